@@ -1,0 +1,94 @@
+"""A bounded, mergeable set of rows that stands for all of them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from pdtail._numerics import Array
+
+
+def _quotas(columns: int) -> list[int]:
+    """Rows kept for their sampling key, for their total, and for each column."""
+    per_column = int(np.clip(2_000_000 // columns**2, 25, 5000))
+    return [int(np.clip(2_000_000 // columns, 10_000, 50_000)), 10_000] + [per_column] * columns
+
+
+def sampling_keys(total: Array, ascending: Array, seed: int, part: int) -> Array:
+    """A uniform key for each row.
+
+    The key is a hash of the total, so the sample is the same however rows are ordered or partitioned. Rows that
+    share a total would then be taken or left all together, so they draw their keys at random.
+    """
+    bits = (total.view(np.uint64) >> np.uint64(14)) ^ np.random.SeedSequence(seed).generate_state(1, np.uint64)
+    keys = (pd.util.hash_array(bits) >> np.uint64(11)) * 2.0**-53
+    repeated = ascending[1:][ascending[1:] == ascending[:-1]]
+    if len(repeated):
+        shared = pd.Series(total).isin(np.unique(repeated)).to_numpy()
+        keys[shared] = np.random.default_rng([seed, part]).random(int(shared.sum()))
+    return keys
+
+
+def _select(criteria: Sequence[Array], floors: Array) -> tuple[Array, Array]:
+    """Which rows are within the quota of any criterion, and the value each criterion must exceed."""
+    kept, floors = np.zeros(len(criteria[0]), dtype=bool), floors.copy()
+    for i, (values, quota) in enumerate(zip(criteria, _quotas(len(criteria) - 2), strict=True)):
+        if len(values) > quota:
+            # Two stages, since selecting among the few values above a rough bound is much the quicker.
+            thinned = values[:: max(len(values) // (4 * quota), 1)]
+            share = min(1.3 * quota / len(values) + 20 / len(thinned), 1.0)
+            candidates = values[values >= np.quantile(thinned, 1 - share, method="lower")]
+            pool = candidates if len(candidates) > quota else values
+            floors[i] = max(floors[i], np.partition(pool, -quota - 1)[-quota - 1])
+        kept |= values > floors[i]
+    return np.flatnonzero(kept), floors
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """The largest rows by total and by each column, and a uniform sample; all of them when they are few.
+
+    `position` is a row's place in time, and `floors` is what its key, total or a column had to exceed.
+    """
+
+    count: int
+    values: Array
+    total: Array
+    censored: Array
+    position: Array
+    key: Array
+    floors: Array
+
+    @classmethod
+    def of(
+        cls, columns: Sequence[Array], total: Array, censored: Sequence[Array | None], position: Array, key: Array
+    ) -> "Rows":
+        """Reduce complete rows."""
+        kept, floors = _select([key, total, *columns], np.full(len(columns) + 2, -np.inf))
+        flags = [np.zeros(len(kept), dtype=bool) if mask is None else mask[kept] for mask in censored]
+        values = np.column_stack([column[kept] for column in columns])
+        return cls(len(total), values, total[kept], np.column_stack(flags), position[kept], key[kept], floors)
+
+    def _arrays(self) -> Iterator[Array]:
+        return iter((self.values, self.total, self.censored, self.position, self.key))
+
+    def merge(self, other: "Rows") -> "Rows":
+        """The rows that stand for both sets."""
+        values, total, censored, position, key = map(np.concatenate, zip(self._arrays(), other._arrays(), strict=True))
+        kept, floors = _select([key, total, *values.T], np.maximum(self.floors, other.floors))
+        return Rows(
+            self.count + other.count, values[kept], total[kept], censored[kept], position[kept], key[kept], floors
+        )
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether every row was kept."""
+        return len(self.total) == self.count
+
+    @cached_property
+    def weight(self) -> Array:
+        """How many rows each kept row stands for."""
+        extreme = (self.total > self.floors[1]) | (self.values > self.floors[2:]).any(axis=1)
+        return np.where(extreme, 1.0, (self.count - extreme.sum()) / max((~extreme).sum(), 1))

@@ -1,0 +1,91 @@
+"""Quadrature, roots and table look-ups that work on whole arrays at a time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq
+
+from pdtail._numerics import Array
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+_MOST_PANELS = 4000
+
+
+def integrate(function: Callable[[Array], Array], edges: Array, rtol: float = 1e-9) -> tuple[float, float]:
+    """Integral over the panels between `edges`, and an estimate of its error.
+
+    Every panel that needs it is halved in one call of `function`. `scipy.integrate.quad` makes a call per point,
+    which is a hundred times slower when each call goes through `scipy.stats`.
+    """
+
+    def rule(low: Array, high: Array) -> Array:
+        half = (high - low) / 2
+        points = low[:, None] + half[:, None] * (1 + _NODES)
+        return function(points.ravel()).reshape(points.shape) @ _WEIGHTS * half
+
+    low, high = edges[:-1], edges[1:]
+    whole, total, error = rule(low, high), 0.0, 0.0
+    for rounds_left in range(40, -1, -1):
+        middle = (low + high) / 2
+        halves = rule(np.append(low, middle), np.append(middle, high)).reshape(2, -1)
+        refined = halves.sum(axis=0)
+        change = np.abs(refined - whole)
+        rough = change > rtol * abs(total + refined.sum()) / 8
+        if not rounds_left or rough.sum() > _MOST_PANELS:
+            rough[:] = False
+        total, error = total + refined[~rough].sum(), error + change[~rough].sum()
+        if not rough.any():
+            break
+        low, high = np.append(low[rough], middle[rough]), np.append(middle[rough], high[rough])
+        whole = halves[:, rough].ravel()
+    return float(total), float(error)
+
+
+def invert_survival(sf: Callable[[float], float], p: float, start: float, step: float, rtol: float = 1e-12) -> float:
+    """The amount at which a falling `sf` passes `p`, searched outwards from `start` in growing steps."""
+
+    def gap(x: float) -> float:
+        return float(np.log(max(sf(x), 1e-320) / p))
+
+    direction = 1.0 if gap(start) > 0 else -1.0
+    step = step if step > 0 else abs(start) or 1.0
+    near = start
+    for _ in range(600):
+        far = near + direction * step
+        if (gap(far) > 0) != (direction > 0):
+            return float(brentq(gap, near, far, xtol=1e-4 * rtol * step, rtol=rtol, maxiter=500))
+        near, step = far, 3 * step
+    return direction * np.inf
+
+
+def bisect(above: Callable[[Array], Array], low: Any, high: Any, steps: int = 40) -> Array:
+    """Elementwise, the point between `low` and `high` at which `above` turns true."""
+    for _ in range(steps):
+        middle = (low + high) / 2
+        is_above = above(middle)
+        low, high = np.where(is_above, low, middle), np.where(is_above, middle, high)
+    return np.asarray(high)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """One function per row of `values`, on an even grid; linear between its points and flat outside."""
+
+    start: float
+    step: float
+    values: Array
+
+    def __call__(self, x: Array) -> Array:
+        """Function `i` at ``x[..., i]``; a table of one function takes any shape."""
+        count, length = self.values.shape
+        position = np.clip((x - self.start) * (1 / self.step), 0, length - 1.000001)
+        index = position.astype(np.intp)
+        position -= index
+        if count > 1:
+            index += np.arange(count) * length
+        flat = self.values.ravel()
+        low = flat.take(index)
+        position *= flat[1:].take(index) - low
+        return position + low
