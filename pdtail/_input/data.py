@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -21,7 +20,7 @@ FEWEST_ROWS = 20
 class Data:
     """A sample per column and of the total, and weighted rows for everything joint.
 
-    `index` labels the rows by position, where all were kept and can be paired with other tables.
+    `index` is the frame's own, where its rows can be paired with another table's.
     """
 
     layout: Layout
@@ -43,27 +42,24 @@ class Data:
         _check_kind(columns, layout)
         return cls(layout, tuple(columns), total, summary.rows, summary.rows.weight, summary.calendars, summary.ordered)
 
-    @cached_property
-    def rank_ranges(self) -> tuple[Array, Array]:
-        """For each kept value, the shares of the complete rows below it, and at or below it."""
-        low, high = np.empty_like(self.rows.values), np.empty_like(self.rows.values)
-        for i, values in enumerate(self.rows.values.T):
-            order = np.argsort(values)
-            sample = Sample.of(values[order], self.weight[order])
-            low[order, i], high[order, i] = sample.rank_range(values[order])
-        return low / self.weight.sum(), high / self.weight.sum()
-
-    @cached_property
-    def ranks(self) -> Array:
-        """Average ranks over ``n + 1``."""
-        size = self.weight.sum()
-        return np.round((self.rank_ranges[0] + self.rank_ranges[1]) * size + 1, 6) / (2 * size + 2)
+    def with_weights(self, weights: Array) -> "Data":
+        """The same columns in other non-negative multiples; those of weight zero go."""
+        kept, layout = np.flatnonzero(weights), self.layout
+        labels = tuple(layout.labels[i] for i in kept)
+        rows = replace(self.rows, values=self.rows.values[:, kept], total=self.rows.values @ weights, censored=self.rows.censored[:, kept])
+        return replace(
+            self,
+            layout=replace(layout, labels=labels, signs=layout.signs[kept], weights=weights[kept]),
+            columns=tuple(self.columns[i] for i in kept),
+            total=Sample.of(rows.total, self.weight, rows.censored.any(axis=1), -np.inf if rows.is_whole else np.inf),
+            rows=rows,
+        )
 
     def reweighted(self, weight: Array) -> "Data":
         """The same rows with other weights, as in a resample; rows of weight zero go."""
         kept, rows = weight > 0, self.rows
         values, censored, weight = rows.values[kept], rows.censored[kept], weight[kept]
-        rows = Rows(round(weight.sum()), values, rows.total[kept], censored, rows.position[kept], rows.key[kept], rows.floors)
+        rows = Rows(round(weight.sum()), values, rows.total[kept], censored, rows.position[kept], rows.number[kept], rows.key[kept], rows.floors)
         columns = tuple(Sample.of(v, weight, c, np.inf) for v, c in zip(values.T, censored.T, strict=True))
         total = Sample.of(rows.total, weight, censored.any(axis=1), np.inf)
         return replace(self, columns=columns, total=total, rows=rows, weight=weight, index=None)

@@ -28,7 +28,7 @@ class Layout:
     missing: str
     limits: dict[Hashable, float | list[Hashable]]
     left_out: dict[Hashable, str]
-    column_names: tuple[Hashable, ...] = (None,)
+    column_names: tuple[Hashable, ...] | None
 
     @property
     def given_weights(self) -> Array:
@@ -110,4 +110,4 @@ def plan(
     for label, sign in zip(labels, signs, strict=True):
         if label in checked and (sign < 0 or kind == "returns"):
             raise TailRiskError(f"Column {label!r} has a limit, which needs kind='losses' and a positive weight.")
-    return Layout(labels, signs, np.abs(given[given != 0]), kind, missing, checked, left_out, tuple(present.names))
+    return Layout(labels, signs, np.abs(given[given != 0]), kind, missing, checked, left_out, tuple(present.names) if present.nlevels > 1 else None)

@@ -158,7 +158,7 @@ def summarise(frame: pd.DataFrame, layout: Layout, seed: int, part: int = 0, kee
     in_time_order = bool(times) or not any(map(_is_sorted, [total, *columns]))
     return Summary(
         (*sketches, total_sketches),
-        Rows.of(columns, total, censored, position + (part << 40), sampling_keys(total, ascending, seed, part)),
+        Rows.of(columns, total, censored, position + (part << 40), np.flatnonzero(complete), sampling_keys(total, ascending, seed, part)),
         int(filled.sum() - len(total)),
         gaps,
         over_limit,

@@ -11,6 +11,9 @@ from pdtail._numerics import Array
 
 # A depth is -log of a tail probability. This grid reaches 1e-20 and is finest where levels are reported.
 DEPTHS = np.concatenate([np.arange(0, 14, 0.05), np.arange(14, 46.1, 0.25)])
+# A finer grid, even in normal scores, that also resolves the lower tail.
+EVEN_SCORES = np.arange(-6 * 128, 12 * 128 + 1) / 128
+SCORE_DEPTHS = -log_ndtr(-EVEN_SCORES)
 
 
 class Distribution(Protocol):
@@ -92,6 +95,10 @@ class Curve(ByScore):
         """All mass at one value."""
         return cls(np.array([0.0, 1.0]), np.array([value, value]))
 
+    def moved(self, factor: float, shift: float) -> "Curve":
+        """The distribution of ``factor * X + shift``, for a positive factor."""
+        return Curve(self.depth, factor * self.x + shift, self.xi)
+
     @cached_property
     def _slopes(self) -> Array:
         return np.diff(self.x) / np.diff(self.depth)
@@ -114,6 +121,13 @@ class Curve(ByScore):
         depth = np.where(x >= self.x[-1], beyond if self._slopes[-1] > 0 else np.inf, within)
         return np.exp(-np.where(x < self.x[0], 0.0, depth))
 
+    def capped_mean(self, cap: Array) -> Array:
+        """``E min(X, cap)``, for caps up to the last knot."""
+        mass = np.exp(-self.depth)
+        up_to = self.x[0] + np.append(0, np.cumsum(-self._slopes * np.diff(mass)))
+        knot = np.clip(np.searchsorted(self.x, cap, side="right") - 1, 0, len(self.x) - 2)
+        return np.where(cap < self.x[0], cap, up_to[knot] + self._slopes[knot] * (mass[knot] - np.maximum(self.sf(cap), mass[-1])))
+
     def tail_mean(self, p: Any) -> Array:
         """The mean of `isf` over (0, p), exactly."""
         depth, slopes = depth_of(p), self._slopes
@@ -130,11 +144,11 @@ class Curve(ByScore):
 
 def limited_mean(distribution: Distribution, low: float, high: float) -> float:
     """``E min((X - low)+, high - low)``, finite for a finite layer however heavy the tail."""
-    start, end = (float(distribution.sf(np.array([x]))[0]) for x in (low, high))
+    start, end = (float(distribution.sf(np.array([x]))[0]) if x < np.inf else 0.0 for x in (low, high))
     if start == 0:
         return 0.0
     if np.isinf(high):
-        return start * (float(distribution.tail_mean(np.array([start]))[0]) - low)
+        return start * (float(distribution.tail_mean(np.array([min(start, 1 - 1e-9)]))[0]) - low)
     edges = np.linspace(-np.log(start), -np.log(max(end, start * 1e-30)), 2001)
     nodes, weights = np.polynomial.legendre.leggauss(3)
     half = (edges[1] - edges[0]) / 2

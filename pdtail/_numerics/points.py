@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 from scipy.special import gammainccinv, gammaincinv, gammaln, ndtr, ndtri
+from scipy.stats import qmc
 
 from pdtail._numerics import Array
 from pdtail._numerics.solve import Table
@@ -14,8 +15,6 @@ class Points:
     """A scrambled Sobol sequence in the open unit cube, with a generator for draws of no fixed number."""
 
     def __init__(self, dimension: int, seed: int | Sequence[int]) -> None:
-        from scipy.stats import qmc
-
         self.rng = np.random.default_rng(seed)
         self._sobol = qmc.Sobol(dimension, rng=self.rng)
 

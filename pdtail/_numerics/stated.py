@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import stats
 from scipy.special import log_ndtr, ndtr, ndtri
 
 from pdtail._errors import TailRiskError
@@ -33,8 +34,6 @@ class Stated:
     @classmethod
     def of(cls, source: Any, name: str) -> "Stated":
         """Check that `source` is one continuous distribution with valid parameters."""
-        from scipy import stats
-
         if isinstance(source, stats.rv_continuous) and not source.numargs:
             source = source()
         frozen = isinstance(getattr(source, "dist", None), stats.rv_continuous)
@@ -72,14 +71,14 @@ class Stated:
         end = self.support[1] if side > 0 else -self.support[0]
         if np.isinf(end) and (deep := (p < _CHECKED_FROM) & (p > 0) & ~wrong).any():
             found = self._beyond(side, x[deep])
-            wrong[deep] = ~(np.abs(found - p[deep]) <= 1e-7 * p[deep]) & (self._is_precise(side) | (found > 1e-12))
+            wrong[deep] = ~(np.abs(found - p[deep]) <= 1e-7 * p[deep]) & (self.is_precise(side) | (found > 1e-12))
         if wrong.any():
             centre, width = side * self.middle[0], self.middle[1]
             t = bisect(lambda t: ~(self._beyond(side, centre + width * np.sinh(t)) > p[wrong]), np.full(wrong.sum(), -40.0), 600.0, 62)
             x[wrong] = centre + width * np.sinh(t)
         return np.where(p > 0, np.minimum(x, end), end)
 
-    def _is_precise(self, side: float) -> bool:
+    def is_precise(self, side: float) -> bool:
         """Whether the tail function resolves probabilities below the rounding error of ``1 - cdf``."""
         tail = self._beyond(side, side * self.middle[0] + self.middle[1] * np.exp(np.arange(0, 200, 0.25)))
         return bool(((tail > 0) & (tail < 1e-17)).any())
@@ -131,7 +130,7 @@ class Stated:
         means = []
         for share in np.ravel(p):
             start = max(float(-ndtri(share)), -8.0)
-            edges = np.linspace(start, np.hypot(start, 12 if self._is_precise(1) else 0) if start > 7 or self._is_precise(1) else 7, 9)
+            edges = np.linspace(start, np.hypot(start, 12 if self.is_precise(1) else 0) if start > 7 or self.is_precise(1) else 7, 9)
             floor, before, last = self.at_score(np.array([start, edges[-1] - 0.25, edges[-1]]))
             excess = integrate(lambda z, floor=floor: (self.at_score(z) - floor) * np.exp(-z * z / 2), edges, 1e-8)[0]  # type: ignore[misc]
             rest = (last - floor) * ndtr(-edges[-1])

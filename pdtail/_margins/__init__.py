@@ -1,0 +1,1 @@
+"""The tail of one series, estimated on arrays."""

@@ -1,0 +1,87 @@
+"""Everything that is fitted to one series, each part when it is first needed."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pdtail._errors import TooFewRowsError
+from pdtail._input.sample import Sample
+from pdtail._margins.ensemble import Averaged, Ensemble
+from pdtail._margins.tail import FEWEST_EXCEEDANCES, Tail, has_tail
+from pdtail._margins.threshold import ThresholdChoice, choose_threshold
+from pdtail._numerics import Array
+from pdtail._numerics.curve import Curve
+
+
+@dataclass(frozen=True, eq=False)
+class SeriesFit:
+    """A sample with the user's threshold and family; `name` is how messages refer to it."""
+
+    sample: Sample
+    threshold: float | None
+    family: str
+    name: str
+
+    def check(self) -> None:
+        """Raise if the user's threshold leaves too little to fit."""
+        if self.threshold is None or self.sample.is_constant:
+            return
+        values, counts, censored = self.sample.exceedances(self.threshold)
+        if not len(values):
+            raise TooFewRowsError(
+                f"The threshold {self.threshold:g} is above the data: the largest value of {self.name} is "
+                f"{self.sample.values[-1]:g}. Lower it, or pass threshold=None."
+            )
+        if (counts - censored).sum() < FEWEST_EXCEEDANCES or len(values) < 3:
+            raise TooFewRowsError(
+                f"The threshold {self.threshold:g} leaves too few exceedances of {self.name}: {counts.sum():.0f}, of "
+                f"{len(values)} different sizes, where a fit needs {FEWEST_EXCEEDANCES} uncensored. Lower it, or pass threshold=None."
+            )
+
+    @cached_property
+    def has_tail(self) -> bool:
+        """Whether there is enough to fit."""
+        return not self.sample.is_constant and (self.threshold is not None or has_tail(self.sample))
+
+    @cached_property
+    def choice(self) -> ThresholdChoice:
+        """The automatic threshold and its rivals."""
+        return choose_threshold(self.sample)
+
+    @cached_property
+    def pareto(self) -> Tail:
+        """The generalised Pareto fit at the user's threshold, or at the automatic one."""
+        return self.choice.tail if self.threshold is None else Tail.fit(self.sample, self.threshold)
+
+    @cached_property
+    def tail(self) -> Tail:
+        """The user's family at that threshold; the Pareto fit if none was named."""
+        return self.pareto if self.family in ("auto", "gpd") else Tail.fit(self.sample, self.pareto.threshold, self.family)
+
+    @cached_property
+    def ensemble(self) -> Ensemble:
+        """Every family at every threshold in play."""
+        return Ensemble.of(self.sample, self.threshold)
+
+    @property
+    def posterior(self) -> Array:
+        """The weight of the ensemble's nodes, from this series alone."""
+        return self.ensemble.posterior(self.ensemble.cells.counts[None])
+
+    @cached_property
+    def averaged(self) -> Averaged:
+        """The ensemble's estimate, from this series alone."""
+        return self.ensemble.summarise(self.posterior)
+
+    @property
+    def distribution(self) -> Curve | Tail:
+        """The estimate that the settings ask for; the empirical distribution if there is no tail to fit."""
+        if not self.has_tail:
+            return self.sample.curve
+        return self.averaged.curve if self.family == "auto" else self.tail
+
+    @property
+    def start(self) -> float:
+        """The depth from which `distribution` is no longer empirical."""
+        return float(-np.log(self.sample.sf(self.ensemble.thresholds[0] if self.family == "auto" else self.tail.threshold)))
