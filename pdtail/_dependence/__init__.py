@@ -1,0 +1,1 @@
+"""Dependence between the extremes of columns, estimated from ranks."""

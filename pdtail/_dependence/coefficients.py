@@ -1,0 +1,114 @@
+"""chi, chibar and eta of a pair of columns (Coles, Heffernan and Tawn, "Dependence measures for extreme value analyses")."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import betaincinv, ndtri
+
+from pdtail._dependence.pair_tables import PairTables
+from pdtail._input.sample import Sample
+from pdtail._numerics import Array
+
+DEPENDENT, INDEPENDENT, UNDECIDED = "asymptotically dependent", "asymptotically independent", "undecided"
+FIELDS = tuple(name + part for name in ("chi", "chibar", "eta") for part in ("", "_lower", "_upper"))
+_Z = float(ndtri(0.975))
+
+
+def default_level(rows: float) -> float:
+    """High enough to be in the tail, and low enough to leave something to count."""
+    return 0.9 if rows < 1000 else 0.95 if rows < 20_000 else 0.99 if rows < 2_000_000 else 0.999
+
+
+def _with_interval(count: float, size: float, effective: float) -> Array:
+    """A share and its 95% Jeffreys interval, from a sample that is worth `effective` rows."""
+    hits = count / size * effective
+    low, high = betaincinv(hits + 0.5, effective - hits + 0.5, [0.025, 0.975])
+    return np.array([count / size, min(low, count / size), max(high, count / size)])
+
+
+@dataclass(frozen=True, eq=False)
+class Pair:
+    """The values of `FIELDS`, the verdict, and whether the limit is better computed as if the extremes coincide."""
+
+    values: Array
+    verdict: str
+    linked: bool
+
+    @classmethod
+    def known(cls, chi: float, eta: float) -> "Pair":
+        """From a copula's own limits."""
+        return cls(np.repeat([chi, 2 * eta - 1, eta], 3), DEPENDENT if chi > 0 else INDEPENDENT, bool(chi > 0))
+
+
+@dataclass(frozen=True, eq=False)
+class Ranked:
+    """Weighted rows of average ranks, and of the ranges of ranks that ties span."""
+
+    ranks: Array
+    low: Array
+    high: Array
+    weight: Array
+
+    @classmethod
+    def of(cls, rows: Array, weight: Array) -> "Ranked":
+        """Rank each column. Average ranks are over ``n + 1``; the ranges are shares of the rows below, and at or below."""
+        low, high, size = np.empty(rows.shape, order="F"), np.empty(rows.shape, order="F"), weight.sum()
+        for i, values in enumerate(rows.T):
+            order = np.argsort(values)
+            low[order, i], high[order, i] = Sample.of(values[order], weight[order]).rank_range(values[order])
+        return cls(np.round(low + high + 1, 6) / (2 * size + 2), low / size, np.minimum(high / size, 1), weight)
+
+    @cached_property
+    def _depths(self) -> Array:
+        """By column, the logarithm of each unit Pareto value; a tied value stands at the mean of its range."""
+        top, bottom = (1 - bound.T * self.weight.sum() / (self.weight.sum() + 1) for bound in (self.high, self.low))
+        return np.ascontiguousarray(1 - (bottom * np.log(bottom) - top * np.log(top)) / (bottom - top))
+
+    def _eta(self, columns: list[int], level: float) -> Array:
+        """Hill's estimate on the smaller of the two unit Pareto values, with its interval."""
+        depth, weight = self._depths[columns].min(axis=0), self.weight
+        count = min((1 - level) * weight.sum(), 4 * np.sqrt(weight.sum()))
+        order = np.argpartition(-depth, min(int(count) + 1, len(depth) - 1))[: int(count) + 2]
+        order = order[np.argsort(-depth[order])]
+        floor = depth[order[min(np.searchsorted(np.cumsum(weight[order]), count), len(order) - 1)]]
+        above = order[depth[order] > floor]
+        if len(above) < 5:
+            return np.array([np.nan, 0.0, 1.0])
+        eta = np.average(depth[above], weights=weight[above]) - (floor + depth[above[-1]]) / 2
+        return np.minimum(eta * np.exp(_Z * np.array([0, -1, 1]) / np.sqrt(len(above))), 1)
+
+    def pair(self, i: int, j: int, level: float) -> Pair:
+        """The coefficients of two columns at `level`.
+
+        Where a large group of ties spans the level, the share of rows that really lie beyond it replaces the
+        nominal one.
+        """
+        weight, size, first, second = self.weight, self.weight.sum(), self.ranks[:, i], self.ranks[:, j]
+        counts = np.array([weight @ (first > level), weight @ (second > level)])
+        if not counts.all() or (counts == size).any():
+            return Pair(np.full(len(FIELDS), np.nan), UNDECIDED, False)
+        spanned = np.any(np.abs(counts / size - (1 - level)) > 0.1 * (1 - level) + 2 / size)
+        shares = counts / size if spanned else np.full(2, 1 - level)
+        both, either = weight @ (np.minimum(first, second) > level), weight @ (np.maximum(first, second) >= level)
+        # Ranks fix the margins, so what varies is the share of one column's exceedances that the other joins.
+        joint = _with_interval(both, counts.min(), min(np.sum(first > level), np.sum(second > level))) * counts.min() / size
+        with np.errstate(divide="ignore", invalid="ignore"):
+            chi = 2 - np.log(np.maximum(1 - either / size + joint - joint[0], 1e-300)) / np.mean(np.log1p(-shares))
+            chibar = np.sum(np.log(shares)) / np.log(joint) - 1
+        chi, chibar, eta = np.minimum(chi, 1), np.clip(chibar, -1, 1), self._eta([i, j], level)
+        return Pair(np.concatenate([chi, chibar, eta]), *self._verdict([i, j], chi, eta))
+
+    def _verdict(self, columns: list[int], chi: Array, eta: Array) -> tuple[str, bool]:
+        """Weigh eta, which needs no model, with a likelihood ratio, which can tell a strong Gaussian dependence."""
+        apart = eta[2] < 0.88
+        if apart and chi[1] < 0.05 or chi[2] < 0.05:
+            return INDEPENDENT, False
+        if chi[0] > 0.97:
+            return DEPENDENT, True
+        evidence = PairTables.of(self.high[:, columns], self.weight, np.array([[0, 1]])).evidence_of_dependence()
+        if evidence < -4 or apart and evidence < 4:
+            return INDEPENDENT, False
+        if evidence > 2 and not apart and chi[1] > 0.05:
+            return DEPENDENT, True
+        return UNDECIDED, bool(evidence > -1 and chi[1] > 0.05)

@@ -1,0 +1,8 @@
+"""Copulas: how the columns of a model depend on each other."""
+
+from pdtail.copulas._base import Copula
+from pdtail.copulas._gaussian import Gaussian, Independent
+from pdtail.copulas._logistic import AsymmetricLogistic, Logistic
+from pdtail.copulas._student import StudentT
+
+__all__ = ["AsymmetricLogistic", "Copula", "Gaussian", "Independent", "Logistic", "StudentT"]

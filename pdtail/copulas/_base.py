@@ -1,0 +1,83 @@
+"""What every copula offers. Internally all work in normal scores, which keep their precision in both tails."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr
+
+from pdtail._errors import TailRiskError
+from pdtail._input import arguments
+from pdtail._numerics import Array
+
+
+class Copula(ABC):
+    """Base class of the copulas, for type annotations. Copulas are immutable."""
+
+    def sample(self, n: int, columns: int | None = None, *, rng: Any = 0) -> Array:
+        """Draw rows of dependent uniform numbers.
+
+        Parameters
+        ----------
+        n : int
+            The number of rows.
+        columns : int, optional
+            The number of columns. The default is the copula's own size, or 2 if it fits any.
+        rng : int or numpy.random.Generator, default 0
+            The source of randomness.
+
+        Returns
+        -------
+        numpy.ndarray
+            Of shape ``(n, columns)``.
+        """
+        size = arguments.count((self._size or 2) if columns is None else columns, "columns", 1, arguments.MOST_COLUMNS)
+        n = arguments.count(n, "n", 1, arguments.MOST_SIMULATED_VALUES // size)
+        return ndtr(self._for(range(size))._scores(n, size, np.random.default_rng(arguments.seed(rng))))
+
+    def _scores(self, n: int, size: int, rng: np.random.Generator) -> Array:
+        """Plain random rows of normal scores."""
+        u = rng.random((n, self._uniforms(size))) + 2.0**-54
+        return self._draw(np.minimum(u, 1 - 2.0**-53), size, np.full(n, -1), np.zeros(n), rng)
+
+    def _for(self, labels: Sequence[Hashable]) -> "Copula":
+        """This copula, checked against the columns and with its parameters in their order."""
+        if self._size not in (None, len(labels)):
+            raise TailRiskError(
+                f"The copula has parameters for {self._size} columns, but the model has {len(labels)}. "
+                "Give one per loss column of non-zero weight, or one common value."
+            )
+        return self
+
+    @property
+    def _size(self) -> int | None:
+        """The number of columns, if the parameters fix it."""
+        return None
+
+    @abstractmethod
+    def _subset(self, kept: Array) -> "Copula":
+        """The copula of some of the columns."""
+
+    @abstractmethod
+    def _uniforms(self, size: int) -> int:
+        """How many uniform numbers make a row."""
+
+    @abstractmethod
+    def _draw(self, u: Array, size: int, leader: Array, score: Array, rng: np.random.Generator) -> Array:
+        """Rows of scores, each given that column `leader` has `score`; a leader of -1 gives no condition."""
+
+    @abstractmethod
+    def _conditional(self, given: int, at: Array, other: Array, upper: bool = True) -> Array:
+        """For two columns: the probability that one is above (or below) `other` when column `given` is `at`."""
+
+    @abstractmethod
+    def _extremes(self, size: int) -> tuple[Array, Array]:
+        """The limit measure on unit Pareto margins, as signed points and their weights.
+
+        Each column's positive part has weighted sum one, and so has its negative part.
+        """
+
+    @abstractmethod
+    def _tail_coefficients(self, size: int, signs: Array) -> tuple[Array, Array]:
+        """The limits chi and eta for every pair, in the tails that `signs` picks."""

@@ -1,0 +1,70 @@
+"""The Gaussian copula, and independence as its special case."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from pdtail._numerics import Array
+from pdtail.copulas._elliptical import PERFECT, Elliptical, checked_correlation, describe_correlation, projected
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Gaussian(Elliptical):
+    """The Gaussian copula. Its extremes are asymptotically independent unless a correlation is 1.
+
+    Parameters
+    ----------
+    corr : float, array_like or DataFrame
+        One correlation for every pair, or a matrix. A DataFrame is matched to the columns by label.
+    """
+
+    corr: Any
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "corr", checked_correlation(self.corr))
+
+    def __repr__(self) -> str:
+        return f"Gaussian(corr={describe_correlation(self.corr)})"
+
+    def _uniforms(self, size: int) -> int:
+        return size
+
+    def _spherical(self, u: Array, directions: Array, leader: Array, score: Array) -> Array:
+        return projected(ndtri(u), directions, leader, score)
+
+    def _log_density(self, squared_length: Array, size: int) -> Array:
+        return -squared_length / 2
+
+    def _to_scores(self, y: Array) -> Array:
+        return y
+
+    def _from_scores(self, z: Any) -> Array:
+        return np.asarray(z)
+
+    def _spread(self, y: float) -> float:
+        return 1.0
+
+    def _conditional(self, given: int, at: Array, other: Array, upper: bool = True) -> Array:
+        rho = self._matrix(2)[0, 1]
+        return ndtr((rho * at - other) * ((1 if upper else -1) / np.sqrt(max(1 - rho**2, 1e-30))))
+
+    def _extremes(self, size: int) -> tuple[Array, Array]:
+        matrix = self._matrix(size)
+        together = np.sign(matrix) * (np.abs(matrix) > PERFECT)
+        return np.vstack([together, -together]), np.tile(1 / np.abs(together).sum(axis=1), 2)
+
+    def _tail_coefficients(self, size: int, signs: Array) -> tuple[Array, Array]:
+        matrix = self._matrix(size) * np.outer(signs, signs)
+        return (matrix > PERFECT).astype(float), (1 + matrix) / 2
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Independent(Gaussian):
+    """Independent columns, any number of them."""
+
+    corr: Any = field(default=0.0, init=False)
+
+    def __repr__(self) -> str:
+        return "Independent()"

@@ -1,0 +1,101 @@
+"""The Student t copula."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from scipy.special import betaincinv, ndtr, ndtri, softmax, stdtr
+
+from pdtail._errors import TailRiskError
+from pdtail._input import arguments
+from pdtail._numerics import Array
+from pdtail._numerics.points import Points, log_gamma_quantile
+from pdtail._numerics.solve import Table
+from pdtail.copulas._elliptical import Elliptical, checked_correlation, describe_correlation, projected
+
+_LARGEST = 1e140  # its square is still finite
+
+
+def _quantile(df: float, z: Any) -> Array:
+    """The t quantile at normal score `z`, precise in both tails and at the centre."""
+    outside = 2 * ndtr(-np.abs(np.asarray(z, dtype=float)))
+    far = betaincinv(df / 2, 0.5, outside)
+    near = np.where(outside > 0.01, betaincinv(0.5, df / 2, 1 - outside), 1 - far)
+    return np.sign(z) * np.sqrt(df * near / np.maximum(far, df / _LARGEST**2))
+
+
+@lru_cache(maxsize=32)
+def _tables(df: float) -> tuple[Table, Table]:
+    """Scores by ``sqrt(log1p(y**2 / df))``, to which they are nearly proportional, and the reverse."""
+    z = np.arange(0, 24, 1 / 64)
+    root = np.sqrt(np.log1p(_quantile(df, z) ** 2 / df))
+    even = np.linspace(0, root[-1], 4 * len(z))
+    return Table(0, even[1], np.interp(even, root, z)[None]), Table(0, z[1], root[None])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StudentT(Elliptical):
+    """The Student t copula. Its extremes occur together, the more so the fewer the degrees of freedom.
+
+    Parameters
+    ----------
+    corr : float, array_like or DataFrame
+        One correlation for every pair, or a matrix. A DataFrame is matched to the columns by label.
+    df : float
+        The degrees of freedom, from 0.5 to 10,000.
+    """
+
+    corr: Any
+    df: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "corr", checked_correlation(self.corr))
+        object.__setattr__(self, "df", arguments.number(self.df, "df"))
+        if not 0.5 <= self.df <= 10_000:
+            raise TailRiskError(f"df must lie between 0.5 and 10,000, not {self.df:g}. For more, use Gaussian.")
+
+    def __repr__(self) -> str:
+        return f"StudentT(corr={describe_correlation(self.corr)}, df={self.df:.3g})"
+
+    def _uniforms(self, size: int) -> int:
+        return size + 1
+
+    def _spherical(self, u: Array, directions: Array, leader: Array, score: Array) -> Array:
+        root = _tables(self.df)[1](np.abs(score))
+        value = np.where(leader >= 0, np.sign(score) * np.sqrt(self.df * np.expm1(root**2)), 0)
+        log_gamma = np.where(leader >= 0, *(log_gamma_quantile(df / 2, u[:, 0]) for df in (self.df + 1, self.df)))
+        spread = np.sqrt((self.df + value**2) / 2) * np.exp(-log_gamma / 2)
+        return projected(ndtri(u[:, 1:]) * np.minimum(spread, _LARGEST)[:, None], directions, leader, value)
+
+    def _log_density(self, squared_length: Array, size: int) -> Array:
+        return -(self.df + size) / 2 * np.log1p(squared_length / self.df)
+
+    def _to_scores(self, y: Array) -> Array:
+        return np.copysign(_tables(self.df)[0](np.sqrt(np.log1p(y * y / self.df))), y)
+
+    def _from_scores(self, z: Any) -> Array:
+        return _quantile(self.df, z)
+
+    def _spread(self, y: float) -> float:
+        return float(np.sqrt(1 + y * y / self.df))
+
+    def _conditional(self, given: int, at: Array, other: Array, upper: bool = True) -> Array:
+        rho, first, second = self._matrix(2)[0, 1], _quantile(self.df, at), _quantile(self.df, other)
+        second = np.where(np.isinf(other), other, second)
+        scale = np.sqrt((self.df + first**2) * max(1 - rho**2, 1e-30) / (self.df + 1))
+        return stdtr(self.df + 1, (rho * first - second) / scale * (1 if upper else -1))
+
+    def _extremes(self, size: int) -> tuple[Array, Array]:
+        count = 2 ** int(np.clip(np.log2(4e6 / size), 12, 17))
+        u, leader = Points(size + 2, 0).take(count), np.arange(count) * size // count
+        radius = np.sqrt(2 * np.exp(log_gamma_quantile((self.df + 1) / 2, u[:, 0])))
+        y = projected(ndtri(u[:, 2:]), self._loadings(size), leader, radius) @ self._loadings(size).T
+        shares = softmax(self.df * np.log(np.abs(y) + 1e-300), axis=1)
+        points = np.sign(y) * shares / shares.sum(axis=0)
+        return np.vstack([points, -points]), np.ones(2 * count)
+
+    def _tail_coefficients(self, size: int, signs: Array) -> tuple[Array, Array]:
+        matrix = self._matrix(size) * np.outer(signs, signs)
+        chi = 2 * stdtr(self.df + 1, -np.sqrt((self.df + 1) * (1 - matrix) / np.maximum(1 + matrix, 1e-300)))
+        return chi, (matrix > -1).astype(float)
