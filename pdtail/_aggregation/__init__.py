@@ -1,0 +1,1 @@
+"""The distribution of the total: one module per method."""

@@ -1,0 +1,61 @@
+"""The default estimate: the total's own tail, moved towards the joint model as far as the totals bear it out.
+
+Both are quantiles at `DEPTHS`. The joint model knows each column's tail, but may have the dependence wrong; the
+total's own tail assumes nothing of dependence, but sees only one series.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pdtail._numerics import Array
+from pdtail._numerics.curve import DEPTHS
+
+_MOST_TRUST = 0.95
+_SELF_SUFFICIENT = 150  # with this many totals beyond a level, the joint model's weight is halved
+_HANDOVER = (1e-2, 1e-4)  # expected totals beyond a level, between which the joint model's growth takes over
+
+
+def checked_depths(rows: float) -> Array:
+    """The depths at which the joint model is compared with the observed totals."""
+    return np.log(rows / np.geomspace(max(min(0.2 * rows, 20 * np.sqrt(rows)), 4), 4, 6))
+
+
+def trust(joint: Array, observed: Array, rows: float) -> float:
+    """The joint model's weight, from the Poisson deviance of the counts it expects above the `observed` quantiles."""
+    depths = checked_depths(rows)
+    # A quantile that is an atom of the joint model agrees with any depth that the atom spans.
+    least, most = (np.interp(np.nextafter(observed, side), joint, DEPTHS) for side in (-np.inf, np.inf))
+    error = np.clip(depths, least, most) - depths
+    deviance = np.mean(2 * rows * np.exp(-depths) * (error + np.expm1(-error)))
+    return float(_MOST_TRUST / (1 + deviance**3))
+
+
+@dataclass(frozen=True, eq=False)
+class Blend:
+    """`start` is the depth of the total's lowest threshold, below which the data speak alone."""
+
+    own: Array
+    joint: Array
+    trust: float
+    rows: float
+    start: float
+
+    def weight(self, depth: Array) -> Array:
+        """The joint model's weight at each depth."""
+        return self.trust * np.clip((depth - self.start) / 1.5, 0, 1) / (1 + (self.rows * np.exp(-depth) / _SELF_SUFFICIENT) ** 2)
+
+    def handover(self, depth: Array) -> Array:
+        """How far, at each depth, the joint model's rate of growth has replaced the blend's."""
+        return np.interp(depth, np.log(self.rows / np.array(_HANDOVER)), [0, 1])
+
+    def quantiles(self) -> Array:
+        """A weighted geometric mean of the distances from a point in the body."""
+        base, further = np.interp([self.start, self.start + 1.5], DEPTHS, self.own)
+        origin = base - max(further - base, 1e-9 * (self.own[-1] - base), 1e-300)
+        own, joint = (np.log(np.maximum(x, base) - origin + 1e-300) for x in (self.own, self.joint))
+        steps = np.diff(own + self.weight(DEPTHS) * (joint - own))
+        # The joint model's tail tends to its regime's theorem, which should have the last word.
+        steps += self.handover(DEPTHS[1:]) * (np.diff(joint) - steps)
+        blended = origin + np.exp(np.minimum(own[0] + np.append(0, np.cumsum(steps)), 700))
+        return np.maximum.accumulate(np.where(self.start < DEPTHS, blended, self.own))

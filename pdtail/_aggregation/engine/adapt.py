@@ -1,0 +1,111 @@
+"""Aim the mixture at one threshold: lay out every way to exceed it, then let pilot runs share out the draws."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import log_ndtr, softmax
+
+from pdtail._aggregation.engine.bases import Base, Shifted, unshifted
+from pdtail._aggregation.engine.mixture import Batch, Layer, normalised
+from pdtail._aggregation.engine.problem import Problem
+from pdtail._numerics import Array
+from pdtail._numerics.solve import bisect
+
+_DEEPEST = 19.0
+_GAP = 1.2  # between the depths of shifted bases
+_GUARD_MASS = 0.05
+_PRIOR_DRAWS = 6.0  # the say, in effective draws, that a leader's present parameters have in their update
+
+
+def _alone(problem: Problem, base: Base, x: float) -> Array:
+    """The score at which each column passes `x` while the others stay at the centre."""
+    joint, own = problem.joint, np.eye(problem.joint.size, dtype=bool)
+    return bisect(lambda z: problem.typical(np.where(own, joint.losses(z), base.centre)) > x, np.zeros(joint.size), _DEEPEST, 12)
+
+
+def _shifted_bases(problem: Problem, start: Shifted, slopes: Array, x: float, cap: float) -> tuple[float, list[Base]]:
+    """Bases at even steps, up to the one whose centre reaches `x`, or to depth `cap`; and the last depth."""
+    bases, depth, reached = [start], 0.0, problem.typical(start.centre[None])[0] > x
+    while not reached and depth < cap:
+        depth += _GAP
+        bases.append(Shifted.towards(problem.joint, slopes, depth, bases[-1]))
+        reached = problem.typical(bases[-1].centre[None])[0] > x
+    if reached and len(bases) > 1:
+        low, high = depth - _GAP, depth
+        for _ in range(4):
+            base = Shifted.towards(problem.joint, slopes, (low + high) / 2, bases[-2])
+            if problem.typical(base.centre[None])[0] > x:
+                high, bases[-1] = (low + high) / 2, base
+            else:
+                low = (low + high) / 2
+        depth = high
+    return depth, list(bases[1:])
+
+
+def first_layers(problem: Problem, x: float, reach: float) -> list[Layer]:
+    """A guard layer, in which each column exceeds alone, then a layer for the model and for each shifted base."""
+    joint, still = problem.joint, np.zeros(problem.extra)
+    slopes = np.ones((1, joint.size)) if problem.slopes is None else problem.slopes
+    bases = [unshifted(joint, slopes[-1])]
+    alone, spare = _alone(problem, bases[0], x), np.zeros(bases[0].leaders - joint.size)
+    guard = np.concatenate([0.27 * softmax(log_ndtr(-alone)), spare, [0.03]])
+    scale = np.append(reach / np.maximum(alone, 1.5), spare + 1)
+    layers = [Layer(bases[0], guard, np.append(alone, spare) + scale / 2, scale, still)]
+    starts = [(unshifted(joint, row), row) for row in slopes]
+    found = [_shifted_bases(problem, s, row, x, min(alone.min() + 1, _DEEPEST)) for s, row in starts if isinstance(s, Shifted)]
+    ladders = [ladder for end, ladder in found if end < min(other for other, _ in found) + 1]
+    for ladder in ladders:
+        bases += ladder[-max(6 // len(ladders), 2) :]
+    for base in bases:
+        depth = bisect(lambda z, base=base: problem.typical(base.path(z)) > x, np.zeros(base.leaders), _DEEPEST, 10)  # type: ignore[misc]
+        mass = np.append(0.9 * softmax(log_ndtr(-depth) / 2), 0.1)
+        if base.leaders > joint.size:
+            mass[: joint.size] = 0.55 * softmax(log_ndtr(-depth[: joint.size]) / 2)
+            mass[-2] = 0.35
+        share = 0.4 if base is bases[0] else 0.8 / (len(bases) - 1)
+        layers.append(Layer(base, share * mass, np.minimum(depth, alone.max()), np.full(base.leaders, 0.55), still))
+    return normalised(layers)
+
+
+def _effective(weights: Array) -> Array:
+    return weights.sum(axis=0) ** 2 / np.maximum(np.sum(weights**2, axis=0), 1e-300)
+
+
+def _refitted(layer: Layer, batch: Batch, target: Array) -> Layer:
+    """One step of expectation-maximisation; `target` sums to one over the draws."""
+    common, by_leader, scores = layer.parts(batch.points, batch.extra)
+    credit = target * batch.ratio * common
+    shares = by_leader * credit[:, None]
+    mass = np.append(shares.sum(axis=0), credit.sum() * layer.mass[-1])
+    trust = _effective(shares) / (_effective(shares) + _PRIOR_DRAWS)
+    shares /= np.maximum(mass[:-1], 1e-300)
+    mean = np.sum(shares * scores, axis=0)
+    location = layer.location + trust * (mean - layer.location)
+    spread = 0.6 * np.sqrt(np.sum(shares * (scores - location) ** 2, axis=0))
+    own = target * batch.ratio * layer.density(batch.points, batch.extra)
+    shift = own @ batch.extra / max(own.sum(), 1e-300)
+    shift *= np.maximum(1 - 4 / np.maximum(_effective(own) * shift**2, 1e-9), 0)
+    scale = np.maximum(layer.scale + trust * (spread - layer.scale), 0.09)
+    return Layer(layer.base, 0.9 * mass + 0.1 * layer.mass, location, scale, shift)
+
+
+def improved(layers: list[Layer], batch: Batch, wanted: Array, prune: bool) -> list[Layer]:
+    """The mixture moved towards the law that is proportional to `wanted` times the model's density."""
+    target = wanted * batch.ratio
+    if not target.sum() > 0:
+        return layers
+    target = target / target.sum()
+    shares = batch.densities * batch.ratio
+    guard = replace(layers[0], mass=layers[0].mass / layers[0].mass.sum() * max(target @ shares[0], _GUARD_MASS))
+    kept = list(range(len(layers)))
+
+    def second_moment(chosen: list[int]) -> float:
+        return float(sum(layers[i].mass.sum() for i in chosen) * np.sum(target**2 / np.maximum(shares[chosen].sum(axis=0), 1e-30)))
+
+    while prune and len(kept) > 2:
+        fewer = min(([i for i in kept if i != out] for out in kept[1:]), key=second_moment)
+        if second_moment(fewer) > 1.03 * second_moment(kept):
+            break
+        kept = fewer
+    batch = replace(batch, ratio=1 / np.maximum(batch.densities[kept].sum(axis=0), 1e-300))
+    return normalised([guard] + [_refitted(layers[i], batch, target) for i in kept[1:]])

@@ -1,0 +1,109 @@
+"""A model whose columns are multiplied by random weights that are independent of them (Pyrylä)."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pdtail._aggregation.basis import Basis, ColumnTail
+from pdtail._aggregation.exact import Exact
+from pdtail._errors import TailRiskError, listed
+from pdtail._input import arguments
+from pdtail._numerics import Array
+from pdtail._numerics.factor import Factor, is_distribution, scenario_at
+from pdtail._numerics.solve import invert_survival
+from pdtail.theory._classes import PARETO
+from pdtail.theory._weighted import moment_bound, product_sf
+
+
+class RandomlyWeighted(Basis):
+    """`factors` are drawn independently, unless `scenarios` holds equally likely rows of all of them together."""
+
+    description = "randomly weighted"
+
+    def __init__(self, parent: Basis, factors: list[Factor], scenarios: Array | None) -> None:
+        super().__init__(parent.labels, parent.weights, parent.orientation, parent.rows, parent.seed)
+        self.parent, self.factors, self.scenarios, self.joint = parent, factors, scenarios, parent.joint
+        self.rough, self.given_weights, self.column_names = parent.rough, parent.given_weights, parent.column_names
+        self.extra = len(factors) if scenarios is None else 1
+
+    @classmethod
+    def of(cls, parent: Basis, weights: Any, name: str, *, bounded: bool = False) -> "RandomlyWeighted":
+        """From a table of scenarios, a mapping by column, or one distribution for every column."""
+        if parent.extra:
+            raise TailRiskError("The model has random weights already. Give their product to the model it was made from.")
+        labels, scenarios = parent.labels, None
+        if isinstance(weights, np.ndarray) and weights.ndim == 2 and weights.shape[1] == len(labels):
+            weights = pd.DataFrame(weights, columns=list(labels))
+        if is_distribution(weights):
+            weights = dict.fromkeys(labels, weights)
+        if not arguments.is_mapping(weights) and not isinstance(weights, pd.DataFrame):
+            raise TailRiskError(f"{name} must be a distribution, a mapping by column, or a DataFrame of scenarios.")
+        arguments.known(weights.keys(), labels, name)
+        factors = [Factor.non_negative(weights.get(label, 1.0), f"{name} of {label!r}") for label in labels]
+        if bounded and (unbounded := [label for label, f in zip(labels, factors, strict=True) if np.isinf(f.support[1])]):
+            raise TailRiskError(f"{name} must be bounded, and those of {listed(unbounded)} are not. Use a beta distribution, for example.")
+        if isinstance(weights, pd.DataFrame):
+            scenarios = weights.reindex(columns=list(labels), fill_value=1.0).to_numpy(dtype=float)
+            scenarios = scenarios[np.lexsort((*scenarios.T, scenarios.sum(axis=1)))]
+        return cls(parent, factors, scenarios)
+
+    @property
+    def plain(self) -> Basis:
+        """The model without its random weights."""
+        return self.parent
+
+    @cached_property
+    def tails(self) -> tuple[ColumnTail, ...]:
+        """The parent's, unless a weight has the heavier tail."""
+        orders = map(moment_bound, self.factors)
+        return tuple(
+            tail if np.isinf(order) or tail.xi > 1 / order else replace(tail, classes={PARETO: 1.0}, xi=1 / order, infinite_mean=order <= 1)
+            for tail, order in zip(self.parent.tails, orders, strict=True)
+        )
+
+    @cached_property
+    def exact(self) -> Exact:
+        """By simulation, whatever the number of columns."""
+        return Exact(self.problem(), 0.0, bool(self.infinite_mean), self.quadrature_tolerance)
+
+    @property
+    def transform(self) -> Callable[[Array, Array], Array]:
+        """Multiply the parent's rows by the weights."""
+        return self._weighted
+
+    def drawn(self, extra: Array) -> Array:
+        """The weights that rows of extra scores stand for."""
+        if self.scenarios is not None:
+            return self.scenarios[scenario_at(extra[:, 0], len(self.scenarios))]
+        return np.column_stack([factor.at_score(z) for factor, z in zip(self.factors, extra.T, strict=False)])
+
+    def _weighted(self, losses: Array, extra: Array) -> Array:
+        return self.parent.transform(losses, extra) * self.drawn(extra)
+
+    def sample(self, n: int, seed: int, adjusted: bool) -> Array:
+        """The parent's rows times the weights."""
+        return self.parent.sample(n, seed, adjusted) * self.drawn(np.random.default_rng([seed, 1]).normal(size=(n, self.extra)))
+
+    def _product_sf(self, i: int, x: Any) -> Array:
+        return product_sf(self.joint.margins[i], self.factors[i], np.atleast_1d(x) / self.weights[i])
+
+    def column_sf(self, x: Array) -> Array:
+        """The probability that each product exceeds `x`. Axes: column, x."""
+        return np.array([self._product_sf(i, x) for i in range(len(self.labels))])
+
+    def column_isf(self, p: Array) -> Array:
+        """The quantiles of each product. Axes: column, p."""
+        guesses = self.parent.column_isf(p)
+        return np.array(
+            [[invert_survival(lambda x, i=i: self._product_sf(i, x)[0], q, x, abs(x) / 2) for q, x in zip(p, row, strict=True)] for i, row in enumerate(guesses)]  # type: ignore[misc]
+        )
+
+    def with_weights(self, weights: Array) -> "RandomlyWeighted":
+        """The same columns in other non-negative multiples; those of weight zero go."""
+        kept = np.flatnonzero(weights)
+        scenarios = None if self.scenarios is None else self.scenarios[:, kept]
+        return RandomlyWeighted(self.parent.with_weights(weights), [self.factors[i] for i in kept], scenarios)
