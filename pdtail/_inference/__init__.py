@@ -1,0 +1,1 @@
+"""Intervals, serial dependence and backtests."""

@@ -1,0 +1,1 @@
+"""Decisions: allocation, choice of weights, reinsurance and bounds."""

@@ -1,0 +1,96 @@
+"""The total of a random number of claims, by the fast Fourier transform.
+
+No one grid can both resolve small claims and reach a heavy tail, so the transform runs on ever wider windows, each
+serving the stretch that the last could not reach. Claims beyond a window are left out of its transform, which leaves
+their probability in its tail; exponential damping stops mass from wrapping round (Grübel and Hermesmeier,
+"Computation of compound distributions I: aliasing errors and exponential tilting").
+"""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import fft
+
+from pdtail._aggregation.basis import Basis, ColumnTail
+from pdtail._aggregation.joint import Joint
+from pdtail._aggregation.regime import regime_of
+from pdtail._aggregation.tabulated import total_curve
+from pdtail._numerics import Array
+from pdtail._numerics.curve import SCORE_DEPTHS, Curve, Distribution
+from pdtail._ruin.frequency import Frequency, generating
+from pdtail.copulas import Independent
+
+_DAMPING = 22.0  # over the whole window, of which the first quarter is used
+_WIDENING = 8
+
+
+def _window(claim: Curve, frequency: Frequency, span: float, size: int) -> tuple[Array, Array]:
+    """The total's survival function up to `span`, from claims spread on a lattice so as to keep their mean."""
+    quarter, step = size // 4, 4 * span / size
+    low, high = (-quarter, 2 * quarter) if claim.x[0] < 0 else (0, quarter)
+    index = np.arange(low, high)
+    mass = -np.diff(np.diff(claim.capped_mean(step * np.arange(low, high + 1))) / step, prepend=1)
+    lattice, damping = np.zeros(size), np.exp(-_DAMPING * index / size)
+    lattice[index] = mass * damping
+    total = fft.irfft(generating(frequency, fft.rfft(lattice)), size)[index] / damping
+    return step * (index[index < quarter] + 0.5), 1 - np.cumsum(total[index < quarter])
+
+
+def compound_curve(claim: Curve, frequency: Frequency, rough: bool) -> Curve:
+    """Past the transform's precision, the tail grows as the largest claim's does, or at its own last pace."""
+    count = frequency.mean
+    typical = claim.isf((np.arange(2000) + 0.5) / 2000)
+    typical = np.minimum(typical, claim.isf(min(0.3 / count, 0.3) * max(float(claim.sf(0.0)), 1e-12)))
+    span = count * abs(typical.mean()) + 8 * np.sqrt(frequency.variance * typical.mean() ** 2 + max(count, 1) * np.mean(typical**2))
+    span = span or float(np.abs(claim.isf(np.array([1 - 1e-6, 1e-6]))).max())
+    if not span:
+        return Curve.constant(0.0)
+    size = 2 ** int(np.clip(np.ceil(np.log2((16 if rough else 128) * count)), 13 if rough else 17, 22))
+    floor = max(1e-9, 3e-11 * count)
+    x, survival = np.empty(0), np.empty(0)
+    if claim.x[0] >= 0:
+        x, survival = np.zeros(1), 1 - generating(frequency, 1 - claim.sf(np.zeros(1)))
+    for _ in range(60):
+        points, tail = _window(claim, frequency, span, size)
+        new = points > (x[-1] if len(x) else -np.inf)
+        x, survival, span = np.append(x, points[new]), np.append(survival, tail[new]), span * _WIDENING
+        if tail[-1] < floor:
+            break
+    depth = -np.log(np.minimum.accumulate(np.clip(survival, floor / 10, 1)))
+    knots = np.append(depth[0], SCORE_DEPTHS[depth[0] < SCORE_DEPTHS])
+    last = max(min(-np.log(floor), depth[-1]), depth[0] + 1)
+    inner, outer = np.interp(np.minimum(knots, last), depth, x), np.maximum(knots, last)
+    pace = np.ptp(np.interp([last - 1, last], depth, x))
+    jump = claim.at_depth(outer + np.log(count)) - claim.at_depth(np.array(last + np.log(count)))
+    return Curve.through(knots, inner + np.maximum(jump, pace * (outer - last)), claim.xi)
+
+
+class Compounded(Basis):
+    """One column: the total per period of `parent`'s rows."""
+
+    description = "compounded"
+
+    def __init__(self, parent: Basis, frequency: Frequency) -> None:
+        super().__init__(("total",), np.ones(1), np.ones(1), parent.rows / frequency.mean, parent.seed)
+        self.parent, self.frequency, self.rough = parent, frequency, parent.rough
+
+    @cached_property
+    def auto(self) -> Distribution:
+        """The compound distribution."""
+        return compound_curve(total_curve(self.parent), self.frequency, self.rough)
+
+    @cached_property
+    def joint(self) -> Joint:
+        """That distribution as a single margin."""
+        return Joint((total_curve(self),), self.weights, self.orientation, Independent(), self.seed)
+
+    @cached_property
+    def tails(self) -> tuple[ColumnTail, ...]:
+        """A claim's heaviest tail, which the total inherits."""
+        leading = regime_of(self.parent).leading
+        return (self.parent.tails[leading[0] if len(leading) else 0],)
+
+    @property
+    def infinite_mean(self) -> list:
+        """The columns of the claims whose mean is infinite."""
+        return self.parent.infinite_mean

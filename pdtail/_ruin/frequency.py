@@ -1,0 +1,126 @@
+"""The number of claims in a period: stated, or estimated from their dates."""
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc
+
+from pdtail._errors import DataWarning, TailRiskError, listed, warn
+from pdtail._input import arguments
+from pdtail._input.summary import INDEX
+from pdtail._numerics import Array
+
+MOST_CLAIMS = 1_000_000
+_ALIASES = {"Y": "YE", "A": "YE", "year": "YE", "Q": "QE", "quarter": "QE", "M": "ME", "month": "ME", "week": "W", "day": "D"}
+_ORDINARY_GAP = 5.0  # in mean waiting times: a longer gap at either end means that the period was not wholly observed
+
+
+class Frequency(NamedTuple):
+    """The distribution of the number of claims in a period.
+
+    Attributes
+    ----------
+    family : str
+        "poisson" or "negative binomial".
+    mean, variance : float
+        Of the count.
+    periods : float
+        How many periods were observed, counting part of one as a part; infinite if the count was stated.
+    """
+
+    family: str
+    mean: float
+    variance: float
+    periods: float = np.inf
+
+
+def generating(frequency: Frequency, z: Array) -> Array:
+    """``E z ** N``."""
+    spread = frequency.variance / frequency.mean - 1
+    if spread < 1e-7:
+        return np.exp(frequency.mean * (z - 1))
+    return np.exp(-frequency.mean / spread * np.log1p(spread * (1 - z)))
+
+
+def stated_frequency(frequency: Any) -> Frequency:
+    """From a Poisson mean, or a frozen scipy.stats.poisson or nbinom."""
+    name = getattr(getattr(frequency, "dist", None), "name", None)
+    if name in ("poisson", "nbinom") and frequency.support()[0] == 0:
+        mean, variance = float(frequency.mean()), float(frequency.var())
+    elif hasattr(frequency, "cdf"):
+        raise TailRiskError("frequency must be a number, or a frozen scipy.stats.poisson or scipy.stats.nbinom.")
+    else:
+        mean = variance = arguments.number(frequency, "frequency")
+    if not 0 < mean <= MOST_CLAIMS:
+        raise TailRiskError(f"frequency must be above 0 and at most {MOST_CLAIMS:,} claims a period, not {mean:g}.")
+    return Frequency("negative binomial" if name == "nbinom" else "poisson", mean, variance)
+
+
+def _offset(period: Any) -> Any:
+    try:
+        offset = pd.tseries.frequencies.to_offset(_ALIASES.get(period, period))
+        if pd.Timestamp("2001-01-01") + 4 * offset >= pd.Timestamp("2001-01-05"):
+            return offset
+    except (TypeError, ValueError):
+        pass
+    raise TailRiskError(f"period must be a pandas frequency of a day or more, such as 'YE', 'QE' or 'ME'; got {period!r}.")
+
+
+def _calendar(calendars: dict[Hashable, pd.Series], on: Hashable | None) -> tuple[str, pd.Series]:
+    if on is None:
+        dated = [label for label, days in calendars.items() if days.index.dtype.kind == "M"] or list(calendars)
+        if not dated or len(dated) > 1 and INDEX not in dated:
+            raise TailRiskError("Say which column holds the claims' dates, with on=; or give frequency= instead of period=.")
+        on = dated[0]
+    if on not in calendars:
+        others = [label for label in calendars if label != INDEX]
+        raise TailRiskError(
+            f"on={on!r} is not a column of dates or years{f' (those are {listed(others)})' if others else ''}. "
+            "Check the name, and convert text that is not year-first with pandas.to_datetime."
+        )
+    name, days = "The index" if on == INDEX else f"Column {on!r}", calendars[on]
+    if undated := int(days[days.index.isna()].sum()):
+        raise TailRiskError(f"{name} has no readable date in {undated:,} rows. Fill them in, or give frequency=.")
+    return name, days.sort_index()
+
+
+def _window(days: pd.Series, offset: Any, start: Any, end: Any) -> pd.DataFrame:
+    """Daily claims and whether each day was observed, over whole periods."""
+    first, last = days.index[0], days.index[-1]
+    try:
+        ends = [None if day is None else pd.Timestamp(day).normalize() for day in (start, end)]
+    except (TypeError, ValueError):
+        raise TailRiskError(f"start and end must be dates; got {start!r} and {end!r}.") from None
+    if (ends[0] or first) > first or (ends[1] or last) < last:
+        raise TailRiskError(f"Claims run from {first:%Y-%m-%d} to {last:%Y-%m-%d}, outside start and end. Filter the frame first.")
+    calendar = pd.date_range((ends[0] or first) - 2 * offset, (ends[1] or last) + 2 * offset, freq="D")
+    table = pd.DataFrame({"claims": days.reindex(calendar, fill_value=0)})
+    period = table.groupby(pd.Grouper(freq=offset)).ngroup()
+    wait = pd.Timedelta(days=max((last - first).days / days.sum(), (last - first).days / len(days), 1))
+    opening, closing = calendar[period == period[first]][0], calendar[period == period[last]][-1]
+    low = ends[0] or (opening if first - opening <= _ORDINARY_GAP * wait else first - wait / 2)
+    high = ends[1] or (closing if closing - last <= _ORDINARY_GAP * wait else last + wait / 2)
+    return table.assign(observed=(calendar >= low) & (calendar <= high), period=period)
+
+
+def estimated_frequency(calendars: dict[Hashable, pd.Series], period: Any, on: Hashable | None, start: Any, end: Any) -> Frequency:
+    """Poisson, unless the counts vary significantly more than that; then negative binomial, by moments."""
+    offset, (name, days) = _offset(period), _calendar(calendars, on)
+    if days.index.dtype.kind != "M":
+        if not offset.name.startswith("Y") or offset.n != 1:
+            raise TailRiskError(f"{name} holds only years, so period must be 'YE'.")
+        years = [int(days.index[i]) if day is None else pd.Timestamp(str(day)).year for i, day in ((0, start), (-1, end))]
+        counts = days.reindex(range(min(years[0], int(days.index[0])), max(years[1], int(days.index[-1])) + 1), fill_value=0).to_numpy()
+        exposure = np.ones(len(counts))
+    else:
+        by_period = _window(days, offset, start, end).groupby("period").agg({"claims": "sum", "observed": "mean"})
+        counts, exposure = by_period[by_period["observed"] > 0].to_numpy(dtype=float).T
+    mean, freedom = stated_frequency(counts.sum() / exposure.sum()).mean, len(counts) - 1
+    if exposure.sum() < 2:
+        warn(DataWarning(f"{name} covers only {exposure.sum():.2g} periods, so the count is taken as Poisson and may vary too little. Consider frequency=."))
+    statistic = float(np.sum((counts - mean * exposure) ** 2 / (mean * exposure)))
+    if exposure.sum() >= 2 and chdtrc(freedom, statistic) < 0.05:
+        return Frequency("negative binomial", mean, mean * statistic / freedom, float(exposure.sum()))
+    return Frequency("poisson", mean, mean, float(exposure.sum()))

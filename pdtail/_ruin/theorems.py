@@ -1,0 +1,172 @@
+"""The limit theorems of ruin, each with a check of its conditions."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.stats import spearmanr
+
+from pdtail._aggregation import assumptions
+from pdtail._aggregation.assumptions import Verdict, all_of
+from pdtail._aggregation.basis import Basis
+from pdtail._aggregation.first_order import regular_variation
+from pdtail._aggregation.fitted import Fitted, Settings
+from pdtail._aggregation.limits import limit_measure
+from pdtail._aggregation.regime import regime_of
+from pdtail._aggregation.tabulated import total_curve
+from pdtail._dependence.spectral import default_count, largest_rows
+from pdtail._errors import TailRiskError
+from pdtail._input.sample import Sample
+from pdtail._margins.index import estimate_index
+from pdtail._numerics import Array
+from pdtail._numerics.curve import Distribution
+from pdtail._numerics.factor import Factor
+from pdtail._numerics.survival import FromSurvival
+from pdtail._ruin.accurate import paired_rows
+from pdtail._ruin.terms import Terms
+from pdtail.theory import discounted_q
+
+_MOST_PATHS = 256  # for Q, which averages over pairs of paths and angles
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """A model with its terms up to one horizon."""
+
+    basis: Basis
+    terms: Terms
+
+    @cached_property
+    def claims(self) -> Basis:
+        """The model of the periods in play."""
+        basis, horizon = self.basis, self.terms.horizon
+        whole = not self.terms.by_column or horizon == len(basis.labels)
+        return basis if whole else basis.with_weights(basis.weights * (np.arange(len(basis.labels)) < horizon))
+
+    @property
+    def alpha(self) -> float:
+        """The claims' tail index, capped where they are not Pareto-type."""
+        return 1 / max(np.nan_to_num(regime_of(self.claims).xi), 0.05)
+
+    def period_sf(self, k: int, x: Array) -> Array:
+        """The probability that period `k`'s loss less its premium exceeds `x`."""
+        x = x + self.terms.premium[k]
+        return self.basis.joint.margins[k].sf(x / self.basis.weights[k]) if self.terms.by_column else total_curve(self.basis).sf(x)
+
+    def distribution(self, formula: Callable[[Array], Array]) -> FromSurvival:
+        """A formula for the ruin probability, made invertible."""
+        return FromSurvival(formula, lambda p: self.basis.column_isf(p).max(axis=0), False, 0.0)
+
+    def breiman(self, discounts: Array, dependent: bool = True) -> FromSurvival:
+        """``Q(Y X) sum E[Y_k ** alpha] P(X_k > x)``, with moments over the scenarios `discounts`."""
+        moments, q = np.mean(discounts**self.alpha, axis=0), 1.0
+        if self.terms.law is not None:
+            rates, probabilities = self.terms.law.nodes
+            moments = (probabilities @ (1 + rates) ** -self.alpha) ** np.arange(1, self.terms.horizon + 1)
+        if dependent and self.terms.by_column and self.terms.horizon > 1:
+            limit, order = limit_measure(self.claims), np.argsort(discounts.sum(axis=1))
+            spread = order[((np.arange(_MOST_PATHS) + 0.5) * len(order) / _MOST_PATHS).astype(int)] if len(order) > _MOST_PATHS else order
+            q = discounted_q(limit.points, limit.alpha, discounts[spread], limit.mass)
+        return self.distribution(lambda x: q * moments @ [self.period_sf(k, x) for k in range(len(moments))])
+
+    def discounts_given_large_claims(self) -> Array:
+        """Scenarios from the law L: the paths of the largest rows if they are paired, and otherwise all."""
+        if not self.terms.paired:
+            return self.terms.discounts
+        fitted, losses, discounts = paired_rows(self.basis, self.terms)
+        return discounts[largest_rows(np.abs(losses[:, : self.terms.horizon]).sum(axis=1), fitted.data.weight, default_count(fitted.rows))[0]]
+
+    def sum_of_products(self) -> FromSurvival:
+        """``sum P(Y_k X_k > x)``."""
+        nodes = [Factor(np.sort(column)).nodes for column in self.terms.discounts.T]
+        return self.distribution(lambda x: np.sum([self.period_sf(k, x[:, None] / y) @ mass for k, (y, mass) in enumerate(nodes)], axis=0))
+
+    @cached_property
+    def products(self) -> Fitted:
+        """A model fitted to the discounted claims of paired rows."""
+        if not self.terms.paired:
+            raise TailRiskError("method='joint_variation' needs periods='columns' and a DataFrame of rates on the losses' own index.")
+        assert isinstance(self.claims, Fitted)
+        fitted, losses, discounts = paired_rows(self.basis, self.terms)
+        values, data = (losses[:, : self.terms.horizon] - self.terms.premium) * discounts, self.claims.data
+        data = replace(data, layout=replace(data.layout, weights=np.ones(values.shape[1])), rows=replace(data.rows, values=values, total=values.sum(axis=1)))
+        return Fitted(data.reweighted(data.weight), Settings(fitted.settings.family, seed=fitted.seed))
+
+    @cached_property
+    def discount_index(self) -> float:
+        """The order from which the discount factors' moments are infinite; estimated for paired paths."""
+        law = self.terms.law.law if self.terms.law else None
+        if law is not None and law.support[0] == -1:
+            depth = np.array([3.0, 6, 12, 24])
+            slopes = np.diff(-np.log1p(np.maximum(-law.flipped().isf(np.exp(-depth)), -1 + 1e-15))) / np.diff(depth)
+            return float(1 / slopes[1]) if slopes[1] > 0.9 * slopes[0] else np.inf
+        if self.terms.paired and (sample := Sample.of(self.terms.discounts[:, -1])).values.size > 50:
+            return 1 / max(estimate_index(sample, "hill", default_count(sample.size), "rates").xi, 1e-9)
+        return np.inf
+
+    def moments_exist(self) -> Verdict:
+        """That the discount factors have a moment above alpha."""
+        order = self.discount_index
+        if np.isinf(order):
+            return Verdict(True, "the discount factors have moments of every order")
+        return Verdict(order > self.alpha, f"the discount factors have moments only below order {order:.3g}, against alpha {self.alpha:.3g}")
+
+    def independent_rates(self, same_period: bool = False) -> Verdict:
+        """That rates are independent of claims: in every period, or in the same one."""
+        if not self.terms.paired:
+            return Verdict(True, "rates are independent of claims")
+        _, losses, discounts = paired_rows(self.basis, self.terms)
+        losses = losses[:, : self.terms.horizon]
+        pairs = [(losses[:, k], discounts[:, k if same_period else -1]) for k in range(self.terms.horizon)]
+        least = min((spearmanr(a, b).pvalue for a, b in pairs if np.ptp(a) and np.ptp(b)), default=1.0) * len(pairs)
+        return Verdict(least > 0.005, f"the paired rates {'show no dependence on' if least > 0.005 else 'depend on'} the claims")
+
+    def separate_periods(self) -> Verdict:
+        """That large claims of different periods do not come together."""
+        return assumptions.separate_extremes(self.claims) if self.terms.by_column else Verdict(True, "periods are independent")
+
+    def extreme_together(self) -> bool:
+        """Whether the largest paired claims come with ever larger discount factors."""
+        if not self.terms.paired:
+            return False
+        last = self.terms.discounts[:, -1]
+        share = np.mean(self.discounts_given_large_claims()[:, -1] > np.quantile(last, 1 - default_count(len(last)) / len(last)))
+        return bool(share > 0.3 and self.discount_index < 10)
+
+
+@dataclass(frozen=True)
+class Theorem:
+    """A formula and its conditions."""
+
+    build: Callable[[Setting], Distribution]
+    verdict: Callable[[Setting], Verdict]
+
+
+def _pareto(s: Setting) -> Verdict:
+    return assumptions.pareto_tails(s.claims)
+
+
+def _together(s: Setting, wanted: bool) -> Verdict:
+    found = s.extreme_together()
+    return Verdict(found == wanted, f"the largest claims and discount factors {'come' if found else 'do not come'} together")
+
+
+def _light_enough(s: Setting) -> Verdict:
+    return s.moments_exist() if regime_of(s.claims).xi > 0 or np.isinf(s.discount_index) else Verdict(False, "the discount factors are heavier than the claims")
+
+
+THEOREMS = {
+    "first_order": Theorem(
+        Setting.sum_of_products, lambda s: all_of(assumptions.heavy_tails(s.claims), s.separate_periods(), s.independent_rates(), _light_enough(s))
+    ),
+    "regular_variation": Theorem(lambda s: s.breiman(s.terms.discounts), lambda s: all_of(_pareto(s), s.independent_rates(), s.moments_exist())),
+    "asymptotic_independence": Theorem(
+        lambda s: s.breiman(s.discounts_given_large_claims()), lambda s: all_of(_pareto(s), _together(s, False), s.moments_exist())
+    ),
+    "predictable": Theorem(
+        lambda s: s.breiman(s.terms.discounts, dependent=False),
+        lambda s: all_of(_pareto(s), s.separate_periods(), s.independent_rates(same_period=True), s.moments_exist()),
+    ),
+    "joint_variation": Theorem(lambda s: regular_variation(s.products), lambda s: all_of(_pareto(s), _together(s, True))),
+}
