@@ -1,0 +1,1 @@
+"""``frame.tail_risk``."""

@@ -1,0 +1,91 @@
+"""The pandas accessor."""
+
+from collections.abc import Mapping
+from typing import Any, Unpack
+
+import pandas as pd
+
+from pdtail._accessor.backtest import backtest
+from pdtail._accessor.pieces import Pieces, by_keys, by_window
+from pdtail._accessor.shortcuts import Shortcuts
+from pdtail._input.layout import as_frame
+from pdtail._model.fitting import FitOptions, fitted_frame
+from pdtail._tail_model import TailModel
+
+
+@pd.api.extensions.register_dataframe_accessor("tail_risk")
+@pd.api.extensions.register_series_accessor("tail_risk")
+class TailRiskAccessor(Shortcuts):
+    """``frame.tail_risk``. It keeps no fit: to ask several questions, call `fit` once."""
+
+    def __init__(self, data: pd.DataFrame | pd.Series) -> None:
+        self._data = data
+
+    def _fit(self, options: Mapping[str, Any]) -> TailModel:
+        return TailModel._of(*fitted_frame(self._data, options))
+
+    def by(self, keys: Any, **options: Unpack[FitOptions]) -> Pieces:
+        """Fit each group of rows apart.
+
+        Parameters
+        ----------
+        keys : label, list, Series or pandas.Grouper
+            As for ``DataFrame.groupby``. Columns used as keys are not losses, and missing keys form a group.
+        **options
+            The options of `pdtail.fit`.
+
+        Returns
+        -------
+        Pieces
+        """
+        return by_keys(as_frame(self._data), keys, options)
+
+    def rolling(self, window: int | str, *, step: int | str | None = None, on: Any = None, **options: Unpack[FitOptions]) -> Pieces:
+        """Fit each window of rows apart, in date order if the frame has dates.
+
+        Parameters
+        ----------
+        window : int or str
+            A number of rows, or a span of time such as "730D".
+        step : int or str, optional
+            The distance between the ends of windows, in rows or time; by default a tenth of the window. Windows
+            are full, and the last ends at the last row.
+        on : label, optional
+            The column of dates. By default, the index or the first column of dates.
+        **options
+            The options of `pdtail.fit`.
+
+        Returns
+        -------
+        Pieces
+        """
+        return by_window(as_frame(self._data), window, step, on, options)
+
+    def backtest(
+        self, level: float = 0.99, *, window: int | None = None, step: int | None = None, method: str = "auto", on: Any = None, **options: Unpack[FitOptions]
+    ) -> pd.DataFrame:
+        """Test VaR out of sample, beside the empirical quantile and a normal distribution.
+
+        Parameters
+        ----------
+        level : float, default 0.99
+            The confidence level.
+        window : int, optional
+            The rows behind each forecast; by default half of them, and at most 1,000.
+        step : int, optional
+            The rows between refits; by default enough for at most 50 refits.
+        method : str, default "auto"
+            As for `TailModel.var`.
+        on : label, optional
+            As for `rolling`.
+        **options
+            The options of `pdtail.fit`.
+
+        Returns
+        -------
+        DataFrame
+            A row per method: the number of `forecasts`, the `exceedances` and how many were `expected`; `kupiec_p`
+            for their number, `christoffersen_p` for their independence and `conditional_coverage_p` for both; the
+            Basel `traffic_light`; and the mean `quantile_score`, where lower is better.
+        """
+        return backtest(as_frame(self._data), level, window, step, method, on, options)

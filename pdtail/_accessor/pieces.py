@@ -1,0 +1,195 @@
+"""Groups and rolling windows: many fits of one frame, as tidy tables."""
+
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from pdtail._aggregation.methods import fitted
+from pdtail._errors import DataWarning, TailRiskError, TailRiskWarning, TooFewRowsError, collect, listed, warn
+from pdtail._input import arguments
+from pdtail._input.layout import Layout
+from pdtail._input.screening import Profile
+from pdtail._input.windows import in_time_order, windows
+from pdtail._margins.index import estimate_index
+from pdtail._model.core import Several
+from pdtail._model.fitting import FitOptions, completed, fitted_frame, layout_of
+from pdtail._progress import tracked
+from pdtail._tail_model import TailModel
+
+_PLACE = "(place of the row)"
+_INDEX_FIELDS = ["xi", "alpha", "lower", "upper", "k"]
+
+
+def settled(frame: pd.DataFrame, options: Mapping[str, Any]) -> tuple[Layout, dict[str, Any]]:
+    """Choose the loss columns once, on the whole frame, so that every piece adds up the same ones."""
+    options = completed(options)
+    layout = layout_of(frame.columns, lambda: Profile.of(frame), options)
+    limits = {label: limit[0] if isinstance(limit, list) else limit for label, limit in layout.limits.items() if label in layout.labels}
+    return layout, options | {"columns": list(layout.labels), "weights": layout.given_weights, "limits": limits, "rng": arguments.seed(options["rng"])}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Pieces:
+    """The groups of `by` or the windows of `rolling`.
+
+    Each method gives a tidy DataFrame that starts with the keys, or the `end` of the window, and the number of
+    `rows`. A piece too small to fit gives NaN and a warning that names it; the others go on.
+    """
+
+    _frame: pd.DataFrame
+    _keys: pd.DataFrame
+    _rows: list[Any]
+    _options: Mapping[str, Any]
+    _noun: str
+
+    def __repr__(self) -> str:
+        return f"<Pieces: {len(self._rows):,} {self._noun}s by {listed(self._keys.columns)}>"
+
+    def _each(self, work: Callable[[TailModel], pd.DataFrame], blank: pd.DataFrame, options: Mapping[str, Any]) -> pd.DataFrame:
+        """The table of every piece, one under another; `blank` stands for a piece that cannot be fitted."""
+        options = settled(self._frame, {**self._options, **options})[1]
+        tables, small = [], []
+        raised: dict[type[TailRiskWarning], dict[Hashable, str]] = {}
+        for key, rows in zip(self._keys.itertuples(index=False, name=None), tracked(self._rows, f"{self._noun}s"), strict=True):
+            piece, name = self._frame.iloc[rows], ", ".join(map(str, key))
+            with collect() as notes:
+                try:
+                    tables.append(work(TailModel._of(*fitted_frame(piece, options))))
+                except TooFewRowsError as error:
+                    tables.append(blank)
+                    small.append((name, error))
+                    notes.clear()
+                except TailRiskError as error:
+                    raise TailRiskError(f"In {self._noun} {name!r}: {error}") from error
+            tables[-1] = pd.concat([pd.DataFrame({"rows": [len(piece)] * len(blank)}), tables[-1].reset_index(drop=True)], axis=1)
+            for note in notes:
+                raised.setdefault(type(note), {}).setdefault(name, str(note))
+        if small:
+            warn(DataWarning(f"The result is NaN for {self._noun} {listed((name for name, _ in small), 50)}: too small to fit. {small[0][1]}"))
+        for kind, by_name in raised.items():
+            warn(kind(f"In {self._noun} {listed(by_name)}{'; in the first' if len(by_name) > 1 else ''}: {next(iter(by_name.values()))}"))
+        table = pd.concat(tables, ignore_index=True)
+        keys = self._keys.loc[self._keys.index.repeat(len(blank))].reset_index(drop=True)
+        return pd.concat([keys.rename(columns=lambda label: f"({label})" if label in table else label), table], axis=1)
+
+    def _measures(self, names: list[str], levels: Any, method: str, index: bool, confidence: float | None, options: Mapping[str, Any]) -> pd.DataFrame:
+        levels = arguments.levels(levels)
+        parts = [""] if confidence is None else ["", "_lower", "_upper"]
+        fields = [name + part for name in names for part in parts] + _INDEX_FIELDS[: 2 * index]
+
+        def work(model: TailModel) -> pd.DataFrame:
+            values: list[Any] = []
+            for name in names:
+                values.append(getattr(model, name)(levels, method=method).to_numpy())
+                if confidence is not None:
+                    values += map(np.asarray, model.interval(name, levels, method=method, confidence=confidence))
+            values += _total_index(model) if index else []
+            return pd.DataFrame({"level": levels, **dict(zip(fields, values, strict=True))})
+
+        return self._each(work, pd.DataFrame({"level": levels, **dict.fromkeys(fields, np.nan)}), options)
+
+    def var(self, level: float | Several = 0.995, *, method: str = "auto", **options: Unpack[FitOptions]) -> pd.DataFrame:
+        """Value at risk of each piece.
+
+        Parameters
+        ----------
+        level, method
+            As for `TailModel.var`.
+        **options
+            The options of `pdtail.fit`.
+
+        Returns
+        -------
+        DataFrame
+            A row per piece and level.
+        """
+        return self._measures(["var"], level, method, False, None, options)
+
+    def es(self, level: float | Several = 0.995, *, method: str = "auto", **options: Unpack[FitOptions]) -> pd.DataFrame:
+        """Expected shortfall of each piece.
+
+        Parameters
+        ----------
+        level, method, **options
+            As for `var`.
+
+        Returns
+        -------
+        DataFrame
+            A row per piece and level.
+        """
+        return self._measures(["es"], level, method, False, None, options)
+
+    def summary(self, levels: float | Several = 0.995, *, method: str = "auto", confidence: float | None = None, **options: Unpack[FitOptions]) -> pd.DataFrame:
+        """VaR, expected shortfall and the total's tail index (`xi` and `alpha`) of each piece.
+
+        Parameters
+        ----------
+        levels, method, **options
+            As for `var`.
+        confidence : float, optional
+            Add intervals of this coverage.
+
+        Returns
+        -------
+        DataFrame
+            A row per piece and level.
+        """
+        return self._measures(["var", "es"], levels, method, True, confidence, options)
+
+    def tail_index(self, method: str = "auto", k: int | None = None, **options: Unpack[FitOptions]) -> pd.DataFrame:
+        """The tail index of every loss column in each piece.
+
+        Parameters
+        ----------
+        method, k
+            As for `TailModel.tail_index`.
+        **options
+            The options of `pdtail.fit`.
+
+        Returns
+        -------
+        DataFrame
+            A row per piece and `column`.
+        """
+        layout, options_ = settled(self._frame, {**self._options, **options})
+        blank = pd.DataFrame({"column": list(layout.labels), **dict.fromkeys(_INDEX_FIELDS, np.nan)})
+        return self._each(lambda model: blank[["column"]].join(model.tail_index(method, k)[_INDEX_FIELDS].reset_index(drop=True)), blank, options_)
+
+
+def _total_index(model: TailModel) -> list[float]:
+    total = fitted(model._basis, "A tail index").total
+    xi = estimate_index(total.sample, "auto", None, "total").xi if total.has_tail else np.nan
+    return [xi, np.inf if xi <= 0 else 1 / xi]
+
+
+def by_keys(frame: pd.DataFrame, keys: Any, options: Mapping[str, Any]) -> Pieces:
+    """The groups of a frame."""
+    completed(options)
+    given = keys if isinstance(keys, list) else [keys]
+    labels = [key for key in given if isinstance(key, str | int | tuple)]
+    arguments.known(labels, [*frame.columns, *(name for name in frame.index.names if name is not None)], "keys")
+    # Grouping by a Grouper may reorder the rows, so each carries its place along.
+    marked = frame.iloc[:, frame.columns.isin([*labels, *(getattr(key, "key", None) for key in given)])].copy()
+    marked.columns = marked.columns.to_flat_index().astype(object)
+    marked[_PLACE] = np.arange(len(frame))
+    grouped = marked.groupby(given, dropna=False, observed=True, sort=True)[_PLACE]
+    arguments.count(grouped.ngroups, "The number of groups", 1, arguments.MOST_PIECES)
+    places = grouped.agg(list)
+    names = [f"key_{i}" if name is None else name for i, name in enumerate(places.index.names)]
+    table = places.index.set_names(list(range(len(names)))).to_frame(index=False).set_axis(pd.Index(names, tupleize_cols=False), axis=1)
+    rows = [np.array(place, dtype=int) for place in places]
+    if lost := len(frame) - sum(map(len, rows)):
+        warn(DataWarning(f"{lost:,} rows have no date in {listed(names)}, and are in no group. Fill the dates in."))
+    return Pieces(frame.drop(columns=[label for label in labels if label in frame.columns]), table, rows, options, "group")
+
+
+def by_window(frame: pd.DataFrame, window: Any, step: Any, on: Any, options: Mapping[str, Any]) -> Pieces:
+    """The rolling windows of a frame."""
+    completed(options)
+    ordered, times = in_time_order(frame, on)
+    ends, rows = windows(ordered, times, window, step)
+    return Pieces(ordered, pd.DataFrame({"end": ends}), list(rows), options, "window")
