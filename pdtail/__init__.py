@@ -1,0 +1,29 @@
+"""Tail risk of a total of dependent losses. Importing pdtail adds ``.tail_risk`` to DataFrame and Series."""
+
+from pdtail import copulas, theory
+from pdtail._accessor.accessor import TailRiskAccessor
+from pdtail._accessor.pieces import Pieces
+from pdtail._errors import (
+    AssumptionWarning,
+    DataWarning,
+    ExtrapolationWarning,
+    InfiniteMeanWarning,
+    MissingExtraError,
+    PrecisionWarning,
+    TailRiskError,
+    TailRiskWarning,
+    TooFewRowsError,
+)
+from pdtail._inference.intervals import Interval
+from pdtail._inference.serial import SerialDependence
+from pdtail._input.files.reader import read
+from pdtail._model.decisions import VarBounds
+from pdtail._model.results import Optimum, Sharing
+from pdtail._plotting.plots import Plots
+from pdtail._progress import progress
+from pdtail._ruin.frequency import Frequency
+from pdtail._tail_model import TailModel, es, fit, var
+from pdtail._version import VERSION
+
+__version__ = VERSION
+__all__ = ["AssumptionWarning","DataWarning","ExtrapolationWarning","Frequency","InfiniteMeanWarning","Interval","MissingExtraError","Optimum","Pieces","Plots","PrecisionWarning","SerialDependence","Sharing","TailModel","TailRiskAccessor","TailRiskError","TailRiskWarning","TooFewRowsError","VarBounds","copulas","es","fit","progress","read","theory","var",]

@@ -47,6 +47,7 @@ class Basis:
 
     description = "stated"
     column_names: tuple[Hashable, ...] | None = None
+    unit = "row"
     extra = 0
     rough = False  # a resample, for which one quick simulation is enough
     quadrature_tolerance = 1e-9

@@ -78,8 +78,8 @@ class Ranked:
         eta = np.average(depth[above], weights=weight[above]) - (floor + depth[above[-1]]) / 2
         return np.minimum(eta * np.exp(_Z * np.array([0, -1, 1]) / np.sqrt(len(above))), 1)
 
-    def pair(self, i: int, j: int, level: float) -> Pair:
-        """The coefficients of two columns at `level`.
+    def coefficients(self, i: int, j: int, level: float) -> Array:
+        """The values of `FIELDS` for two columns at `level`.
 
         Where a large group of ties spans the level, the share of rows that really lie beyond it replaces the
         nominal one.
@@ -87,7 +87,7 @@ class Ranked:
         weight, size, first, second = self.weight, self.weight.sum(), self.ranks[:, i], self.ranks[:, j]
         counts = np.array([weight @ (first > level), weight @ (second > level)])
         if not counts.all() or (counts == size).any():
-            return Pair(np.full(len(FIELDS), np.nan), UNDECIDED, False)
+            return np.full(len(FIELDS), np.nan)
         spanned = np.any(np.abs(counts / size - (1 - level)) > 0.1 * (1 - level) + 2 / size)
         shares = counts / size if spanned else np.full(2, 1 - level)
         both, either = weight @ (np.minimum(first, second) > level), weight @ (np.maximum(first, second) >= level)
@@ -96,8 +96,12 @@ class Ranked:
         with np.errstate(divide="ignore", invalid="ignore"):
             chi = 2 - np.log(np.maximum(1 - either / size + joint - joint[0], 1e-300)) / np.mean(np.log1p(-shares))
             chibar = np.sum(np.log(shares)) / np.log(joint) - 1
-        chi, chibar, eta = np.minimum(chi, 1), np.clip(chibar, -1, 1), self._eta([i, j], level)
-        return Pair(np.concatenate([chi, chibar, eta]), *self._verdict([i, j], chi, eta))
+        return np.concatenate([np.minimum(chi, 1), np.clip(chibar, -1, 1), self._eta([i, j], level)])
+
+    def pair(self, i: int, j: int, level: float) -> Pair:
+        """The coefficients of two columns, with a verdict."""
+        values = self.coefficients(i, j, level)
+        return Pair(values, *((UNDECIDED, False) if np.isnan(values[0]) else self._verdict([i, j], values[:3], values[6:])))
 
     def _verdict(self, columns: list[int], chi: Array, eta: Array) -> tuple[str, bool]:
         """Weigh eta, which needs no model, with a likelihood ratio, which can tell a strong Gaussian dependence."""

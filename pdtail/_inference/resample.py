@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import log_ndtr
 
-from pdtail._aggregation.basis import Basis
+from pdtail._aggregation.basis import Basis, ColumnTail
 from pdtail._aggregation.blend import checked_depths, trust
 from pdtail._aggregation.engine.problem import Draws, Problem
 from pdtail._aggregation.engine.survey import Survey, smoothed_quantiles
@@ -24,10 +24,6 @@ from pdtail._numerics import Array
 from pdtail._numerics.curve import DEPTHS, Curve
 from pdtail._progress import tracked
 from pdtail._ruin.compound import Compounded
-
-# Resampling misses the error that the prior and the families share with every resample. Each is therefore also moved
-# this share of the way to a draw from its posterior, the same rank for every column.
-PULL = 0.6
 
 
 def _curve(x: Array) -> Curve:
@@ -43,6 +39,11 @@ class Resample(Basis):
     def __init__(self, parent: Fitted, total: Array, margins: dict[int, Array]) -> None:
         super().__init__(parent.labels, parent.weights, parent.orientation, parent.rows, parent.seed)
         self.parent, self.margins, self.varying, self.auto = parent, margins, parent.varying, _curve(total)
+
+    @cached_property
+    def tails(self) -> tuple[ColumnTail, ...]:
+        """Those of the original fit."""
+        return self.parent.tails
 
     @cached_property
     def joint(self) -> Joint:
@@ -84,13 +85,13 @@ def _batch(basis: Fitted, ranks: Array, rng: np.random.Generator) -> list[Basis]
     rows, multipliers = basis.data.rows, signs(basis, len(ranks), rng).astype(np.float32)
     ranks, total = np.append(0.5, ranks), basis.total.ensemble
     counts = _counts(basis, total.cells, total.cells.locate(rows.total, rows.censored.any(axis=1)), multipliers, rng)
-    own = total.estimate(counts, total.posterior(counts), ranks, PULL).quantiles
+    own = total.estimate(counts, total.posterior(counts), ranks).quantiles
     if basis.blend is None:
         return [Resample(basis, x, {}) for x in own[1:]]
     ensembles = {i: basis.columns[i].ensemble for i in basis.with_tails}
     by_column = [_counts(basis, e.cells, e.cells.locate(rows.values[:, i], rows.censored[:, i]), multipliers, rng) for i, e in ensembles.items()]
     posteriors = basis.pool([e.posterior(c) for e, c in zip(ensembles.values(), by_column, strict=True)])
-    margins = {i: e.estimate(c, p, ranks, PULL).quantiles for (i, e), c, p in zip(ensembles.items(), by_column, posteriors, strict=True)}
+    margins = {i: e.estimate(c, p, ranks).quantiles for (i, e), c, p in zip(ensembles.items(), by_column, posteriors, strict=True)}
     joint, edges, depths = _joint_quantiles(basis, margins), total.cells.depths(counts), checked_depths(basis.rows)
     resamples: list[Basis] = []
     for b in range(1, len(ranks)):

@@ -97,7 +97,8 @@ def _bookkeeping(profile: Profile, i: int) -> str | None:
         return f"a calendar {words[-1]}"
     values = np.sort(profile.probe[:, i][np.isfinite(profile.probe[:, i])])
     steps = np.diff(values)
-    if len(steps) >= 10 and steps.all() and high - low < 3 * np.gcd.reduce(steps.astype(np.int64)) * profile.filled[i]:
+    even = len(steps) >= 10 and np.abs(values - np.linspace(low, high, len(values))).max() <= (high - low) * 2 / np.sqrt(len(values))
+    if even and steps.all() and high - low < 3 * np.gcd.reduce(steps.astype(np.int64)) * profile.filled[i]:
         return "a row counter"
     if named_as_id(profile.labels[i]):
         return "an id"

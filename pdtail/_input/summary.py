@@ -81,8 +81,8 @@ def loss_arrays(frame: pd.DataFrame, layout: Layout) -> tuple[list[Array], Array
         gaps[i] = gap.sum()
         if layout.missing == "raise":
             raise TailRiskError(
-                f"Column {layout.labels[i]!r} is missing in {gaps[i]:,} rows, first in row {frame.index[gap.argmax()]}. "
-                "Fill them, or pass missing='drop' or missing='zero'."
+                f"Column {layout.labels[i]!r} has a missing value in row {frame.index[gap.argmax()]}. "
+                "Fill it in, or pass missing='drop' or missing='zero'."
             )
         if layout.missing == "zero":
             result[i] = np.where(gap, 0.0, result[i])

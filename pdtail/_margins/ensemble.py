@@ -24,6 +24,10 @@ _SHARES = np.array([1, 0.5, 0.2, 0.08, 0.03])  # of the exceedances of the lowes
 _THRESHOLD_PRIOR = np.array([1, 1, 0.7, 0.3, 0.1])
 _FEWEST = 20
 _TOLERATED = 3.0  # the squared standard errors of disagreement that cost a threshold nothing
+# Resampling misses the error that the prior and the families share with every resample. That error is greatest beyond
+# the data, and is more often an understatement. These are the shares of a posterior draw added downwards and upwards.
+_PULL = (0.4, 1.0)
+NOISE = 0
 _KNOTS = 0.02 + 47 * np.linspace(0, 1, 20) ** 2.2  # depths below a threshold at which nodes are tabulated
 _STEP = 0.125
 _FINE = np.arange(0, 47, _STEP)
@@ -76,8 +80,8 @@ class Ensemble:
         """The weight of every node, for each row of cell counts."""
         return softmax(np.concatenate([nodes.log_posterior(counts) for nodes in self.nodes], axis=2), axis=2)
 
-    def estimate(self, counts: Array, posterior: Array, ranks: Array | None = None, pull: float = 0.0) -> Estimate:
-        """The averaged quantiles. With `ranks` in (0, 1), each row moves a share `pull` of the way to that rank of its posterior."""
+    def estimate(self, counts: Array, posterior: Array, ranks: Array | None = None) -> Estimate:
+        """The averaged quantiles. With `ranks` in (0, 1), each row moves part of the way to that rank of its posterior."""
         edges = self.cells.depths(np.vstack([self.cells.counts, counts]))
         moved = edges[1:] - edges[0]
         at_threshold = np.searchsorted(self.cells.edges, self.thresholds)
@@ -85,7 +89,12 @@ class Ensemble:
         mean = posterior @ self._log_slopes
         weights = self._threshold_weights(mean, posterior @ self._log_slopes**2 - mean**2, starts[..., 0])
         if ranks is not None:
+            unseen = np.clip(1 + (_KNOTS - self._reference_depths[:, None, None]) / 4, 0, 1)
+            pull = np.where(ranks > 0.5, _PULL[1], _PULL[0])[:, None] * (0.35 + 0.65 * unseen)
             mean = mean + pull * (self._draw(posterior, ranks) - mean)
+            if NOISE:
+                g = np.random.default_rng(0).exponential(size=weights.shape); g[:, 0] = 1
+                weights = weights * g**NOISE / np.sum(weights * g**NOISE, axis=0)
         body = self.sample.curve.at_depth(np.array([DEPTHS - np.interp(DEPTHS, edges[0] + m, m) for m in moved]))
         deeper = np.maximum(DEPTHS - starts, 0)
         tails = self.thresholds[:, None, None] + deeper * np.exp(np.minimum(_look_up(mean @ _SPLINE, deeper), 600))

@@ -74,7 +74,7 @@ def from_data(basis: Basis, shares: Array) -> Array:
         order = np.argsort(plain.data.rows.total)
         scores = np.random.default_rng(basis.seed).normal(size=(len(order), basis.extra))
         losses, weight = losses[order] * basis.drawn(scores), weight[order]
-    return Ranked.of(losses @ shares, weight).pair(0, 1, default_level(plain.rows)).values
+    return Ranked.of(losses @ shares, weight).coefficients(0, 1, default_level(plain.rows))
 
 
 def portfolios(basis: Basis, shares: Array, p: float, thresholds: Array | None) -> tuple[Array, float]:

@@ -69,6 +69,7 @@ class Compounded(Basis):
     """One column: the total per period of `parent`'s rows."""
 
     description = "compounded"
+    unit = "period"
 
     def __init__(self, parent: Basis, frequency: Frequency) -> None:
         super().__init__(("total",), np.ones(1), np.ones(1), parent.rows / frequency.mean, parent.seed)

@@ -1,0 +1,38 @@
+"""A table of results as text, CSV or JSON. Users' text stays text in each."""
+
+import json
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pdtail._model.results import number
+
+
+def printable(text: str) -> str:
+    """One line, with no character that a terminal would act on."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def _inert(cell: Any) -> Any:
+    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
+    return "'" + cell if isinstance(cell, str) and (cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r"))) else cell
+
+
+def _strict(cell: Any) -> Any:
+    """JSON has no NaN and no infinity."""
+    if pd.isna(cell):
+        return None
+    return ("Infinity" if cell > 0 else "-Infinity") if isinstance(cell, float) and np.isinf(cell) else cell
+
+
+def formatted(table: pd.DataFrame, style: str) -> str:
+    """The text to print, ending in a newline."""
+    if style == "json":
+        records = [{str(name): _strict(cell) for name, cell in row.items()} for row in table.to_dict("records")]
+        return json.dumps(records, indent=2, allow_nan=False, default=str) + "\n"
+    if style == "csv":
+        return table.map(_inert).rename(columns=_inert).to_csv(index=False, lineterminator="\n")
+    shown = table.map(lambda cell: printable(cell) if isinstance(cell, str) else cell).rename(columns=lambda name: printable(str(name)))
+    exact = {name: "{:.10g}".format for name in ("level", "probability") if name in shown and shown[name].dtype.kind == "f"}
+    return shown.to_string(index=False, float_format=number, formatters=exact) + "\n"

@@ -1,0 +1,59 @@
+"""The entry point: results go to standard output, and everything else to standard error."""
+
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Sequence
+from contextlib import ExitStack
+from importlib.util import find_spec
+from pathlib import Path
+
+from pdtail._cli import commands
+from pdtail._cli.formats import formatted, printable
+from pdtail._cli.parser import parser
+from pdtail._errors import TailRiskError, TailRiskWarning, collect
+from pdtail._output import check_writable, replace_file
+from pdtail._progress import progress
+
+
+def _run(args: Namespace, notes: list[TailRiskWarning]) -> str:
+    """Do the work, and return what is left to print."""
+    output = None if args.output is None else Path(args.output)
+    if output is not None:
+        check_writable(output)
+        if output.exists() and os.path.exists(args.file) and output.samefile(args.file):
+            raise TailRiskError(f"--output would overwrite the input, {args.file!r}. Choose another path.")
+    bars = sys.stderr.isatty() and find_spec("tqdm") is not None if args.progress is None else args.progress
+    with progress(bars), ExitStack() as stack:
+        frame = commands.load(args, stack)
+        if args.command == "report":
+            model = commands.per_period(frame.tail_risk.fit(**commands.fit_options(args, frame.columns)), args)
+            model = model._of(model._basis, notes)  # so that the report also shows what the reader warned of
+            model.report(args.output, title=args.title, levels=args.levels or [0.99, 0.995, 0.999])
+            return ""
+        text = formatted(commands.results(frame, args), args.format)
+    if output is None:
+        return text
+    replace_file(output, text)
+    return ""
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line. The status is 0 on success, 1 for bad input and 2 for bad flags."""
+    args = parser().parse_args(argv)
+    try:
+        with collect() as notes:
+            text = _run(args, notes)
+        for note in notes:
+            print(f"pdtail: warning: {printable(str(note))}", file=sys.stderr)
+        encoding = sys.stdout.encoding or "utf-8"
+        print(text.encode(encoding, "backslashreplace").decode(encoding), end="", flush=True)
+    except (TailRiskError, MemoryError) as error:
+        print(f"pdtail: error: {printable(str(error)) or 'Out of memory. For large data, use a folder of Parquet files.'}", file=sys.stderr)
+        return 1
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except KeyboardInterrupt:
+        return 130
+    return 0

@@ -1,0 +1,1 @@
+"""CSV, TSV, xlsx and Parquet files, as people save them."""

@@ -1,0 +1,35 @@
+"""Write a file whole, or not at all."""
+
+import os
+import secrets
+import shutil
+from pathlib import Path
+
+from pdtail._errors import TailRiskError
+
+
+def check_writable(path: Path) -> None:
+    """Raise before any long work if `path` cannot become a file."""
+    if path.is_dir() or not path.resolve().parent.is_dir():
+        raise TailRiskError(f"Cannot write {str(path)!r}: {'it is a folder' if path.is_dir() else 'its folder does not exist'}. Choose another path.")
+
+
+def replace_file(path: Path, text: str) -> None:
+    """Write beside the file and rename, so that a reader sees the old content or the new."""
+    if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
+        path.write_text(text, encoding="utf-8")
+        return
+    target = path.resolve()
+    draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
+    try:
+        with draft.open("x", encoding="utf-8", newline="") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    except OSError as error:
+        raise TailRiskError(f"Cannot write {str(path)!r}: {error.strerror or error}. Check the folder's space and permissions.") from error
+    finally:
+        draft.unlink(missing_ok=True)

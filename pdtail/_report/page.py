@@ -1,0 +1,136 @@
+"""Fill the report's template."""
+
+import base64
+import datetime
+import io
+import platform
+import warnings
+from collections.abc import Callable
+from importlib import metadata, resources
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pdtail._aggregation.basis import Basis
+from pdtail._aggregation.fitted import Fitted
+from pdtail._errors import TailRiskError, collect, require, warn
+from pdtail._input import arguments
+from pdtail._model.analysis import Analysis
+from pdtail._model.explanation import explanation
+from pdtail._model.results import number
+from pdtail._output import check_writable, replace_file
+from pdtail._plotting import joint, results, series
+from pdtail._ruin.compound import Compounded
+from pdtail._version import VERSION
+
+_MOST_PAIRS = 15
+
+
+def _image(draw: Callable[[Any], Any]) -> str | None:
+    """A plot as the address of an inline SVG image, in which no text can act as markup; None if it does not apply."""
+    figure, buffer = require("matplotlib.figure", "report").Figure(figsize=(5.6, 3.7), layout="constrained"), io.BytesIO()
+    try:
+        draw(figure.subplots())
+    except TailRiskError:
+        return None
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None, "Format": None, "Type": None})
+    return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
+
+
+def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return [{"label": label, **row} for label, row in zip(table.index, table.to_dict("records"), strict=True)]
+
+
+def _settings(basis: Basis) -> dict[str, Any]:
+    """What is needed to make the same model again."""
+    if isinstance(basis, Compounded):
+        return _settings(basis.parent) | {"claims per period": basis.frequency}
+    settings: dict[str, Any] = {"columns": list(basis.labels), "weights": basis.given_weights.tolist()}
+    if isinstance(plain := basis.plain, Fitted):
+        chosen, layout = plain.settings, plain.data.layout
+        settings |= {
+            "kind": layout.kind,
+            "missing": layout.missing,
+            "threshold": chosen.thresholds or chosen.total_threshold,
+            "family": chosen.family,
+            "copula": "auto" if chosen.copula is None else getattr(chosen.copula, "__name__", chosen.copula),
+            "limits": {label: limit[0] if isinstance(limit, list) else limit for label, limit in layout.limits.items()} or None,
+            "complete rows": plain.rows,
+        }
+    return settings | {"rng": basis.seed}
+
+
+def _dependence(model: Analysis) -> pd.DataFrame | None:
+    """The pairs that matter most; with very many columns, among the largest."""
+    basis = model._basis
+    if len(basis.varying) < 2:
+        return None
+    if len(basis.labels) > 12:
+        largest = np.argsort(-basis.column_isf(np.array([0.005]))[:, 0])[:12]
+        model = model._of(basis.with_weights(basis.weights * np.isin(np.arange(len(basis.labels)), largest)))
+    return model.dependence().sort_values("chi", ascending=False).iloc[:_MOST_PAIRS]
+
+
+def _content(model: Analysis, levels: Any, level: float) -> dict[str, Any]:
+    basis = model._basis
+    claims = model._of(basis.parent) if isinstance(basis, Compounded) else model
+    measure = "var" if basis.infinite_mean else "es"
+    shares = claims.allocation_table(level, measure) if len(claims._basis.varying) > 1 else None
+    summary, methods, pairs = model.summary(levels), model.compare(level) if claims is model else claims.compare(level), _dependence(claims)
+    return {
+        "level": level,
+        "summary": _rows(summary),
+        "headline": _rows(summary.loc[[level]])[0],
+        "has_data": np.isfinite(basis.rows),
+        "compounded": claims is not model,
+        "several": len(basis.varying) > 1,
+        "paragraphs": explanation(basis, level),
+        "measure": measure,
+        "shares": None if shares is None else _rows(shares),
+        "margins": _rows(claims.margins()),
+        "pairs": None if pairs is None else _rows(pairs),
+        "all_pairs": len(claims._basis.labels) * (len(claims._basis.labels) - 1) // 2,
+        "methods": _rows(methods),
+        "images": {
+            "tail": _image(lambda ax: results.tail(ax, model, 0.95)) if len(basis.varying) else None,
+            "allocation": None if shares is None else _image(lambda ax: results.allocation(ax, shares, level, measure)),
+            "qq": _image(lambda ax: series.qq(ax, claims, None)),
+            "stability": _image(lambda ax: series.threshold_stability(ax, claims, None)),
+            "chi": _image(lambda ax: joint.chi(ax, claims, None)),
+            "q": None if pairs is None else _image(lambda ax: joint.q(ax, claims)),
+            "compare": _image(lambda ax: results.compare(ax, methods, level)),
+        },
+    }
+
+
+def write_report(model: Analysis, path: Path, levels: Any, level: float | None, title: str) -> Path:
+    """Work everything out, then replace the file."""
+    jinja = require("jinja2", "report")
+    require("matplotlib", "report")
+    check_writable(path)
+    levels = arguments.levels(levels)
+    level = arguments.level(level) if level is not None else 0.995 if 0.995 in levels else float(levels.max())
+    with collect() as notes:
+        content = _content(model, np.union1d(levels, [level]), level)
+    environment = jinja.Environment(autoescape=True, undefined=jinja.StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    environment.filters["number"] = lambda value: "infinite" if value == np.inf else number(float(value)) or "–"
+    environment.filters["percent"] = lambda value, digits=0: "–" if np.isnan(value) else f"{value:.{digits}%}"
+    environment.filters["level"] = lambda value: f"{100 * value:.8g}%"
+    environment.filters["name"] = lambda label: " / ".join(map(str, label)) if isinstance(label, tuple) else str(label)
+    versions = {"pdtail": VERSION, "Python": platform.python_version()} | {n: metadata.version(n) for n in ("pandas", "numpy", "scipy", "statsmodels")}
+    page = environment.from_string(resources.files(__package__).joinpath("report.html.jinja").read_text(encoding="utf-8")).render(
+        content,
+        title=title,
+        today=datetime.date.today(),
+        notes=list(dict.fromkeys(map(str, (*model._notes, *notes)))),
+        settings={name: repr(value) for name, value in _settings(model._basis).items()},
+        versions=versions,
+    )
+    replace_file(path, page)
+    for note in notes:
+        warn(note)
+    return path
