@@ -162,7 +162,7 @@ class Pieces:
 
 def _total_index(model: TailModel) -> list[float]:
     total = fitted(model._basis, "A tail index").total
-    xi = estimate_index(total.sample, "auto", None, "total").xi if total.has_tail else np.nan
+    xi = estimate_index(total, "auto", None).xi if total.has_tail else np.nan
     return [xi, np.inf if xi <= 0 else 1 / xi]
 
 

@@ -12,8 +12,12 @@ from pdtail._numerics import Array
 from pdtail._numerics.curve import DEPTHS
 
 _MOST_TRUST = 0.95
+_HALVING_DEVIANCE = 0.7  # below 1, since the margins were fitted to the same rows
 _SELF_SUFFICIENT = 150  # with this many totals beyond a level, the joint model's weight is halved
-_HANDOVER = (1e-2, 1e-4)  # expected totals beyond a level, between which the joint model's growth takes over
+# Expected totals beyond a level, between which the joint model's rate of growth takes over: early if the two grow
+# alike over the largest totals, and in any case late.
+_EARLY, _LATE = (10, 1e-2), (1e-2, 1e-4)
+_ALIKE = 0.15  # in log quantile per unit of depth
 
 
 def checked_depths(rows: float) -> Array:
@@ -28,7 +32,7 @@ def trust(joint: Array, observed: Array, rows: float) -> float:
     least, most = (np.interp(np.nextafter(observed, side), joint, DEPTHS) for side in (-np.inf, np.inf))
     error = np.clip(depths, least, most) - depths
     deviance = np.mean(2 * rows * np.exp(-depths) * (error + np.expm1(-error)))
-    return float(_MOST_TRUST / (1 + deviance**3))
+    return float(_MOST_TRUST / (1 + (deviance / _HALVING_DEVIANCE) ** 3))
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,17 +49,20 @@ class Blend:
         """The joint model's weight at each depth."""
         return self.trust * np.clip((depth - self.start) / 1.5, 0, 1) / (1 + (self.rows * np.exp(-depth) / _SELF_SUFFICIENT) ** 2)
 
-    def handover(self, depth: Array) -> Array:
+    def _handover(self, own: Array, joint: Array) -> Array:
         """How far, at each depth, the joint model's rate of growth has replaced the blend's."""
-        return np.interp(depth, np.log(self.rows / np.array(_HANDOVER)), [0, 1])
+        span = np.maximum(np.log(self.rows / np.array([20, 1])), self.start + np.array([0.5, 2]))
+        unlike = np.diff(np.interp(span, DEPTHS, joint - own))[0] / np.diff(span)[0]
+        early, late = (np.interp(DEPTHS, np.log(self.rows / np.array(ramp)), [0, 1]) for ramp in (_EARLY, _LATE))
+        return np.maximum(early / (1 + (unlike / _ALIKE) ** 4) * (self.start + 1.5 < DEPTHS), late)
 
     def quantiles(self) -> Array:
         """A weighted geometric mean of the distances from a point in the body."""
-        base, further = np.interp([self.start, self.start + 1.5], DEPTHS, self.own)
-        origin = base - max(further - base, 1e-9 * (self.own[-1] - base), 1e-300)
+        base, further, far = np.interp(self.start + np.array([0, 1.5, 5]), DEPTHS, self.own)
+        origin = base - max(further - base, 1e-6 * (far - base), 1e-300)
         own, joint = (np.log(np.maximum(x, base) - origin + 1e-300) for x in (self.own, self.joint))
         steps = np.diff(own + self.weight(DEPTHS) * (joint - own))
         # The joint model's tail tends to its regime's theorem, which should have the last word.
-        steps += self.handover(DEPTHS[1:]) * (np.diff(joint) - steps)
+        steps += self._handover(own, joint)[1:] * (np.diff(joint) - steps)
         blended = origin + np.exp(np.minimum(own[0] + np.append(0, np.cumsum(steps)), 700))
         return np.maximum.accumulate(np.where(self.start < DEPTHS, blended, self.own))

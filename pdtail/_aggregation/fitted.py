@@ -52,6 +52,11 @@ class Fitted(Basis):
         )
         self.total = SeriesFit(data.total, settings.total_threshold, settings.family, "the total")
 
+    def check(self) -> None:
+        """Raise if one of the user's thresholds leaves too little to fit."""
+        for fit in (*self.columns, self.total):
+            fit.check()
+
     @cached_property
     def varying(self) -> Array:
         """The columns that are not constant."""

@@ -25,7 +25,7 @@ def q_at(basis: Basis, total: Distribution, p: Array) -> Array:
     """``P(S > x) / sum P(X_i > x)`` at the quantiles of the total; constant columns only move the threshold."""
     if len(basis.varying) < 2:
         return np.ones(len(p))
-    with np.errstate(divide="ignore"):
+    with np.errstate(divide="ignore", over="ignore"):
         return p / basis.column_sf(total.isf(p) - basis.offset)[basis.varying].sum(axis=0)
 
 

@@ -35,12 +35,14 @@ def second_order(basis: Basis) -> FromSurvival:
     unit = max(float(np.abs(others).max(axis=0)[0]), 1e-300) * 1e-3
     step = 0.02 if isinstance(basis, Fitted) else 1e-5  # a fitted margin's density is ragged
 
+    smooth = [not isinstance(basis, Fitted) or basis.columns[i].has_tail for i in basis.varying]
+
     def formula(x: Array) -> Array:
         total = np.zeros(len(x))
-        for margin, weight, means in zip(joint.margins, joint.weights, others, strict=True):
+        for margin, weight, means, has_density in zip(joint.margins, joint.weights, others, smooth, strict=True):
             own = (x - basis.offset) / weight
             width = step * np.maximum(np.abs(own), 1e-300)
-            density = (margin.sf(own - width) - margin.sf(own + width)) / (2 * width * weight)
+            density = has_density * (margin.sf(own - width) - margin.sf(own + width)) / (2 * width * weight)
             total += margin.sf(own) + density * unit * np.sinh(np.interp(margin.score(own), grid, np.arcsinh(means / unit)))
         return total
 

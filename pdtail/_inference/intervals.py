@@ -1,6 +1,7 @@
 """Intervals for any measure."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,6 @@ from pdtail._numerics import Array
 from pdtail._progress import tracked
 
 OPERATIONS = {"var": "isf", "es": "tail_mean", "prob": "sf"}
-WIDENING = 1.1
 
 
 class Interval(NamedTuple):
@@ -49,11 +49,9 @@ def resampled(basis: Basis, measure: Callable[[Basis], Array], estimate: Array, 
         return np.array([estimate, estimate])
     values = []
     with collect():
-        for resample, _ in zip(resamples(basis, count, total_only), tracked(range(count), "resampling"), strict=True):
-            try:
+        for resample in tracked(resamples(basis, count, total_only), "intervals"):
+            with suppress(TailRiskError):
                 values.append(measure(resample))
-            except (TailRiskError, IndexError):  # a resample left too few rows above the user's threshold
-                continue
     if len(values) < 0.9 * count:
         warn(PrecisionWarning(f"Only {len(values)} of {count} resamples could be fitted, so the interval is unreliable. Use more data or a lower threshold."))
     if not values:
@@ -62,7 +60,7 @@ def resampled(basis: Basis, measure: Callable[[Basis], Array], estimate: Array, 
     low, middle, high = np.quantile(np.minimum(values, 1e300), [tail, 0.5, 1 - tail], axis=0, method="hazen")
     ends = np.array([low, high])
     with np.errstate(all="ignore"):
-        centred = np.where((low >= 0) & (middle > 0) & (estimate > 0), estimate * (ends / middle) ** WIDENING, estimate + WIDENING * (ends - middle))
+        centred = np.where((low >= 0) & (middle > 0) & (estimate > 0), estimate * ends / middle, estimate + ends - middle)
     ends = np.where(np.isinf(estimate) | (middle > 1e290), ends, centred)
     ends = np.where(np.array([low, high]) > 1e290, np.inf, ends)
     return np.array([np.minimum(ends[0], estimate), np.maximum(ends[1], estimate)])

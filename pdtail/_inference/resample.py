@@ -4,6 +4,7 @@ The default estimate is refitted for all resamples at once, on cell counts. Ever
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -15,8 +16,10 @@ from pdtail._aggregation.basis import Basis, ColumnTail
 from pdtail._aggregation.blend import checked_depths, trust
 from pdtail._aggregation.engine.problem import Draws, Problem
 from pdtail._aggregation.engine.survey import Survey, smoothed_quantiles
-from pdtail._aggregation.fitted import Fitted
+from pdtail._aggregation.fitted import Fitted, Settings
 from pdtail._aggregation.joint import Joint
+from pdtail._aggregation.tabulated import total_curve
+from pdtail._errors import TooFewRowsError
 from pdtail._aggregation.weighted import RandomlyWeighted
 from pdtail._inference.multipliers import signs
 from pdtail._margins.cells import Cells
@@ -96,25 +99,36 @@ def _batch(basis: Fitted, ranks: Array, rng: np.random.Generator) -> list[Basis]
     resamples: list[Basis] = []
     for b in range(1, len(ranks)):
         observed = basis.data.total.curve.at_depth(depths - np.interp(depths, edges[b], edges[b] - edges[0]))
-        blend = replace(basis.blend, own=own[b], joint=joint[b], trust=trust(joint[b], observed, basis.rows))
+        # A resample has the noise of the data twice over, so its own check alone would be too harsh.
+        blend = replace(basis.blend, own=own[b], joint=joint[b], trust=(basis.blend.trust + trust(joint[b], observed, basis.rows)) / 2)
         resamples.append(Resample(basis, blend.quantiles(), {i: x[b] for i, x in margins.items()}))
     return resamples
 
 
-def _quick(basis: Fitted, count: int) -> list[Basis]:
-    if (key := f"resamples {count}") not in basis.found:
-        rng = np.random.default_rng([basis.seed, 1])
-        ranks = rng.permutation((np.arange(count) + 0.5) / count)
-        size = 2 * int(np.clip(1000 // len(basis.labels), 5, 100))
-        batches = tracked([ranks[i : i + size] for i in range(0, count, size)], "resampling")
-        basis.found[key] = [resample for batch in batches for resample in _batch(basis, batch, rng)]
-    return basis.found[key]
-
-
-def _refitted(basis: Fitted, count: int) -> Iterator[Basis]:
+def _refitted(basis: Fitted, count: int, settings: Settings) -> Iterator[Fitted]:
     data = basis.data
     for multiplier in signs(basis, count, np.random.default_rng([basis.seed, 1])).T:
-        yield Fitted(data.reweighted(data.weight + np.sqrt(data.weight) * multiplier), basis.settings, rough=True)
+        resample = Fitted(data.reweighted(data.weight + np.sqrt(data.weight) * multiplier), settings, rough=True)
+        with suppress(TooFewRowsError):  # the caller counts the resamples that it gets
+            resample.check()
+            yield resample
+
+
+def _tabulated(basis: Fitted, count: int) -> list[Basis]:
+    """Each resample's total and margins, worked out once."""
+    if (key := f"resamples {count}") in basis.found:
+        return basis.found[key]
+    found: list[Basis] = []
+    if basis.settings.family == "auto" and basis.total.has_tail:
+        rng = np.random.default_rng([basis.seed, 1])
+        ranks, size = rng.permutation((np.arange(count) + 0.5) / count), 2 * int(np.clip(1000 // len(basis.labels), 5, 100))
+        for start in tracked(range(0, count, size), "resampling"):
+            found += _batch(basis, ranks[start : start + size], rng)
+    else:
+        p = np.exp(-DEPTHS)
+        for fit in tracked(_refitted(basis, count, replace(basis.settings, copula=basis.copula)), "resampling"):
+            found.append(Resample(basis, total_curve(fit).isf(p), {i: fit.joint.margins[i].isf(p) for i in basis.varying}))
+    return basis.found.setdefault(key, found)
 
 
 def resamples(basis: Basis, count: int, total_only: bool) -> Iterator[Basis]:
@@ -127,5 +141,4 @@ def resamples(basis: Basis, count: int, total_only: bool) -> Iterator[Basis]:
     elif isinstance(basis, RandomlyWeighted):
         yield from (RandomlyWeighted(parent, basis.factors, basis.scenarios) for parent in resamples(basis.parent, count, False))
     elif isinstance(basis, Fitted):
-        quick = total_only and basis.settings.family == "auto" and basis.total.has_tail
-        yield from _quick(basis, count) if quick else _refitted(basis, count)
+        yield from _tabulated(basis, count) if total_only else _refitted(basis, count, basis.settings)

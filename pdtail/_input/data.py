@@ -108,7 +108,7 @@ def _check_kind(columns: list[Sample], layout: Layout) -> None:
         gains = float(1 - sample.sf(0.0) - sample.counts[sample.values == 0].sum() / sample.size)
         if 0.25 < gains < 0.75 and max(-low, high) < 0.5:
             returns.append(label)
-        elif not sample.is_constant and (sample.values[-1] <= 0 if sign > 0 else sample.values[0] >= 0):
+        elif not sample.is_constant and sign > 0 and sample.values[-1] <= 0:
             negative.append(label)
     if returns:
         warn(

@@ -26,8 +26,7 @@ _FEWEST = 20
 _TOLERATED = 3.0  # the squared standard errors of disagreement that cost a threshold nothing
 # Resampling misses the error that the prior and the families share with every resample. That error is greatest beyond
 # the data, and is more often an understatement. These are the shares of a posterior draw added downwards and upwards.
-_PULL = (0.4, 1.0)
-NOISE = 0
+_PULL = (0.25, 0.95)
 _KNOTS = 0.02 + 47 * np.linspace(0, 1, 20) ** 2.2  # depths below a threshold at which nodes are tabulated
 _STEP = 0.125
 _FINE = np.arange(0, 47, _STEP)
@@ -91,10 +90,8 @@ class Ensemble:
         if ranks is not None:
             unseen = np.clip(1 + (_KNOTS - self._reference_depths[:, None, None]) / 4, 0, 1)
             pull = np.where(ranks > 0.5, _PULL[1], _PULL[0])[:, None] * (0.35 + 0.65 * unseen)
+            pull *= np.clip((self.sample.size / 2000) ** 0.2, 0.75, 1.3)  # the posterior narrows faster than that error
             mean = mean + pull * (self._draw(posterior, ranks) - mean)
-            if NOISE:
-                g = np.random.default_rng(0).exponential(size=weights.shape); g[:, 0] = 1
-                weights = weights * g**NOISE / np.sum(weights * g**NOISE, axis=0)
         body = self.sample.curve.at_depth(np.array([DEPTHS - np.interp(DEPTHS, edges[0] + m, m) for m in moved]))
         deeper = np.maximum(DEPTHS - starts, 0)
         tails = self.thresholds[:, None, None] + deeper * np.exp(np.minimum(_look_up(mean @ _SPLINE, deeper), 600))

@@ -8,11 +8,12 @@ import numpy as np
 from pdtail._errors import TailRiskError, TooFewRowsError
 from pdtail._input.sample import Sample
 from pdtail._margins.tail import FEWEST_EXCEEDANCES, Tail
-from pdtail._margins.threshold import thresholds_for
+from pdtail._margins.series import SeriesFit
 from pdtail._numerics import Array
 
 MOST_ORDER_STATISTICS = 50_000
 _STABLE_WITHIN = 2.2  # standard errors
+_STEP_BACK = 0.25
 
 
 @dataclass(frozen=True)
@@ -103,43 +104,48 @@ def _likelihood_error(tail: Tail) -> float:
 
 def _stable(xi: Array, error: Array, k: Array) -> int:
     """Lepski's rule: find the largest k that agrees with all smaller ones, and step back to where bias is slight."""
-    finite = np.isfinite(xi) & np.isfinite(error)
-    last = int(np.argmax(finite))
-    for i in np.flatnonzero(finite):
-        scale = error[i] * np.sqrt(k[i] / k[:i])
-        if np.any((np.abs(xi[:i] - xi[i]) > _STABLE_WITHIN * np.maximum(scale, error[:i]))[finite[:i]]):
-            return int(max(np.flatnonzero(finite & (k <= 0.35 * k[last])), default=np.argmax(finite)))
-        last = int(i)
-    return int(max(np.flatnonzero(finite & (k <= 0.7 * k[last])), default=last))
+    finite = np.flatnonzero(np.isfinite(xi) & np.isfinite(error))
+    if not len(finite):
+        return 0
+    xi, error, k = xi[finite], error[finite], k[finite]
+    noise = np.maximum(np.median(error * np.sqrt(k)) / np.sqrt(k), error)
+    broken = [i for i in range(len(k)) if np.any(np.abs(xi[:i] - xi[i]) > _STABLE_WITHIN * noise[:i])]
+    return int(finite[np.searchsorted(k, _STEP_BACK * k[broken[0]] if broken else 0.6 * k[-1])])
 
 
-def estimate_index(sample: Sample, method: str, k: int | None, label: object) -> IndexEstimate:
+def estimate_index(fit: SeriesFit, method: str, k: int | None) -> IndexEstimate:
     """One estimate, at the user's `k` or at an automatic one."""
-    most = usable(sample, method)
+    sample, most = fit.sample, usable(fit.sample, method)
     if most < FEWEST_EXCEEDANCES:
-        raise TooFewRowsError(f"Column {label!r} has too few positive values for {method!r}. Use method='likelihood'.")
+        raise TooFewRowsError(f"There are too few positive values in {fit.name} for {method!r}. Use method='likelihood'.")
     if k is not None and k > most:
-        raise TailRiskError(f"k is {k:,}, but {method!r} can use at most {most:,} values of column {label!r}. Lower it.")
-    if method == "auto":
-        return _combined(sample, k, label)
-    if k is None:
-        ks = np.unique(np.geomspace(min(20, most), max(min(most, sample.active / 2), min(20, most)), 24).astype(int))
-        if method == "likelihood":
-            ks = np.unique(np.round(sample.sf(thresholds_for(sample, ks[::2])) * sample.size).astype(int))
-    else:
-        ks = np.array([k])
+        raise TailRiskError(f"k is {k:,}, but {method!r} can use at most {most:,} values of {fit.name}. Lower it.")
+    if k is None and method == "auto":
+        return _combined(fit)
+    if k is None and method == "likelihood":
+        return IndexEstimate(fit.pareto.xi, _likelihood_error(fit.pareto), fit.pareto.exceedances, method)
+    high = max(min(most, sample.active / 2), FEWEST_EXCEEDANCES)
+    ks = np.unique(np.geomspace(min(max(1.5 * np.sqrt(sample.active), 20), high), high, 20).round().astype(int)) if k is None else np.array([k])
+    method = "likelihood" if method == "auto" else method
     xi, error = index_path(sample, method, ks)
     chosen = _stable(xi, error, ks)
     return IndexEstimate(float(xi[chosen]), float(error[chosen]), int(ks[chosen]), method)
 
 
-def _combined(sample: Sample, k: int | None, label: object) -> IndexEstimate:
-    """The likelihood estimate, which suits any tail; for a heavy one, a Hill estimate that agrees and is sharper."""
-    best = likelihood = estimate_index(sample, "likelihood", k, label)
-    if likelihood.xi < 2 * likelihood.error or usable(sample, "hill") < (k or 2 * FEWEST_EXCEEDANCES) or sample.censored.any():
-        return likelihood
-    for method in ("bias_reduced", "hill"):
-        other = estimate_index(sample, method, k, label)
-        if other.error < best.error and abs(other.xi - best.xi) < best.error:
-            best = IndexEstimate(other.xi, float(np.hypot(other.error, (other.xi - best.xi) / 2)), other.k, method)
-    return best
+def _combined(fit: SeriesFit) -> IndexEstimate:
+    """The Pareto shape averaged over thresholds, which suits any tail; for a heavy one, averaged with the reduced-bias Hill.
+
+    The two err in different ways, one through a bend in the tail and the other through its location, so their
+    disagreement widens the interval, and a large one removes Hill's.
+    """
+    if fit.threshold is not None:
+        return estimate_index(fit, "likelihood", None)
+    averaged = fit.averaged
+    xi, error = averaged.pareto_shape, averaged.pareto_shape_error
+    k = round(float(averaged.weights.sum(axis=1) @ fit.sample.sf(fit.ensemble.thresholds)) * fit.sample.size)
+    if xi > error and usable(fit.sample, "hill") >= 4 * FEWEST_EXCEEDANCES and not fit.sample.censored.any():
+        hill = estimate_index(fit, "bias_reduced", None)
+        gap = hill.xi - xi
+        share = 0.5 / (1 + (gap / (2.5 * np.hypot(error, hill.error))) ** 4)
+        xi, error = xi + share * gap, float(np.hypot((1 - share) * error + share * hill.error, share * gap / 2))
+    return IndexEstimate(xi, error, k, "auto")

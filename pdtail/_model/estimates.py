@@ -73,8 +73,8 @@ class Estimates(Core):
         Parameters
         ----------
         method : {"auto", "hill", "bias_reduced", "moment", "pickands", "likelihood"}
-            The two Hill estimators assume a Pareto-type tail. "auto" is the likelihood estimate, or a Hill
-            estimate where that agrees with it and is sharper.
+            The two Hill estimators assume a Pareto-type tail. "auto" averages the Pareto shape over thresholds
+            and, for a heavy tail, with the bias-reduced Hill; at a given `k` or threshold it is "likelihood".
         k : int, optional
             How many of the largest values to use. By default, a number at which the estimate is still stable.
         confidence : float, default 0.95
@@ -93,8 +93,8 @@ class Estimates(Core):
             found = [IndexEstimate(tail.xi, tail.error, 0, basis.description) for tail in basis.tails]
         else:
             found = [
-                estimate_index(fit.sample, method, k, label) if fit.has_tail else IndexEstimate(np.nan, np.nan, 0, method)
-                for label, fit in zip(basis.labels, fitted(basis, "An estimator of the tail index").columns, strict=True)
+                estimate_index(fit, method, k) if fit.has_tail else IndexEstimate(np.nan, np.nan, 0, method)
+                for fit in fitted(basis, "An estimator of the tail index").columns
             ]
         rows = [(e.xi, np.inf if e.xi <= 0 else 1 / e.xi, e.xi - z * e.error, e.xi + z * e.error, e.k, e.method) for e in found]
         return pd.DataFrame(rows, self.columns, ["xi", "alpha", "lower", "upper", "k", "method"])
@@ -145,7 +145,8 @@ class Estimates(Core):
         count = default_count(basis.rows) if k is None else arguments.count(k, "k", 1, int(basis.rows))
         angles, mass = empirical_angles(basis.data.rows.values * basis.weights, basis.data.weight, count)
         table = pd.DataFrame(angles, columns=self.columns)
-        table.insert(table.shape[1], "(weight)" if "weight" in table else "weight", mass)
+        name, depth = "(weight)" if "weight" in table else "weight", table.columns.nlevels
+        table[name if depth == 1 else (name, *[""] * (depth - 1))] = mass
         return table
 
     def serial_dependence(self) -> SerialDependence:

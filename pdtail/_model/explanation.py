@@ -77,7 +77,7 @@ def method_words(basis: Basis, level: float) -> str:
     return (
         f"At level {level:.10g}, method 'auto' gives weight {1 - weight:.0%} to the total's own tail and weight {weight:.0%} to the joint model. "
         f"The total's own tail is {_own_tail(basis)}. The joint model is the columns' tails joined by {basis.copula!r}; the observed totals earn it "
-        f"a weight of up to {basis.blend.trust:.0%}. Below a tail probability of {0.01 / basis.rows:.1g}, its rate of growth, which tends to the theorem's, takes over."
+        f"a weight of up to {basis.blend.trust:.0%}. Beyond the data its rate of growth, which tends to the theorem's, gradually takes over."
     )
 
 

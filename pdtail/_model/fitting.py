@@ -92,8 +92,7 @@ def fitted(
         layout = layout_of(present, profile, options)
         settings = _settings(layout, options)
         basis = Fitted(replace(Data.checked(reduce(layout, settings.seed), layout), index=index), settings)
-        for fit in (*basis.columns, basis.total):
-            fit.check()
+        basis.check()
         for fit in basis.columns:
             if not fit.has_tail and not fit.sample.is_constant:
                 warn(

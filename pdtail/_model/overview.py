@@ -21,6 +21,7 @@ from pdtail._model.time import compared, ruin_questions
 from pdtail._numerics import Array
 
 _LEVELS = (0.99, 0.995, 0.999)
+_HEADLINE = ("var", "es", "q", "diversification")
 
 
 def _arguments(measure: str, given: Any) -> Array:
@@ -101,17 +102,29 @@ class Overview(Core):
             A row per level: `var`, `es`, `q` and `diversification`, each followed by its interval, as `var_lower`
             and `var_upper`. Diversification is NaN if the columns' VaRs do not add up to a loss.
         """
-        levels, table = arguments.levels(levels), dict[str, Any]()
+        basis, levels = self._basis, arguments.levels(levels)
+        questions = {name: QUESTIONS[name](levels, method=method) for name in _HEADLINE}
+        if (basis.column_isf(1 - levels).sum(axis=0) <= 0).any():
+            del questions["diversification"]
         with collect() as notes:
-            for name in ("var", "es", "q", "diversification"):
-                defined = name != "diversification" or (self._basis.column_isf(1 - levels).sum(axis=0) > 0).all()
-                table[name] = QUESTIONS[name](levels, method=method).of(self._basis) if defined else np.nan
-                if confidence is not None:
-                    ends = self.interval(name, levels, method=method, confidence=confidence) if defined else (np.nan, np.nan)
-                    table[f"{name}_lower"], table[f"{name}_upper"] = ends
+            table = {name: question.answer(basis) for name, question in questions.items()}
+            if confidence is not None:
+                confidence = arguments.level(confidence, "confidence")
+                ends = intervals.resampled(
+                    basis,
+                    lambda resample: np.array([question.answer(resample) for question in questions.values()]),
+                    np.array(list(table.values())),
+                    confidence,
+                    intervals.resample_count(None, confidence),
+                    method == "auto",
+                )
+                for name, both in zip(questions, ends.swapaxes(0, 1), strict=True):
+                    direct = intervals.direct(basis, name, 1 - levels, method, confidence) if name in OPERATIONS else None
+                    table[f"{name}_lower"], table[f"{name}_upper"] = both if direct is None else direct
         for note in notes:
             warn(note)
-        return pd.DataFrame(table)
+        parts = [""] if confidence is None else ["", "_lower", "_upper"]
+        return pd.DataFrame(table, pd.Index(levels, name="level"), [name + part for name in _HEADLINE for part in parts], dtype=float)
 
     def compare(self, level: float = 0.995, measure: str = "var") -> pd.DataFrame:
         """Every method side by side.

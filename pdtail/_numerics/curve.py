@@ -145,7 +145,7 @@ class Curve(ByScore):
 def limited_mean(distribution: Distribution, low: float, high: float) -> float:
     """``E min((X - low)+, high - low)``, finite for a finite layer however heavy the tail."""
     start, end = (float(distribution.sf(np.array([x]))[0]) if x < np.inf else 0.0 for x in (low, high))
-    if start == 0:
+    if start < 1e-250:
         return 0.0
     if np.isinf(high):
         return start * (float(distribution.tail_mean(np.array([min(start, 1 - 1e-9)]))[0]) - low)

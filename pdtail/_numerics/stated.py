@@ -1,5 +1,6 @@
 """A scipy.stats distribution, frozen or new-style, behind the interface of a margin."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,7 +18,8 @@ _CHECKED_FROM = 1e-6  # tail probabilities below this are checked against the di
 
 
 def _quietly(function: Callable[..., Any], x: Any) -> Array:
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # SciPy complains far in the tail, where its results are checked here
         try:
             return np.asarray(function(x), dtype=float)
         except (OverflowError, RuntimeError, ValueError):  # SciPy's generic root search gives up far in the tail

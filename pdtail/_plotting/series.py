@@ -38,7 +38,7 @@ def _mark_threshold(ax: Axes, fit: SeriesFit) -> None:
 def hill(ax: Axes, model: Analysis, column: Hashable | None) -> Axes:
     """Both Hill estimates by k."""
     fit, name = _series(model, column)
-    chosen = estimate_index(fit.sample, "hill", None, name)
+    chosen = estimate_index(fit, "hill", None)
     k = np.unique(np.geomspace(8, max(min(usable(fit.sample, "hill"), fit.sample.active / 2), 10), 200).astype(int))
     xi, error = index_path(fit.sample, "hill", k)
     band(ax, k, xi, xi - 1.96 * error, xi + 1.96 * error, "Hill, with 95% interval")

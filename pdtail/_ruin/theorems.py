@@ -18,7 +18,7 @@ from pdtail._aggregation.tabulated import total_curve
 from pdtail._dependence.spectral import default_count, largest_rows
 from pdtail._errors import TailRiskError
 from pdtail._input.sample import Sample
-from pdtail._margins.index import estimate_index
+from pdtail._margins.index import index_path
 from pdtail._numerics import Array
 from pdtail._numerics.curve import Distribution
 from pdtail._numerics.factor import Factor
@@ -102,7 +102,7 @@ class Setting:
             slopes = np.diff(-np.log1p(np.maximum(-law.flipped().isf(np.exp(-depth)), -1 + 1e-15))) / np.diff(depth)
             return float(1 / slopes[1]) if slopes[1] > 0.9 * slopes[0] else np.inf
         if self.terms.paired and (sample := Sample.of(self.terms.discounts[:, -1])).values.size > 50:
-            return 1 / max(estimate_index(sample, "hill", default_count(sample.size), "rates").xi, 1e-9)
+            return 1 / max(float(index_path(sample, "hill", np.array([default_count(sample.size)]))[0][0]), 1e-9)
         return np.inf
 
     def moments_exist(self) -> Verdict:

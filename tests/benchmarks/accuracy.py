@@ -1,0 +1,32 @@
+"""Root mean square log error of the default VaR and ES, as a ratio to one Pareto fit on the top tenth of the totals."""
+
+import numpy as np
+import pandas as pd
+from harness import models, over_portfolios
+from portfolios import LEVELS, truth
+
+
+def trial(name, rows, repeat, seed):
+    errors = {"level": LEVELS}
+    for model, method in zip(models(name, rows, repeat, seed), ("auto", "pot"), strict=True):
+        for measure, true in zip(("var", "es"), truth(name), strict=True):
+            errors[f"{measure}_{method}"] = np.log(getattr(model, measure)(LEVELS, method=method).to_numpy() / true)
+    return pd.DataFrame(errors)
+
+
+def ratios(errors, measure):
+    pair = errors.set_index(["suite", "portfolio", "rows", "level"])[[f"{measure}_auto", f"{measure}_pot"]]
+    rms = (pair[np.isfinite(pair).all(axis=1)] ** 2).groupby(level=[0, 1, 2, 3], sort=False).mean() ** 0.5
+    return rms.iloc[:, 0] / rms.iloc[:, 1]
+
+
+if __name__ == "__main__":
+    errors = over_portfolios(trial, __doc__, samples=60)
+    print(ratios(errors, "var").unstack(["rows", "level"]).round(2))
+    for measure in ("var", "es"):
+        ratio = ratios(errors, measure)
+        table = np.exp(np.log(ratio).groupby(["suite", "level"]).mean()).unstack()
+        table["all"], table["worst"] = np.exp(np.log(ratio).groupby("suite").mean()), ratio.groupby("suite").max()
+        print(f"\n{measure}: geometric mean\n{table.round(3)}\nworst: {ratio.idxmax()}")
+    print("\nES is compared where both are finite. Share infinite:", np.isinf(errors[["es_auto", "es_pot"]]).mean().round(4).to_dict())
+    print("Mean log error of VaR:", errors.groupby("level")[["var_auto", "var_pot"]].mean().round(3), sep="\n")
