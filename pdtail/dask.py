@@ -1,21 +1,25 @@
 """Importing this module adds ``.tail_risk`` to Dask DataFrames and Series. It needs the ``dask`` extra.
 
 Every partition is reduced to the summary that the pandas accessor uses, and the summaries are merged as a tree. That
-takes one pass over the data if `columns` is given, and otherwise two.
+takes one pass over the data; or two, if the rows show that the loss columns are not those that their names suggest.
 """
 
 from collections.abc import Mapping
-from functools import reduce
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial, reduce
+from uuid import uuid4
 from typing import Any
 
 import pandas as pd
 
 from pdtail._accessor.shortcuts import Shortcuts
-from pdtail._errors import require
+from pdtail._errors import TailRiskError, require
+from pdtail._input import arguments
 from pdtail._input.layout import Layout, as_frame
-from pdtail._input.screening import Profile
+from pdtail._input.screening import Profile, likely_losses
 from pdtail._input.summary import Summary, summarise
-from pdtail._model.fitting import fitted
+from pdtail._model.fitting import completed, fitted, layout_of
 from pdtail._tail_model import TailModel
 
 __all__ = ["DaskTailRiskAccessor"]
@@ -26,16 +30,30 @@ _EXACT_TOTALS = 100_000
 _BRANCHES = 4
 
 
-def _profile(partition: pd.DataFrame | pd.Series) -> Profile:
-    return Profile.of(as_frame(partition))
+@dataclass(frozen=True)
+class _Pass:
+    """What one pass learns. The summary of a guessed layout is None if the guess does not suit the rows."""
+
+    profile: Profile | None
+    summary: Summary | None
+
+    def merge(self, later: "_Pass") -> "_Pass":
+        return _Pass(
+            self.profile and later.profile and self.profile.merge(later.profile),
+            self.summary and later.summary and self.summary.merge(later.summary),
+        )
 
 
-def _summarise(partition: pd.DataFrame | pd.Series, layout: list[Layout], seed: int, part: int) -> Summary:
-    return summarise(as_frame(partition), layout[0], seed, part, _EXACT_TOTALS)
+def _read(partition: pd.DataFrame | pd.Series, part: int, layout: Layout | None, seed: int, guessed: bool) -> _Pass:
+    frame, summary = as_frame(partition), None
+    if layout is not None:
+        with suppress(*[TailRiskError] * guessed):
+            summary = summarise(frame, layout, seed, part, _EXACT_TOTALS)
+    return _Pass(Profile.of(frame) if guessed else None, summary)
 
 
-def _merge(*parts: Any) -> Any:
-    return reduce(lambda earlier, later: earlier.merge(later), parts)
+def _merge(*parts: _Pass) -> _Pass:
+    return reduce(_Pass.merge, parts)
 
 
 def _merged(parts: list[Any]) -> Any:
@@ -54,13 +72,24 @@ class DaskTailRiskAccessor(Shortcuts):
         self._data = data
 
     def _fit(self, options: Mapping[str, Any]) -> TailModel:
-        partitions = self._data.to_delayed()
+        partitions, meta, options = self._data.to_delayed(), as_frame(self._data._meta), completed(options)
+        options["rng"], guess, first = arguments.seed(options["rng"]), None, _Pass(None, None)
+
+        def run(layout: Layout | None, guessed: bool) -> _Pass:
+            read = _delayed(partial(_read, layout=layout, seed=options["rng"], guessed=guessed), name=f"summarise-{uuid4().hex}", traverse=False)
+            return _merged([read(partition, part) for part, partition in enumerate(partitions)])
 
         def profile() -> Profile:
-            return _merged([_delayed(_profile)(partition) for partition in partitions])
+            nonlocal guess, first
+            with suppress(TailRiskError):
+                guess = layout_of(meta.columns, profile, {**options, "columns": likely_losses(meta)})
+            first = run(guess, True)
+            assert first.profile is not None
+            return first.profile
 
         def summary(layout: Layout, seed: int) -> Summary:
-            shared = _delayed([layout], traverse=False)
-            return _merged([_delayed(_summarise)(partition, shared, seed, part) for part, partition in enumerate(partitions)])
+            found = (first.summary if guess and guess.labels == layout.labels else None) or run(layout, False).summary
+            assert found is not None
+            return found
 
-        return TailModel._of(*fitted(as_frame(self._data._meta).columns, profile, summary, options))
+        return TailModel._of(*fitted(meta.columns, profile, summary, options))

@@ -22,6 +22,9 @@ class Verdict:
     holds: bool | None
     why: str
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "holds", None if self.holds is None else bool(self.holds))
+
     @property
     def word(self) -> str:
         """For tables."""

@@ -4,15 +4,19 @@ Both are quantiles at `DEPTHS`. The joint model knows each column's tail, but ma
 total's own tail assumes nothing of dependence, but sees only one series.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from pdtail._numerics import Array
-from pdtail._numerics.curve import DEPTHS
+from pdtail._numerics.curve import DEPTHS, Curve, Distribution
 
 _MOST_TRUST = 0.95
 _HALVING_DEVIANCE = 0.7  # below 1, since the margins were fitted to the same rows
+PLENTY = 1000  # with this many totals beyond a level, the joint model has no weight
 _SELF_SUFFICIENT = 150  # with this many totals beyond a level, the joint model's weight is halved
 # Expected totals beyond a level, between which the joint model's rate of growth takes over: early if the two grow
 # alike over the largest totals, and in any case late.
@@ -47,7 +51,8 @@ class Blend:
 
     def weight(self, depth: Array) -> Array:
         """The joint model's weight at each depth."""
-        return self.trust * np.clip((depth - self.start) / 1.5, 0, 1) / (1 + (self.rows * np.exp(-depth) / _SELF_SUFFICIENT) ** 2)
+        need = 1 / (1 + (self.rows * np.exp(-depth) / _SELF_SUFFICIENT) ** 2) - 1 / (1 + (0.9 * PLENTY / _SELF_SUFFICIENT) ** 2)
+        return self.trust * np.clip((depth - self.start) / 1.5, 0, 1) * np.maximum(need, 0)
 
     def _handover(self, own: Array, joint: Array) -> Array:
         """How far, at each depth, the joint model's rate of growth has replaced the blend's."""
@@ -66,3 +71,33 @@ class Blend:
         steps += self._handover(own, joint)[1:] * (np.diff(joint) - steps)
         blended = origin + np.exp(np.minimum(own[0] + np.append(0, np.cumsum(steps)), 700))
         return np.maximum.accumulate(np.where(self.start < DEPTHS, blended, self.own))
+
+
+@dataclass(frozen=True, eq=False)
+class Blended:
+    """The blended distribution. It equals `own` wherever totals are plentiful, and `build` is not called for those."""
+
+    own: Distribution
+    rows: float
+    build: Callable[[], Curve]
+
+    @cached_property
+    def curve(self) -> Curve:
+        """The whole distribution."""
+        return self.build()
+
+    def sf(self, x: Any) -> Array:
+        """The probability of exceeding `x`."""
+        p = self.own.sf(x)
+        return p if self._plentiful(p) else self.curve.sf(x)
+
+    def isf(self, p: Any) -> Array:
+        """The amount that is exceeded with probability `p`."""
+        return (self.own if self._plentiful(p) else self.curve).isf(p)
+
+    def tail_mean(self, p: Any) -> Array:
+        """The mean of `isf` over (0, p)."""
+        return self.curve.tail_mean(p)
+
+    def _plentiful(self, p: Any) -> bool:
+        return isinstance(self.own, Curve) and bool(np.min(p) * self.rows >= PLENTY * (1 - 1e-9))

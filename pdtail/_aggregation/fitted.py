@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from pdtail._aggregation.basis import Basis, ColumnTail
-from pdtail._aggregation.blend import Blend, checked_depths, trust
+from pdtail._aggregation.blend import Blend, Blended, checked_depths, trust
 from pdtail._aggregation.engine.problem import Problem, unchanged
 from pdtail._aggregation.engine.survey import Survey, smoothed_quantiles
 from pdtail._aggregation.joint import Joint
@@ -147,10 +147,14 @@ class Fitted(Basis):
         pace = np.diff(smoothed_quantiles(self.survey.draws, np.array([last - 3, last])))[0] / max(np.diff(before).sum(), 1e-300)
         return simulated + min(pace, 1.0) * growth.sum(axis=0)
 
+    @property
+    def _is_blended(self) -> bool:
+        return len(self.varying) > 1 and self.total.has_tail and bool(self.with_tails)
+
     @cached_property
     def blend(self) -> Blend | None:
         """How `auto` is made; None where there is one series only, or no tail."""
-        if len(self.varying) < 2 or not self.total.has_tail or not self.with_tails:
+        if not self._is_blended:
             return None
         observed = self.data.total.curve.at_depth(checked_depths(self.rows))
         own, joint = self.total.distribution.at_depth(DEPTHS), self.joint_quantiles
@@ -159,9 +163,13 @@ class Fitted(Basis):
     @cached_property
     def auto(self) -> Distribution:
         """The most accurate distribution of the total."""
+        if self._is_blended:
+            return Blended(self.total.distribution, self.rows, self._blended_curve)
+        return self.total.distribution if self.total.has_tail else self.data.total
+
+    def _blended_curve(self) -> Curve:
         own = self.total.distribution
-        if self.blend is None:
-            return own if self.total.has_tail else self.data.total
+        assert self.blend is not None
         body = own if isinstance(own, Curve) else own.curve
         below, above = body.depth <= self.blend.start, self.blend.start + 0.01 < DEPTHS
         xi = max(self.indices.max(), body.xi if body.xi >= 1 and self.blend.trust < 0.5 else 0.0)

@@ -5,6 +5,7 @@ from scipy.interpolate import PchipInterpolator
 from scipy.special import ndtri
 
 from pdtail._aggregation.basis import Basis
+from pdtail._aggregation.blend import Blended
 from pdtail._aggregation.engine.survey import Survey
 from pdtail._aggregation.exact import Exact
 from pdtail._input.sample import Sample
@@ -24,7 +25,7 @@ def _tabulated(basis: Basis) -> Curve:
     total = basis.auto
     if isinstance(total, Curve):
         return total
-    if isinstance(total, Tail | Sample):
+    if isinstance(total, Blended | Tail | Sample):
         return total.curve
     assert isinstance(total, Exact)
     joint, xi = total.joint, float(np.nanmax([0.0, *(tail.xi for tail in basis.tails)]))

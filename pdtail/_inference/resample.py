@@ -108,7 +108,8 @@ def _batch(basis: Fitted, ranks: Array, rng: np.random.Generator) -> list[Basis]
 def _refitted(basis: Fitted, count: int, settings: Settings) -> Iterator[Fitted]:
     data = basis.data
     for multiplier in signs(basis, count, np.random.default_rng([basis.seed, 1])).T:
-        resample = Fitted(data.reweighted(data.weight + np.sqrt(data.weight) * multiplier), settings, rough=True)
+        # Half the rows, counted once: doubled rows would fail every test of fit.
+        resample = Fitted(data.reweighted((data.weight + np.sqrt(data.weight) * multiplier) / 2), settings, rough=True)
         with suppress(TooFewRowsError):  # the caller counts the resamples that it gets
             resample.check()
             yield resample

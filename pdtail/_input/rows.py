@@ -16,18 +16,21 @@ def _quotas(columns: int) -> list[int]:
     return [int(np.clip(2_000_000 // columns, 10_000, 50_000)), 10_000] + [per_column] * columns
 
 
-def sampling_keys(total: Array, ascending: Array, seed: int, part: int) -> Array:
+def sampling_keys(total: Array, seed: int, part: int) -> Array:
     """A uniform key for each row.
 
     The key is a hash of the total, so the sample is the same however rows are ordered or partitioned. Rows that
-    share a total would then be taken or left all together, so they draw their keys at random.
+    share a total would then be taken or left all together, so where totals repeat, keys are drawn at random.
     """
+    rng = np.random.default_rng([seed, part])
+    values, counts = np.unique(total[:: max(len(total) // 20_000, 1)], return_counts=True)
+    if np.sum(counts - 1) - counts.max(initial=1) > 0.01 * len(values):
+        return rng.random(len(total))
     bits = (total.view(np.uint64) >> np.uint64(14)) ^ np.random.SeedSequence(seed).generate_state(1, np.uint64)
-    keys = (pd.util.hash_array(bits) >> np.uint64(11)) * 2.0**-53
-    repeated = ascending[1:][ascending[1:] == ascending[:-1]]
-    if len(repeated):
-        shared = pd.Series(total).isin(np.unique(repeated)).to_numpy()
-        keys[shared] = np.random.default_rng([seed, part]).random(int(shared.sum()))
+    keys = (pd.util.hash_array(bits) >> np.uint64(11)).view(np.int64) * 2.0**-53
+    if counts.max(initial=1) > 1:
+        common = total == values[counts.argmax()]
+        keys[common] = rng.random(np.count_nonzero(common))
     return keys
 
 
@@ -39,7 +42,7 @@ def _select(criteria: Sequence[Array], floors: Array) -> tuple[Array, Array]:
             # Two stages, since selecting among the few values above a rough bound is much the quicker.
             thinned = values[:: max(len(values) // (4 * quota), 1)]
             share = min(1.3 * quota / len(values) + 20 / len(thinned), 1.0)
-            candidates = values[values >= np.quantile(thinned, 1 - share, method="lower")]
+            candidates = values.take(np.flatnonzero(values >= np.quantile(thinned, 1 - share, method="lower")))
             pool = candidates if len(candidates) > quota else values
             floors[i] = max(floors[i], np.partition(pool, -quota - 1)[-quota - 1])
         kept |= values > floors[i]

@@ -1,4 +1,4 @@
-"""One series of losses: its mergeable sketch, and the sorted sample that fits read."""
+"""One series of losses: the sorted sample that fits read."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,50 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from pdtail._input.sketch import Sketch
 from pdtail._numerics import Array
 from pdtail._numerics.curve import Curve, depth_of
-
-_DROPPED_BITS = 42  # leaves ten bits of mantissa: a bin is at most 0.1% wide
 
 
 def _starts(keys: Array) -> Array:
     """Where each run of equal keys begins."""
     return np.flatnonzero(np.append(len(keys) > 0, keys[1:] != keys[:-1]))
-
-
-def _binned(low: Array, high: Array, counts: Array | None, sums: Array) -> Array:
-    """Rows of (least, greatest, count, sum), from pieces sorted by `low`."""
-    starts = _starts(np.ascontiguousarray(low).view(np.int64) >> _DROPPED_BITS)
-    if not len(starts):
-        return np.empty((0, 4))
-    sizes = np.diff(starts, append=len(low)) if counts is None else np.add.reduceat(counts, starts)
-    return np.column_stack([low[starts], np.maximum.reduceat(high, starts), sizes, np.add.reduceat(sums, starts)])
-
-
-@dataclass(frozen=True, eq=False)
-class Sketch:
-    """The `keep` largest values exactly, and the others in bins whose edges do not depend on the data."""
-
-    top: Array
-    bins: Array
-    keep: int
-
-    @classmethod
-    def of(cls, ascending: Array, keep: int) -> "Sketch":
-        """Sketch sorted values."""
-        rest = ascending[:-keep]
-        return cls(ascending[-keep:].copy(), _binned(rest, rest, None, rest), keep)
-
-    def merge(self, other: "Sketch") -> "Sketch":
-        """The sketch of both series together."""
-        joined = Sketch.of(np.sort(np.append(self.top, other.top)), self.keep)
-        bins = np.concatenate([self.bins, other.bins, joined.bins])
-        return Sketch(joined.top, _binned(*bins[np.argsort(bins[:, 0], kind="stable")].T), self.keep)
-
-    def points(self) -> tuple[Array, Array]:
-        """Ascending values and their counts; a bin stands at its mean."""
-        low, high, counts, sums = self.bins.T
-        return np.append(np.clip(sums / counts, low, high), self.top), np.append(counts, np.ones(len(self.top)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,10 +33,12 @@ class Sample:
         cls, values: Array, counts: Array | None = None, censored: Array | None = None, exact_from: float = -np.inf
     ) -> "Sample":
         """From values in any order, with optional weights and a mask of the censored ones."""
-        order = np.argsort(values, kind="stable")
+        order = np.argsort(values) if (values[1:] < values[:-1]).any() else slice(None)
         values = values[order] + 0.0
         counts = np.ones(len(values)) if counts is None else counts[order]
         starts = _starts(values)
+        if len(starts) == len(values) and censored is None:
+            return cls(values, counts, np.zeros(len(values)), exact_from)
         cut = np.zeros(len(starts)) if censored is None else np.add.reduceat(counts * censored[order], starts)
         return cls(values[starts], np.add.reduceat(counts, starts), cut, exact_from)
 
@@ -81,7 +47,7 @@ class Sample:
         """From the sketches of the complete and of the censored values."""
         (values, counts), (bounds, bound_counts) = observed.points(), censored.points()
         mask = np.arange(len(values) + len(bounds)) >= len(values) if len(bounds) else None
-        exact_from = max((s.top[0] for s in (observed, censored) if len(s.bins)), default=-np.inf)
+        exact_from = max((s.top[0] for s in (observed, censored) if len(s.keys)), default=-np.inf)
         return cls.of(np.append(values, bounds), np.append(counts, bound_counts), mask, exact_from)
 
     @cached_property

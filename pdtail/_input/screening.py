@@ -46,7 +46,7 @@ class Profile:
                 facts.append((filled, filled, alike, np.inf, -np.inf, True))
                 examples.append(example)
                 continue
-            values = as_floats(column)
+            values = np.ascontiguousarray(as_floats(column))
             probe[:, i] = values[picked]
             missing = np.isnan(values)
             values = values[~missing] if missing.any() else values
@@ -84,6 +84,12 @@ def named_as_id(label: Hashable) -> bool:
     """Whether a column's name says that it identifies rows."""
     words = _words(label)
     return bool(words) and (words[-1] in _ID_WORDS or words[0] == "id" or "".join(words) in _ID_NAMES)
+
+
+def likely_losses(frame: pd.DataFrame) -> list[Hashable]:
+    """A guess at the loss columns from names and types alone, for work that starts before the rows are seen."""
+    unlikely = {"total", "sum", *_YEAR_WORDS, *_CALENDAR, *_NOT_LOSSES}
+    return [label for label, column in frame.items() if column.dtype.kind in "fiu" and not named_as_id(label) and not unlikely & set(_words(label)[-1:])]
 
 
 def _bookkeeping(profile: Profile, i: int) -> str | None:

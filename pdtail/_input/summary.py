@@ -10,11 +10,11 @@ from pdtail._errors import TailRiskError
 from pdtail._input.cells import as_floats, as_times
 from pdtail._input.layout import Layout
 from pdtail._input.rows import Rows, sampling_keys
-from pdtail._input.sample import Sketch
+from pdtail._input.sketch import Sketch
 from pdtail._numerics import Array
 
 EXACT_COLUMN_VALUES = 50_000
-EXACT_TOTALS = 2_000_000
+EXACT_TOTALS = 250_000
 _ORDERED_TOTALS = 100_000
 INDEX = ("the index",)  # the key of the index among the calendars
 
@@ -56,7 +56,7 @@ class Summary:
 
 def _losses(frame: pd.DataFrame, label: Hashable, sign: float) -> tuple[Array, Array | None]:
     """One column as losses, and where it is missing (None if nowhere)."""
-    values = as_floats(frame[label])
+    values = np.ascontiguousarray(as_floats(frame[label]))
     missing = None
     if not np.isfinite(values).all():
         if np.isinf(values).any():
@@ -116,12 +116,11 @@ def _calendars(frame: pd.DataFrame, layout: Layout, times: dict[Hashable, Array]
     return calendars
 
 
-def _sketches(values: Array, censored: Array | None, keep: int) -> tuple[tuple[Sketch, Sketch], Array]:
-    """Sketches of the complete and of the censored values, and the former sorted."""
-    ascending = np.sort(values if censored is None else values[~censored])
-    ascending = ascending[: np.searchsorted(ascending, np.inf)]
-    bounds = np.empty(0) if censored is None else np.sort(values[censored])
-    return (Sketch.of(ascending, keep), Sketch.of(bounds, keep)), ascending
+def _sketches(values: Array, censored: Array | None, keep: int) -> tuple[Sketch, Sketch]:
+    """Sketches of the complete and of the censored values."""
+    complete, bounds = (values, values[:0]) if censored is None else (values[~censored], values[censored])
+    missing = np.isnan(complete)
+    return Sketch.of(complete[~missing] if missing.any() else complete, keep), Sketch.of(bounds, keep)
 
 
 def _is_sorted(values: Array) -> bool:
@@ -141,7 +140,7 @@ def summarise(frame: pd.DataFrame, layout: Layout, seed: int, part: int = 0, kee
             amount = as_floats(frame[limit[0]]) if isinstance(limit, list) else limit
             at_limit, over = np.isclose(columns[i], amount, rtol=1e-9, atol=0), columns[i] > amount
             censored[i], over_limit[i] = at_limit | over, (over & ~at_limit).sum()
-    sketches = [_sketches(values, mask, EXACT_COLUMN_VALUES)[0] for values, mask in zip(columns, censored, strict=True)]
+    sketches = [_sketches(values, mask, EXACT_COLUMN_VALUES) for values, mask in zip(columns, censored, strict=True)]
 
     total, times = weighted_total(columns, layout.weights), times_of(frame, layout)
     complete = ~np.isnan(total)
@@ -149,7 +148,7 @@ def summarise(frame: pd.DataFrame, layout: Layout, seed: int, part: int = 0, kee
         total, columns = total[complete], [column[complete] for column in columns]
         censored = [None if mask is None else mask[complete] for mask in censored]
     masks = [mask for mask in censored if mask is not None]
-    total_sketches, ascending = _sketches(total, np.logical_or.reduce(masks) if masks else None, keep)
+    total_sketches = _sketches(total, np.logical_or.reduce(masks) if masks else None, keep)
 
     position, ordered = np.arange(len(total)), total[:_ORDERED_TOTALS].copy()
     if times:
@@ -158,7 +157,7 @@ def summarise(frame: pd.DataFrame, layout: Layout, seed: int, part: int = 0, kee
     in_time_order = bool(times) or not any(map(_is_sorted, [total, *columns]))
     return Summary(
         (*sketches, total_sketches),
-        Rows.of(columns, total, censored, position + (part << 40), np.flatnonzero(complete), sampling_keys(total, ascending, seed, part)),
+        Rows.of(columns, total, censored, position + (part << 40), np.flatnonzero(complete), sampling_keys(total, seed, part)),
         int(filled.sum() - len(total)),
         gaps,
         over_limit,

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pdtail._aggregation.fitted import Fitted
 from pdtail._aggregation.tabulated import total_curve
-from pdtail._errors import collect
+from pdtail._errors import ExtrapolationWarning, collect, warn
 from pdtail._margins.diagnostics import tail_points
 from pdtail._model.analysis import Analysis
 from pdtail._model.results import number
@@ -53,10 +53,14 @@ def ruin(ax: Axes, model: Analysis, capital: Any, horizon: Any, terms: dict[str,
     """The ruin probability by capital, a line per horizon."""
     horizons = list(horizon) if np.ndim(horizon) else [horizon]
     if capital is None:
-        simulated = terms.get("periods") == "columns" or np.ndim(terms.get("rates")) == 2
-        with collect():
-            capital = np.linspace(0, model.capital(1e-3, max(horizons), **terms) or 1.0, 8 if simulated else 80)
-    table = model.ruin(np.atleast_1d(capital), horizons, **terms)
+        simulated = terms["periods"] == "columns" or np.ndim(terms["rates"]) == 2
+        with collect() as notes:
+            table = model.ruin(np.linspace(0, model.capital(1e-3, max(horizons), **terms) or 1.0, 8 if simulated else 80), horizons, **terms)
+        for note in notes:
+            if not isinstance(note, ExtrapolationWarning):  # how far the curve runs was not the user's choice
+                warn(note)
+    else:
+        table = model.ruin(np.atleast_1d(capital), horizons, **terms)
     for periods, probabilities in table.items():
         ax.plot(table.index, probabilities.where(probabilities > 0), label=f"within {periods} period{'s' * (periods != 1)}")
     ax.axhline(0.005, color=DARK, linestyle=":", label="0.5%")

@@ -55,7 +55,7 @@ def finish(ax: Axes, title: str, x: str, y: str, *, amounts: str = "", legend: A
             axis.set_minor_formatter(ticker.NullFormatter())
         axis.set_major_formatter(ticker.FuncFormatter(_amount))
     if ax.get_legend_handles_labels()[0]:
-        for text in ax.legend(loc=legend, frameon=False, fontsize=9).get_texts():
+        for text in ax.legend(loc=legend, edgecolor="none", framealpha=0.9, fontsize=9).get_texts():
             text.set_parse_math(False)
     return ax
 

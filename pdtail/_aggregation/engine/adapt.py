@@ -42,15 +42,39 @@ def _shifted_bases(problem: Problem, start: Shifted, slopes: Array, x: float, ca
     return depth, list(bases[1:])
 
 
+def _sensitivity(problem: Problem, losses: Array) -> Array:
+    """How the outcome moves with each loss."""
+    steps = np.abs(losses) * 1e-3 + 1e-100
+    return (problem.typical(losses + np.diag(steps)) - problem.typical(losses[None])) / steps
+
+
+def _with_adverse_extra(problem: Problem, slopes: Array, x: float) -> tuple[Problem, Array]:
+    """The problem aimed at the extra scores with which `x` is most likely passed, and its slopes there."""
+    start = unshifted(problem.joint, slopes[-1])
+    depths = np.arange(0, 12.1, _GAP) if isinstance(start, Shifted) else np.zeros(1)
+    centres = np.array([Shifted.towards(problem.joint, slopes[-1], d, start).centre if d else start.centre for d in depths])  # type: ignore[arg-type]
+
+    def cost(adverse: float) -> float:
+        aimed = replace(problem, adverse=adverse)
+        together = np.interp(x, np.maximum.accumulate(aimed.typical(centres)), depths, right=_DEEPEST)
+        return adverse**2 + min(float(together), _alone(aimed, start, x).min()) ** 2
+
+    aimed, large = replace(problem, adverse=min(np.arange(0, 6.1, 0.5), key=cost)), problem.joint.losses(np.full(problem.joint.size, 4.0))
+    before, after = _sensitivity(problem, large), _sensitivity(aimed, large)
+    return aimed, slopes * np.where((before > 0) & (after > 0), after / np.maximum(before, 1e-300), 1)
+
+
 def first_layers(problem: Problem, x: float, reach: float) -> list[Layer]:
     """A guard layer, in which each column exceeds alone, then a layer for the model and for each shifted base."""
-    joint, still = problem.joint, np.zeros(problem.extra)
+    joint = problem.joint
     slopes = np.ones((1, joint.size)) if problem.slopes is None else problem.slopes
+    if problem.extra:
+        problem, slopes = _with_adverse_extra(problem, slopes, x)
     bases = [unshifted(joint, slopes[-1])]
     alone, spare = _alone(problem, bases[0], x), np.zeros(bases[0].leaders - joint.size)
     guard = np.concatenate([0.27 * softmax(log_ndtr(-alone)), spare, [0.03]])
     scale = np.append(reach / np.maximum(alone, 1.5), spare + 1)
-    layers = [Layer(bases[0], guard, np.append(alone, spare) + scale / 2, scale, still)]
+    layers = [Layer(bases[0], guard, np.append(alone, spare) + scale / 2, scale, problem.typical_extra / 2)]
     starts = [(unshifted(joint, row), row) for row in slopes]
     found = [_shifted_bases(problem, s, row, x, min(alone.min() + 1, _DEEPEST)) for s, row in starts if isinstance(s, Shifted)]
     ladders = [ladder for end, ladder in found if end < min(other for other, _ in found) + 1]
@@ -63,7 +87,7 @@ def first_layers(problem: Problem, x: float, reach: float) -> list[Layer]:
             mass[: joint.size] = 0.55 * softmax(log_ndtr(-depth[: joint.size]) / 2)
             mass[-2] = 0.35
         share = 0.4 if base is bases[0] else 0.8 / (len(bases) - 1)
-        layers.append(Layer(base, share * mass, np.minimum(depth, alone.max()), np.full(base.leaders, 0.55), still))
+        layers.append(Layer(base, share * mass, np.minimum(depth, alone.max()), np.full(base.leaders, 0.55), problem.typical_extra))
     return normalised(layers)
 
 

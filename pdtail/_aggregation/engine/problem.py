@@ -26,7 +26,8 @@ class Problem:
     """An `outcome` that rises with each weighted loss, and may depend on `extra` independent normal scores.
 
     Each row of `slopes` is a linear combination of the losses through which the outcome can become large.
-    `transform` adjusts the losses before the outcome sees them.
+    `transform` adjusts the losses before the outcome sees them. The outcome rises with the extra scores too, and
+    the sampler aims with them at `adverse` times their diagonal unit vector.
     """
 
     joint: Joint
@@ -34,10 +35,16 @@ class Problem:
     extra: int = 0
     slopes: Array | None = None
     transform: Callable[[Array, Array], Array] = unchanged
+    adverse: float = 0.0
+
+    @property
+    def typical_extra(self) -> Array:
+        """The extra scores at which the sampler aims."""
+        return np.full(self.extra, self.adverse / np.sqrt(max(self.extra, 1)))
 
     def typical(self, losses: Array) -> Array:
-        """The outcome of rows of losses, with the extra scores at zero."""
-        extra = np.zeros((len(losses), self.extra))
+        """The outcome of rows of losses, at `typical_extra`."""
+        extra = np.tile(self.typical_extra, (len(losses), 1))
         return self.outcome(self.transform(losses, extra), extra)
 
 

@@ -1,6 +1,6 @@
 """One weighted sample that covers the whole tail, to about a percent in VaR."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -44,6 +44,8 @@ class Survey:
                 shifted = Shifted.towards(joint, slopes, depth, shifted)
                 mass = np.append(np.zeros(joint.size), [0.14 if abs(depth - focus) < 1.2 else 0.04, 0.0])
                 layers.append(Layer(shifted, mass, 0 * ones, 0.55 * ones, still))
+        if problem.extra:
+            layers += [replace(layer, shift=replace(problem, adverse=0.45 * focus).typical_extra) for layer in layers]
         batch = draw(problem, normalised(layers), points_for(problem, 0), count)
         return cls(batch.scores, batch.losses, batch.extra, Draws(batch.outcome, batch.ratio / count))
 

@@ -1,0 +1,77 @@
+"""Speed and memory beside the peers, in one run. Needs openturns and pyextremes."""
+
+import tracemalloc
+import warnings
+from pathlib import Path
+
+import numpy as np
+import openturns as ot
+import pandas as pd
+from harness import best_time
+from portfolios import one_factor
+from pyextremes import EVA
+from scipy import stats
+
+import pdtail
+from pdtail._margins.gpd import fit_gpd
+
+rng = np.random.default_rng(0)
+
+
+def pareto_fit():
+    for size in (1000, 100_000):
+        y = stats.genpareto(0.3).rvs(size, random_state=rng)
+        sample, series = ot.Sample(y[:, None]), pd.Series(y)
+        own = best_time(lambda y=y: fit_gpd(np.sort(y), np.ones(len(y)), np.zeros(len(y))), 9)
+        whole = best_time(lambda series=series: pdtail.var(series, threshold=0, method="pot", columns=["loss"]), 9)
+        scipy = best_time(lambda y=y: stats.genpareto.fit(y, floc=0))
+        turns = best_time(lambda sample=sample: ot.GeneralizedParetoFactory().buildMethodOfLikelihoodMaximization(sample, 0.0))
+        print(
+            f"Pareto fit, {size:,} excesses: {own * 1e3:.2f} ms, {scipy / own:.1f} times scipy, {turns / own:.1f} times "
+            f"openturns; from a Series to its VaR, {whole * 1e3:.1f} ms"
+        )
+
+
+def losses(rows, columns):
+    return pd.DataFrame(np.exp(one_factor(rng, rows, columns, 0.3)))
+
+
+def large_frames():
+    times = {}
+    for rows, columns in ((100_000, 10), (10**6, 10), (10**7, 10), (10_000, 200)):
+        frame = losses(rows, columns)
+        times[rows] = best_time(lambda frame=frame: frame.tail_risk.var(0.995), 2)
+        plain = best_time(lambda frame=frame: frame.sum(axis=1).quantile(0.995), 3)
+        tracemalloc.start()
+        frame.tail_risk.var(0.995)
+        peak = tracemalloc.get_traced_memory()[1] / frame.memory_usage().sum()
+        tracemalloc.stop()
+        print(f"var, {rows:,} x {columns}: {times[rows]:.2f} s, {times[rows] / plain:.1f} times pandas, extra memory {peak:.2f} frames")
+    print(f"Ten times the rows: {times[10**6] / times[10**5]:.1f} and {times[10**7] / times[10**6]:.1f} times the time")
+
+
+def danish():
+    frame = pd.read_csv(Path(__file__).parents[2] / "examples/data/danish_multi.csv")
+    print(f"Danish: var {best_time(frame.tail_risk.var):.2f} s, summary {best_time(frame.tail_risk.summary, 3):.2f} s")
+
+
+def interval():
+    series = pd.Series(stats.genpareto(0.3).rvs(100_000, random_state=rng), pd.date_range("1900", periods=100_000, freq="12h"))
+
+    def peer():
+        model = EVA(series)
+        model.get_extremes("POT", threshold=series.quantile(0.99), r="1h")
+        model.fit_model(distribution="genpareto")
+        model.get_return_value(100, alpha=0.95, n_samples=1000)
+
+    own = best_time(lambda: series.tail_risk.interval("var", 0.995), 3)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        theirs = best_time(peer, 1)
+    several = best_time(lambda frame=losses(100_000, 3): frame.tail_risk.interval("var", 0.995), 2)  # noqa: B008
+    print(f"Interval, 100,000 rows: {own:.2f} s, {theirs / own:.1f} times faster than pyextremes; three columns, {several:.2f} s")
+
+
+if __name__ == "__main__":
+    for part in (pareto_fit, danish, interval, large_frames):
+        part()

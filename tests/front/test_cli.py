@@ -1,0 +1,82 @@
+"""The command line must print what the Python interface returns."""
+
+import io
+import json
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+import pdtail
+from pdtail._cli.main import main
+
+
+@pytest.fixture
+def run(capsys, tmp_path):
+    def run(command, frame, *flags):
+        frame.to_csv(tmp_path / "in.csv", index=False)
+        try:
+            status = main([command, str(tmp_path / "in.csv"), *map(str, flags)])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def test_summary_needs_no_flag(run, danish, fires):
+    status, out, err = run("summary", danish)
+    assert status == 0
+    assert f"{fires.var():.4g}" in out
+    assert err.startswith("pdtail: warning: Column 'Total'")
+
+
+def test_standard_input(lomax):
+    command = [sys.executable, "-m", "pdtail", "var", "--format", "json", "--weights", "a=2,b=1,c=-1", "--level", "0.99"]
+    done = subprocess.run(command, input=lomax.to_csv(index=False).encode("utf-16"), capture_output=True, check=True)
+    assert json.loads(done.stdout) == [{"level": 0.99, "var": pytest.approx(pdtail.var(lomax, 0.99, weights=[2, 1, -1]))}]
+    assert done.stderr == b""
+
+
+def test_ruin_per_year(run, danish, fires):
+    flags = "--columns Building,Contents,Profits --period YE --capital 100,200 --horizon 1,5 --premium 800 --rates 0.02 --format csv"
+    table = pd.read_csv(io.StringIO(run("ruin", danish, *flags.split())[1]))
+    expected = fires.compound(period="YE").ruin([100, 200], [1, 5], premium=800, rates=0.02)
+    assert table["ruin"].tolist() == pytest.approx(expected.to_numpy().ravel())
+
+
+def test_json_is_strict(run, rng):
+    frame = pd.DataFrame({"x": rng.pareto(0.6, 1005), "g": ["big"] * 1000 + ["small"] * 5})
+    rows = json.loads(run("summary", frame, "--format", "json", "--by", "g", "--level", 0.99)[1], parse_constant=pytest.fail)
+    assert [row["es"] for row in rows] == ["Infinity", None]
+
+
+def test_formulas_stay_text(run, lomax):
+    frame = lomax.assign(**{"=cmd()": ["@SUM(1)", "\x1b[31m"] * 1000})
+    assert run("var", frame, "--by", "=cmd()", "--format", "csv")[1].splitlines()[::2] == ["'=cmd(),rows,level,var", f"'@SUM(1),1000,0.995,{pdtail.var(lomax[::2])}"]
+    assert "\x1b" not in run("var", frame, "--by", "=cmd()")[1]
+
+
+@pytest.mark.parametrize("flags", ["--level 99.5", "--level high", "--columns z", "--weights a=x", "--by z", "--nonsense", "-o /no/such/folder/x"])
+def test_errors_are_one_line(run, lomax, flags):
+    status, out, err = run("var", lomax, *flags.split())
+    assert status in (1, 2)
+    assert (out, err.count("\n"), err[:14]) == ("", 1, "pdtail: error:")
+
+
+def test_output_is_replaced_whole_or_not_at_all(run, lomax, tmp_path, monkeypatch):
+    target = tmp_path / "out.csv"
+    target.write_text("old")
+    with monkeypatch.context() as patch:
+        patch.setattr("os.fsync", lambda _: (_ for _ in ()).throw(OSError(28, "No space left on device")))
+        assert run("var", lomax, "-o", target)[0] == 1
+    assert (target.read_text(), sorted(path.name for path in tmp_path.iterdir())) == ("old", ["in.csv", "out.csv"])
+    assert run("var", lomax, "-o", target, "--format", "csv") == (0, "", "")
+    assert target.read_text().startswith("level,var\n0.995,")
+    assert "overwrite the input" in run("var", lomax, "-o", tmp_path / "in.csv")[2]
+
+
+def test_report_shows_the_readers_warnings(run, lomax, tmp_path):
+    assert run("report", pd.concat([lomax[["a"]], lomax[["a"]].sum().to_frame().T]), "-o", tmp_path / "r.html")[0] == 0
+    assert "totals row" in (tmp_path / "r.html").read_text(encoding="utf-8")

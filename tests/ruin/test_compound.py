@@ -1,0 +1,66 @@
+"""Sums of k gamma, Lévy or normal claims are known, so the compound tail is a series in k."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import pdtail
+
+
+@pytest.mark.parametrize("count", [stats.poisson(0.2), stats.poisson(197), stats.nbinom(3, 0.1), stats.poisson(20_000)])
+@pytest.mark.parametrize(
+    ("claim", "sum_of"),
+    [(stats.gamma(0.5), lambda k: stats.gamma(k / 2)), (stats.levy(), lambda k: stats.levy(scale=k * k)), (stats.norm(0.1), lambda k: stats.norm(k / 10, k**0.5))],
+)
+def test_against_the_series(stated, count, claim, sum_of):
+    k, levels = np.arange(1.0, count.isf(1e-15)), np.array([0.95, 0.995, 0.9999])
+    var = stated([claim]).compound(count).var(levels)
+    for side in (0.999, 1.001):  # VaR is within 0.1%
+        tails = np.array([count.pmf(k) @ sum_of(k).sf(side * x) for x in var])
+        assert (np.sign(tails - (1 - levels)) == np.sign(1 - side)).all()
+
+
+def test_geometric_sum_of_exponentials_has_an_exponential_tail(stated):
+    year = stated([stats.expon()]).compound(stats.nbinom(1, 0.1))
+    assert year.es(0.9999) == pytest.approx(10 * np.log(0.9 / 1e-4) + 10, rel=1e-4)
+    assert year.prob([-1, 0]).tolist() == pytest.approx([1, 0.9])
+
+
+def test_danish_years_against_simulation(fires, rng):
+    year = fires.compound(period="YE", on="Date")
+    assert year.frequency == pytest.approx(("negative binomial", 197, 971.4, 11))
+    counts = stats.nbinom(197**2 / 774.4, 197 / 971.4).rvs(60_000, random_state=rng)
+    totals = np.add.reduceat(fires._basis.auto.isf(rng.random(counts.sum())), np.cumsum(counts) - counts)
+    assert year.var([0.5, 0.9]).tolist() == pytest.approx(np.quantile(totals, [0.5, 0.9]), rel=0.005)
+    assert year.ruin(100, 1, premium=800) == pytest.approx(np.mean(totals > 900), rel=0.05)
+
+
+def claims(dates, rng):
+    return pd.DataFrame({"day": dates, "loss": rng.lognormal(size=len(dates))})
+
+
+def test_partial_and_empty_periods(rng):
+    daily = pd.date_range("2001-07-01", "2005-03-31")
+    assert pdtail.fit(claims(daily, rng)).compound(period="YE").frequency[:2] == ("poisson", pytest.approx(365.25, abs=0.3))
+    gappy = claims(pd.date_range("2001", "2004-12-31"), rng).query("day.dt.year != 2002")
+    assert pdtail.fit(gappy).compound(period="YE").frequency[:2] == ("negative binomial", len(gappy) / 4)
+    assert pdtail.fit(gappy.set_index("day")).compound(period="ME", end="2005-12-31").frequency.mean == len(gappy) / 60
+    years = gappy.assign(day=gappy["day"].dt.year)
+    assert pdtail.fit(years, columns="loss").compound(period="YE", on="day").frequency.mean == len(gappy) / 4
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({}, "either frequency"),
+        ({"frequency": 5, "period": "YE"}, "either frequency"),
+        ({"frequency": 0}, "above 0"),
+        ({"period": "h"}, "a day or more"),
+        ({"period": "YE", "on": "Total"}, "not a column of dates"),
+        ({"period": "YE", "start": "1985"}, "outside start and end"),
+    ],
+)
+def test_errors(fires, arguments, message):
+    with pytest.raises(pdtail.TailRiskError, match=message):
+        fires.compound(**arguments)
