@@ -1,4 +1,4 @@
-"""Which part of a Danish fire drives the risk, and what would reinsurance change?"""
+"""Which part of a Danish fire drives the risk, and what reinsurance would change."""
 
 from pathlib import Path
 
@@ -12,8 +12,16 @@ model = pdtail.fit(fires, columns=lines)
 
 print(model.allocation_table(0.995, "es").round(2), end="\n\n")
 best, worst = model.var_bounds(0.995)
-print(f"VaR is {model.var(0.995):.1f}; other dependence between these lines could give {best:.1f} to {worst:.1f}", end="\n\n")
-print("Expected loss per fire of the layer 40 in excess of 10", model.layer_loss(10, 40).round(3).to_string(), sep="\n", end="\n\n")
+print(
+    f"VaR is {model.var(0.995):.1f}; other dependence between these lines could give {best:.1f} to {worst:.1f}",
+    end="\n\n",
+)
+print(
+    "Expected loss per fire of the layer 40 in excess of 10",
+    model.layer_loss(10, 40).round(3).to_string(),
+    sep="\n",
+    end="\n\n",
+)
 
 # What share of each line should be kept, to keep 70% of the expected claims at the least risk?
 expected = fires[lines].mean()

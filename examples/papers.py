@@ -24,7 +24,9 @@ KORTSCHAK_HASHORVA = {0.9: _FAR, 0.5: _FAR[:15], 0.0: _FAR[:10], -0.9: [2, 3, 5,
 def mitra_resnick(corr: float, thresholds: list[float]) -> pd.DataFrame:
     """The exact tail, the first-order limit and their ratio."""
     pair = TailModel.from_distributions(dict.fromkeys("XY", stats.lognorm(1)), copulas.Gaussian(corr))
-    table = pd.DataFrame({"exact": pair.prob(thresholds), "first": theory.gumbel_sum_tail(thresholds, stats.lognorm(1), [1, 1])})
+    table = pd.DataFrame(
+        {"exact": pair.prob(thresholds), "first": theory.gumbel_sum_tail(thresholds, stats.lognorm(1), [1, 1])}
+    )
     return table.assign(ratio=table["exact"] / table["first"])
 
 

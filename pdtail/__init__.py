@@ -26,4 +26,31 @@ from pdtail._tail_model import TailModel, es, fit, var
 from pdtail._version import VERSION
 
 __version__ = VERSION
-__all__ = ["AssumptionWarning","DataWarning","ExtrapolationWarning","Frequency","InfiniteMeanWarning","Interval","MissingExtraError","Optimum","Pieces","Plots","PrecisionWarning","SerialDependence","Sharing","TailModel","TailRiskAccessor","TailRiskError","TailRiskWarning","TooFewRowsError","VarBounds","copulas","es","fit","progress","read","theory","var",]
+__all__ = [
+    "AssumptionWarning",
+    "DataWarning",
+    "ExtrapolationWarning",
+    "Frequency",
+    "InfiniteMeanWarning",
+    "Interval",
+    "MissingExtraError",
+    "Optimum",
+    "Pieces",
+    "Plots",
+    "PrecisionWarning",
+    "SerialDependence",
+    "Sharing",
+    "TailModel",
+    "TailRiskAccessor",
+    "TailRiskError",
+    "TailRiskWarning",
+    "TooFewRowsError",
+    "VarBounds",
+    "copulas",
+    "es",
+    "fit",
+    "progress",
+    "read",
+    "theory",
+    "var",
+]

@@ -11,7 +11,10 @@ from pdtail._errors import TailRiskError
 def check_writable(path: Path) -> None:
     """Raise before any long work if `path` cannot become a file."""
     if path.is_dir() or not path.resolve().parent.is_dir():
-        raise TailRiskError(f"Cannot write {str(path)!r}: {'it is a folder' if path.is_dir() else 'its folder does not exist'}. Choose another path.")
+        raise TailRiskError(
+            f"Cannot write {str(path)!r}: {'it is a folder' if path.is_dir() else 'its folder does not exist'}. "
+            "Choose another path."
+        )
 
 
 def replace_file(path: Path, text: str) -> None:
@@ -30,6 +33,8 @@ def replace_file(path: Path, text: str) -> None:
             shutil.copymode(target, draft)
         os.replace(draft, target)
     except OSError as error:
-        raise TailRiskError(f"Cannot write {str(path)!r}: {error.strerror or error}. Check the folder's space and permissions.") from error
+        raise TailRiskError(
+            f"Cannot write {str(path)!r}: {error.strerror or error}. Check the folder's space and permissions."
+        ) from error
     finally:
         draft.unlink(missing_ok=True)

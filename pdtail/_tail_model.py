@@ -23,7 +23,9 @@ class TailModel(Analysis):
     """
 
     @classmethod
-    def from_distributions(cls, distributions: Mapping[Any, Any], copula: Any = None, weights: Any = None, *, rng: Any = 0) -> Self:
+    def from_distributions(
+        cls, distributions: Mapping[Any, Any], copula: Any = None, weights: Any = None, *, rng: Any = 0
+    ) -> Self:
         """State a model instead of fitting one. Its method "auto" is "exact".
 
         Parameters
@@ -108,7 +110,7 @@ def fit(
     family : {"auto", "gpd", "lognormal", "weibull", "gaussian"}
         The tail family. "auto" averages over them, and over thresholds.
     copula : str or pdtail.copulas.Copula, default "auto"
-        A family to fit ("independent", "gaussian", "t", "logistic" or "asymmetric_logistic"), or a copula to use as it is.
+        A family to fit ("independent", "gaussian", "t", "logistic" or "asymmetric_logistic"), or a fixed copula.
     limits : mapping, float or label, optional
         The policy limit of each loss column, as an amount or the label of a column. Claims at their limit are
         censored, and the results are for the losses before limits.
@@ -120,14 +122,22 @@ def fit(
     TailModel
     """
     options = {"columns": columns, "weights": weights, "kind": kind, "missing": missing, "threshold": threshold}
-    return TailModel._of(*fitted_frame(data, options | {"family": family, "copula": copula, "limits": limits, "rng": rng}))
+    return TailModel._of(
+        *fitted_frame(data, options | {"family": family, "copula": copula, "limits": limits, "rng": rng})
+    )
 
 
 @overload
-def var(data: pd.DataFrame | pd.Series, level: float = ..., *, method: str = ..., **options: Unpack[FitOptions]) -> float: ...
+def var(
+    data: pd.DataFrame | pd.Series, level: float = ..., *, method: str = ..., **options: Unpack[FitOptions]
+) -> float: ...
 @overload
-def var(data: pd.DataFrame | pd.Series, level: Several, *, method: str = ..., **options: Unpack[FitOptions]) -> pd.Series: ...
-def var(data: pd.DataFrame | pd.Series, level: Any = 0.995, *, method: str = "auto", **options: Unpack[FitOptions]) -> float | pd.Series:
+def var(
+    data: pd.DataFrame | pd.Series, level: Several, *, method: str = ..., **options: Unpack[FitOptions]
+) -> pd.Series: ...
+def var(
+    data: pd.DataFrame | pd.Series, level: Any = 0.995, *, method: str = "auto", **options: Unpack[FitOptions]
+) -> float | pd.Series:
     """Value at risk of the row total.
 
     Parameters
@@ -145,10 +155,16 @@ def var(data: pd.DataFrame | pd.Series, level: Any = 0.995, *, method: str = "au
 
 
 @overload
-def es(data: pd.DataFrame | pd.Series, level: float = ..., *, method: str = ..., **options: Unpack[FitOptions]) -> float: ...
+def es(
+    data: pd.DataFrame | pd.Series, level: float = ..., *, method: str = ..., **options: Unpack[FitOptions]
+) -> float: ...
 @overload
-def es(data: pd.DataFrame | pd.Series, level: Several, *, method: str = ..., **options: Unpack[FitOptions]) -> pd.Series: ...
-def es(data: pd.DataFrame | pd.Series, level: Any = 0.995, *, method: str = "auto", **options: Unpack[FitOptions]) -> float | pd.Series:
+def es(
+    data: pd.DataFrame | pd.Series, level: Several, *, method: str = ..., **options: Unpack[FitOptions]
+) -> pd.Series: ...
+def es(
+    data: pd.DataFrame | pd.Series, level: Any = 0.995, *, method: str = "auto", **options: Unpack[FitOptions]
+) -> float | pd.Series:
     """Expected shortfall of the row total.
 
     Parameters

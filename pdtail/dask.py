@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial, reduce
-from uuid import uuid4
 from typing import Any
+from uuid import uuid4
 
 import pandas as pd
 
@@ -76,7 +76,11 @@ class DaskTailRiskAccessor(Shortcuts):
         options["rng"], guess, first = arguments.seed(options["rng"]), None, _Pass(None, None)
 
         def run(layout: Layout | None, guessed: bool) -> _Pass:
-            read = _delayed(partial(_read, layout=layout, seed=options["rng"], guessed=guessed), name=f"summarise-{uuid4().hex}", traverse=False)
+            read = _delayed(
+                partial(_read, layout=layout, seed=options["rng"], guessed=guessed),
+                name=f"summarise-{uuid4().hex}",
+                traverse=False,
+            )
             return _merged([read(partition, part) for part, partition in enumerate(partitions)])
 
         def profile() -> Profile:

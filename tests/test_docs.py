@@ -43,7 +43,13 @@ def test_page(page):
 
 @pytest.mark.parametrize(
     ("name", "output"),
-    [("danish", "99.5% VaR of one fire: 4"), ("danish_ruin", "mean=197.0"), ("danish_decisions", "stand_alone"), ("returns", "green"), ("papers", "2.9596e-14")],
+    [
+        ("danish", "99.5% VaR of one fire: 4"),
+        ("danish_ruin", "mean=197.0"),
+        ("danish_decisions", "stand_alone"),
+        ("returns", "green"),
+        ("papers", "2.9596e-14"),
+    ],
 )
 def test_example(name, output, capsys):
     runpy.run_path(str(ROOT / "examples" / f"{name}.py"), run_name="__main__")

@@ -40,7 +40,9 @@ class TailRiskAccessor(Shortcuts):
         """
         return by_keys(as_frame(self._data), keys, options)
 
-    def rolling(self, window: int | str, *, step: int | str | None = None, on: Any = None, **options: Unpack[FitOptions]) -> Pieces:
+    def rolling(
+        self, window: int | str, *, step: int | str | None = None, on: Any = None, **options: Unpack[FitOptions]
+    ) -> Pieces:
         """Fit each window of rows apart, in date order if the frame has dates.
 
         Parameters
@@ -62,7 +64,14 @@ class TailRiskAccessor(Shortcuts):
         return by_window(as_frame(self._data), window, step, on, options)
 
     def backtest(
-        self, level: float = 0.99, *, window: int | None = None, step: int | None = None, method: str = "auto", on: Any = None, **options: Unpack[FitOptions]
+        self,
+        level: float = 0.99,
+        *,
+        window: int | None = None,
+        step: int | None = None,
+        method: str = "auto",
+        on: Any = None,
+        **options: Unpack[FitOptions],
     ) -> pd.DataFrame:
         """Test VaR out of sample, beside the empirical quantile and a normal distribution.
 

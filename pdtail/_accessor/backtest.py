@@ -21,7 +21,9 @@ from pdtail._tail_model import TailModel
 _USUAL_REFITS = 50
 
 
-def backtest(frame: pd.DataFrame, level: Any, window: Any, step: Any, method: str, on: Any, options: Mapping[str, Any]) -> pd.DataFrame:
+def backtest(
+    frame: pd.DataFrame, level: Any, window: Any, step: Any, method: str, on: Any, options: Mapping[str, Any]
+) -> pd.DataFrame:
     """Each forecast uses only the `window` complete rows before it, and stands until the next refit."""
     level, frame = arguments.level(level), in_time_order(frame, on)[0]
     layout, options = settled(frame, options)
@@ -30,14 +32,19 @@ def backtest(frame: pd.DataFrame, level: Any, window: Any, step: Any, method: st
     frame, totals = frame[~np.isnan(totals)], totals[~np.isnan(totals)]
     window = arguments.count(min(len(totals) // 2, 1000) if window is None else window, "window", FEWEST_ROWS, 10**12)
     if len(totals) - window < 10:
-        raise TooFewRowsError(f"A window of {window:,} leaves too few of the {len(totals):,} rows to test on. Shorten it.")
+        raise TooFewRowsError(
+            f"A window of {window:,} leaves too few of the {len(totals):,} rows to test on. Shorten it."
+        )
     step = arguments.count(-(-(len(totals) - window) // _USUAL_REFITS) if step is None else step, "step", 1, 10**12)
     starts = range(window, len(totals), step)
     arguments.count(len(starts), "The number of refits", 1, arguments.MOST_PIECES)
     forecasts = {name: np.empty(len(totals)) for name in (method, "empirical", "normal")}
     with collect() as notes:
         for start in tracked(starts, "refits"):
-            model, past = TailModel._of(*fitted_frame(frame.iloc[start - window : start], options)), totals[start - window : start]
+            model, past = (
+                TailModel._of(*fitted_frame(frame.iloc[start - window : start], options)),
+                totals[start - window : start],
+            )
             for name, values in forecasts.items():
                 normal = past.mean() + past.std(ddof=1) * NormalDist().inv_cdf(level)
                 values[start : start + step] = normal if name == "normal" else model.var(level, method=name)

@@ -27,8 +27,17 @@ def settled(frame: pd.DataFrame, options: Mapping[str, Any]) -> tuple[Layout, di
     """Choose the loss columns once, on the whole frame, so that every piece adds up the same ones."""
     options = completed(options)
     layout = layout_of(frame.columns, lambda: Profile.of(frame), options)
-    limits = {label: limit[0] if isinstance(limit, list) else limit for label, limit in layout.limits.items() if label in layout.labels}
-    return layout, options | {"columns": list(layout.labels), "weights": layout.given_weights, "limits": limits, "rng": arguments.seed(options["rng"])}
+    limits = {
+        label: limit[0] if isinstance(limit, list) else limit
+        for label, limit in layout.limits.items()
+        if label in layout.labels
+    }
+    return layout, options | {
+        "columns": list(layout.labels),
+        "weights": layout.given_weights,
+        "limits": limits,
+        "rng": arguments.seed(options["rng"]),
+    }
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,12 +57,16 @@ class Pieces:
     def __repr__(self) -> str:
         return f"<Pieces: {len(self._rows):,} {self._noun}s by {listed(self._keys.columns)}>"
 
-    def _each(self, work: Callable[[TailModel], pd.DataFrame], blank: pd.DataFrame, options: Mapping[str, Any]) -> pd.DataFrame:
+    def _each(
+        self, work: Callable[[TailModel], pd.DataFrame], blank: pd.DataFrame, options: Mapping[str, Any]
+    ) -> pd.DataFrame:
         """The table of every piece, one under another; `blank` stands for a piece that cannot be fitted."""
         options = settled(self._frame, {**self._options, **options})[1]
         tables, small = [], []
         raised: dict[type[TailRiskWarning], dict[Hashable, str]] = {}
-        for key, rows in zip(self._keys.itertuples(index=False, name=None), tracked(self._rows, f"{self._noun}s"), strict=True):
+        for key, rows in zip(
+            self._keys.itertuples(index=False, name=None), tracked(self._rows, f"{self._noun}s"), strict=True
+        ):
             piece, name = self._frame.iloc[rows], ", ".join(map(str, key))
             with collect() as notes:
                 try:
@@ -64,18 +77,38 @@ class Pieces:
                     notes.clear()
                 except TailRiskError as error:
                     raise TailRiskError(f"In {self._noun} {name!r}: {error}") from error
-            tables[-1] = pd.concat([pd.DataFrame({"rows": [len(piece)] * len(blank)}), tables[-1].reset_index(drop=True)], axis=1)
+            tables[-1] = pd.concat(
+                [pd.DataFrame({"rows": [len(piece)] * len(blank)}), tables[-1].reset_index(drop=True)], axis=1
+            )
             for note in notes:
                 raised.setdefault(type(note), {}).setdefault(name, str(note))
         if small:
-            warn(DataWarning(f"The result is NaN for {self._noun} {listed((name for name, _ in small), 50)}: too small to fit. {small[0][1]}"))
+            warn(
+                DataWarning(
+                    f"The result is NaN for {self._noun} {listed((name for name, _ in small), 50)}: too small to fit. "
+                    f"{small[0][1]}"
+                )
+            )
         for kind, by_name in raised.items():
-            warn(kind(f"In {self._noun} {listed(by_name)}{'; in the first' if len(by_name) > 1 else ''}: {next(iter(by_name.values()))}"))
+            warn(
+                kind(
+                    f"In {self._noun} {listed(by_name)}{'; in the first' if len(by_name) > 1 else ''}: "
+                    f"{next(iter(by_name.values()))}"
+                )
+            )
         table = pd.concat(tables, ignore_index=True)
         keys = self._keys.loc[self._keys.index.repeat(len(blank))].reset_index(drop=True)
         return pd.concat([keys.rename(columns=lambda label: f"({label})" if label in table else label), table], axis=1)
 
-    def _measures(self, names: list[str], levels: Any, method: str, index: bool, confidence: float | None, options: Mapping[str, Any]) -> pd.DataFrame:
+    def _measures(
+        self,
+        names: list[str],
+        levels: Any,
+        method: str,
+        index: bool,
+        confidence: float | None,
+        options: Mapping[str, Any],
+    ) -> pd.DataFrame:
         levels = arguments.levels(levels)
         parts = [""] if confidence is None else ["", "_lower", "_upper"]
         fields = [name + part for name in names for part in parts] + _INDEX_FIELDS[: 2 * index]
@@ -91,7 +124,9 @@ class Pieces:
 
         return self._each(work, pd.DataFrame({"level": levels, **dict.fromkeys(fields, np.nan)}), options)
 
-    def var(self, level: float | Several = 0.995, *, method: str = "auto", **options: Unpack[FitOptions]) -> pd.DataFrame:
+    def var(
+        self, level: float | Several = 0.995, *, method: str = "auto", **options: Unpack[FitOptions]
+    ) -> pd.DataFrame:
         """Value at risk of each piece.
 
         Parameters
@@ -108,7 +143,9 @@ class Pieces:
         """
         return self._measures(["var"], level, method, False, None, options)
 
-    def es(self, level: float | Several = 0.995, *, method: str = "auto", **options: Unpack[FitOptions]) -> pd.DataFrame:
+    def es(
+        self, level: float | Several = 0.995, *, method: str = "auto", **options: Unpack[FitOptions]
+    ) -> pd.DataFrame:
         """Expected shortfall of each piece.
 
         Parameters
@@ -123,7 +160,14 @@ class Pieces:
         """
         return self._measures(["es"], level, method, False, None, options)
 
-    def summary(self, levels: float | Several = 0.995, *, method: str = "auto", confidence: float | None = None, **options: Unpack[FitOptions]) -> pd.DataFrame:
+    def summary(
+        self,
+        levels: float | Several = 0.995,
+        *,
+        method: str = "auto",
+        confidence: float | None = None,
+        **options: Unpack[FitOptions],
+    ) -> pd.DataFrame:
         """VaR, expected shortfall and the total's tail index (`xi` and `alpha`) of each piece.
 
         Parameters
@@ -157,7 +201,11 @@ class Pieces:
         """
         layout, options_ = settled(self._frame, {**self._options, **options})
         blank = pd.DataFrame({"column": list(layout.labels), **dict.fromkeys(_INDEX_FIELDS, np.nan)})
-        return self._each(lambda model: blank[["column"]].join(model.tail_index(method, k)[_INDEX_FIELDS].reset_index(drop=True)), blank, options_)
+        return self._each(
+            lambda model: blank[["column"]].join(model.tail_index(method, k)[_INDEX_FIELDS].reset_index(drop=True)),
+            blank,
+            options_,
+        )
 
 
 def _total_index(model: TailModel) -> list[float]:
@@ -180,11 +228,17 @@ def by_keys(frame: pd.DataFrame, keys: Any, options: Mapping[str, Any]) -> Piece
     arguments.count(grouped.ngroups, "The number of groups", 1, arguments.MOST_PIECES)
     places = grouped.agg(list)
     names = [f"key_{i}" if name is None else name for i, name in enumerate(places.index.names)]
-    table = places.index.set_names(list(range(len(names)))).to_frame(index=False).set_axis(pd.Index(names, tupleize_cols=False), axis=1)
+    table = (
+        places.index.set_names(list(range(len(names))))
+        .to_frame(index=False)
+        .set_axis(pd.Index(names, tupleize_cols=False), axis=1)
+    )
     rows = [np.array(place, dtype=int) for place in places]
     if lost := len(frame) - sum(map(len, rows)):
         warn(DataWarning(f"{lost:,} rows have no date in {listed(names)}, and are in no group. Fill the dates in."))
-    return Pieces(frame.drop(columns=[label for label in labels if label in frame.columns]), table, rows, options, "group")
+    return Pieces(
+        frame.drop(columns=[label for label in labels if label in frame.columns]), table, rows, options, "group"
+    )
 
 
 def by_window(frame: pd.DataFrame, window: Any, step: Any, on: Any, options: Mapping[str, Any]) -> Pieces:

@@ -52,7 +52,9 @@ class Basis:
     rough = False  # a resample, for which one quick simulation is enough
     quadrature_tolerance = 1e-9
 
-    def __init__(self, labels: tuple[Hashable, ...], weights: Array, orientation: Array, rows: float, seed: int) -> None:
+    def __init__(
+        self, labels: tuple[Hashable, ...], weights: Array, orientation: Array, rows: float, seed: int
+    ) -> None:
         self.labels, self.weights, self.orientation, self.rows = labels, weights, orientation, rows
         self.seed, self.given_weights = seed, weights * orientation
         self.found: dict[str, Any] = {}  # what the layers above have worked out, by name
@@ -88,11 +90,19 @@ class Basis:
         """The columns whose mean is infinite."""
         return [label for label, tail in zip(self.labels, self.tails, strict=True) if tail.infinite_mean]
 
+    def doubtful_means(self, total_only: bool) -> list[Hashable]:
+        """The series whose mean has a fair chance of being infinite."""
+        return []
+
     @cached_property
     def exact(self) -> Exact:
         """The joint model's own distribution of the total."""
         varying = self.varying if len(self.varying) else np.arange(1)
-        offset = self.offset if len(self.varying) else self.offset - self.weights[0] * self.joint.margins[0].at_score(np.zeros(1))[0]
+        offset = (
+            self.offset
+            if len(self.varying)
+            else self.offset - self.weights[0] * self.joint.margins[0].at_score(np.zeros(1))[0]
+        )
         return Exact(Problem(self.joint.subset(varying)), offset, bool(self.infinite_mean), self.quadrature_tolerance)
 
     @cached_property
@@ -109,7 +119,9 @@ class Basis:
         """What turns the joint model's rows into rows whose total follows `auto`."""
         return unchanged
 
-    def problem(self, outcome: Callable[[Array, Array], Array] = row_total, extra: int = 0, slopes: Array | None = None) -> Problem:
+    def problem(
+        self, outcome: Callable[[Array, Array], Array] = row_total, extra: int = 0, slopes: Array | None = None
+    ) -> Problem:
         """A question about this model's rows; the last `extra` of the extra scores are the outcome's own."""
         return Problem(self.joint, outcome, self.extra + extra, slopes, self.transform)
 
@@ -131,7 +143,9 @@ class Basis:
 
     def column_sf(self, x: Array) -> Array:
         """The probability that each weighted column exceeds `x`. Axes: column, x."""
-        return np.array([margin.sf(x / weight) for margin, weight in zip(self.joint.margins, self.weights, strict=True)])
+        return np.array(
+            [margin.sf(x / weight) for margin, weight in zip(self.joint.margins, self.weights, strict=True)]
+        )
 
     def column_isf(self, p: Array) -> Array:
         """The quantiles of each weighted column. Axes: column, p."""

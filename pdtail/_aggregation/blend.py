@@ -51,7 +51,9 @@ class Blend:
 
     def weight(self, depth: Array) -> Array:
         """The joint model's weight at each depth."""
-        need = 1 / (1 + (self.rows * np.exp(-depth) / _SELF_SUFFICIENT) ** 2) - 1 / (1 + (0.9 * PLENTY / _SELF_SUFFICIENT) ** 2)
+        need = 1 / (1 + (self.rows * np.exp(-depth) / _SELF_SUFFICIENT) ** 2) - 1 / (
+            1 + (0.9 * PLENTY / _SELF_SUFFICIENT) ** 2
+        )
         return self.trust * np.clip((depth - self.start) / 1.5, 0, 1) * np.maximum(need, 0)
 
     def _handover(self, own: Array, joint: Array) -> Array:

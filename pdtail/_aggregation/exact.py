@@ -10,11 +10,11 @@ from pdtail._aggregation.engine.pair import pair_sf
 from pdtail._aggregation.engine.problem import Problem, row_total, unchanged
 from pdtail._aggregation.engine.simulate import at_probability, at_threshold, layer_mean
 from pdtail._aggregation.joint import Joint
-from pdtail._numerics.survival import excess_integral
 from pdtail._errors import PrecisionWarning, warn
 from pdtail._numerics import Array
 from pdtail._numerics.curve import limited_mean
 from pdtail._numerics.solve import integrate, invert_survival
+from pdtail._numerics.survival import excess_integral
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +88,9 @@ class Exact:
             return pair_sf(joint, x, self.rtol)
         value, error = at_threshold(self.problem, x)
         if 0 < value < 1e-70:
-            warn(PrecisionWarning("Probabilities below 1e-70 are understated for more than two columns. Use a theorem."))
+            warn(
+                PrecisionWarning("Probabilities below 1e-70 are understated for more than two columns. Use a theorem.")
+            )
         return value, error
 
     def _isf(self, p: float) -> tuple[float, float]:
@@ -96,7 +98,9 @@ class Exact:
             return float(self.isf([p])[0]), 0.0
         if self._dimension == 2:
             start, nearer = self._comonotone(np.array([p, min(3 * p, 0.9)]))
-            x = invert_survival(lambda x: pair_sf(self.joint, x, self.rtol)[0], p, start, start - nearer, self.rtol / 10)
+            x = invert_survival(
+                lambda x: pair_sf(self.joint, x, self.rtol)[0], p, start, start - nearer, self.rtol / 10
+            )
             return x + self.offset, self.rtol * (start - nearer)
         simulation = at_probability(self.problem, p)
         x, low, high = simulation.draws.isf(p * np.array([1, 1.1, 1 / 1.1]))
@@ -110,7 +114,9 @@ class Exact:
             return float(joint.weights[0] * joint.margins[0].tail_mean(np.array([p]))[0]) + self.offset, 0.0
         if self._dimension == 2:
             x, further = self.isf([p, p / 3]) - self.offset
-            excess = excess_integral(lambda v: np.array([pair_sf(joint, t, self.rtol)[0] for t in v]), x, further - x, 100 * self.rtol)
+            excess = excess_integral(
+                lambda v: np.array([pair_sf(joint, t, self.rtol)[0] for t in v]), x, further - x, 100 * self.rtol
+            )
             return x + self.offset + excess / p, 100 * self.rtol * excess / p
         simulation = at_probability(self.problem, p, mean=True)
         excess_ = np.maximum(simulation.draws.outcome - simulation.draws.isf(p), 0)
@@ -119,5 +125,7 @@ class Exact:
     def _beyond_tables(self) -> float:
         """The expected loss past the deepest tabulated score; it counts only for tail indices close to one."""
         p = np.array([2.75e-89])
-        parts = (w * (m.tail_mean(p) - m.isf(p)) * p for w, m in zip(self.joint.weights, self.joint.margins, strict=True))
+        parts = (
+            w * (m.tail_mean(p) - m.isf(p)) * p for w, m in zip(self.joint.weights, self.joint.margins, strict=True)
+        )
         return float(np.nansum(list(parts)))

@@ -20,7 +20,11 @@ def largest_quantile(basis: Basis, p: Array) -> Array:
 
 def first_order(basis: Basis, q: float = 1.0) -> FromSurvival:
     """One large loss explains a large total (Mitra and Resnick; Pyrylä)."""
-    return FromSurvival(lambda x: q * sum_of_tails(basis, np.asarray(x)), lambda p: largest_quantile(basis, p), bool(basis.infinite_mean))
+    return FromSurvival(
+        lambda x: q * sum_of_tails(basis, np.asarray(x)),
+        lambda p: largest_quantile(basis, p),
+        bool(basis.infinite_mean),
+    )
 
 
 def regular_variation(basis: Basis) -> FromSurvival:

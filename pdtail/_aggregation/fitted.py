@@ -24,6 +24,8 @@ from pdtail._progress import tracked
 from pdtail.copulas import Copula, Independent
 from pdtail.theory._classes import BOUNDED
 
+_DOUBT = 0.15
+
 
 @dataclass(frozen=True, eq=False)
 class Settings:
@@ -65,7 +67,9 @@ class Fitted(Basis):
     @cached_property
     def order(self) -> Array:
         """The columns in an order that depends on neither their places nor the units, for simulation."""
-        quantiles = np.array([sample.tail_mean(np.array([0.5, 0.05])) for sample in self.data.columns]) * self.weights[:, None]
+        quantiles = (
+            np.array([sample.tail_mean(np.array([0.5, 0.05])) for sample in self.data.columns]) * self.weights[:, None]
+        )
         keys = np.round(quantiles / (np.abs(quantiles).max() or 1.0), 10)
         return np.lexsort(-keys.T)
 
@@ -119,7 +123,9 @@ class Fitted(Basis):
     @cached_property
     def indices(self) -> Array:
         """The extreme value index that each margin has far out."""
-        return np.array([m.xi if isinstance(m, Curve) else self.columns[i].tail.index for i, m in enumerate(self.joint.margins)])
+        return np.array(
+            [m.xi if isinstance(m, Curve) else self.columns[i].tail.index for i, m in enumerate(self.joint.margins)]
+        )
 
     @cached_property
     def tails(self) -> tuple[ColumnTail, ...]:
@@ -131,10 +137,20 @@ class Fitted(Basis):
             for i in range(len(self.labels))
         )
 
+    def doubtful_means(self, total_only: bool) -> list[Hashable]:
+        """The series whose mean has a fair chance of being infinite."""
+        fits = {} if total_only or not self._is_blended else {self.labels[i]: fit for i, fit in self.averaged.items()}
+        doubts = [label for label, fit in fits.items() if fit.infinite_mean_probability > _DOUBT]
+        return doubts or (
+            ["the total"] if self.total.has_tail and self.total.averaged.infinite_mean_probability > _DOUBT else []
+        )
+
     @cached_property
     def survey(self) -> Survey:
         """Simulated rows of the joint model, its columns in `order`."""
-        return Survey.of(Problem(self.joint.subset(self.order)), 2**12 if self.rough else 2**16 if len(self.labels) <= 12 else 2**15)
+        return Survey.of(
+            Problem(self.joint.subset(self.order)), 2**12 if self.rough else 2**16 if len(self.labels) <= 12 else 2**15
+        )
 
     @cached_property
     def joint_quantiles(self) -> Array:
@@ -144,7 +160,9 @@ class Fitted(Basis):
         growth = self.column_isf(np.exp(-np.append(last, np.maximum(DEPTHS, last))))
         growth = growth[:, 1:] - growth[:, :1]
         before = self.column_isf(np.exp(-np.array([last - 3, last])))
-        pace = np.diff(smoothed_quantiles(self.survey.draws, np.array([last - 3, last])))[0] / max(np.diff(before).sum(), 1e-300)
+        pace = np.diff(smoothed_quantiles(self.survey.draws, np.array([last - 3, last])))[0] / max(
+            np.diff(before).sum(), 1e-300
+        )
         return simulated + min(pace, 1.0) * growth.sum(axis=0)
 
     @property
@@ -173,7 +191,9 @@ class Fitted(Basis):
         body = own if isinstance(own, Curve) else own.curve
         below, above = body.depth <= self.blend.start, self.blend.start + 0.01 < DEPTHS
         xi = max(self.indices.max(), body.xi if body.xi >= 1 and self.blend.trust < 0.5 else 0.0)
-        return Curve.through(np.append(body.depth[below], DEPTHS[above]), np.append(body.x[below], self.blend.quantiles()[above]), xi)
+        return Curve.through(
+            np.append(body.depth[below], DEPTHS[above]), np.append(body.x[below], self.blend.quantiles()[above]), xi
+        )
 
     @property
     def transform(self) -> Callable[[Array, Array], Array]:

@@ -32,7 +32,9 @@ def gaussian_parameters(basis: Basis, i: int) -> tuple[float, float, float, floa
     location, scale = np.polynomial.polynomial.polyfit(z, x, 1)
     for _ in range(8):  # depth = t**2 / 2 - power * log(t) - log(constant) + O(t**-2), in t = (x - location) / scale
         t = (x - location) / scale
-        terms = np.linalg.lstsq(np.column_stack([t * t / 2, t, -np.log(t), -np.ones(len(t)), t**-2]), depth, rcond=None)[0]
+        terms = np.linalg.lstsq(
+            np.column_stack([t * t / 2, t, -np.log(t), -np.ones(len(t)), t**-2]), depth, rcond=None
+        )[0]
         location, scale = location - scale * terms[1] / terms[0], scale / np.sqrt(terms[0])
     return location, scale, terms[2], np.exp(terms[3])
 

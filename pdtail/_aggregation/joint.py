@@ -8,7 +8,7 @@ import numpy as np
 
 from pdtail._numerics import Array
 from pdtail._numerics.curve import Distribution
-from pdtail._numerics.solve import Table
+from pdtail._numerics.solve import Table, centred_knots
 from pdtail.copulas import Copula
 
 SCORES = np.arange(-9 * 128, 20 * 128 + 1) / 128  # down to tail probabilities of 1e-89
@@ -48,14 +48,19 @@ class Joint:
         with np.errstate(over="ignore"):
             distinct = {margin: margin.at_score(SCORES) for margin in set(self.margins)}
             values = np.array([distinct[margin] for margin in self.margins]) * self.weights[:, None]
-        return Table(SCORES[0], SCORES[1] - SCORES[0], np.clip(values, -1e150, 1e150))
+        return Table(SCORES[0], SCORES[1] - SCORES[0], centred_knots(np.clip(values, -1e150, 1e150)))
 
     def subset(self, kept: Array) -> "Joint":
         """Some of the columns, or all in another order."""
         margins = tuple(self.margins[i] for i in kept)
-        return replace(self, margins=margins, weights=self.weights[kept], signs=self.signs[kept], copula=self.copula._subset(kept))
+        return replace(
+            self, margins=margins, weights=self.weights[kept], signs=self.signs[kept], copula=self.copula._subset(kept)
+        )
 
     def sample(self, n: int, rng: np.random.Generator) -> Array:
         """Plain random rows of weighted losses."""
         scores = self.copula._scores(n, self.size, rng) * self.signs
-        return np.column_stack([margin.at_score(z) for margin, z in zip(self.margins, scores.T, strict=True)]) * self.weights
+        return (
+            np.column_stack([margin.at_score(z) for margin, z in zip(self.margins, scores.T, strict=True)])
+            * self.weights
+        )

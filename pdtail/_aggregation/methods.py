@@ -20,7 +20,9 @@ from pdtail._numerics.curve import Distribution
 def fitted(basis: Basis, what: str) -> Fitted:
     """The model, if it has the data that `what` needs."""
     if not isinstance(basis, Fitted):
-        raise TailRiskError(f"{what} needs rows of data, and this model is {basis.description}. Fit a frame, or use method='auto'.")
+        raise TailRiskError(
+            f"{what} needs rows of data, and this model is {basis.description}. Fit a frame, or use method='auto'."
+        )
     return basis
 
 
@@ -42,7 +44,11 @@ def _pot_verdict(basis: Basis) -> Verdict:
     if not total.has_tail:
         return Verdict(None, "the total has no tail to fit")
     tail, p_value = total.pareto, anderson_darling(total.pareto)[1]
-    return Verdict(p_value > 0.01, f"a Pareto tail on the {tail.exceedances:,} totals above {tail.threshold:.4g} has a goodness-of-fit p-value of {p_value:.2f}")
+    return Verdict(
+        p_value > 0.01,
+        f"a Pareto tail on the {tail.exceedances:,} totals above {tail.threshold:.4g} has a goodness-of-fit p-value "
+        f"of {p_value:.2f}",
+    )
 
 
 def _exact_verdict(basis: Basis) -> Verdict:
@@ -64,9 +70,13 @@ class Method:
 
 
 METHODS = {
-    "auto": Method(lambda basis: basis.auto, lambda _: Verdict(True, "the most accurate value; explain() says how it is made")),
+    "auto": Method(
+        lambda basis: basis.auto, lambda _: Verdict(True, "the most accurate value; explain() says how it is made")
+    ),
     "empirical": Method(
-        lambda basis: fitted(basis, "method='empirical'").data.total, lambda _: Verdict(True, "no model is assumed"), needs_data=True
+        lambda basis: fitted(basis, "method='empirical'").data.total,
+        lambda _: Verdict(True, "no model is assumed"),
+        needs_data=True,
     ),
     "pot": Method(_pot, _pot_verdict, needs_data=True),
     "exact": Method(_exact, _exact_verdict),
@@ -94,5 +104,9 @@ def distribution(basis: Basis, name: str, *, quiet: bool = False) -> Distributio
     if not len(basis.varying):
         return basis.auto
     if not quiet and (verdict := method.verdict(basis)).holds is False:
-        warn(AssumptionWarning(f"method={name!r} does not apply here: {verdict.why}. Use method='auto'; compare() shows the gap."))
+        warn(
+            AssumptionWarning(
+                f"method={name!r} does not apply here: {verdict.why}. Use method='auto'; compare() shows the gap."
+            )
+        )
     return method.build(basis)

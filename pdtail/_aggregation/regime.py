@@ -39,7 +39,14 @@ def _leading(basis: Basis) -> tuple[Array, int]:
     tails = [basis.tails[i] for i in basis.varying]
     xi, error = np.nan_to_num([t.xi for t in tails], nan=-9), np.nan_to_num([t.error for t in tails])
     if not isinstance(basis, Fitted):
-        rank = np.array([[BOUNDED, LIGHT, SUBEXPONENTIAL, PARETO].index(max(t.classes, key=t.classes.__getitem__, default=BOUNDED)) for t in tails])
+        rank = np.array(
+            [
+                [BOUNDED, LIGHT, SUBEXPONENTIAL, PARETO].index(
+                    max(t.classes, key=t.classes.__getitem__, default=BOUNDED)
+                )
+                for t in tails
+            ]
+        )
         first = int(np.lexsort((xi, rank))[-1])
         return basis.varying[(rank == rank[first]) & (xi >= xi[first] - 1e-4 * abs(xi[first]))], basis.varying[first]
     first = int(np.argmax(xi - error))

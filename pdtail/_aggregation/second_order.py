@@ -23,7 +23,11 @@ def _correlation(basis: Basis) -> Array:
         return basis.correlation
     if isinstance(joint.copula, Elliptical):
         return joint.copula._matrix(joint.size) * np.outer(joint.signs, joint.signs)
-    return np.atleast_2d(np.corrcoef(joint.copula._scores(2**15, joint.size, np.random.default_rng(joint.seed)) * joint.signs, rowvar=False))
+    return np.atleast_2d(
+        np.corrcoef(
+            joint.copula._scores(2**15, joint.size, np.random.default_rng(joint.seed)) * joint.signs, rowvar=False
+        )
+    )
 
 
 def second_order(basis: Basis) -> FromSurvival:
@@ -43,7 +47,9 @@ def second_order(basis: Basis) -> FromSurvival:
             own = (x - basis.offset) / weight
             width = step * np.maximum(np.abs(own), 1e-300)
             density = has_density * (margin.sf(own - width) - margin.sf(own + width)) / (2 * width * weight)
-            total += margin.sf(own) + density * unit * np.sinh(np.interp(margin.score(own), grid, np.arcsinh(means / unit)))
+            total += margin.sf(own) + density * unit * np.sinh(
+                np.interp(margin.score(own), grid, np.arcsinh(means / unit))
+            )
         return total
 
     least = float(largest_quantile(basis, np.array([0.6]))[0])

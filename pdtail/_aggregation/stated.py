@@ -31,7 +31,9 @@ class StatedModel(Basis):
         if isinstance(distributions, list | tuple):
             distributions = dict(enumerate(distributions))
         if not arguments.is_mapping(distributions) or not len(distributions):
-            raise TailRiskError("distributions must be a non-empty mapping from column label to scipy.stats distribution.")
+            raise TailRiskError(
+                "distributions must be a non-empty mapping from column label to scipy.stats distribution."
+            )
         named: Mapping[Hashable, Any] = dict(distributions)
         labels = tuple(named)
         arguments.count(len(labels), "The number of columns", 1, arguments.MOST_COLUMNS)
@@ -39,7 +41,10 @@ class StatedModel(Basis):
         if not given.any():
             raise TailRiskError("All weights are zero. Give at least one column a weight.")
         shared = {id(source): Stated.of(source, f"Column {label!r}") for label, source in named.items()}
-        margins = tuple(shared[id(source)] if w >= 0 else shared[id(source)].flipped() for source, w in zip(named.values(), given, strict=True))
+        margins = tuple(
+            shared[id(source)] if w >= 0 else shared[id(source)].flipped()
+            for source, w in zip(named.values(), given, strict=True)
+        )
         checked = as_copula(Independent() if copula is None else copula)._for(labels)
         joint = Joint(margins, np.abs(given), np.where(given < 0, -1.0, 1.0), checked, arguments.seed(rng))
         return cls(labels, joint).with_weights(joint.weights)
@@ -49,7 +54,13 @@ class StatedModel(Basis):
         """Known for certain."""
         found = {margin: properties_of(margin) for margin in set(self.joint.margins) if isinstance(margin, Stated)}
         return tuple(
-            ColumnTail({t.tail_class: 1.0}, np.nan if t.tail_class == BOUNDED else 1 / max(t.upper_index, 1e-3), 0.0, t.upper_index <= 1, t.gaussian_like)
+            ColumnTail(
+                {t.tail_class: 1.0},
+                np.nan if t.tail_class == BOUNDED else 1 / max(t.upper_index, 1e-3),
+                0.0,
+                t.upper_index <= 1,
+                t.gaussian_like,
+            )
             for t in (found[margin] for margin in self.joint.margins if isinstance(margin, Stated))
         )
 

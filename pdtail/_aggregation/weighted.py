@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -34,7 +34,9 @@ class RandomlyWeighted(Basis):
     def of(cls, parent: Basis, weights: Any, name: str, *, bounded: bool = False) -> "RandomlyWeighted":
         """From a table of scenarios, a mapping by column, or one distribution for every column."""
         if parent.extra:
-            raise TailRiskError("The model has random weights already. Give their product to the model it was made from.")
+            raise TailRiskError(
+                "The model has random weights already. Give their product to the model it was made from."
+            )
         labels, scenarios = parent.labels, None
         if isinstance(weights, np.ndarray) and weights.ndim == 2 and weights.shape[1] == len(labels):
             weights = pd.DataFrame(weights, columns=list(labels))
@@ -44,8 +46,13 @@ class RandomlyWeighted(Basis):
             raise TailRiskError(f"{name} must be a distribution, a mapping by column, or a DataFrame of scenarios.")
         arguments.known(weights.keys(), labels, name)
         factors = [Factor.non_negative(weights.get(label, 1.0), f"{name} of {label!r}") for label in labels]
-        if bounded and (unbounded := [label for label, f in zip(labels, factors, strict=True) if np.isinf(f.support[1])]):
-            raise TailRiskError(f"{name} must be bounded, and those of {listed(unbounded)} are not. Use a beta distribution, for example.")
+        if bounded and (
+            unbounded := [label for label, f in zip(labels, factors, strict=True) if np.isinf(f.support[1])]
+        ):
+            raise TailRiskError(
+                f"{name} must be bounded, and those of {listed(unbounded)} are not. Use a beta distribution, for "
+                "example."
+            )
         if isinstance(weights, pd.DataFrame):
             scenarios = weights.reindex(columns=list(labels), fill_value=1.0).to_numpy(dtype=float)
             scenarios = scenarios[np.lexsort((*scenarios.T, scenarios.sum(axis=1)))]
@@ -61,9 +68,15 @@ class RandomlyWeighted(Basis):
         """The parent's, unless a weight has the heavier tail."""
         orders = map(moment_bound, self.factors)
         return tuple(
-            tail if np.isinf(order) or tail.xi > 1 / order else replace(tail, classes={PARETO: 1.0}, xi=1 / order, infinite_mean=order <= 1)
+            tail
+            if np.isinf(order) or tail.xi > 1 / order
+            else replace(tail, classes={PARETO: 1.0}, xi=1 / order, infinite_mean=order <= 1)
             for tail, order in zip(self.parent.tails, orders, strict=True)
         )
+
+    def doubtful_means(self, total_only: bool) -> list:
+        """Those of the parent."""
+        return self.parent.doubtful_means(total_only)
 
     @cached_property
     def exact(self) -> Exact:
@@ -86,7 +99,9 @@ class RandomlyWeighted(Basis):
 
     def sample(self, n: int, seed: int, adjusted: bool) -> Array:
         """The parent's rows times the weights."""
-        return self.parent.sample(n, seed, adjusted) * self.drawn(np.random.default_rng([seed, 1]).normal(size=(n, self.extra)))
+        return self.parent.sample(n, seed, adjusted) * self.drawn(
+            np.random.default_rng([seed, 1]).normal(size=(n, self.extra))
+        )
 
     def _product_sf(self, i: int, x: Any) -> Array:
         return product_sf(self.joint.margins[i], self.factors[i], np.atleast_1d(x) / self.weights[i])
@@ -97,10 +112,13 @@ class RandomlyWeighted(Basis):
 
     def column_isf(self, p: Array) -> Array:
         """The quantiles of each product. Axes: column, p."""
-        guesses = self.parent.column_isf(p)
-        return np.array(
-            [[invert_survival(lambda x, i=i: self._product_sf(i, x)[0], q, x, abs(x) / 2) for q, x in zip(p, row, strict=True)] for i, row in enumerate(guesses)]  # type: ignore[misc]
-        )
+        quantiles = self.parent.column_isf(p)
+        for (i, k), guess in np.ndenumerate(quantiles):
+            quantiles[i, k] = invert_survival(partial(self._scalar_sf, i), float(p[k]), guess, abs(guess) / 2)
+        return quantiles
+
+    def _scalar_sf(self, i: int, x: float) -> float:
+        return float(self._product_sf(i, x)[0])
 
     def with_weights(self, weights: Array) -> "RandomlyWeighted":
         """The same columns in other non-negative multiples; those of weight zero go."""

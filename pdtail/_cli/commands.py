@@ -19,7 +19,11 @@ from pdtail._tail_model import TailModel
 
 def _parts(given: list[str] | None, present: Collection[Any] = ()) -> list[str]:
     """The items of a flag that may be repeated; a comma splits an item unless it is part of a column's name."""
-    return [part.strip() for item in given or [] for part in ([item] if item in present or item.rpartition("=")[0] in present else item.split(","))]
+    return [
+        part.strip()
+        for item in given or []
+        for part in ([item] if item in present or item.rpartition("=")[0] in present else item.split(","))
+    ]
 
 
 def _value(text: str, flag: str, present: Collection[Any]) -> float | str:
@@ -28,7 +32,9 @@ def _value(text: str, flag: str, present: Collection[Any]) -> float | str:
     try:
         return float(text)
     except ValueError:
-        raise TailRiskError(f"{flag} has {text!r}, which is not a number{' or a column' * (flag == '--limits')}. Write it as NAME=1.5.") from None
+        raise TailRiskError(
+            f"{flag} has {text!r}, which is not a number{' or a column' * (flag == '--limits')}. Write it as NAME=1.5."
+        ) from None
 
 
 def _by_column(given: list[str] | None, flag: str, present: Collection[Any]) -> Any:
@@ -48,7 +54,9 @@ def _on_dask(args: Namespace, stack: ExitStack) -> Any:
         try:
             stack.enter_context(require("distributed", "dask").Client(args.scheduler, timeout=10))
         except (OSError, ValueError) as error:
-            raise TailRiskError(f"Cannot reach the scheduler at {args.scheduler!r} ({error}). Check the address.") from None
+            raise TailRiskError(
+                f"Cannot reach the scheduler at {args.scheduler!r} ({error}). Check the address."
+            ) from None
     try:
         frame = require("dask.dataframe", "dask").read_parquet(os.path.abspath(args.file))
         if len(frame.columns):
@@ -64,15 +72,23 @@ def load(args: Namespace, stack: ExitStack) -> Any:
         return _on_dask(args, stack)
     if args.file == "-" and sys.stdin.isatty():
         raise TailRiskError("No file was named, and nothing is piped in. Give a file.")
-    needed = None if args.columns is None else [*args.columns, *_parts(args.columns), *(p.rpartition("=")[2] for p in _parts(args.limits))]
-    options = {name: getattr(args, name) for name in ("sheet", "separator", "decimal", "dayfirst", "encoding", "header")}
+    needed = (
+        None
+        if args.columns is None
+        else [*args.columns, *_parts(args.columns), *(p.rpartition("=")[2] for p in _parts(args.limits))]
+    )
+    options = {
+        name: getattr(args, name) for name in ("sheet", "separator", "decimal", "dayfirst", "encoding", "header")
+    }
     return read(sys.stdin.buffer if args.file == "-" else args.file, columns=needed, **options)
 
 
 def fit_options(args: Namespace, present: Collection[Any]) -> dict[str, Any]:
     """The options of `pdtail.fit`."""
     options = {name: getattr(args, name) for name in ("kind", "missing", "family", "copula", "rng")}
-    options |= {name: _by_column(getattr(args, name), f"--{name}", present) for name in ("weights", "threshold", "limits")}
+    options |= {
+        name: _by_column(getattr(args, name), f"--{name}", present) for name in ("weights", "threshold", "limits")
+    }
     return options | {"columns": _parts(args.columns, present) or None}
 
 
@@ -87,10 +103,14 @@ def _question(args: Namespace) -> tuple[Callable[[TailModel], pd.DataFrame], pd.
     if args.command == "ruin":
         given, asked = ("capital", "ruin") if args.capital else ("probability", "capital")
         blank = pd.DataFrame(product(getattr(args, given), args.horizon), columns=[given, "horizon"])
-        terms = {name: values[0] if len(values := getattr(args, name)) == 1 else values for name in ("premium", "rates")}
+        terms = {
+            name: values[0] if len(values := getattr(args, name)) == 1 else values for name in ("premium", "rates")
+        }
 
         def ruin(model: TailModel) -> pd.DataFrame:
-            answers = getattr(model, asked)(getattr(args, given), args.horizon, periods=args.periods, method=args.method, **terms)
+            answers = getattr(model, asked)(
+                getattr(args, given), args.horizon, periods=args.periods, method=args.method, **terms
+            )
             return blank.assign(**{asked: answers.to_numpy().ravel()})
 
         return ruin, blank.assign(**{asked: np.nan})
@@ -106,4 +126,6 @@ def results(frame: Any, args: Namespace) -> pd.DataFrame:
     (ask, blank), options = _question(args), fit_options(args, frame.columns)
     if not args.by:
         return ask(per_period(frame.tail_risk.fit(**options), args))
-    return frame.tail_risk.by(_parts(args.by, frame.columns), **options)._each(lambda model: ask(per_period(model, args)), blank, {})
+    return frame.tail_risk.by(_parts(args.by, frame.columns), **options)._each(
+        lambda model: ask(per_period(model, args)), blank, {}
+    )

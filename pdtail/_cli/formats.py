@@ -16,7 +16,11 @@ def printable(text: str) -> str:
 
 def _inert(cell: Any) -> Any:
     """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
-    return "'" + cell if isinstance(cell, str) and (cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r"))) else cell
+    return (
+        "'" + cell
+        if isinstance(cell, str) and (cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r")))
+        else cell
+    )
 
 
 def _strict(cell: Any) -> Any:
@@ -33,6 +37,10 @@ def formatted(table: pd.DataFrame, style: str) -> str:
         return json.dumps(records, indent=2, allow_nan=False, default=str) + "\n"
     if style == "csv":
         return table.map(_inert).rename(columns=_inert).to_csv(index=False, lineterminator="\n")
-    shown = table.map(lambda cell: printable(cell) if isinstance(cell, str) else cell).rename(columns=lambda name: printable(str(name)))
-    exact = {name: "{:.10g}".format for name in ("level", "probability") if name in shown and shown[name].dtype.kind == "f"}
+    shown = table.map(lambda cell: printable(cell) if isinstance(cell, str) else cell).rename(
+        columns=lambda name: printable(str(name))
+    )
+    exact = {
+        name: "{:.10g}".format for name in ("level", "probability") if name in shown and shown[name].dtype.kind == "f"
+    }
     return shown.to_string(index=False, float_format=number, formatters=exact) + "\n"

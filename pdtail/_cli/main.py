@@ -49,7 +49,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         encoding = sys.stdout.encoding or "utf-8"
         print(text.encode(encoding, "backslashreplace").decode(encoding), end="", flush=True)
     except (TailRiskError, MemoryError) as error:
-        print(f"pdtail: error: {printable(str(error)) or 'Out of memory. For large data, use a folder of Parquet files.'}", file=sys.stderr)
+        print(
+            "pdtail: error: "
+            f"{printable(str(error)) or 'Out of memory. For large data, use a folder of Parquet files.'}",
+            file=sys.stderr,
+        )
         return 1
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -29,13 +29,22 @@ def _integers(text: str) -> list[int]:
 
 
 def _shared(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", nargs="?", default="-", help="CSV, TSV, xlsx, Parquet, or a folder of Parquet files (default: standard input)")
+    parser.add_argument(
+        "file",
+        nargs="?",
+        default="-",
+        help="CSV, TSV, xlsx, Parquet, or a folder of Parquet files (default: standard input)",
+    )
     model = parser.add_argument_group("model")
     model.add_argument("--columns", action="append", metavar="A,B", help="the loss columns (default: found)")
     model.add_argument("--weights", action="append", metavar="A=1,B=0.5", help="by name, or as numbers in column order")
-    model.add_argument("--kind", choices=["losses", "returns"], default="losses", help="whether positive values are losses or gains")
+    model.add_argument(
+        "--kind", choices=["losses", "returns"], default="losses", help="whether positive values are losses or gains"
+    )
     model.add_argument("--missing", choices=["drop", "zero", "raise"], default="drop", help="what an empty cell means")
-    model.add_argument("--threshold", action="append", metavar="U|A=U", help="for the total, or by column (default: chosen)")
+    model.add_argument(
+        "--threshold", action="append", metavar="U|A=U", help="for the total, or by column (default: chosen)"
+    )
     model.add_argument("--family", choices=["auto", *FAMILIES], default="auto", help="the tail family")
     model.add_argument("--copula", choices=["auto", *COPULAS], default="auto", help="the copula family")
     model.add_argument("--limits", action="append", metavar="A=LIMIT", help="policy limits, each an amount or a column")
@@ -51,11 +60,17 @@ def _shared(parser: argparse.ArgumentParser) -> None:
     files.add_argument("--separator", metavar="CHAR", help="between cells")
     files.add_argument("--decimal", choices=[".", ","], metavar=".|,", help="the decimal mark")
     files.add_argument("--dayfirst", action="store_const", const=True, help="03/04/2020 is in April")
-    files.add_argument("--monthfirst", action="store_const", const=False, dest="dayfirst", help="03/04/2020 is in March")
+    files.add_argument(
+        "--monthfirst", action="store_const", const=False, dest="dayfirst", help="03/04/2020 is in March"
+    )
     files.add_argument("--encoding", help="such as cp1250")
     files.add_argument("--header", type=int, metavar="LINE", help="the line of the names, or 0 for none")
-    files.add_argument("--scheduler", metavar="ADDRESS", help="the Dask scheduler that reads Parquet (default: local threads)")
-    parser.add_argument("--progress", action=argparse.BooleanOptionalAction, help="show progress bars (default: on a terminal)")
+    files.add_argument(
+        "--scheduler", metavar="ADDRESS", help="the Dask scheduler that reads Parquet (default: local threads)"
+    )
+    parser.add_argument(
+        "--progress", action=argparse.BooleanOptionalAction, help="show progress bars (default: on a terminal)"
+    )
 
 
 def parser() -> argparse.ArgumentParser:
@@ -69,25 +84,59 @@ def parser() -> argparse.ArgumentParser:
         "ruin": "the probability of ruin, or the capital for one",
         "report": "write a self-contained HTML report",
     }
-    parsers: dict[str, Any] = {name: commands.add_parser(name, help=text, description=text, allow_abbrev=False) for name, text in purposes.items()}
+    parsers: dict[str, Any] = {
+        name: commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+        for name, text in purposes.items()
+    }
     for name, command in parsers.items():
         if name != "ruin":
             default = "0.995" if name == "var" else "0.99,0.995,0.999"
-            command.add_argument("--levels", "--level", type=_numbers, action="extend", metavar="P,P", help=f"confidence levels (default: {default})")
+            command.add_argument(
+                "--levels",
+                "--level",
+                type=_numbers,
+                action="extend",
+                metavar="P,P",
+                help=f"confidence levels (default: {default})",
+            )
         if name != "report":
-            command.add_argument("--method", choices=RUIN_METHODS if name == "ruin" else list(METHODS), default="auto", metavar="METHOD", help="%(choices)s")
+            command.add_argument(
+                "--method",
+                choices=RUIN_METHODS if name == "ruin" else list(METHODS),
+                default="auto",
+                metavar="METHOD",
+                help="%(choices)s",
+            )
             command.add_argument("--by", action="append", metavar="KEY,KEY", help="a result for each group of rows")
             command.add_argument("--format", choices=["table", "csv", "json"], default="table", help="default: table")
-        command.add_argument("--output", "-o", required=name == "report", metavar="PATH", help="the file to write, replaced only when complete")
+        command.add_argument(
+            "--output",
+            "-o",
+            required=name == "report",
+            metavar="PATH",
+            help="the file to write, replaced only when complete",
+        )
         _shared(command)
     parsers["summary"].add_argument("--confidence", type=float, default=0.95, help="of the intervals (default: 0.95)")
-    parsers["summary"].add_argument("--no-intervals", action="store_const", const=None, dest="confidence", help="leave them out")
+    parsers["summary"].add_argument(
+        "--no-intervals", action="store_const", const=None, dest="confidence", help="leave them out"
+    )
     parsers["report"].add_argument("--title", default="Tail risk report", help="the heading")
     asked = parsers["ruin"].add_mutually_exclusive_group(required=True)
-    asked.add_argument("--capital", type=_numbers, action="extend", metavar="U,U", help="initial capitals: gives the probability")
-    asked.add_argument("--probability", type=_numbers, action="extend", metavar="P,P", help="ruin probabilities: gives the capital")
-    parsers["ruin"].add_argument("--horizon", type=_integers, action="extend", required=True, metavar="N,N", help="numbers of periods")
-    parsers["ruin"].add_argument("--premium", type=_numbers, default=[0.0], metavar="C", help="one amount, or one per period")
-    parsers["ruin"].add_argument("--rates", "--rate", type=_numbers, default=[0.0], metavar="R", help="one rate, or one per period; 3%% is 0.03")
+    asked.add_argument(
+        "--capital", type=_numbers, action="extend", metavar="U,U", help="initial capitals: gives the probability"
+    )
+    asked.add_argument(
+        "--probability", type=_numbers, action="extend", metavar="P,P", help="ruin probabilities: gives the capital"
+    )
+    parsers["ruin"].add_argument(
+        "--horizon", type=_integers, action="extend", required=True, metavar="N,N", help="numbers of periods"
+    )
+    parsers["ruin"].add_argument(
+        "--premium", type=_numbers, default=[0.0], metavar="C", help="one amount, or one per period"
+    )
+    parsers["ruin"].add_argument(
+        "--rates", "--rate", type=_numbers, default=[0.0], metavar="R", help="one rate, or one per period; 3%% is 0.03"
+    )
     parsers["ruin"].add_argument("--periods", choices=["rows", "columns"], default="rows", help="what a period is")
     return top

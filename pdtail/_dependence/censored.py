@@ -31,7 +31,9 @@ def _likelihood(low: Array, high: Array, weight: Array, pairs: Array) -> Callabl
         quiet = below[:, pair].all(axis=1)
         rows = np.append(np.flatnonzero(~quiet), np.flatnonzero(quiet)[:1])
         mass = np.where(quiet[rows], weight[quiet].sum(), weight[rows])
-        parts.append((bounds[:, rows, pair[0]], bounds[:, rows, pair[1]], np.tile(pair[:, None], len(rows)), mass[None]))
+        parts.append(
+            (bounds[:, rows, pair[0]], bounds[:, rows, pair[1]], np.tile(pair[:, None], len(rows)), mass[None])
+        )
     first, second, columns, (mass,) = (np.concatenate(part, axis=1) for part in zip(*parts, strict=True))
     first, second = _widened(first)[:, None], _widened(second)[None]
 

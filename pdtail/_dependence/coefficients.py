@@ -1,4 +1,7 @@
-"""chi, chibar and eta of a pair of columns (Coles, Heffernan and Tawn, "Dependence measures for extreme value analyses")."""
+"""The coefficients chi, chibar and eta of a pair of columns.
+
+Coles, Heffernan and Tawn, "Dependence measures for extreme value analyses".
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -52,7 +55,7 @@ class Ranked:
 
     @classmethod
     def of(cls, rows: Array, weight: Array) -> "Ranked":
-        """Rank each column. Average ranks are over ``n + 1``; the ranges are shares of the rows below, and at or below."""
+        """Average ranks are over ``n + 1``; the ranges are the shares of the rows below, and at or below."""
         low, high, size = np.empty(rows.shape, order="F"), np.empty(rows.shape, order="F"), weight.sum()
         for i, values in enumerate(rows.T):
             order = np.argsort(values)
@@ -92,7 +95,11 @@ class Ranked:
         shares = counts / size if spanned else np.full(2, 1 - level)
         both, either = weight @ (np.minimum(first, second) > level), weight @ (np.maximum(first, second) >= level)
         # Ranks fix the margins, so what varies is the share of one column's exceedances that the other joins.
-        joint = _with_interval(both, counts.min(), min(np.sum(first > level), np.sum(second > level))) * counts.min() / size
+        joint = (
+            _with_interval(float(both), counts.min(), float(min(np.sum(first > level), np.sum(second > level))))
+            * counts.min()
+            / size
+        )
         with np.errstate(divide="ignore", invalid="ignore"):
             chi = 2 - np.log(np.maximum(1 - either / size + joint - joint[0], 1e-300)) / np.mean(np.log1p(-shares))
             chibar = np.sum(np.log(shares)) / np.log(joint) - 1
@@ -101,7 +108,9 @@ class Ranked:
     def pair(self, i: int, j: int, level: float) -> Pair:
         """The coefficients of two columns, with a verdict."""
         values = self.coefficients(i, j, level)
-        return Pair(values, *((UNDECIDED, False) if np.isnan(values[0]) else self._verdict([i, j], values[:3], values[6:])))
+        return Pair(
+            values, *((UNDECIDED, False) if np.isnan(values[0]) else self._verdict([i, j], values[:3], values[6:]))
+        )
 
     def _verdict(self, columns: list[int], chi: Array, eta: Array) -> tuple[str, bool]:
         """Weigh eta, which needs no model, with a likelihood ratio, which can tell a strong Gaussian dependence."""

@@ -20,9 +20,24 @@ COPULAS: dict[str, type[Copula]] = {
 }
 
 
-def _student_correlation(corr: Array, inverse_df: float) -> Array:
-    """The t copula's correlation, which is a little above that of its normal scores."""
-    return corr * (1 + 0.075 * inverse_df * (1 - corr**2))
+def _student(tables: PairTables, corr: Array) -> tuple[StudentT, float]:
+    """The t copula and its log-likelihood.
+
+    Its correlations differ a little from those of the normal scores, the more so under censoring, so one common
+    correction is fitted in turn with the degrees of freedom.
+    """
+    inverse_df, shift = 0.15, 0.0
+
+    def negative(inverse_df: float, shift: float) -> float:
+        return -tables.elliptical(corr + shift * (1 - corr**2), 1 / inverse_df)
+
+    for _ in range(2):
+        inverse_df = minimize_scalar(
+            negative, bounds=(0.005, 1), args=(shift,), method="bounded", options={"xatol": 4e-3}
+        ).x
+        below, here, above = (negative(inverse_df, shift + step) for step in (-0.02, 0, 0.02))
+        shift = float(np.clip(shift + 0.01 * (below - above) / max(below - 2 * here + above, 1e-9), -0.15, 0.15))
+    return StudentT(valid_correlation(corr + shift * (1 - corr**2)), 1 / inverse_df), -negative(inverse_df, shift)
 
 
 def fit_copula(low: Array, high: Array, weight: Array, family: type[Copula] | None) -> Copula:
@@ -42,20 +57,19 @@ def fit_copula(low: Array, high: Array, weight: Array, family: type[Copula] | No
         low, high = np.where(high <= cut, 0, low), np.where(high <= cut, cut, high)
     corr = score_correlation(low, high, weight)
     tables = PairTables.of(high, weight, chosen_pairs(varying))
-    student = minimize_scalar(
-        lambda v: -tables.elliptical(_student_correlation(corr, v), 1 / v), bounds=(0.005, 1), method="bounded", options={"xatol": 2e-3}
-    )
-    student_t = StudentT(valid_correlation(_student_correlation(corr, student.x)), 1 / student.x)
+    student_t, student_likelihood = _student(tables, corr)
     if family is StudentT:
         return student_t
-    logistic = minimize_scalar(lambda r: -tables.logistic(r), bounds=(0.02, 1), method="bounded", options={"xatol": 1e-4})
+    logistic = minimize_scalar(
+        lambda r: -tables.logistic(r), bounds=(0.02, 1), method="bounded", options={"xatol": 1e-4}
+    )
     pairs = len(tables.pairs)
     # Correlated pairs that share a column repeat each other's evidence for a common parameter.
     repeats = 1 + 2 * (min(2 * pairs / len(varying), len(varying) - 1) - 1) * np.mean(corr[tuple(tables.pairs.T)] ** 2)
     scores: list[tuple[float, Copula]] = [
         (tables.elliptical(np.eye(len(corr)), np.inf) + 1.0, Independent()),
         (tables.elliptical(corr, np.inf) - 0.6 * pairs, Gaussian(corr)),
-        (-student.fun - 0.6 * pairs - repeats, student_t),
+        (student_likelihood - 0.6 * pairs - 1.5 * repeats, student_t),
         (-logistic.fun - 3 * repeats, Logistic(logistic.x)),
     ]
     return max(scores, key=lambda scored: scored[0])[1]

@@ -64,7 +64,9 @@ class PairTables:
         form = (first - second) ** 2 / np.sin(angle) ** 2 + first * second / np.cos(angle / 2) ** 2
         density = np.exp(-form / 2) if np.isinf(df) else (1 + form / df) ** (-df / 2)
         top = -np.maximum(first, second)[..., 0]
-        return self._log_likelihood((ndtr(top) if np.isinf(df) else stdtr(df, top)) - (end * density) @ weights / (2 * np.pi))
+        return self._log_likelihood(
+            (ndtr(top) if np.isinf(df) else stdtr(df, top)) - (end * density) @ weights / (2 * np.pi)
+        )
 
     def logistic(self, r: float) -> float:
         """The log-likelihood of a logistic copula."""
@@ -76,7 +78,9 @@ class PairTables:
         """For one pair: the log-likelihood ratio of the best copula whose extremes coincide, to the Gaussian."""
 
         def best(likelihood: Callable[[float], float], low: float) -> float:
-            return -minimize_scalar(lambda v: -likelihood(v), bounds=(low, 1), method="bounded", options={"xatol": 2e-3}).fun
+            return -minimize_scalar(
+                lambda v: -likelihood(v), bounds=(low, 1), method="bounded", options={"xatol": 2e-3}
+            ).fun
 
         def elliptical(df: float) -> float:
             return best(lambda rho: self.elliptical(np.full((self.pairs.max() + 1,) * 2, rho), df), -0.99)

@@ -44,7 +44,9 @@ def standardised_extremes(losses: Array, weight: Array) -> tuple[Array, Array]:
             below, up_to = Sample.of(sign * centred, weight).rank_range(sign * centred[side])
             pareto[side, i] = sign / (1 - (below + up_to + 1) / (2 * weight.sum() + 2))
     radius = np.abs(pareto).sum(axis=1)
-    rows, mass = largest_rows(radius, weight, min(default_count(weight.sum()) * np.sqrt(losses.shape[1] / 2), weight.sum() / 2))
+    rows, mass = largest_rows(
+        radius, weight, min(default_count(weight.sum()) * np.sqrt(losses.shape[1] / 2), weight.sum() / 2)
+    )
     points = pareto[rows] / radius[rows, None]
     up, down = (np.maximum(mass @ np.maximum(sign * points, 0), 1e-300) for sign in (1, -1))
     return points / np.where(points > 0, up, down), mass

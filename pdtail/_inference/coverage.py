@@ -18,7 +18,9 @@ def assess(losses: Array, forecasts: Array, level: float) -> dict[str, float | i
     count = int(hit.sum())
     coverage = 2 * (_bernoulli(count, size) - _bernoulli(count, size, 1 - level))
     after_hit, after_miss = hit[1:][hit[:-1]], hit[1:][~hit[:-1]]
-    clustering = 2 * (sum(_bernoulli(part.sum(), len(part)) for part in (after_hit, after_miss)) - _bernoulli(hit[1:].sum(), size - 1))
+    clustering = 2 * (
+        sum(_bernoulli(part.sum(), len(part)) for part in (after_hit, after_miss)) - _bernoulli(hit[1:].sum(), size - 1)
+    )
     at_most = bdtr(count, size, 1 - level) if count else 0.0
     return {
         "forecasts": size,

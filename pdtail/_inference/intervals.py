@@ -43,8 +43,10 @@ def resample_count(count: int | None, confidence: float) -> int:
     return arguments.count(wanted, f"For confidence {confidence:g}, resamples", least, arguments.MOST_RESAMPLES)
 
 
-def resampled(basis: Basis, measure: Callable[[Basis], Array], estimate: Array, confidence: float, count: int, total_only: bool) -> Array:
-    """Percentiles of the resampled measure, centred on the estimate: by ratio where all is positive. Axis 0: low, high."""
+def resampled(
+    basis: Basis, measure: Callable[[Basis], Array], estimate: Array, confidence: float, count: int, total_only: bool
+) -> Array:
+    """The low and the high percentile of the resamples, centred on the estimate: by ratio where all is positive."""
     if np.isinf(basis.rows):
         return np.array([estimate, estimate])
     values = []
@@ -53,14 +55,21 @@ def resampled(basis: Basis, measure: Callable[[Basis], Array], estimate: Array, 
             with suppress(TailRiskError):
                 values.append(measure(resample))
     if len(values) < 0.9 * count:
-        warn(PrecisionWarning(f"Only {len(values)} of {count} resamples could be fitted, so the interval is unreliable. Use more data or a lower threshold."))
+        warn(
+            PrecisionWarning(
+                f"Only {len(values)} of {count} resamples could be fitted, so the interval is unreliable. Use more "
+                "data or a lower threshold."
+            )
+        )
     if not values:
         return np.full((2, *np.shape(estimate)), np.nan)
     tail = (1 - confidence) / 2
     low, middle, high = np.quantile(np.minimum(values, 1e300), [tail, 0.5, 1 - tail], axis=0, method="hazen")
     ends = np.array([low, high])
     with np.errstate(all="ignore"):
-        centred = np.where((low >= 0) & (middle > 0) & (estimate > 0), estimate * ends / middle, estimate + ends - middle)
+        centred = np.where(
+            (low >= 0) & (middle > 0) & (estimate > 0), estimate * ends / middle, estimate + ends - middle
+        )
     ends = np.where(np.isinf(estimate) | (middle > 1e290), ends, centred)
     ends = np.where(np.array([low, high]) > 1e290, np.inf, ends)
     return np.array([np.minimum(ends[0], estimate), np.maximum(ends[1], estimate)])
@@ -79,7 +88,12 @@ def direct(basis: Basis, measure: str, values: Array, method: str, confidence: f
         if tail is None or not np.all(values > tail.threshold if measure == "prob" else values < tail.rate):
             return None
         if serial_dependence(basis).detected:
-            warn(AssumptionWarning("Large totals cluster in time, so the profile interval is too narrow. Use method='auto', or threshold=None."))
+            warn(
+                AssumptionWarning(
+                    "Large totals cluster in time, so the profile interval is too narrow. Use method='auto', or "
+                    "threshold=None."
+                )
+            )
         return np.transpose([profile_interval(tail, measure, value, confidence) for value in values])
     sample, side = basis.data.total, (1 - confidence) / 2
     if measure == "es" or sample.censored.any() or serial_dependence(basis).detected:
@@ -89,4 +103,9 @@ def direct(basis: Basis, measure: str, values: Array, method: str, confidence: f
         low = np.where(above > 0, betaincinv(above, sample.size - above + 1, side), 0)
         return np.array([low, np.where(above < sample.size, betaincinv(above + 1, sample.size - above, 1 - side), 1)])
     most, fewest = binom.ppf([[1 - side], [side]], round(sample.size), values)
-    return np.array([sample.isf(most / sample.size), np.where(fewest > 0, sample.isf(np.maximum(fewest - 1, 0) / sample.size), np.inf)])
+    return np.array(
+        [
+            sample.isf(most / sample.size),
+            np.where(fewest > 0, sample.isf(np.maximum(fewest - 1, 0) / sample.size), np.inf),
+        ]
+    )

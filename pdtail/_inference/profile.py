@@ -22,7 +22,13 @@ def _reach(tail: Tail, shape: Callable[[float], float], highest: float, confiden
 
         best = int(np.argmin([objective(xi) for xi in grid]))
         bounds = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
-        return float(min(minimize_scalar(objective, bounds=bounds, method="bounded", options={"xatol": 1e-7}).fun, objective(grid[best])) - cut)
+        return float(
+            min(
+                minimize_scalar(objective, bounds=bounds, method="bounded", options={"xatol": 1e-7}).fun,
+                objective(grid[best]),
+            )
+            - cut
+        )
 
     def end(direction: float) -> float:
         near, far = 0.0, direction * width / 4
@@ -44,7 +50,9 @@ def profile_interval(tail: Tail, measure: str, value: float, confidence: float) 
         low, high = _reach(tail, lambda xi: float(growth(xi, depth)), 20.0, confidence)
     else:
         low, high = _reach(tail, lambda xi: float((1 + growth(xi, depth)) / (1 - xi)), 1 - 1e-9, confidence)
-        at_one = minimize_scalar(lambda v: tail.negative_log_likelihood(1.0, tail.scale * np.exp(v)), bounds=(-5, 5), method="bounded").fun
+        at_one = minimize_scalar(
+            lambda v: tail.negative_log_likelihood(1.0, tail.scale * np.exp(v)), bounds=(-5, 5), method="bounded"
+        ).fun
         high = np.inf if tail.xi >= 1 or at_one < tail.nll + chdtri(1, 1 - confidence) / 2 else high
     return tail.threshold + low, tail.threshold + high
 

@@ -19,8 +19,8 @@ from pdtail._aggregation.engine.survey import Survey, smoothed_quantiles
 from pdtail._aggregation.fitted import Fitted, Settings
 from pdtail._aggregation.joint import Joint
 from pdtail._aggregation.tabulated import total_curve
-from pdtail._errors import TooFewRowsError
 from pdtail._aggregation.weighted import RandomlyWeighted
+from pdtail._errors import TooFewRowsError
 from pdtail._inference.multipliers import signs
 from pdtail._margins.cells import Cells
 from pdtail._numerics import Array
@@ -52,13 +52,19 @@ class Resample(Basis):
     def joint(self) -> Joint:
         """The resampled margins, under the original copula."""
         joint = self.parent.joint
-        return replace(joint, margins=tuple(_curve(self.margins[i]) if i in self.margins else m for i, m in enumerate(joint.margins)))
+        return replace(
+            joint,
+            margins=tuple(_curve(self.margins[i]) if i in self.margins else m for i, m in enumerate(joint.margins)),
+        )
 
 
 def _counts(basis: Fitted, cells: Cells, point: Array, multipliers: Array, rng: np.random.Generator) -> Array:
     """Resampled cell counts, the originals first. Values that no kept row stands for vary independently."""
     weight, size = basis.data.weight, len(cells.counts)
-    change = sparse.csr_array((np.sqrt(weight, dtype=np.float32), (point, np.arange(len(point)))), shape=(size, len(point))) @ multipliers
+    change = (
+        sparse.csr_array((np.sqrt(weight, dtype=np.float32), (point, np.arange(len(point)))), shape=(size, len(point)))
+        @ multipliers
+    )
     unseen = np.maximum(cells.counts - np.bincount(point, weight, size), 0)
     change = change.T + np.sqrt(unseen) * rng.choice([-1, 1], (multipliers.shape[1], size))
     return np.vstack([cells.counts, np.maximum(cells.counts + change, 0)])
@@ -75,32 +81,48 @@ def _joint_quantiles(basis: Fitted, margins: dict[int, Array]) -> Array:
             share = (position[:, column] - index)[:, None]
             totals += (1 - share) * change[index] + share * change[index + 1]
     last = min(survey.deepest - 1, 25.0)
-    simulated = np.array([smoothed_quantiles(Draws(total, survey.draws.weight), np.minimum(DEPTHS, last)) for total in totals.T])
+    simulated = np.array(
+        [smoothed_quantiles(Draws(total, survey.draws.weight), np.minimum(DEPTHS, last)) for total in totals.T]
+    )
     comonotone = np.sum([basis.weights[i] * x for i, x in margins.items()], axis=0)
     spans = comonotone - comonotone[:, [np.searchsorted(DEPTHS, last)]]
-    simulated += np.maximum(spans, 0) / np.maximum(spans[0], 1e-300) * np.maximum(basis.joint_quantiles - np.interp(last, DEPTHS, basis.joint_quantiles), 0)
-    origin = basis.joint_quantiles[0] - 1e-9 * np.ptp(basis.joint_quantiles[:100])
-    scaled = origin + (basis.joint_quantiles - origin) * np.maximum(simulated - origin, 1e-300) / np.maximum(simulated[0] - origin, 1e-300)
-    return np.maximum.accumulate(scaled, axis=1)
+    beyond = np.maximum(basis.joint_quantiles - np.interp(last, DEPTHS, basis.joint_quantiles), 0)
+    simulated += beyond * np.divide(spans, spans[0], out=np.ones_like(spans), where=spans[0] > 0)
+    # The small simulation gives only the change from the original margins, as a ratio of distances from the body.
+    median, high = np.interp([0.7, 3], DEPTHS, basis.joint_quantiles)
+    origin, floor = 2 * median - high, max(high - median, 1e-100) / 2
+    ratios = np.maximum(simulated - origin, floor) / np.maximum(simulated[0] - origin, floor)
+    return np.maximum.accumulate(origin + (basis.joint_quantiles - origin) * ratios, axis=1)
 
 
 def _batch(basis: Fitted, ranks: Array, rng: np.random.Generator) -> list[Basis]:
     rows, multipliers = basis.data.rows, signs(basis, len(ranks), rng).astype(np.float32)
     ranks, total = np.append(0.5, ranks), basis.total.ensemble
-    counts = _counts(basis, total.cells, total.cells.locate(rows.total, rows.censored.any(axis=1)), multipliers, rng)
+    counts = _counts(basis, total.cells, total.cells.locate(rows.total, rows.total_censored), multipliers, rng)
     own = total.estimate(counts, total.posterior(counts), ranks).quantiles
     if basis.blend is None:
         return [Resample(basis, x, {}) for x in own[1:]]
     ensembles = {i: basis.columns[i].ensemble for i in basis.with_tails}
-    by_column = [_counts(basis, e.cells, e.cells.locate(rows.values[:, i], rows.censored[:, i]), multipliers, rng) for i, e in ensembles.items()]
+    by_column = [
+        _counts(basis, e.cells, e.cells.locate(rows.values[:, i], rows.censored[:, i]), multipliers, rng)
+        for i, e in ensembles.items()
+    ]
     posteriors = basis.pool([e.posterior(c) for e, c in zip(ensembles.values(), by_column, strict=True)])
-    margins = {i: e.estimate(c, p, ranks).quantiles for (i, e), c, p in zip(ensembles.items(), by_column, posteriors, strict=True)}
+    margins = {
+        i: e.estimate(c, p, ranks).quantiles
+        for (i, e), c, p in zip(ensembles.items(), by_column, posteriors, strict=True)
+    }
     joint, edges, depths = _joint_quantiles(basis, margins), total.cells.depths(counts), checked_depths(basis.rows)
     resamples: list[Basis] = []
     for b in range(1, len(ranks)):
         observed = basis.data.total.curve.at_depth(depths - np.interp(depths, edges[b], edges[b] - edges[0]))
         # A resample has the noise of the data twice over, so its own check alone would be too harsh.
-        blend = replace(basis.blend, own=own[b], joint=joint[b], trust=(basis.blend.trust + trust(joint[b], observed, basis.rows)) / 2)
+        blend = replace(
+            basis.blend,
+            own=own[b],
+            joint=joint[b],
+            trust=(basis.blend.trust + trust(joint[b], observed, basis.rows)) / 2,
+        )
         resamples.append(Resample(basis, blend.quantiles(), {i: x[b] for i, x in margins.items()}))
     return resamples
 
@@ -122,13 +144,18 @@ def _tabulated(basis: Fitted, count: int) -> list[Basis]:
     found: list[Basis] = []
     if basis.settings.family == "auto" and basis.total.has_tail:
         rng = np.random.default_rng([basis.seed, 1])
-        ranks, size = rng.permutation((np.arange(count) + 0.5) / count), 2 * int(np.clip(1000 // len(basis.labels), 5, 100))
+        ranks, size = (
+            rng.permutation((np.arange(count) + 0.5) / count),
+            2 * int(np.clip(1000 // len(basis.labels), 5, 100)),
+        )
         for start in tracked(range(0, count, size), "resampling"):
             found += _batch(basis, ranks[start : start + size], rng)
     else:
         p = np.exp(-DEPTHS)
         for fit in tracked(_refitted(basis, count, replace(basis.settings, copula=basis.copula)), "resampling"):
-            found.append(Resample(basis, total_curve(fit).isf(p), {i: fit.joint.margins[i].isf(p) for i in basis.varying}))
+            found.append(
+                Resample(basis, total_curve(fit).isf(p), {i: fit.joint.margins[i].isf(p) for i in basis.varying})
+            )
     return basis.found.setdefault(key, found)
 
 
@@ -138,8 +165,12 @@ def resamples(basis: Basis, count: int, total_only: bool) -> Iterator[Basis]:
         frequency, rng = basis.frequency, np.random.default_rng([basis.seed, 2])
         for parent in resamples(basis.parent, count, True):
             factor = np.exp(rng.normal() * np.sqrt(frequency.variance / frequency.periods) / frequency.mean)
-            yield Compounded(parent, frequency._replace(mean=frequency.mean * factor, variance=frequency.variance * factor))
+            yield Compounded(
+                parent, frequency._replace(mean=frequency.mean * factor, variance=frequency.variance * factor)
+            )
     elif isinstance(basis, RandomlyWeighted):
-        yield from (RandomlyWeighted(parent, basis.factors, basis.scenarios) for parent in resamples(basis.parent, count, False))
+        yield from (
+            RandomlyWeighted(parent, basis.factors, basis.scenarios) for parent in resamples(basis.parent, count, False)
+        )
     elif isinstance(basis, Fitted):
         yield from _tabulated(basis, count) if total_only else _refitted(basis, count, basis.settings)

@@ -20,8 +20,8 @@ class SerialDependence(NamedTuple):
     detected : bool
         Whether the rows are dependent, so that intervals resample blocks of them.
     ljung_box_p : float
-        The smaller p-value, doubled, of Ljung-Box tests on the ranks of the top quarter and on the exceedances of the 90% quantile.
-        NaN if the rows are too few, or sorted by size.
+        The smaller p-value, doubled, of Ljung-Box tests on the ranks of the top quarter and on the exceedances
+        of the 90% quantile. NaN if the rows are too few, or sorted by size.
     extremal_index : float
         Ferro and Segers's estimate at the 95% quantile: one over the mean size of a cluster.
     block_length : int

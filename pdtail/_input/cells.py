@@ -47,7 +47,9 @@ def numeric_text(column: pd.Series) -> tuple[int, int, str]:
         if not (isinstance(cell, str) and cell.strip().lower() in {"", "-", "n/a", "na", "nan", "null", "none"})
     ]
     alike = sum(
-        _is_number(cell) or isinstance(cell, str) and bool(_LOOKS_NUMERIC.fullmatch(cell)) > bool(_DOTTED_DATE.match(cell))
+        _is_number(cell)
+        or isinstance(cell, str)
+        and bool(_LOOKS_NUMERIC.fullmatch(cell)) > bool(_DOTTED_DATE.match(cell))
         for _, cell in texts
     )
     share = alike / max(len(texts), 1)
@@ -78,7 +80,9 @@ def as_floats(column: pd.Series) -> Array:
         alike, filled, cell = numeric_text(column)
         if 2 * alike > filled:
             raise text_error(column.name, cell)
-        raise TailRiskError(f"Column {column.name!r} holds {column.dtype} values, not amounts. Leave it out of columns=.")
+        raise TailRiskError(
+            f"Column {column.name!r} holds {column.dtype} values, not amounts. Leave it out of columns=."
+        )
     if column.dtype.kind == "c":
         raise TailRiskError(f"Column {column.name!r} holds complex numbers. Take their real part, or leave it out.")
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiu":
@@ -97,7 +101,9 @@ def as_times(column: pd.Series | pd.Index) -> Array | None:
     if column.dtype.kind in "biufcm":
         return None
     if column.dtype.kind != "M":
-        first = next(iter(pd.Series(column[:200] if isinstance(column, pd.Index) else column.iloc[:200]).dropna()), None)
+        first = next(
+            iter(pd.Series(column[:200] if isinstance(column, pd.Index) else column.iloc[:200]).dropna()), None
+        )
         if not isinstance(first, datetime.date) and not (isinstance(first, str) and _ISO_DATE.match(first)):
             return None
     try:

@@ -46,12 +46,17 @@ class Data:
         """The same columns in other non-negative multiples; those of weight zero go."""
         kept, layout = np.flatnonzero(weights), self.layout
         labels = tuple(layout.labels[i] for i in kept)
-        rows = replace(self.rows, values=self.rows.values[:, kept], total=self.rows.values @ weights, censored=self.rows.censored[:, kept])
+        rows = replace(
+            self.rows,
+            values=self.rows.values[:, kept],
+            total=self.rows.values @ weights,
+            censored=self.rows.censored[:, kept],
+        )
         return replace(
             self,
             layout=replace(layout, labels=labels, signs=layout.signs[kept], weights=weights[kept]),
             columns=tuple(self.columns[i] for i in kept),
-            total=Sample.of(rows.total, self.weight, rows.censored.any(axis=1), -np.inf if rows.is_whole else np.inf),
+            total=Sample.of(rows.total, self.weight, rows.total_censored, -np.inf if rows.is_whole else np.inf),
             rows=rows,
         )
 
@@ -59,9 +64,18 @@ class Data:
         """The same rows with other weights, as in a resample; rows of weight zero go."""
         kept, rows = weight > 0, self.rows
         values, censored, weight = rows.values[kept], rows.censored[kept], weight[kept]
-        rows = Rows(round(weight.sum()), values, rows.total[kept], censored, rows.position[kept], rows.number[kept], rows.key[kept], rows.floors)
+        rows = Rows(
+            round(weight.sum()),
+            values,
+            rows.total[kept],
+            censored,
+            rows.position[kept],
+            rows.number[kept],
+            rows.key[kept],
+            rows.floors,
+        )
         columns = tuple(Sample.of(v, weight, c, np.inf) for v, c in zip(values.T, censored.T, strict=True))
-        total = Sample.of(rows.total, weight, censored.any(axis=1), np.inf)
+        total = Sample.of(rows.total, weight, rows.total_censored, np.inf)
         return replace(self, columns=columns, total=total, rows=rows, weight=weight, index=None)
 
 
@@ -78,7 +92,8 @@ def _check_rows(summary: Summary, layout: Layout) -> None:
     if summary.incomplete:
         warn(
             DataWarning(
-                f"{summary.incomplete:,} of {count + summary.incomplete:,} rows are left out of the total because values "
+                f"{summary.incomplete:,} of {count + summary.incomplete:,} rows are left out of the total because "
+                "values "
                 f"are missing ({gaps}). If a blank means no loss, pass missing='zero'."
             )
         )
@@ -93,7 +108,8 @@ def _check_limit(label: Hashable, sample: Sample, over: int) -> None:
     if len(sample.values) > 10 and sample.values[-1] != 0 and pile >= max(3, 3 * sample.counts[-6:-1].mean()):
         warn(
             DataWarning(
-                f"Column {label!r} has {pile:,.0f} values at its maximum, {sample.values[-1]:,.10g}. If that is a policy "
+                f"Column {label!r} has {pile:,.0f} values at its maximum, {sample.values[-1]:,.10g}. If that is a "
+                "policy "
                 "limit, declare it with limits=; otherwise the fitted tail is too light."
             )
         )
@@ -118,4 +134,6 @@ def _check_kind(columns: list[Sample], layout: Layout) -> None:
             )
         )
     if len(negative) == len(columns):
-        warn(DataWarning(f"{listed(negative)}: no value is positive. If losses are negative here, pass kind='returns'."))
+        warn(
+            DataWarning(f"{listed(negative)}: no value is positive. If losses are negative here, pass kind='returns'.")
+        )

@@ -82,7 +82,9 @@ def plan(
     chosen = None if columns is None else _named(columns, present)
     repeated = [label for label in present[present.duplicated()].unique() if chosen is None or label in chosen]
     if repeated:
-        raise TailRiskError(f"Duplicate column labels: {listed(repeated)}. Rename the columns so that each is distinct.")
+        raise TailRiskError(
+            f"Duplicate column labels: {listed(repeated)}. Rename the columns so that each is distinct."
+        )
     if len(chosen or everything) > arguments.MOST_COLUMNS:
         raise TailRiskError(
             f"{len(chosen or everything):,} columns is above the limit of {arguments.MOST_COLUMNS:,}. "
@@ -110,4 +112,13 @@ def plan(
     for label, sign in zip(labels, signs, strict=True):
         if label in checked and (sign < 0 or kind == "returns"):
             raise TailRiskError(f"Column {label!r} has a limit, which needs kind='losses' and a positive weight.")
-    return Layout(labels, signs, np.abs(given[given != 0]), kind, missing, checked, left_out, tuple(present.names) if present.nlevels > 1 else None)
+    return Layout(
+        labels,
+        signs,
+        np.abs(given[given != 0]),
+        kind,
+        missing,
+        checked,
+        left_out,
+        tuple(present.names) if present.nlevels > 1 else None,
+    )

@@ -53,7 +53,8 @@ def _select(criteria: Sequence[Array], floors: Array) -> tuple[Array, Array]:
 class Rows:
     """The largest rows by total and by each column, and a uniform sample; all of them when they are few.
 
-    `position` is a row's place in time and `number` its place in the frame; `floors` is what its key, total or a column had to exceed.
+    `position` is a row's place in time and `number` its place in the frame; `floors` is what its key, total or a
+    column had to exceed.
     """
 
     count: int
@@ -67,29 +68,51 @@ class Rows:
 
     @classmethod
     def of(
-        cls, columns: Sequence[Array], total: Array, censored: Sequence[Array | None], position: Array, number: Array, key: Array
+        cls,
+        columns: Sequence[Array],
+        total: Array,
+        censored: Sequence[Array | None],
+        position: Array,
+        number: Array,
+        key: Array,
     ) -> "Rows":
         """Reduce complete rows."""
         kept, floors = _select([key, total, *columns], np.full(len(columns) + 2, -np.inf))
         flags = [np.zeros(len(kept), dtype=bool) if mask is None else mask[kept] for mask in censored]
         values = np.column_stack([column[kept] for column in columns])
-        return cls(len(total), values, total[kept], np.column_stack(flags), position[kept], number[kept], key[kept], floors)
+        return cls(
+            len(total), values, total[kept], np.column_stack(flags), position[kept], number[kept], key[kept], floors
+        )
 
     def _arrays(self) -> Iterator[Array]:
         return iter((self.values, self.total, self.censored, self.position, self.number, self.key))
 
     def merge(self, other: "Rows") -> "Rows":
         """The rows that stand for both sets."""
-        values, total, censored, position, number, key = map(np.concatenate, zip(self._arrays(), other._arrays(), strict=True))
+        values, total, censored, position, number, key = map(
+            np.concatenate, zip(self._arrays(), other._arrays(), strict=True)
+        )
         kept, floors = _select([key, total, *values.T], np.maximum(self.floors, other.floors))
         return Rows(
-            self.count + other.count, values[kept], total[kept], censored[kept], position[kept], number[kept], key[kept], floors
+            self.count + other.count,
+            values[kept],
+            total[kept],
+            censored[kept],
+            position[kept],
+            number[kept],
+            key[kept],
+            floors,
         )
 
     @property
     def is_whole(self) -> bool:
         """Whether every row was kept."""
         return len(self.total) == self.count
+
+    @property
+    def total_censored(self) -> Array:
+        """Whether each total is a lower bound only."""
+        return np.asarray(self.censored.any(axis=1))
 
     @cached_property
     def weight(self) -> Array:

@@ -10,10 +10,12 @@ from pdtail._input.sketch import Sketch
 from pdtail._numerics import Array
 from pdtail._numerics.curve import Curve, depth_of
 
+_ROUNDING = 1e-13  # sums this close are one value, whatever order their parts were added in
 
-def _starts(keys: Array) -> Array:
-    """Where each run of equal keys begins."""
-    return np.flatnonzero(np.append(len(keys) > 0, keys[1:] != keys[:-1]))
+
+def _starts(values: Array) -> Array:
+    """Where each run of equal values begins."""
+    return np.flatnonzero(np.append(len(values) > 0, values[1:] > values[:-1] + _ROUNDING * np.abs(values[:-1])))
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +65,7 @@ class Sample:
     @property
     def is_constant(self) -> bool:
         """Whether all values agree, up to rounding error."""
-        return bool(self.values[-1] - self.values[0] <= 1e-13 * abs(self.values[-1]))
+        return len(self.values) == 1
 
     @cached_property
     def survival(self) -> Array:
@@ -104,7 +106,9 @@ class Sample:
     def rank_range(self, x: Array) -> tuple[Array, Array]:
         """How many observations lie below `x`, and how many at or below it."""
         up_to = np.append(0.0, self.size - self.above)
-        return up_to[np.searchsorted(self.values, x)], up_to[np.searchsorted(self.values, x, side="right")]
+        return up_to[np.searchsorted(self.values, x - _ROUNDING * np.abs(x))], up_to[
+            np.searchsorted(self.values, x, side="right")
+        ]
 
     def sf(self, x: Any) -> Array:
         """The empirical probability of exceeding `x`."""
@@ -112,7 +116,9 @@ class Sample:
 
     def isf(self, p: Any) -> Array:
         """The order statistic at tail probability `p`; the slack absorbs the rounding of ``1 - level``."""
-        index = len(self.values) - np.searchsorted(self.survival[::-1], np.asarray(p) * (1 + 1e-12) + 1e-15, side="right")
+        index = len(self.values) - np.searchsorted(
+            self.survival[::-1], np.asarray(p) * (1 + 1e-12) + 1e-15, side="right"
+        )
         return self.values[np.minimum(index, len(self.values) - 1)]
 
     def tail_mean(self, p: Any) -> Array:

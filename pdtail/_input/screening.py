@@ -1,8 +1,9 @@
 """Which columns are losses, when the user has not said."""
 
 import re
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -54,7 +55,9 @@ class Profile:
             facts.append((len(values), 0, 0, values.min(initial=np.inf), values.max(initial=-np.inf), whole))
             examples.append("")
         filled_, text, alike_, low, high, whole_ = np.array(facts, dtype=float).reshape(-1, 6).T
-        return cls(tuple(frame.columns), filled_, text, alike_, tuple(examples), low, high, whole_ > 0, probe, len(frame))
+        return cls(
+            tuple(frame.columns), filled_, text, alike_, tuple(examples), low, high, whole_ > 0, probe, len(frame)
+        )
 
     def merge(self, other: "Profile") -> "Profile":
         """The profile of both parts."""
@@ -89,7 +92,11 @@ def named_as_id(label: Hashable) -> bool:
 def likely_losses(frame: pd.DataFrame) -> list[Hashable]:
     """A guess at the loss columns from names and types alone, for work that starts before the rows are seen."""
     unlikely = {"total", "sum", *_YEAR_WORDS, *_CALENDAR, *_NOT_LOSSES}
-    return [label for label, column in frame.items() if column.dtype.kind in "fiu" and not named_as_id(label) and not unlikely & set(_words(label)[-1:])]
+    return [
+        label
+        for label, column in frame.items()
+        if column.dtype.kind in "fiu" and not named_as_id(label) and not unlikely & set(_words(label)[-1:])
+    ]
 
 
 def _bookkeeping(profile: Profile, i: int) -> str | None:
@@ -103,7 +110,9 @@ def _bookkeeping(profile: Profile, i: int) -> str | None:
         return f"a calendar {words[-1]}"
     values = np.sort(profile.probe[:, i][np.isfinite(profile.probe[:, i])])
     steps = np.diff(values)
-    even = len(steps) >= 10 and np.abs(values - np.linspace(low, high, len(values))).max() <= (high - low) * 2 / np.sqrt(len(values))
+    even = len(steps) >= 10 and np.abs(values - np.linspace(low, high, len(values))).max() <= (
+        high - low
+    ) * 2 / np.sqrt(len(values))
     if even and steps.all() and high - low < 3 * np.gcd.reduce(steps.astype(np.int64)) * profile.filled[i]:
         return "a row counter"
     if named_as_id(profile.labels[i]):
@@ -119,7 +128,9 @@ def _adds_up(target: Array, parts: Array) -> bool:
         return False
     gap, cells = np.abs(parts.sum(axis=1) - target), np.column_stack([target, parts])
     units = (10.0**-digits for digits in range(7))
-    on_grid = ((unit, (np.abs(cells / unit - np.round(cells / unit)) < 1e-6).all(axis=0)) for unit in units)
+    on_grid: Iterator[tuple[float, Any]] = (
+        (unit, (np.abs(cells / unit - np.round(cells / unit)) < 1e-6).all(axis=0)) for unit in units
+    )
     unit = next((unit for unit, on in on_grid if on[0] or on[1:].all()), 0.0)
     rounding = min(unit * cells.shape[1] / 2, 0.1 * np.abs(target).mean())
     return bool(np.mean(gap <= rounding + 1e-4 * np.abs(target)) >= 0.98)
@@ -175,11 +186,16 @@ def loss_columns(
     doubtful |= {labels[i]: why for i, why in reasons.items()}
     if not kept:
         raise TailRiskError(
-            f"No column holds losses among {listed(labels)}. Convert the amounts to numbers, or name them with columns=."
+            f"No column holds losses among {listed(labels)}. Convert the amounts to numbers, or name them with "
+            "columns=."
         )
     for label, why in doubtful.items():
         warn(DataWarning(f"Column {label!r} is left out of the total: it looks like {why}. Choose with columns=."))
     for label in (labels[i] for i in kept if labels[i] not in declared and len(kept) > 1):
         if _NOT_LOSSES & set(_words(label)[-1:]):
-            warn(DataWarning(f"Column {label!r} is added to the total, but is not named like a loss. Choose with columns=."))
+            warn(
+                DataWarning(
+                    f"Column {label!r} is added to the total, but is not named like a loss. Choose with columns=."
+                )
+            )
     return [labels[i] for i in kept], skipped | doubtful

@@ -38,7 +38,9 @@ class Sketch:
     def merge(self, other: "Sketch") -> "Sketch":
         """The sketch of both series together."""
         joined = Sketch.of(np.append(self.top, other.top), self.keep)
-        keys, counts, sums = (np.concatenate([getattr(s, name) for s in (self, other, joined)]) for name in ("keys", "counts", "sums"))
+        keys, counts, sums = (
+            np.concatenate([getattr(s, name) for s in (self, other, joined)]) for name in ("keys", "counts", "sums")
+        )
         distinct, place = np.unique(keys, return_inverse=True)
         return Sketch(joined.top, distinct, np.bincount(place, counts), np.bincount(place, sums), self.keep)
 
@@ -46,5 +48,9 @@ class Sketch:
         """Ascending values and their counts; a bin stands at its mean."""
         order = np.argsort(means := self.sums / self.counts)
         # A bin that holds only copies of the least exact value must not be parted from it by rounding.
-        means = np.where(means >= self.top[:1] - 1e-9 * np.abs(self.top[:1]), self.top[:1], means)[order] if len(order) else means
+        means = (
+            np.where(means >= self.top[:1] - 1e-9 * np.abs(self.top[:1]), self.top[:1], means)[order]
+            if len(order)
+            else means
+        )
         return np.append(means, self.top), np.append(self.counts[order], np.ones(len(self.top)))

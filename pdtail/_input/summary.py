@@ -109,7 +109,9 @@ def times_of(frame: pd.DataFrame, layout: Layout) -> dict[Hashable, Array]:
 
 
 def _calendars(frame: pd.DataFrame, layout: Layout, times: dict[Hashable, Array], filled: Array) -> dict:
-    calendars = {label: pd.Series(t[filled].astype("datetime64[D]")).value_counts(dropna=False) for label, t in times.items()}
+    calendars = {
+        label: pd.Series(t[filled].astype("datetime64[D]")).value_counts(dropna=False) for label, t in times.items()
+    }
     for label, column in frame.items():
         if label not in layout.labels and column.dtype.kind in "iuf" and column.iloc[:100].between(1900, 2200).all():
             calendars[label] = column[filled].value_counts(dropna=False)
@@ -157,7 +159,14 @@ def summarise(frame: pd.DataFrame, layout: Layout, seed: int, part: int = 0, kee
     in_time_order = bool(times) or not any(map(_is_sorted, [total, *columns]))
     return Summary(
         (*sketches, total_sketches),
-        Rows.of(columns, total, censored, position + (part << 40), np.flatnonzero(complete), sampling_keys(total, seed, part)),
+        Rows.of(
+            columns,
+            total,
+            censored,
+            position + (part << 40),
+            np.flatnonzero(complete),
+            sampling_keys(total, seed, part),
+        ),
         int(filled.sum() - len(total)),
         gaps,
         over_limit,

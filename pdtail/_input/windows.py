@@ -17,7 +17,9 @@ def in_time_order(frame: pd.DataFrame, on: Any) -> tuple[pd.DataFrame, Array | N
     """The frame sorted by its dates, and those dates; or as it is, if it has none."""
     if on is None:
         candidates = [("the index", frame.index), *frame.items()]
-        on, times = next(((label, t) for label, values in candidates if (t := as_times(values)) is not None), (None, None))
+        on, times = next(
+            ((label, t) for label, values in candidates if (t := as_times(values)) is not None), (None, None)
+        )
     else:
         arguments.known([on], [*frame.columns, *frame.index.names], "on")
         times = as_times(frame[on] if on in frame.columns else frame.index.get_level_values(on))
@@ -26,14 +28,18 @@ def in_time_order(frame: pd.DataFrame, on: Any) -> tuple[pd.DataFrame, Array | N
     if times is None:
         return frame, None
     if undated := int(np.sum(np.isnat(times) & frame.notna().any(axis=1).to_numpy())):
-        raise TailRiskError(f"{undated:,} rows have no readable date in {on!r}, so they cannot be put in order. Fill the dates in.")
+        raise TailRiskError(
+            f"{undated:,} rows have no readable date in {on!r}, so they cannot be put in order. Fill the dates in."
+        )
     order = np.argsort(times, kind="stable")[: np.count_nonzero(~np.isnat(times))]
     return frame.iloc[order], times[order]
 
 
 def _span(value: Any, name: str, times: Array | None) -> pd.Timedelta:
     if times is None:
-        raise TailRiskError(f"{name}={value!r} is a span of time, but the frame has no dates. Give on=, or a number of rows.")
+        raise TailRiskError(
+            f"{name}={value!r} is a span of time, but the frame has no dates. Give on=, or a number of rows."
+        )
     try:
         span = pd.Timedelta(value) if not isinstance(value, float) else pd.NaT
     except (TypeError, ValueError):
@@ -53,7 +59,11 @@ def windows(frame: pd.DataFrame, times: Array | None, window: Any, step: Any) ->
         span = _span(window, "window", times)
         assert times is not None
         # A window of dates is full once it holds the first day: (end - span, end] with end at or after this.
-        first = int(np.searchsorted(times, times[0] + max(span - pd.Timedelta("1D"), span / 2).to_timedelta64())) + 1 if size else 1
+        first = (
+            int(np.searchsorted(times, times[0] + max(span - pd.Timedelta("1D"), span / 2).to_timedelta64())) + 1
+            if size
+            else 1
+        )
         step = span / 10 if step is None else step
     if first > size:
         raise TailRiskError(f"window={window!r} is longer than the data, which has {size:,} rows. Shorten it.")
@@ -62,7 +72,9 @@ def windows(frame: pd.DataFrame, times: Array | None, window: Any, step: Any) ->
     else:
         stride = _span(step, "step", times).to_timedelta64()
         assert times is not None
-        count = arguments.count(int((times[-1] - times[first - 1]) // stride) + 1, "The number of windows", 1, arguments.MOST_PIECES)
+        count = arguments.count(
+            int((times[-1] - times[first - 1]) // stride) + 1, "The number of windows", 1, arguments.MOST_PIECES
+        )
         stops = np.unique(np.searchsorted(times, times[-1] - stride * np.arange(count), side="right"))
     arguments.count(len(stops), "The number of windows", 1, arguments.MOST_PIECES)
     if isinstance(window, Integral):

@@ -22,7 +22,9 @@ class Cells:
     @classmethod
     def of(cls, sample: Sample, thresholds: Array) -> "Cells":
         """Group `sample` so that no cell straddles a threshold."""
-        above = np.append(np.exp(np.arange(0, np.log(sample.size), _GROWTH)), sample.size * (1 - 0.5 ** np.arange(2, 9)))
+        above = np.append(
+            np.exp(np.arange(0, np.log(sample.size), _GROWTH)), sample.size * (1 - 0.5 ** np.arange(2, 9))
+        )
         lowest = float(sample.sf(thresholds[0])) * sample.size
         above = np.append(above[(above <= lowest) | (np.arange(len(above)) % 2 == 0)], lowest * np.array([0.98, 0.95]))
         edges = np.union1d(sample.threshold_at(sample.cut(above)), thresholds)

@@ -29,5 +29,11 @@ def describe(fit: SeriesFit, averaged: Averaged | None) -> dict[str, Any]:
         "family_weight": weights[family],
         "family_shape": own.xi,
         "family_scale": own.scale,
-        **dict(zip(("xi_se", "scale_se", "ad_statistic", "p_value"), (*pareto.standard_errors, *anderson_darling(own)), strict=True)),
+        **dict(
+            zip(
+                ("xi_se", "scale_se", "ad_statistic", "p_value"),
+                (*pareto.standard_errors, *anderson_darling(own)),
+                strict=True,
+            )
+        ),
     }

@@ -80,7 +80,7 @@ class Ensemble:
         return softmax(np.concatenate([nodes.log_posterior(counts) for nodes in self.nodes], axis=2), axis=2)
 
     def estimate(self, counts: Array, posterior: Array, ranks: Array | None = None) -> Estimate:
-        """The averaged quantiles. With `ranks` in (0, 1), each row moves part of the way to that rank of its posterior."""
+        """The averaged quantiles. With `ranks` in (0, 1), each row moves towards that rank of its posterior."""
         edges = self.cells.depths(np.vstack([self.cells.counts, counts]))
         moved = edges[1:] - edges[0]
         at_threshold = np.searchsorted(self.cells.edges, self.thresholds)
@@ -97,7 +97,9 @@ class Ensemble:
         tails = self.thresholds[:, None, None] + deeper * np.exp(np.minimum(_look_up(mean @ _SPLINE, deeper), 600))
         curves = np.where(deeper > 0, tails, np.minimum(body, self.thresholds[:, None, None]))
         origin = self.thresholds[0] - np.exp(mean[0, :, :1])
-        averaged = origin + np.exp(np.sum(weights[..., None] * np.log(np.maximum(curves, self.thresholds[0]) - origin), axis=0))
+        averaged = origin + np.exp(
+            np.sum(weights[..., None] * np.log(np.maximum(curves, self.thresholds[0]) - origin), axis=0)
+        )
         return Estimate(np.maximum.accumulate(np.where(deeper[0] > 0, averaged, curves[0]), axis=1), weights.T)
 
     def _draw(self, posterior: Array, uniform: Array) -> Array:
@@ -150,12 +152,13 @@ class Ensemble:
         shape = float(np.sum(pareto * self.xi) / max(pareto.sum(), 1e-300))
         # Averaging must not make a mean finite that the Pareto fit, with fair support, finds infinite.
         error = float(np.sqrt(np.sum(pareto * (self.xi - shape) ** 2) / max(pareto.sum(), 1e-300)))
-        index = shape if shape >= 1 and pareto.sum() > 0.2 else float(np.sum(pareto * np.maximum(self.xi, 0)))
+        meanless = float(pareto[self.xi >= 1].sum())
+        index = max(shape, 1.0) if meanless > 0.4 else float(np.sum(pareto * np.maximum(self.xi, 0)))
         body, start = self.sample.curve, -np.log(self.sample.sf(self.thresholds[0]))
-        below, tail = (body.depth < start) & (body.x <= self.thresholds[0]), DEPTHS > start + 0.01
+        below, tail = (body.depth < start) & (body.x <= self.thresholds[0]), start + 0.01 < DEPTHS
         depth = np.concatenate([body.depth[below], [start], DEPTHS[tail]])
         x = np.concatenate([body.x[below], self.thresholds[:1], estimate.quantiles[0, tail]])
-        return Averaged(self, Curve.through(depth, x, index), weights, shape, error)
+        return Averaged(self, Curve.through(depth, x, index), weights, shape, error, meanless)
 
 
 def _look_up(table: Array, depth: Array) -> Array:
@@ -175,6 +178,7 @@ class Averaged:
     weights: Array
     pareto_shape: float
     pareto_shape_error: float
+    infinite_mean_probability: float
 
     @property
     def family_weights(self) -> dict[str, float]:

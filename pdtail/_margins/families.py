@@ -57,9 +57,7 @@ class Base:
             terms = np.where(censored, self.log_sf(t), terms)
         return terms - np.log(rate)
 
-    def best_scale(
-        self, h: Array, counts: Array, censored: Array | None, rate: Any, steps: int
-    ) -> tuple[Array, Array]:
+    def best_scale(self, h: Array, counts: Array, censored: Array | None, rate: Any, steps: int) -> tuple[Array, Array]:
         """The most likely scale for ``h = log(1 + theta * y) / theta``, and the standard error of its logarithm.
 
         Points ascend along the last axis. The log-likelihood is concave in ``1 / scale``; Newton's method starts
@@ -76,7 +74,9 @@ class Base:
             t = start + inverse * h
             first, second = self.log_pdf_slopes(t)
             if censored is not None:
-                first, second = (np.where(censored, a, b) for a, b in zip(self.log_sf_slopes(t), (first, second), strict=True))
+                first, second = (
+                    np.where(censored, a, b) for a, b in zip(self.log_sf_slopes(t), (first, second), strict=True)
+                )
             slope = observed + inverse * np.sum(weighted * first, axis=-1, keepdims=True)
             information = observed - inverse**2 * np.sum(weighted * h * second, axis=-1, keepdims=True)
             inverse = inverse * np.clip(1 + slope / information, 0.3, 3)

@@ -7,8 +7,8 @@ import numpy as np
 
 from pdtail._errors import TailRiskError, TooFewRowsError
 from pdtail._input.sample import Sample
-from pdtail._margins.tail import FEWEST_EXCEEDANCES, Tail
 from pdtail._margins.series import SeriesFit
+from pdtail._margins.tail import FEWEST_EXCEEDANCES, Tail
 from pdtail._numerics import Array
 
 MOST_ORDER_STATISTICS = 50_000
@@ -58,7 +58,9 @@ def _moment(top: Array, k: Array) -> tuple[Array, Array]:
     first, second = _log_moments(top, k, 2)
     xi = first + 1 - 0.5 / (1 - first**2 / second)
     g = np.minimum(xi, 0)
-    variance = np.where(xi >= 0, 1 + xi**2, (1 - g) ** 2 * (1 - 2 * g) * (1 - g + 6 * g * g) / ((1 - 3 * g) * (1 - 4 * g)))
+    variance = np.where(
+        xi >= 0, 1 + xi**2, (1 - g) ** 2 * (1 - 2 * g) * (1 - g + 6 * g * g) / ((1 - 3 * g) * (1 - 4 * g))
+    )
     return xi, np.sqrt(variance / k)
 
 
@@ -117,7 +119,9 @@ def estimate_index(fit: SeriesFit, method: str, k: int | None) -> IndexEstimate:
     """One estimate, at the user's `k` or at an automatic one."""
     sample, most = fit.sample, usable(fit.sample, method)
     if most < FEWEST_EXCEEDANCES:
-        raise TooFewRowsError(f"There are too few positive values in {fit.name} for {method!r}. Use method='likelihood'.")
+        raise TooFewRowsError(
+            f"There are too few positive values in {fit.name} for {method!r}. Use method='likelihood'."
+        )
     if k is not None and k > most:
         raise TailRiskError(f"k is {k:,}, but {method!r} can use at most {most:,} values of {fit.name}. Lower it.")
     if k is None and method == "auto":
@@ -125,7 +129,11 @@ def estimate_index(fit: SeriesFit, method: str, k: int | None) -> IndexEstimate:
     if k is None and method == "likelihood":
         return IndexEstimate(fit.pareto.xi, _likelihood_error(fit.pareto), fit.pareto.exceedances, method)
     high = max(min(most, sample.active / 2), FEWEST_EXCEEDANCES)
-    ks = np.unique(np.geomspace(min(max(1.5 * np.sqrt(sample.active), 20), high), high, 20).round().astype(int)) if k is None else np.array([k])
+    ks = (
+        np.unique(np.geomspace(min(max(1.5 * np.sqrt(sample.active), 20), high), high, 20).round().astype(int))
+        if k is None
+        else np.array([k])
+    )
     method = "likelihood" if method == "auto" else method
     xi, error = index_path(sample, method, ks)
     chosen = _stable(xi, error, ks)
@@ -133,7 +141,7 @@ def estimate_index(fit: SeriesFit, method: str, k: int | None) -> IndexEstimate:
 
 
 def _combined(fit: SeriesFit) -> IndexEstimate:
-    """The Pareto shape averaged over thresholds, which suits any tail; for a heavy one, averaged with the reduced-bias Hill.
+    """The Pareto shape averaged over thresholds; for a heavy tail, averaged again with the bias-reduced Hill.
 
     The two err in different ways, one through a bend in the tail and the other through its location, so their
     disagreement widens the interval, and a large one removes Hill's.

@@ -10,9 +10,9 @@ from pdtail._margins.families import FAMILIES, transformed
 from pdtail._numerics import Array
 
 # Family: the probability, centre and spread of each part of its shape's prior. Each part is Student's t with four
-# degrees of freedom, so that the data soon overrule it. The Pareto family has a heavy part and a bounded one.
+# degrees of freedom, so that the data soon overrule it. The Pareto family has a heavy, a bounded and a very heavy part.
 PRIORS = {
-    "gpd": [(0.5, 0.35, 0.27), (0.16, -0.27, 0.1)],
+    "gpd": [(0.47, 0.35, 0.27), (0.16, -0.27, 0.1), (0.03, 1.3, 0.5)],
     "lognormal": [(0.2, 1.0, 0.35)],
     "weibull": [(0.08, 1.2, 0.45)],
     "gaussian": [(0.06, 0.0, 0.0)],
@@ -27,7 +27,11 @@ def log_shape_prior(family: str, xi: Array) -> Array:
     """The log prior density of a family's shape, times the family's probability."""
     if family == "gaussian":
         return np.full(xi.shape, np.log(PRIORS[family][0][0]))
-    return np.log(sum(p * 0.375 / spread * (1 + ((xi - centre) / spread) ** 2 / 4) ** -2.5 for p, centre, spread in PRIORS[family]))
+    return np.log(
+        sum(
+            p * 0.375 / spread * (1 + ((xi - centre) / spread) ** 2 / 4) ** -2.5 for p, centre, spread in PRIORS[family]
+        )
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +74,11 @@ class Nodes:
             theta, h, stretch = transformed(phi[..., None], excesses.y)
             scale, error = base.best_scale(h, excesses.counts, excesses.censored, excesses.rate, steps=2)
             terms = base.log_terms(h / scale, np.log(scale), stretch, excesses.rate, excesses.censored)
-            return scale, error, np.sum(terms * excesses.counts, axis=2) + log_shape_prior(family, theta * scale)[..., 0]
+            return (
+                scale,
+                error,
+                np.sum(terms * excesses.counts, axis=2) + log_shape_prior(family, theta * scale)[..., 0],
+            )
 
         phi = np.zeros((count, 1)) if family == "gaussian" else np.tile(_SEARCH, (count, 1))
         for _ in range(0 if family == "gaussian" else 2):
@@ -82,8 +90,12 @@ class Nodes:
         scale, error, _ = profile(phi)
         scale = scale * np.exp(error * _SCALE_STEPS)
         # The prior is flat in log scale; d(xi) = scale * exp(phi) * d(phi).
-        volume = error if family == "gaussian" else error * scale * (np.exp(phi) * (phi[:, 1:2] - phi[:, :1]))[..., None]
-        return cls(family, excesses, phi, scale, np.log(volume) + log_shape_prior(family, np.expm1(phi)[..., None] * scale))
+        volume = (
+            error if family == "gaussian" else error * scale * (np.exp(phi) * (phi[:, 1:2] - phi[:, :1]))[..., None]
+        )
+        return cls(
+            family, excesses, phi, scale, np.log(volume) + log_shape_prior(family, np.expm1(phi)[..., None] * scale)
+        )
 
     @cached_property
     def xi(self) -> Array:
@@ -95,7 +107,9 @@ class Nodes:
         excesses, count = self.excesses, len(self.phi)
         _, h, stretch = transformed(self.phi[..., None, None], excesses.y[:, None])
         scale = self.scale[..., None]
-        terms = FAMILIES[self.family].log_terms(h / scale, np.log(scale), stretch, excesses.rate[:, None], excesses.censored)
+        terms = FAMILIES[self.family].log_terms(
+            h / scale, np.log(scale), stretch, excesses.rate[:, None], excesses.censored
+        )
         inside = counts[:, -terms.shape[-1] :] * excesses.inside
         return inside @ terms.reshape(count, -1, terms.shape[-1]).swapaxes(1, 2) + self.log_weight.reshape(count, 1, -1)
 

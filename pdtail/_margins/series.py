@@ -36,7 +36,8 @@ class SeriesFit:
         if (counts - censored).sum() < FEWEST_EXCEEDANCES or len(values) < 3:
             raise TooFewRowsError(
                 f"The threshold {self.threshold:g} leaves too few exceedances of {self.name}: {counts.sum():.0f}, of "
-                f"{len(values)} different sizes, where a fit needs {FEWEST_EXCEEDANCES} uncensored. Lower it, or pass threshold=None."
+                f"{len(values)} different sizes, where a fit needs {FEWEST_EXCEEDANCES} uncensored. Lower it, or pass "
+                "threshold=None."
             )
 
     @cached_property
@@ -57,7 +58,9 @@ class SeriesFit:
     @cached_property
     def tail(self) -> Tail:
         """The user's family at that threshold; the Pareto fit if none was named."""
-        return self.pareto if self.family in ("auto", "gpd") else Tail.fit(self.sample, self.pareto.threshold, self.family)
+        return (
+            self.pareto if self.family in ("auto", "gpd") else Tail.fit(self.sample, self.pareto.threshold, self.family)
+        )
 
     @cached_property
     def ensemble(self) -> Ensemble:
@@ -84,4 +87,6 @@ class SeriesFit:
     @property
     def start(self) -> float:
         """The depth from which `distribution` is no longer empirical."""
-        return float(-np.log(self.sample.sf(self.ensemble.thresholds[0] if self.family == "auto" else self.tail.threshold)))
+        return float(
+            -np.log(self.sample.sf(self.ensemble.thresholds[0] if self.family == "auto" else self.tail.threshold))
+        )

@@ -126,12 +126,17 @@ class Tail(ByScore):
         """The empirical curve, ending flat at the threshold."""
         curve, start = self.sample.curve, -np.log(self.rate)
         below = (curve.depth < start * (1 - 1e-9)) & (curve.x <= self.threshold)
-        return Curve.through(np.append(curve.depth[below], [start, start + 1]), np.append(curve.x[below], [self.threshold] * 2))
+        return Curve.through(
+            np.append(curve.depth[below], [start, start + 1]), np.append(curve.x[below], [self.threshold] * 2)
+        )
 
     @cached_property
     def curve(self) -> Curve:
         """The whole distribution, tabulated."""
-        depth = np.append(self._body.depth[:-1], np.interp(np.arange(1, 5 * len(DEPTHS) - 4) / 5, np.arange(len(DEPTHS)), DEPTHS) - np.log(self.rate))
+        depth = np.append(
+            self._body.depth[:-1],
+            np.interp(np.arange(1, 5 * len(DEPTHS) - 4) / 5, np.arange(len(DEPTHS)), DEPTHS) - np.log(self.rate),
+        )
         return Curve.through(depth, self.at_depth(depth), self.index)
 
     def at_depth(self, depth: Any) -> Array:

@@ -64,7 +64,12 @@ class Decisions(Core):
         """
         parts = self.allocate(level, measure).to_numpy()
         parts, alone = (np.append(v, v.sum()) for v in (parts, allocation.stand_alone(self._basis, 1 - level, measure)))
-        table = {"contribution": parts, "share": parts / (parts[-1] or np.nan), "stand_alone": alone, "benefit": alone - parts}
+        table = {
+            "contribution": parts,
+            "share": parts / (parts[-1] or np.nan),
+            "stand_alone": alone,
+            "benefit": alone - parts,
+        }
         return pd.DataFrame(table, self._with_total())
 
     def optimize(
@@ -105,16 +110,25 @@ class Decisions(Core):
         Optimum
         """
         basis = self._basis
-        measure = arguments.choice(("var" if x is None else "prob") if measure is None else measure, "measure", ("var", "es", "prob"))
+        measure = arguments.choice(
+            ("var" if x is None else "prob") if measure is None else measure, "measure", ("var", "es", "prob")
+        )
         method = arguments.choice(method, "method", ("auto", "asymptotic", "extreme_risk_index"))
         if (measure == "prob") != (x is not None) or x is not None and level is not None:
             raise TailRiskError("Give x= with measure='prob', and level= with 'var' or 'es'.")
-        goal = optimum.Goal(measure, arguments.number(x, "x") if measure == "prob" else 1 - arguments.level(0.995 if level is None else level))
-        chosen, rule, cost = optimum.choose(basis, goal, Admissible.of(basis.labels, revenue, floor, budget, bounds), method)
+        goal = optimum.Goal(
+            measure,
+            arguments.number(x, "x") if measure == "prob" else 1 - arguments.level(0.995 if level is None else level),
+        )
+        chosen, rule, cost = optimum.choose(
+            basis, goal, Admissible.of(basis.labels, revenue, floor, budget, bounds), method
+        )
         weights = (pd.Series(a, self.columns, name="weight") for a in (chosen[0], rule[0]))
         return Optimum(next(weights), chosen[1], next(weights), rule[1], cost, measure, method)
 
-    def reinsurance(self, first: Any, second: Any, *, level: float = 0.995, x: Any = None, deflators: Any = None) -> Sharing:
+    def reinsurance(
+        self, first: Any, second: Any, *, level: float = 0.995, x: Any = None, deflators: Any = None
+    ) -> Sharing:
         """Two proportional portfolios of these columns: each one's tail, and how they fail together.
 
         Parameters
@@ -132,8 +146,12 @@ class Decisions(Core):
         -------
         Sharing
         """
-        basis = self._basis if deflators is None else RandomlyWeighted.of(self._basis, deflators, "deflators", bounded=True)
-        shares = np.column_stack([arguments.by_column(v, basis.labels, name) for name, v in (("first", first), ("second", second))])
+        basis = (
+            self._basis if deflators is None else RandomlyWeighted.of(self._basis, deflators, "deflators", bounded=True)
+        )
+        shares = np.column_stack(
+            [arguments.by_column(v, basis.labels, name) for name, v in (("first", first), ("second", second))]
+        )
         thresholds = None if x is None else arguments.by_column(x, ("first", "second"), "x")
         figures, joint = sharing.portfolios(basis, shares, 1 - arguments.level(level), thresholds)
         chi, chibar, verdict = sharing.by_theorem(basis, shares)
@@ -195,5 +213,7 @@ class Decisions(Core):
         """
         attachment, limit = arguments.number(attachment, "attachment"), arguments.number(limit, "limit", infinite=True)
         if attachment < 0 or limit <= 0:
-            raise TailRiskError(f"attachment must not be negative and limit must be positive; got {attachment:g} and {limit:g}.")
+            raise TailRiskError(
+                f"attachment must not be negative and limit must be positive; got {attachment:g} and {limit:g}."
+            )
         return pd.Series(layers.layer_losses(self._basis, attachment, limit), self._with_total(), name="layer_loss")

@@ -24,7 +24,7 @@ class Estimates(Core):
 
     @property
     def copula(self) -> Copula:
-        """The copula, stated or fitted. A fitted one joins the columns as losses, after `kind` and the weights' signs."""
+        """The copula. A fitted one joins the columns as losses, after `kind` and the weights' signs."""
         return self._basis.joint.copula
 
     def margins(self) -> pd.DataFrame:
@@ -45,7 +45,9 @@ class Estimates(Core):
             rows = [describe(fit, model.averaged.get(i)) for i, fit in enumerate(tracked(model.columns, "margins"))]
         else:
             rows = [{"family": basis.family(i), "xi": tail.xi} for i, tail in enumerate(basis.tails)]
-        return pd.DataFrame(rows, self.columns, MARGIN_FIELDS).assign(tail_class=[decide(tail.classes) for tail in basis.tails])
+        return pd.DataFrame(rows, self.columns, MARGIN_FIELDS).assign(
+            tail_class=[decide(tail.classes) for tail in basis.tails]
+        )
 
     def thresholds(self) -> pd.DataFrame:
         """The candidates for each automatic threshold, the total's included, so that the choice can be audited.
@@ -60,12 +62,23 @@ class Estimates(Core):
         """
         basis = fitted(self._basis, "thresholds()")
         rows = [
-            (label, t.threshold, t.exceedances, t.xi, t.standard_errors[0], t.scale, p, fit.threshold is None and t is fit.choice.tail)
+            (
+                label,
+                t.threshold,
+                t.exceedances,
+                t.xi,
+                t.standard_errors[0],
+                t.scale,
+                p,
+                fit.threshold is None and t is fit.choice.tail,
+            )
             for label, fit in zip(self._with_total(), (*basis.columns, basis.total), strict=True)
             if fit.has_tail
             for t, p in zip(fit.choice.candidates, fit.choice.p_values, strict=True)
         ]
-        return pd.DataFrame(rows, columns=["column", "threshold", "exceedances", "xi", "xi_se", "scale", "p_value", "chosen"])
+        return pd.DataFrame(
+            rows, columns=["column", "threshold", "exceedances", "xi", "xi_se", "scale", "p_value", "chosen"]
+        )
 
     def tail_index(self, method: str = "auto", k: int | None = None, *, confidence: float = 0.95) -> pd.DataFrame:
         """Each column's extreme value index.
@@ -96,7 +109,10 @@ class Estimates(Core):
                 estimate_index(fit, method, k) if fit.has_tail else IndexEstimate(np.nan, np.nan, 0, method)
                 for fit in fitted(basis, "An estimator of the tail index").columns
             ]
-        rows = [(e.xi, np.inf if e.xi <= 0 else 1 / e.xi, e.xi - z * e.error, e.xi + z * e.error, e.k, e.method) for e in found]
+        rows = [
+            (e.xi, np.inf if e.xi <= 0 else 1 / e.xi, e.xi - z * e.error, e.xi + z * e.error, e.k, e.method)
+            for e in found
+        ]
         return pd.DataFrame(rows, self.columns, ["xi", "alpha", "lower", "upper", "k", "method"])
 
     def dependence(self, level: float | None = None) -> pd.DataFrame:

@@ -18,10 +18,17 @@ _FAMILY_WORDS = {"gpd": "Pareto", "lognormal": "lognormal", "weibull": "Weibull"
 def headline(basis: Basis) -> str:
     """What the model is of, in a line."""
     if isinstance(basis, Compounded):
-        return f"total per period of {basis.frequency.mean:,.4g} claims ({basis.frequency.family}), each the {headline(basis.parent)}"
+        return (
+            f"total per period of {basis.frequency.mean:,.4g} claims ({basis.frequency.family}), each the "
+            f"{headline(basis.parent)}"
+        )
     if isinstance(basis, RandomlyWeighted):
         return f"randomly weighted {headline(basis.parent)}"
-    source = f"fitted to {basis.rows:,} rows of {basis.data.layout.kind}" if isinstance(basis, Fitted) else f"stated with {basis.joint.copula!r}"
+    source = (
+        f"fitted to {basis.rows:,} rows of {basis.data.layout.kind}"
+        if isinstance(basis, Fitted)
+        else f"stated with {basis.joint.copula!r}"
+    )
     return f"{'sum' if len(basis.labels) > 1 else 'loss'} of {listed(basis.labels, 6)}, {source}"
 
 
@@ -33,20 +40,39 @@ def regime_words(basis: Basis) -> str:
     names = listed((basis.labels[i] for i in regime.leading), 6)
     if regime.heavy is False:
         kind = "bounded" if regime.kind == BOUNDED else "light"
-        return f"The tails are {kind}: a large total needs many columns to be large at once, not one big loss. For independent Gaussian-like columns, Farkas and Hashorva's theorem describes it."
+        return (
+            f"The tails are {kind}: a large total needs many columns to be large at once, not one big loss. For "
+            "independent Gaussian-like columns, Farkas and Hashorva's theorem describes it."
+        )
     if regime.kind == PARETO:
-        tails = f"The heaviest tails ({names}) are Pareto-type, with tail index alpha of about {1 / regime.xi:.2g}: doubling a large loss divides its probability by only {2 ** (1 / regime.xi):.2g}."
+        tails = (
+            f"The heaviest tails ({names}) are Pareto-type, with tail index alpha of about {1 / regime.xi:.2g}: "
+            f"doubling a large loss divides its probability by only {2 ** (1 / regime.xi):.2g}."
+        )
     elif regime.heavy:
-        tails = f"The heaviest tails ({names}) are heavy (subexponential), " + ("like a lognormal's, and lighter than Pareto." if regime.kind != "undecided" else "and the data cannot tell Pareto-type from lognormal-type.")
+        tails = f"The heaviest tails ({names}) are heavy (subexponential), " + (
+            "like a lognormal's, and lighter than Pareto."
+            if regime.kind != "undecided"
+            else "and the data cannot tell Pareto-type from lognormal-type."
+        )
     else:
         tails = f"The data cannot tell whether the heaviest tails ({names}) are heavy or light."
     if len(basis.varying) < 2:
         return tails
     alone = "Pyrylä" if regime.kind == PARETO else "Mitra and Resnick, with Kortschak and Hashorva's second order"
     joint = {
-        True: "Their extremes occur together (asymptotic dependence), so far out the total's tail is Q times the sum of the columns' tails (Fougères and Mercadier).",
-        False: f"Their extremes occur separately (asymptotic independence), so far out one big loss explains a big total, and its tail is the sum of the columns' tails ({alone}).",
-        None: "It is undecided whether their extremes occur together (Fougères and Mercadier's regime) or separately, so no limit theorem can be relied on alone.",
+        True: (
+            "Their extremes occur together (asymptotic dependence), so far out the total's tail is Q times the sum "
+            "of the columns' tails (Fougères and Mercadier)."
+        ),
+        False: (
+            "Their extremes occur separately (asymptotic independence), so far out one big loss explains a big "
+            f"total, and its tail is the sum of the columns' tails ({alone})."
+        ),
+        None: (
+            "It is undecided whether their extremes occur together (Fougères and Mercadier's regime) or separately, "
+            "so no limit theorem can be relied on alone."
+        ),
     }
     return f"{tails} {joint[regime.dependent]}"
 
@@ -54,10 +80,17 @@ def regime_words(basis: Basis) -> str:
 def _own_tail(basis: Fitted) -> str:
     total = basis.total
     if total.family != "auto":
-        return f"a {_FAMILY_WORDS[total.family]} tail on the {total.tail.exceedances:,} totals above {total.tail.threshold:,.4g}"
-    families = ", ".join(f"{_FAMILY_WORDS[name]} {w:.0%}" for name, w in total.averaged.family_weights.items() if w >= 0.005)
+        return (
+            f"a {_FAMILY_WORDS[total.family]} tail on the {total.tail.exceedances:,} totals above "
+            f"{total.tail.threshold:,.4g}"
+        )
+    families = ", ".join(
+        f"{_FAMILY_WORDS[name]} {w:.0%}" for name, w in total.averaged.family_weights.items() if w >= 0.005
+    )
     low, high = total.ensemble.thresholds[[0, -1]]
-    return f"an average of tail families ({families}) above " + (f"{low:,.4g}" if low == high else f"thresholds from {low:,.4g} to {high:,.4g}")
+    return f"an average of tail families ({families}) above " + (
+        f"{low:,.4g}" if low == high else f"thresholds from {low:,.4g} to {high:,.4g}"
+    )
 
 
 def method_words(basis: Basis, level: float) -> str:
@@ -65,7 +98,11 @@ def method_words(basis: Basis, level: float) -> str:
     if isinstance(basis, Compounded):
         count = basis.frequency
         source = "stated" if np.isinf(count.periods) else f"estimated from {count.periods:.3g} periods"
-        return f"The number of claims is {count.family} with mean {count.mean:,.4g} and variance {count.variance:,.4g}, {source}; claims are taken to be independent, and are added up by Fourier transform. For one claim: {method_words(basis.parent, max(1 - (1 - level) / count.mean, 0.5))}"
+        return (
+            f"The number of claims is {count.family} with mean {count.mean:,.4g} and variance {count.variance:,.4g}, "
+            f"{source}; claims are taken to be independent, and are added up by Fourier transform. For one claim: "
+            f"{method_words(basis.parent, max(1 - (1 - level) / count.mean, 0.5))}"
+        )
     if not isinstance(basis, Fitted):
         way = "rare-event simulation" if basis.extra or len(basis.labels) > 2 else "quadrature"
         return f"Method 'auto' is 'exact': the model's own value, by {way}. It needs no limit theorem."
@@ -75,16 +112,21 @@ def method_words(basis: Basis, level: float) -> str:
         return f"Method 'auto' is {_own_tail(basis)}."
     weight = float(basis.blend.weight(-np.log1p(-level)))
     return (
-        f"At level {level:.10g}, method 'auto' gives weight {1 - weight:.0%} to the total's own tail and weight {weight:.0%} to the joint model. "
-        f"The total's own tail is {_own_tail(basis)}. The joint model is the columns' tails joined by {basis.copula!r}; the observed totals earn it "
-        f"a weight of up to {basis.blend.trust:.0%}. Beyond the data its rate of growth, which tends to the theorem's, gradually takes over."
+        f"At level {level:.10g}, method 'auto' gives weight {1 - weight:.0%} to the total's own tail and weight "
+        f"{weight:.0%} to the joint model. "
+        f"The total's own tail is {_own_tail(basis)}. The joint model is the columns' tails joined by "
+        f"{basis.copula!r}; the observed totals earn it "
+        f"a weight of up to {basis.blend.trust:.0%}. Beyond the data its rate of growth, which tends to the "
+        "theorem's, gradually takes over."
     )
 
 
 def _serial_words(basis: Fitted) -> str:
     serial = serial_dependence(basis)
     if np.isnan(serial.ljung_box_p):
-        return "Serial dependence is not tested: the rows are too few, or sorted by size. They are taken as independent."
+        return (
+            "Serial dependence is not tested: the rows are too few, or sorted by size. They are taken as independent."
+        )
     figures = f"Ljung-Box p-value {serial.ljung_box_p:.2g}, extremal index {serial.extremal_index:.2f}"
     if not serial.detected:
         return f"The rows show no dependence over time ({figures})."

@@ -70,7 +70,9 @@ def _settings(layout: Layout, options: Mapping[str, Any]) -> Settings:
     total, by_column = None, {}
     if arguments.is_mapping(threshold):
         arguments.known(threshold.keys(), labels, "threshold")
-        by_column = {label: arguments.number(u, f"the threshold of {label!r}") for label, u in threshold.items() if u is not None}
+        by_column = {
+            label: arguments.number(u, f"the threshold of {label!r}") for label, u in threshold.items() if u is not None
+        }
         total = by_column[labels[0]] * layout.weights[0] if by_column and len(labels) == 1 else None
     elif threshold is not None:
         total = arguments.number(threshold, "threshold")
@@ -97,7 +99,8 @@ def fitted(
             if not fit.has_tail and not fit.sample.is_constant:
                 warn(
                     DataWarning(
-                        f"There are too few different large values in {fit.name} to fit a tail, so it is taken never to exceed "
+                        f"There are too few different large values in {fit.name} to fit a tail, so it is taken never "
+                        "to exceed "
                         f"its largest, {fit.sample.values[-1]:,.6g}. Add data, or merge it with another column."
                     )
                 )
@@ -111,4 +114,10 @@ def fitted_frame(data: Any, options: Mapping[str, Any]) -> tuple[Fitted, list[Ta
     frame = as_frame(data)
     if not len(frame):
         raise TooFewRowsError("The frame is empty: it has no rows. Check the filter or the file it came from.")
-    return fitted(frame.columns, lambda: Profile.of(frame), lambda layout, seed: summarise(frame, layout, seed), options, frame.index)
+    return fitted(
+        frame.columns,
+        lambda: Profile.of(frame),
+        lambda layout, seed: summarise(frame, layout, seed),
+        options,
+        frame.index,
+    )

@@ -17,14 +17,18 @@ from pdtail._numerics import Array
 def _at_levels(name: str, measure: Callable[[Basis, Array, str], Array]) -> Callable[..., Question]:
     def question(level: Any = 0.995, *, method: str = "auto") -> Question:
         p = 1 - arguments.levels(level)
-        return Question(lambda basis: measure(basis, p, method), lambda v: labelled(level, v, "level", name), method == "auto")
+        return Question(
+            lambda basis: measure(basis, p, method), lambda v: labelled(level, v, "level", name), method == "auto"
+        )
 
     return question
 
 
 def _prob(x: Any, *, method: str = "auto") -> Question:
     amounts = arguments.numbers(x, "x", infinite=True)
-    return Question(lambda basis: measures.prob(basis, amounts, method), lambda v: labelled(x, v, "x", "prob"), method == "auto")
+    return Question(
+        lambda basis: measures.prob(basis, amounts, method), lambda v: labelled(x, v, "x", "prob"), method == "auto"
+    )
 
 
 def _ratio(name: str, limit: Callable[[Basis], float], at: Callable[..., Array]) -> Callable[..., Question]:
@@ -172,4 +176,6 @@ class Measures(Core):
         basis = self._basis
         n = arguments.count(n, "n", 1, arguments.MOST_SIMULATED_VALUES // len(basis.labels))
         adjusted = arguments.choice(method, "method", ("auto", "exact")) == "auto"
-        return pd.DataFrame(basis.sample(n, basis.seed if rng is None else arguments.seed(rng), adjusted), columns=self.columns)
+        return pd.DataFrame(
+            basis.sample(n, basis.seed if rng is None else arguments.seed(rng), adjusted), columns=self.columns
+        )

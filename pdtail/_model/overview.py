@@ -32,7 +32,9 @@ def _arguments(measure: str, given: Any) -> Array:
 class Overview(Core):
     """How sure the figures are, and how they were made."""
 
-    def interval(self, measure: str, *args: Any, confidence: float = 0.95, resamples: int | None = None, **kwargs: Any) -> Interval:
+    def interval(
+        self, measure: str, *args: Any, confidence: float = 0.95, resamples: int | None = None, **kwargs: Any
+    ) -> Interval:
         """A confidence interval, as in ``interval("var", 0.995)``.
 
         Each resample chooses its thresholds and families again; time-ordered rows that depend on each other are
@@ -81,10 +83,14 @@ class Overview(Core):
         float or Series
             The simulation's standard error, or the quadrature's error estimate.
         """
-        errors = self._basis.exact.with_error(OPERATIONS[arguments.choice(measure, "measure", OPERATIONS)], _arguments(measure, at))[:, 1]
+        errors = self._basis.exact.with_error(
+            OPERATIONS[arguments.choice(measure, "measure", OPERATIONS)], _arguments(measure, at)
+        )[:, 1]
         return labelled(at, errors, "x" if measure == "prob" else "level", "standard_error")
 
-    def summary(self, levels: float | Several = _LEVELS, *, method: str = "auto", confidence: float | None = 0.95) -> pd.DataFrame:
+    def summary(
+        self, levels: float | Several = _LEVELS, *, method: str = "auto", confidence: float | None = 0.95
+    ) -> pd.DataFrame:
         """The headline figures.
 
         Parameters
@@ -119,12 +125,16 @@ class Overview(Core):
                     method == "auto",
                 )
                 for name, both in zip(questions, ends.swapaxes(0, 1), strict=True):
-                    direct = intervals.direct(basis, name, 1 - levels, method, confidence) if name in OPERATIONS else None
+                    direct = (
+                        intervals.direct(basis, name, 1 - levels, method, confidence) if name in OPERATIONS else None
+                    )
                     table[f"{name}_lower"], table[f"{name}_upper"] = both if direct is None else direct
         for note in notes:
             warn(note)
         parts = [""] if confidence is None else ["", "_lower", "_upper"]
-        return pd.DataFrame(table, pd.Index(levels, name="level"), [name + part for name in _HEADLINE for part in parts], dtype=float)
+        return pd.DataFrame(
+            table, pd.Index(levels, name="level"), [name + part for name in _HEADLINE for part in parts], dtype=float
+        )
 
     def compare(self, level: float = 0.995, measure: str = "var") -> pd.DataFrame:
         """Every method side by side.
@@ -146,12 +156,19 @@ class Overview(Core):
         operation, rows = OPERATIONS[arguments.choice(measure, "measure", ("var", "es"))], {}
         for name in available(basis):
             try:
-                value, verdict = getattr(distribution(basis, name, quiet=True), operation)(p)[0], METHODS[name].verdict(basis)
+                value, verdict = (
+                    getattr(distribution(basis, name, quiet=True), operation)(p)[0],
+                    METHODS[name].verdict(basis),
+                )
                 rows[name] = (float(value), verdict.word, verdict.why)
             except TailRiskError as error:
                 rows[name] = (np.nan, "fail", str(error))
         if "empirical" in rows and not supported(basis, p[0], "empirical"):
-            rows["empirical"] = (rows["empirical"][0], "fail", f"the level lies beyond the largest of {basis.rows:,} rows")
+            rows["empirical"] = (
+                rows["empirical"][0],
+                "fail",
+                f"the level lies beyond the largest of {basis.rows:,} rows",
+            )
         check_reach(basis, p)
         return compared(rows, measure)
 
@@ -176,6 +193,10 @@ class Overview(Core):
     def _repr_html_(self) -> str:
         basis = self._basis
         with collect():
-            figures = [self.summary(confidence=None)[["var", "es"]].rename(index="{:g}".format)] if np.isfinite(basis.rows) and not basis.extra else []
+            figures = (
+                [self.summary(confidence=None)[["var", "es"]].rename(index="{:g}".format)]
+                if np.isfinite(basis.rows) and not basis.extra
+                else []
+            )
         tails = pd.DataFrame({"weight": self.weights, "tail_class": [decide(tail.classes) for tail in basis.tails]})
         return card(f"TailModel: {headline(basis)}", *figures, tails, note=" ".join(map(str, self._notes)))

@@ -97,11 +97,16 @@ class Sharing:
     why: str
 
     def _words(self) -> tuple[str, str]:
-        return f"Both exceed their thresholds with probability {self.joint_probability:.4g}", f"Assumptions of the theorem: {self.assumptions} ({self.why})."
+        return (
+            f"Both exceed their thresholds with probability {self.joint_probability:.4g}",
+            f"Assumptions of the theorem: {self.assumptions} ({self.why}).",
+        )
 
     def __repr__(self) -> str:
         title, note = self._words()
-        return "\n".join([title, *(t.to_string(float_format=number, na_rep="") for t in (self.portfolios, self.dependence)), note])
+        return "\n".join(
+            [title, *(t.to_string(float_format=number, na_rep="") for t in (self.portfolios, self.dependence)), note]
+        )
 
     def _repr_html_(self) -> str:
         title, note = self._words()

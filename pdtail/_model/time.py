@@ -17,8 +17,13 @@ from pdtail._ruin.compound import Compounded
 from pdtail._ruin.frequency import Frequency, estimated_frequency, stated_frequency
 
 
-def _question(basis: Basis, name: str, given: Any, horizon: Any, premium: Any, rates: Any, periods: str, method: str) -> Question:
-    index, check, solve = {"ruin": ("capital", questions.capitals, questions.ruin), "capital": ("probability", questions.probabilities, questions.capital)}[name]
+def _question(
+    basis: Basis, name: str, given: Any, horizon: Any, premium: Any, rates: Any, periods: str, method: str
+) -> Question:
+    index, check, solve = {
+        "ruin": ("capital", questions.capitals, questions.ruin),
+        "capital": ("probability", questions.probabilities, questions.capital),
+    }[name]
     values, ends = check(given), questions.horizons(horizon)
     terms = questions.terms_for(basis, max(ends), premium, rates, periods)
 
@@ -28,16 +33,24 @@ def _question(basis: Basis, name: str, given: Any, horizon: Any, premium: Any, r
         result = pd.DataFrame(table, pd.Index(values, name=index), pd.Index(ends, name="horizon"))
         return result if np.ndim(given) else result.iloc[0].rename(name)
 
-    return Question(lambda model: solve(model, values, ends, terms, method), label, periods == "rows" and method in ("auto", "exact"))
+    return Question(
+        lambda model: solve(model, values, ends, terms, method),
+        label,
+        periods == "rows" and method in ("auto", "exact"),
+    )
 
 
 def ruin_questions(basis: Basis) -> dict[str, Callable[..., Question]]:
     """The questions of ruin, with the arguments of the methods that ask them."""
 
-    def ruin(capital: Any, horizon: Any, *, premium: Any = 0, rates: Any = 0, periods: str = "rows", method: str = "auto") -> Question:
+    def ruin(
+        capital: Any, horizon: Any, *, premium: Any = 0, rates: Any = 0, periods: str = "rows", method: str = "auto"
+    ) -> Question:
         return _question(basis, "ruin", capital, horizon, premium, rates, periods, method)
 
-    def capital(probability: Any, horizon: Any, *, premium: Any = 0, rates: Any = 0, periods: str = "rows", method: str = "auto") -> Question:
+    def capital(
+        probability: Any, horizon: Any, *, premium: Any = 0, rates: Any = 0, periods: str = "rows", method: str = "auto"
+    ) -> Question:
         return _question(basis, "capital", probability, horizon, premium, rates, periods, method)
 
     return {"ruin": ruin, "capital": capital}
@@ -111,7 +124,9 @@ class Time(Core):
         """
         return _question(self._basis, "capital", probability, horizon, premium, rates, periods, method).of(self._basis)
 
-    def compare_ruin(self, capital: float, horizon: int, *, premium: Any = 0, rates: Any = 0, periods: str = "rows") -> pd.DataFrame:
+    def compare_ruin(
+        self, capital: float, horizon: int, *, premium: Any = 0, rates: Any = 0, periods: str = "rows"
+    ) -> pd.DataFrame:
         """Every theorem's ruin probability beside the accurate one.
 
         Parameters
@@ -128,7 +143,15 @@ class Time(Core):
         terms = questions.terms_for(self._basis, questions.horizons([horizon])[0], premium, rates, periods)
         return compared(questions.comparison(self._basis, amount, terms), "ruin")
 
-    def compound(self, frequency: Any = None, *, period: str | None = None, on: Hashable | None = None, start: Any = None, end: Any = None) -> Self:
+    def compound(
+        self,
+        frequency: Any = None,
+        *,
+        period: str | None = None,
+        on: Hashable | None = None,
+        start: Any = None,
+        end: Any = None,
+    ) -> Self:
         """The model of the total per period, when each row is one claim.
 
         Parameters
@@ -149,11 +172,16 @@ class Time(Core):
             Of one column, "total"; its `frequency` describes the count.
         """
         if (frequency is None) == (period is None) or period is None and (on, start, end) != (None, None, None):
-            raise TailRiskError("Give either frequency=, the mean number of claims a period, or period= with on= to estimate it from dates.")
+            raise TailRiskError(
+                "Give either frequency=, the mean number of claims a period, or period= with on= to estimate it from "
+                "dates."
+            )
         if period is None:
             counts = stated_frequency(frequency)
         else:
-            counts = estimated_frequency(fitted(self._basis, "compound(period=...)").data.calendars, period, on, start, end)
+            counts = estimated_frequency(
+                fitted(self._basis, "compound(period=...)").data.calendars, period, on, start, end
+            )
         return self._of(Compounded(self._basis, counts), self._notes)
 
     @property

@@ -126,7 +126,9 @@ class Curve(ByScore):
         mass = np.exp(-self.depth)
         up_to = self.x[0] + np.append(0, np.cumsum(-self._slopes * np.diff(mass)))
         knot = np.clip(np.searchsorted(self.x, cap, side="right") - 1, 0, len(self.x) - 2)
-        return np.where(cap < self.x[0], cap, up_to[knot] + self._slopes[knot] * (mass[knot] - np.maximum(self.sf(cap), mass[-1])))
+        return np.where(
+            cap < self.x[0], cap, up_to[knot] + self._slopes[knot] * (mass[knot] - np.maximum(self.sf(cap), mass[-1]))
+        )
 
     def tail_mean(self, p: Any) -> Array:
         """The mean of `isf` over (0, p), exactly."""

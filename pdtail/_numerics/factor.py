@@ -75,7 +75,9 @@ class Factor:
 
     def moment(self, power: float) -> float:
         """The mean of the factor to a power."""
-        values, probabilities = self.nodes if self.law else (self.values, np.full(len(self.values), 1 / len(self.values)))
+        values, probabilities = (
+            self.nodes if self.law else (self.values, np.full(len(self.values), 1 / len(self.values)))
+        )
         return float(probabilities @ values**power)
 
 

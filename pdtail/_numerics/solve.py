@@ -89,3 +89,11 @@ class Table:
         low = flat.take(index)
         position *= flat[1:].take(index) - low
         return position + low
+
+
+def centred_knots(values: Array) -> Array:
+    """Values on an even grid, moved so that straight lines between them err as much below as above. Kinks stay."""
+    steps = np.diff(values, axis=-1)
+    bend = np.diff(steps, axis=-1)
+    shift = np.where(np.abs(bend) < 0.5 * np.minimum(steps[..., 1:], steps[..., :-1]), bend / 12, 0)
+    return values - np.pad(shift, [(0, 0)] * (values.ndim - 1) + [(1, 1)])

@@ -76,7 +76,12 @@ class Stated:
             wrong[deep] = ~(np.abs(found - p[deep]) <= 1e-7 * p[deep]) & (self.is_precise(side) | (found > 1e-12))
         if wrong.any():
             centre, width = side * self.middle[0], self.middle[1]
-            t = bisect(lambda t: ~(self._beyond(side, centre + width * np.sinh(t)) > p[wrong]), np.full(wrong.sum(), -40.0), 600.0, 62)
+            t = bisect(
+                lambda t: ~(self._beyond(side, centre + width * np.sinh(t)) > p[wrong]),
+                np.full(wrong.sum(), -40.0),
+                600.0,
+                62,
+            )
             x[wrong] = centre + width * np.sinh(t)
         return np.where(p > 0, np.minimum(x, end), end)
 
@@ -132,7 +137,9 @@ class Stated:
         means = []
         for share in np.ravel(p):
             start = max(float(-ndtri(share)), -8.0)
-            edges = np.linspace(start, np.hypot(start, 12 if self.is_precise(1) else 0) if start > 7 or self.is_precise(1) else 7, 9)
+            edges = np.linspace(
+                start, np.hypot(start, 12 if self.is_precise(1) else 0) if start > 7 or self.is_precise(1) else 7, 9
+            )
             floor, before, last = self.at_score(np.array([start, edges[-1] - 0.25, edges[-1]]))
             excess = integrate(lambda z, floor=floor: (self.at_score(z) - floor) * np.exp(-z * z / 2), edges, 1e-8)[0]  # type: ignore[misc]
             rest = (last - floor) * ndtr(-edges[-1])

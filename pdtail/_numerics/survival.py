@@ -46,7 +46,9 @@ class FromSurvival:
     def isf(self, p: Any) -> Array:
         """The amount at which the formula gives `p`."""
         starts, steps = self.guess(p), self.guess(p) - self.guess(np.minimum(3 * p, 0.9))
-        return np.array([invert_survival(lambda x: self.sf([x])[0], *search) for search in zip(p, starts, steps, strict=True)])
+        return np.array(
+            [invert_survival(lambda x: self.sf([x])[0], *search) for search in zip(p, starts, steps, strict=True)]
+        )
 
     def tail_mean(self, p: Any) -> Array:
         """The mean of `isf` over (0, p)."""

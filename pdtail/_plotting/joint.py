@@ -30,7 +30,7 @@ def _pair(model: Analysis, pair: Sequence[Hashable] | None) -> list[int]:
 
 
 def chi(ax: Axes, model: Analysis, pair: Sequence[Hashable] | None) -> Axes:
-    """chi and chibar by level."""
+    """Chi and chibar by level."""
     basis, (i, j) = fitted(model._basis, "This plot"), _pair(model, pair)
     levels = 1 - np.geomspace(0.3, float(np.clip(15 / basis.rows, 0.001, 0.2)), 30)
     values = np.array([basis.ranked.coefficients(i, j, level) for level in levels]).T
@@ -38,7 +38,12 @@ def chi(ax: Axes, model: Analysis, pair: Sequence[Hashable] | None) -> Axes:
     band(ax, levels, values[3], values[4], values[5], "chibar (1 in the limit if they come together)", ORANGE)
     ax.axhline(0, color=GREY, linewidth=0.8)
     ax.set_ylim(max(min(np.nanmin(values[:6], initial=0), 0) - 0.05, -1.05), 1.25)
-    return finish(ax, f"Dependence of {short(basis.labels[i])} and {short(basis.labels[j])}", "level", "coefficient, with 95% interval")
+    return finish(
+        ax,
+        f"Dependence of {short(basis.labels[i])} and {short(basis.labels[j])}",
+        "level",
+        "coefficient, with 95% interval",
+    )
 
 
 def spectral_measure(ax: Axes, model: Analysis, pair: Sequence[Hashable] | None) -> Axes:
@@ -48,13 +53,17 @@ def spectral_measure(ax: Axes, model: Analysis, pair: Sequence[Hashable] | None)
     angles, mass = empirical_angles(losses, basis.data.weight, default_count(basis.rows))
     ax.hist(angles[:, 0], np.linspace(0, 1, 16).tolist(), weights=mass, color=BLUE, edgecolor="white")
     first, second = short(basis.labels[i]), short(basis.labels[j])
-    return finish(ax, f"Spectral measure of {first} and {second}", f"share of {first} in the {len(mass)} largest rows", "weight")
+    return finish(
+        ax, f"Spectral measure of {first} and {second}", f"share of {first} in the {len(mass)} largest rows", "weight"
+    )
 
 
 def q(ax: Axes, model: Analysis) -> Axes:
     """Q by level, and its limit."""
     rows = model._basis.rows
-    p = np.geomspace(0.1, float(np.clip(0.2 / rows, 1e-6, 0.01)), 25 if np.isfinite(rows) and not model._basis.extra else 6)
+    p = np.geomspace(
+        0.1, float(np.clip(0.2 / rows, 1e-6, 0.01)), 25 if np.isfinite(rows) and not model._basis.extra else 6
+    )
     with collect():
         values, limit = model.q(1 - p).to_numpy(), model.q()
         ends = model.interval("q", 1 - p) if np.isfinite(rows) and not model._basis.extra else (values, values)
@@ -62,4 +71,10 @@ def q(ax: Axes, model: Analysis) -> Axes:
     if np.isfinite(limit):
         ax.axhline(limit, color=DARK, linestyle="--", label=f"limit, {limit:.3g}")
     ax.set(xscale="log", yscale="log" if values.max() > 20 * values.min() > 0 else "linear")
-    return finish(ax, "Q: the total's tail over the sum of the columns' tails", "level, as one row in", "Q" if np.isfinite(limit) else "Q (its limit is infinite)", amounts="x")
+    return finish(
+        ax,
+        "Q: the total's tail over the sum of the columns' tails",
+        "level, as one row in",
+        "Q" if np.isfinite(limit) else "Q (its limit is infinite)",
+        amounts="x",
+    )

@@ -108,7 +108,9 @@ class Plots:
         model = self._model(options)
         return joint.chi(axes(ax), model, pair)
 
-    def spectral_measure(self, pair: Sequence[Hashable] | None = None, *, ax: Axes | None = None, **options: Any) -> Axes:
+    def spectral_measure(
+        self, pair: Sequence[Hashable] | None = None, *, ax: Axes | None = None, **options: Any
+    ) -> Axes:
         """How two columns' largest rows are split between them; mass at the ends means separate extremes.
 
         Parameters
@@ -145,7 +147,17 @@ class Plots:
         table = self._model(options).compare(level)
         return results.compare(axes(ax), table, level)
 
-    def ruin(self, capital: Any = None, horizon: int | Sequence[int] = 1, *, premium: Any = 0, rates: Any = 0, periods: str = "rows", ax: Axes | None = None, **options: Any) -> Axes:
+    def ruin(
+        self,
+        capital: Any = None,
+        horizon: int | Sequence[int] = 1,
+        *,
+        premium: Any = 0,
+        rates: Any = 0,
+        periods: str = "rows",
+        ax: Axes | None = None,
+        **options: Any,
+    ) -> Axes:
         """The probability of ruin by initial capital, a line per horizon.
 
         Parameters

@@ -29,7 +29,15 @@ def tail(ax: Axes, model: Analysis, confidence: float | None) -> Axes:
     if confidence is not None and np.isfinite(basis.rows):
         with collect():
             low, high = model.interval("var", 1 - p, confidence=confidence) if not basis.extra else (x, x)
-        ax.fill_betweenx(p, np.maximum(low, x[0] / 2 if x[0] > 0 else -np.inf), high, color=BLUE, alpha=0.16, linewidth=0, label=f"{confidence:.0%} interval")
+        ax.fill_betweenx(
+            p,
+            np.maximum(low, x[0] / 2 if x[0] > 0 else -np.inf),
+            high,
+            color=BLUE,
+            alpha=0.16,
+            linewidth=0,
+            label=f"{confidence:.0%} interval",
+        )
     if isinstance(basis, Fitted):
         ax.plot(*tail_points(basis.data.total, 0.2), ".", color=DARK, markersize=4, label="observed")
     ax.plot(x, p, color=BLUE, label="model")
@@ -40,9 +48,18 @@ def tail(ax: Axes, model: Analysis, confidence: float | None) -> Axes:
 def compare(ax: Axes, table: pd.DataFrame, level: float) -> Axes:
     """A table from `compare`, coloured by verdict."""
     values = table.iloc[:, 0].to_numpy()
-    for verdict, colour, label in (("hold", BLUE, "assumptions hold"), ("undecided", GREY, "undecided"), ("fail", ORANGE, "assumptions fail")):
+    for verdict, colour, label in (
+        ("hold", BLUE, "assumptions hold"),
+        ("undecided", GREY, "undecided"),
+        ("fail", ORANGE, "assumptions fail"),
+    ):
         if len(rows := np.flatnonzero((table["assumptions"] == verdict).to_numpy() & np.isfinite(values))):
-            ax.bar_label(ax.barh(rows, values[rows], 0.65, color=colour, label=label), list(map(number, values[rows])), padding=3, fontsize=8)
+            ax.bar_label(
+                ax.barh(rows, values[rows], 0.65, color=colour, label=label),
+                list(map(number, values[rows])),
+                padding=3,
+                fontsize=8,
+            )
     ax.axvline(values[0], color=DARK, linewidth=0.8, linestyle=":")
     ax.margins(x=0.7)
     categories(ax, table.index)
@@ -55,14 +72,20 @@ def ruin(ax: Axes, model: Analysis, capital: Any, horizon: Any, terms: dict[str,
     if capital is None:
         simulated = terms["periods"] == "columns" or np.ndim(terms["rates"]) == 2
         with collect() as notes:
-            table = model.ruin(np.linspace(0, model.capital(1e-3, max(horizons), **terms) or 1.0, 8 if simulated else 80), horizons, **terms)
+            table = model.ruin(
+                np.linspace(0, model.capital(1e-3, max(horizons), **terms) or 1.0, 8 if simulated else 80),
+                horizons,
+                **terms,
+            )
         for note in notes:
             if not isinstance(note, ExtrapolationWarning):  # how far the curve runs was not the user's choice
                 warn(note)
     else:
         table = model.ruin(np.atleast_1d(capital), horizons, **terms)
     for periods, probabilities in table.items():
-        ax.plot(table.index, probabilities.where(probabilities > 0), label=f"within {periods} period{'s' * (periods != 1)}")
+        ax.plot(
+            table.index, probabilities.where(probabilities > 0), label=f"within {periods} period{'s' * (periods != 1)}"
+        )
     ax.axhline(0.005, color=DARK, linestyle=":", label="0.5%")
     ax.set_yscale("log")
     return finish(ax, "Probability of ruin", "initial capital", "probability", amounts="x")
@@ -72,7 +95,12 @@ def allocation(ax: Axes, table: pd.DataFrame, level: float, measure: str) -> Axe
     """A table from `allocation_table`; of many columns, the largest and the sum of the rest."""
     table = table.iloc[:-1].sort_values("contribution", ascending=False)
     if len(table) > _MOST_BARS:
-        table = pd.concat([table.iloc[: _MOST_BARS - 1], table.iloc[_MOST_BARS - 1 :].sum().to_frame(f"{len(table) - _MOST_BARS + 1} others").T])
+        table = pd.concat(
+            [
+                table.iloc[: _MOST_BARS - 1],
+                table.iloc[_MOST_BARS - 1 :].sum().to_frame(f"{len(table) - _MOST_BARS + 1} others").T,
+            ]
+        )
     rows, name = np.arange(len(table)), {"es": "expected shortfall", "var": "VaR"}[measure]
     ax.barh(rows - 0.19, table["contribution"], 0.38, color=BLUE, label="contribution")
     ax.barh(rows + 0.19, table["stand_alone"], 0.38, color=GREY, label="stand-alone")

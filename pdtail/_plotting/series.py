@@ -53,10 +53,14 @@ def mean_excess(ax: Axes, model: Analysis, column: Hashable | None) -> Axes:
     fit, name = _series(model, column)
     thresholds = diagnostics.threshold_range(fit.sample, 80, 10)
     mean, error = diagnostics.mean_excess(fit.sample, thresholds)
-    band(ax, thresholds, mean, np.maximum(mean - 1.96 * error, 0), mean + 1.96 * error, "mean excess, with 95% interval")
+    band(
+        ax, thresholds, mean, np.maximum(mean - 1.96 * error, 0), mean + 1.96 * error, "mean excess, with 95% interval"
+    )
     if (tail := fit.pareto).xi < 1:
         above = np.array([tail.threshold, max(thresholds[-1], tail.threshold)])
-        ax.plot(above, (tail.scale + tail.xi * (above - tail.threshold)) / (1 - tail.xi), color=ORANGE, label="Pareto fit")
+        ax.plot(
+            above, (tail.scale + tail.xi * (above - tail.threshold)) / (1 - tail.xi), color=ORANGE, label="Pareto fit"
+        )
     _mark_threshold(ax, fit)
     return finish(ax, f"Mean excess of {name}", "threshold", "mean excess", amounts="xy")
 

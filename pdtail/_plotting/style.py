@@ -17,7 +17,9 @@ BLUE, ORANGE, GREY, DARK = "#1f5fa8", "#d9741a", "#9aa3ad", "#333a42"
 
 def axes(ax: Axes | None) -> Axes:
     """The user's axes, or new ones."""
-    return require("matplotlib.pyplot", "plot").subplots(figsize=(6.4, 4.2), layout="constrained")[1] if ax is None else ax
+    return (
+        require("matplotlib.pyplot", "plot").subplots(figsize=(6.4, 4.2), layout="constrained")[1] if ax is None else ax
+    )
 
 
 def short(label: Hashable) -> str:
@@ -51,7 +53,11 @@ def finish(ax: Axes, title: str, x: str, y: str, *, amounts: str = "", legend: A
     for axis in (ax.xaxis if name == "x" else ax.yaxis for name in amounts):
         low, high = axis.get_view_interval()
         if axis.get_scale() == "log":
-            axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)) if high > 5 * low else ticker.MaxNLocator(6))
+            axis.set_major_locator(
+                ticker.LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,))
+                if high > 5 * low
+                else ticker.MaxNLocator(6)
+            )
             axis.set_minor_formatter(ticker.NullFormatter())
         axis.set_major_formatter(ticker.FuncFormatter(_amount))
     if ax.get_legend_handles_labels()[0]:

@@ -30,7 +30,11 @@ def _observed(basis: Fitted, p: float, figure: float, measure: str) -> Array:
     """From the largest rows, each scaled about the columns' centres until its total is `figure`."""
     losses, total, weight = basis.data.rows.values * basis.weights, basis.data.rows.total, basis.data.weight
     rows, fewest = Draws(total, weight / basis.rows), min(np.sqrt(basis.rows), basis.rows / 4) / basis.rows
-    band = _band(rows, 0, max(p, fewest)) if measure == "es" else _band(rows, max(p - max(p / 2, fewest), 0), max(p + max(p / 2, fewest / 2), fewest))
+    band = (
+        _band(rows, 0, max(p, fewest))
+        if measure == "es"
+        else _band(rows, max(p - max(p / 2, fewest), 0), max(p + max(p / 2, fewest / 2), fewest))
+    )
     body = _band(rows, 0.25, 0.75)
     centre, used = body @ losses / body.sum(), (band > 0) & (total > body @ total / body.sum())
     if not used.any():
@@ -38,13 +42,18 @@ def _observed(basis: Fitted, p: float, figure: float, measure: str) -> Array:
     beyond = losses[used] - centre
     # Where the rows reach past the level, ES weighs them by size; beyond them, by count, which is steadier.
     size = beyond.sum(axis=1) if measure == "es" and p >= fewest else 1.0
-    return centre + (figure - centre.sum()) * np.average(beyond / beyond.sum(axis=1)[:, None], axis=0, weights=band[used] * size)
+    return centre + (figure - centre.sum()) * np.average(
+        beyond / beyond.sum(axis=1)[:, None], axis=0, weights=band[used] * size
+    )
 
 
 def contributions(basis: Basis, p: float, measure: str) -> Array:
     """They add up to the model's own VaR or ES."""
     if measure == "es" and basis.infinite_mean:
-        raise TailRiskError(f"The tail of {listed(basis.infinite_mean)} has an infinite mean, so ES cannot be shared out. Use measure='var'.")
+        raise TailRiskError(
+            f"The tail of {listed(basis.infinite_mean)} has an infinite mean, so ES cannot be shared out. Use "
+            "measure='var'."
+        )
     figure = float((es if measure == "es" else var)(basis, np.array([p]), "auto")[0])
     result, varying = basis.column_isf(np.array([0.5]))[:, 0], basis.varying
     shares = np.ones(len(result))

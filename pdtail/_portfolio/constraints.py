@@ -21,7 +21,8 @@ def _bounds(bounds: Any, labels: tuple[Hashable, ...]) -> tuple[Array, Array]:
         raise TailRiskError("bounds must be one pair (low, high), a pair per column, or a mapping from column to pair.")
     pairs = np.broadcast_to(pairs, (len(labels), 2))
     low, high = (
-        arguments.numbers([default if v is None else v for v in side], "bounds", infinite=True) for side, default in zip(pairs.T, (0, np.inf), strict=True)
+        arguments.numbers([default if v is None else v for v in side], "bounds", infinite=True)
+        for side, default in zip(pairs.T, (0, np.inf), strict=True)
     )
     for label, least, most in zip(labels, low, high, strict=True):
         if not 0 <= least <= most or np.isinf(least):
@@ -58,10 +59,24 @@ class Admissible:
         earned = (self.floor - self.revenue(a)) / (abs(self.floor) or 1.0)
         return max(earned, 0.0 if self.budget is None else abs(a.sum() - self.budget) / (abs(self.budget) or 1.0))
 
-    def search(self, objective: Any, start: Array, unit: float, *, gradient: bool = False, step: float = 1e-7, cap: bool = False) -> Array:
+    def search(
+        self,
+        objective: Any,
+        start: Array,
+        unit: float,
+        *,
+        gradient: bool = False,
+        step: float = 1e-7,
+        cap: bool = False,
+    ) -> Array:
         """A local minimum by SLSQP, in multiples of `unit`. With `cap`, a last variable bounds all the weights."""
         size = len(self.low)
-        constraints = [{"type": "ineq", "fun": lambda v: (self.revenue(np.maximum(unit * v[:size], 0)) - self.floor) / (abs(self.floor) or 1.0)}]
+        constraints = [
+            {
+                "type": "ineq",
+                "fun": lambda v: (self.revenue(np.maximum(unit * v[:size], 0)) - self.floor) / (abs(self.floor) or 1.0),
+            }
+        ]
         if self.budget is not None:
             constraints.append({"type": "eq", "fun": lambda v: v[:size].sum() - self.budget / unit})
         bounds = list(zip(self.low / unit, self.high / unit, strict=True))
@@ -74,14 +89,19 @@ class Admissible:
             return (value[0], unit * value[1]) if gradient else value
 
         options = {"maxiter": 100, "ftol": 1e-7 if gradient else 1e-11, "eps": step}
-        found = minimize(scaled, start / unit, jac=gradient, bounds=bounds, constraints=constraints, method="SLSQP", options=options).x[:size]
+        found = minimize(
+            scaled, start / unit, jac=gradient, bounds=bounds, constraints=constraints, method="SLSQP", options=options
+        ).x[:size]
         return np.clip(unit * np.where(found < 1e-7, 0, found), self.low, self.high)
 
     def smallest_largest_weight(self) -> Array:
         """Admissible weights whose largest is least; raises if there are none."""
         scales = [self.budget / len(self.low)] if self.budget and self.budget > 0 else 2.0 ** np.arange(-40, 60)
         trials = [np.clip(scale, self.low, self.high) for scale in scales]
-        start = next((a for a in trials if self.shortfall(a) <= 1e-9), np.clip(scales[0] if len(scales) == 1 else 1.0, self.low, self.high))
+        start = next(
+            (a for a in trials if self.shortfall(a) <= 1e-9),
+            np.clip(scales[0] if len(scales) == 1 else 1.0, self.low, self.high),
+        )
         unit = float(start.max()) or 1.0
         starts = [start, *np.clip(unit * len(start) * np.eye(len(start))[:20], self.low, self.high)]
         for a in starts:
@@ -89,6 +109,7 @@ class Admissible:
                 return found
         most = max(self.revenue(a) for a in (trials[-1], found))
         raise TailRiskError(
-            f"The problem is infeasible: no weights within the bounds{'' if self.budget is None else f' add up to {self.budget:g} and'} "
+            "The problem is infeasible: no weights within the "
+            f"bounds{'' if self.budget is None else f' add up to {self.budget:g} and'} "
             f"earn the floor of {self.floor:g} (the search reached {most:.6g}). Lower the floor, or widen the bounds."
         )

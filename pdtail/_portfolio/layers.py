@@ -22,7 +22,10 @@ def layer_losses(basis: Basis, attachment: float, limit: float) -> Array:
     if basis.extra:
         columns = [_of_total(basis.with_weights(w), low, high) for w in np.diag(basis.weights)]
     else:
-        columns = [w * limited_mean(margin, low / w, high / w) for w, margin in zip(basis.weights, basis.joint.margins, strict=True)]
+        columns = [
+            w * limited_mean(margin, low / w, high / w)
+            for w, margin in zip(basis.weights, basis.joint.margins, strict=True)
+        ]
     result = np.array([*columns, _of_total(basis, low, high)])
     if np.isfinite(basis.rows):
         check_reach(basis, basis.auto.sf(np.array([low])))

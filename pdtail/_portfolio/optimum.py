@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit, ndtri
 
+from pdtail._aggregation.assumptions import pareto_tails
 from pdtail._aggregation.basis import Basis
 from pdtail._aggregation.engine.pair import pair_sf
 from pdtail._aggregation.engine.problem import Draws, Problem
 from pdtail._aggregation.engine.survey import Survey
 from pdtail._aggregation.fitted import Fitted
 from pdtail._aggregation.limits import limit_measure
-from pdtail._aggregation.assumptions import pareto_tails
 from pdtail._aggregation.measures import check_reach
-from pdtail._input import arguments
 from pdtail._errors import AssumptionWarning, TailRiskError, collect, listed, warn
+from pdtail._input import arguments
 from pdtail._numerics import Array
 from pdtail._portfolio.constraints import Admissible
 
@@ -59,11 +59,19 @@ def least_risk_index(basis: Basis, admissible: Admissible, start: Array) -> Arra
     def index(a: Array) -> tuple[float, Array]:
         size = np.maximum(points @ a, 0) / (np.abs(points @ start).max() or 1.0)
         value = limit.mass @ size**limit.alpha + 1e-300
-        slope = np.where(size > 0, np.maximum(size, 1e-300) ** (limit.alpha - 1), 0) * limit.mass @ points / (np.abs(points @ start).max() or 1.0)
+        slope = (
+            np.where(size > 0, np.maximum(size, 1e-300) ** (limit.alpha - 1), 0)
+            * limit.mass
+            @ points
+            / (np.abs(points @ start).max() or 1.0)
+        )
         return float(value ** (1 / limit.alpha)), value ** (1 / limit.alpha - 1) * slope
 
     scale = index(start)[0]
-    found = [admissible.search(lambda a: tuple(part / scale for part in index(a)), s, start.max(), gradient=True) for s in _starts(admissible, start)]
+    found = [
+        admissible.search(lambda a: tuple(part / scale for part in index(a)), s, start.max(), gradient=True)
+        for s in _starts(admissible, start)
+    ]
     return min((a for a in [start, *found] if admissible.shortfall(a) <= 1e-6), key=lambda a: index(a)[0])
 
 
@@ -105,7 +113,9 @@ class _Scenarios:
         return evaluate
 
 
-def _on_scenarios(scenarios: _Scenarios, goal: Goal, admissible: Admissible, start: Array, starts: list[Array]) -> Array:
+def _on_scenarios(
+    scenarios: _Scenarios, goal: Goal, admissible: Admissible, start: Array, starts: list[Array]
+) -> Array:
     objective = scenarios.objective(goal, start)
     found = [admissible.search(objective, s, start.max(), gradient=True) for s in starts]
     return min((a for a in [start, *found] if admissible.shortfall(a) <= 1e-6), key=lambda a: objective(a)[0])
@@ -119,9 +129,16 @@ def _modelled(basis: Basis, goal: Goal, admissible: Admissible, start: Array) ->
 
         def objective(a: Array) -> float:
             a = np.maximum(a, 1e-9 * start.max())
-            return float(np.log(pair_sf(replace(joint, weights=a), goal.at)[0] + 1e-300)) if goal.measure == "prob" else goal.value(basis, a) / scale
+            return (
+                float(np.log(pair_sf(replace(joint, weights=a), goal.at)[0] + 1e-300))
+                if goal.measure == "prob"
+                else goal.value(basis, a) / scale
+            )
 
-        found = [admissible.search(objective, s, start.max(), step=1e-5) for s in _starts(admissible, start)[: 3 if goal.measure == "prob" or basis.infinite_mean else 1]]
+        found = [
+            admissible.search(objective, s, start.max(), step=1e-5)
+            for s in _starts(admissible, start)[: 3 if goal.measure == "prob" or basis.infinite_mean else 1]
+        ]
         return min((a for a in [start, *found] if admissible.shortfall(a) <= 1e-6), key=objective)
     best, count = start, 2 ** int(min(np.log2(4e6 / joint.size), 18))
     for first in (True, False):
@@ -138,14 +155,22 @@ def _modelled(basis: Basis, goal: Goal, admissible: Admissible, start: Array) ->
 def _observed(basis: Fitted, goal: Goal, admissible: Admissible, start: Array) -> Array:
     """The rows' own optimum, at the level asked or at the highest that they can bear."""
     p = goal.at if goal.measure != "prob" else goal.value(basis, start)
-    within = Goal("es" if goal.measure == "es" else "var", float(np.clip(p, min(2 * np.sqrt(basis.rows), basis.rows / 4) / basis.rows, 0.4)))
-    return _on_scenarios(_Scenarios(basis.data.rows.values, basis.data.weight / basis.rows), within, admissible, start, [start])
+    within = Goal(
+        "es" if goal.measure == "es" else "var",
+        float(np.clip(p, min(2 * np.sqrt(basis.rows), basis.rows / 4) / basis.rows, 0.4)),
+    )
+    return _on_scenarios(
+        _Scenarios(basis.data.rows.values, basis.data.weight / basis.rows), within, admissible, start, [start]
+    )
 
 
 def accurate_optimum(basis: Basis, goal: Goal, admissible: Admissible, start: Array) -> Array:
     """On data, the joint model's optimum and the rows' own are averaged as the default estimate would weigh them."""
     if goal.measure == "es" and basis.infinite_mean:
-        raise TailRiskError(f"The tail of {listed(basis.infinite_mean)} has an infinite mean, so ES is infinite. Minimise 'var' or 'prob'.")
+        raise TailRiskError(
+            f"The tail of {listed(basis.infinite_mean)} has an infinite mean, so ES is infinite. Minimise 'var' or "
+            "'prob'."
+        )
     if not start.any() or len(start) == 1:
         return start
     with collect():
@@ -159,11 +184,15 @@ def accurate_optimum(basis: Basis, goal: Goal, admissible: Admissible, start: Ar
     return mixed if admissible.shortfall(mixed) <= 1e-6 else modelled if trust > 0.5 else observed
 
 
-def choose(basis: Basis, goal: Goal, admissible: Admissible, method: str) -> tuple[tuple[Array, float], tuple[Array, float], float]:
+def choose(
+    basis: Basis, goal: Goal, admissible: Admissible, method: str
+) -> tuple[tuple[Array, float], tuple[Array, float], float]:
     """The method's weights and value, the asymptotic rule's, and what that rule costs against the best found."""
     arguments.count(len(basis.labels), "To optimise, the number of columns", 1, MOST_OPTIMIZED_COLUMNS)
     if short := [label for label, weight in zip(basis.labels, basis.given_weights, strict=True) if weight < 0]:
-        raise TailRiskError(f"optimize chooses non-negative weights, but {listed(short)} has a negative one. Negate the column instead.")
+        raise TailRiskError(
+            f"optimize chooses non-negative weights, but {listed(short)} has a negative one. Negate the column instead."
+        )
     start = two_stage(basis, admissible)
     found = {"asymptotic": start, "auto": accurate_optimum(basis, goal, admissible, start)}
     if method == "extreme_risk_index":

@@ -43,24 +43,26 @@ def joint_exceedance(basis: Basis, shares: Array, thresholds: Array, p: Array) -
     survey = Survey.of(basis.problem(), 2**16)
     totals = [Draws(total, survey.draws.weight) for total in (survey.losses @ shares).T]
     own, nearer = np.transpose([draws.isf([q, min(2.7 * q, 0.99)]) for draws, q in zip(totals, p, strict=True)])
-    outcome = _Both(shares, thresholds if np.isinf(basis.rows) else own, np.maximum(own - nearer, 1e-9 * np.abs(own) + 1e-100))
+    outcome = _Both(
+        shares, thresholds if np.isinf(basis.rows) else own, np.maximum(own - nearer, 1e-9 * np.abs(own) + 1e-100)
+    )
     slopes = (shares / outcome.spreads) @ np.array([[0.8, 0.2, 0.5], [0.2, 0.8, 0.5]])
     joint = float(basis.solve(basis.problem(outcome, slopes=slopes.T)).sf(np.zeros(1))[0])
     if isinstance(basis, Fitted):
         values, weight = basis.data.rows.values * basis.weights @ shares, basis.data.weight
         above = values > [Sample.of(column, weight).isf(q) for column, q in zip(values.T, p, strict=True)]
-        count = weight @ above.all(axis=1)
+        count = float(weight @ above.all(axis=1))
         joint += (count / basis.rows - joint) / (1 + (_ENOUGH_ROWS / max(count, joint * basis.rows, 1e-9)) ** 2)
     return min(joint, float(p.min()))
 
 
 def by_theorem(basis: Basis, shares: Array) -> tuple[float, float, Verdict]:
-    """chi and chibar by Theorem 3.1, and whether it applies."""
+    """Chi and chibar by Theorem 3.1, and whether it applies."""
     plain = basis.plain
     scales = np.array([gaussian_parameters(plain, i)[1] for i in plain.varying]) * plain.weights[plain.varying]
     if isinstance(basis, RandomlyWeighted):
         scales *= [basis.factors[i].support[1] for i in plain.varying]
-    chibar = portfolio_chibar(*shares[plain.varying].T, scales)
+    chibar = portfolio_chibar(shares[plain.varying, 0], shares[plain.varying, 1], scales)
     return float(chibar > 1 - 1e-12), chibar, assumptions.gaussian_like(plain)
 
 
@@ -80,7 +82,9 @@ def from_data(basis: Basis, shares: Array) -> Array:
 def portfolios(basis: Basis, shares: Array, p: float, thresholds: Array | None) -> tuple[Array, float]:
     """Each portfolio's VaR, ES, threshold and probability of exceeding it; and the probability that both do."""
     if shares.min() < 0 or not shares[basis.varying].any(axis=0).all():
-        raise TailRiskError("The shares of first and second must not be negative, and each must take part of a column that varies.")
+        raise TailRiskError(
+            "The shares of first and second must not be negative, and each must take part of a column that varies."
+        )
     at, figures = np.array([p]), []
     for i, share in enumerate(shares.T):
         held = basis.with_weights(basis.weights * share)

@@ -30,7 +30,10 @@ _MOST_PAIRS = 15
 
 def _image(draw: Callable[[Any], Any]) -> str | None:
     """A plot as the address of an inline SVG image, in which no text can act as markup; None if it does not apply."""
-    figure, buffer = require("matplotlib.figure", "report").Figure(figsize=(5.6, 3.7), layout="constrained"), io.BytesIO()
+    figure, buffer = (
+        require("matplotlib.figure", "report").Figure(figsize=(5.6, 3.7), layout="constrained"),
+        io.BytesIO(),
+    )
     try:
         draw(figure.subplots())
     except TailRiskError:
@@ -58,7 +61,8 @@ def _settings(basis: Basis) -> dict[str, Any]:
             "threshold": chosen.thresholds or chosen.total_threshold,
             "family": chosen.family,
             "copula": "auto" if chosen.copula is None else getattr(chosen.copula, "__name__", chosen.copula),
-            "limits": {label: limit[0] if isinstance(limit, list) else limit for label, limit in layout.limits.items()} or None,
+            "limits": {label: limit[0] if isinstance(limit, list) else limit for label, limit in layout.limits.items()}
+            or None,
             "complete rows": plain.rows,
         }
     return settings | {"rng": basis.seed}
@@ -80,7 +84,11 @@ def _content(model: Analysis, levels: Any, level: float) -> dict[str, Any]:
     claims = model._of(basis.parent) if isinstance(basis, Compounded) else model
     measure = "var" if basis.infinite_mean else "es"
     shares = claims.allocation_table(level, measure) if len(claims._basis.varying) > 1 else None
-    summary, methods, pairs = model.summary(levels), model.compare(level) if claims is model else claims.compare(level), _dependence(claims)
+    summary, methods, pairs = (
+        model.summary(levels),
+        model.compare(level) if claims is model else claims.compare(level),
+        _dependence(claims),
+    )
     return {
         "level": level,
         "summary": _rows(summary),
@@ -116,13 +124,19 @@ def write_report(model: Analysis, path: Path, levels: Any, level: float | None, 
     level = arguments.level(level) if level is not None else 0.995 if 0.995 in levels else float(levels.max())
     with collect() as notes:
         content = _content(model, np.union1d(levels, [level]), level)
-    environment = jinja.Environment(autoescape=True, undefined=jinja.StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    environment = jinja.Environment(
+        autoescape=True, undefined=jinja.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
     environment.filters["number"] = lambda value: "infinite" if value == np.inf else number(float(value)) or "–"
     environment.filters["percent"] = lambda value, digits=0: "–" if np.isnan(value) else f"{value:.{digits}%}"
     environment.filters["level"] = lambda value: f"{100 * value:.8g}%"
     environment.filters["name"] = lambda label: " / ".join(map(str, label)) if isinstance(label, tuple) else str(label)
-    versions = {"pdtail": VERSION, "Python": platform.python_version()} | {n: metadata.version(n) for n in ("pandas", "numpy", "scipy", "statsmodels")}
-    page = environment.from_string(resources.files(__package__).joinpath("report.html.jinja").read_text(encoding="utf-8")).render(
+    versions = {"pdtail": VERSION, "Python": platform.python_version()} | {
+        n: metadata.version(n) for n in ("pandas", "numpy", "scipy", "statsmodels")
+    }
+    page = environment.from_string(
+        resources.files(__package__).joinpath("report.html.jinja").read_text(encoding="utf-8")
+    ).render(
         content,
         title=title,
         today=datetime.date.today(),

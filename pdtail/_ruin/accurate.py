@@ -34,7 +34,11 @@ class _Deficit:
     def __call__(self, losses: Array, extra: Array) -> Array:
         if self.terms.law is not None:
             return worst_deficit(losses, self.terms, self.terms.discounts_at(extra[:, -self.terms.horizon :]))
-        return worst_deficit(losses, self.terms, self.ranked[scenario_at(extra[:, -1], len(self.ranked))] if len(self.ranked) > 1 else self.ranked)
+        return worst_deficit(
+            losses,
+            self.terms,
+            self.ranked[scenario_at(extra[:, -1], len(self.ranked))] if len(self.ranked) > 1 else self.ranked,
+        )
 
 
 def _simulated(basis: Basis, terms: Terms) -> Distribution:
@@ -60,7 +64,7 @@ def paired_rows(basis: Basis, terms: Terms) -> tuple[Fitted, Array, Array]:
 def _paired(basis: Basis, terms: Terms) -> Distribution:
     """Each row has its own deficit, whose tail is fitted like any other: no model of the dependence is needed."""
     fitted, losses, discounts = paired_rows(basis, terms)
-    censored = fitted.data.rows.censored[:, : terms.horizon].any(axis=1)
+    censored = np.asarray(fitted.data.rows.censored[:, : terms.horizon].any(axis=1))
     sample = Sample.of(worst_deficit(losses, terms, discounts), fitted.data.weight, censored)
     return SeriesFit(sample, None, fitted.settings.family, "the deficit").distribution
 

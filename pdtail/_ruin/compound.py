@@ -41,7 +41,9 @@ def compound_curve(claim: Curve, frequency: Frequency, rough: bool) -> Curve:
     count = frequency.mean
     typical = claim.isf((np.arange(2000) + 0.5) / 2000)
     typical = np.minimum(typical, claim.isf(min(0.3 / count, 0.3) * max(float(claim.sf(0.0)), 1e-12)))
-    span = count * abs(typical.mean()) + 8 * np.sqrt(frequency.variance * typical.mean() ** 2 + max(count, 1) * np.mean(typical**2))
+    span = count * abs(typical.mean()) + 8 * np.sqrt(
+        frequency.variance * typical.mean() ** 2 + max(count, 1) * np.mean(typical**2)
+    )
     span = span or float(np.abs(claim.isf(np.array([1 - 1e-6, 1e-6]))).max())
     if not span:
         return Curve.constant(0.0)
@@ -90,6 +92,10 @@ class Compounded(Basis):
         """A claim's heaviest tail, which the total inherits."""
         leading = regime_of(self.parent).leading
         return (self.parent.tails[leading[0] if len(leading) else 0],)
+
+    def doubtful_means(self, total_only: bool) -> list:
+        """Those of the claims."""
+        return self.parent.doubtful_means(total_only)
 
     @property
     def infinite_mean(self) -> list:

@@ -13,7 +13,17 @@ from pdtail._input.summary import INDEX
 from pdtail._numerics import Array
 
 MOST_CLAIMS = 1_000_000
-_ALIASES = {"Y": "YE", "A": "YE", "year": "YE", "Q": "QE", "quarter": "QE", "M": "ME", "month": "ME", "week": "W", "day": "D"}
+_ALIASES = {
+    "Y": "YE",
+    "A": "YE",
+    "year": "YE",
+    "Q": "QE",
+    "quarter": "QE",
+    "M": "ME",
+    "month": "ME",
+    "week": "W",
+    "day": "D",
+}
 _ORDINARY_GAP = 5.0  # in mean waiting times: a longer gap at either end means that the period was not wholly observed
 
 
@@ -65,14 +75,18 @@ def _offset(period: Any) -> Any:
             return offset
     except (TypeError, ValueError):
         pass
-    raise TailRiskError(f"period must be a pandas frequency of a day or more, such as 'YE', 'QE' or 'ME'; got {period!r}.")
+    raise TailRiskError(
+        f"period must be a pandas frequency of a day or more, such as 'YE', 'QE' or 'ME'; got {period!r}."
+    )
 
 
 def _calendar(calendars: dict[Hashable, pd.Series], on: Hashable | None) -> tuple[str, pd.Series]:
     if on is None:
         dated = [label for label, days in calendars.items() if days.index.dtype.kind == "M"] or list(calendars)
         if not dated or len(dated) > 1 and INDEX not in dated:
-            raise TailRiskError("Say which column holds the claims' dates, with on=; or give frequency= instead of period=.")
+            raise TailRiskError(
+                "Say which column holds the claims' dates, with on=; or give frequency= instead of period=."
+            )
         on = dated[0]
     if on not in calendars:
         others = [label for label in calendars if label != INDEX]
@@ -94,7 +108,9 @@ def _window(days: pd.Series, offset: Any, start: Any, end: Any) -> pd.DataFrame:
     except (TypeError, ValueError):
         raise TailRiskError(f"start and end must be dates; got {start!r} and {end!r}.") from None
     if (ends[0] or first) > first or (ends[1] or last) < last:
-        raise TailRiskError(f"Claims run from {first:%Y-%m-%d} to {last:%Y-%m-%d}, outside start and end. Filter the frame first.")
+        raise TailRiskError(
+            f"Claims run from {first:%Y-%m-%d} to {last:%Y-%m-%d}, outside start and end. Filter the frame first."
+        )
     calendar = pd.date_range((ends[0] or first) - 2 * offset, (ends[1] or last) + 2 * offset, freq="D")
     table = pd.DataFrame({"claims": days.reindex(calendar, fill_value=0)})
     period = table.groupby(pd.Grouper(freq=offset)).ngroup()
@@ -105,21 +121,32 @@ def _window(days: pd.Series, offset: Any, start: Any, end: Any) -> pd.DataFrame:
     return table.assign(observed=(calendar >= low) & (calendar <= high), period=period)
 
 
-def estimated_frequency(calendars: dict[Hashable, pd.Series], period: Any, on: Hashable | None, start: Any, end: Any) -> Frequency:
+def estimated_frequency(
+    calendars: dict[Hashable, pd.Series], period: Any, on: Hashable | None, start: Any, end: Any
+) -> Frequency:
     """Poisson, unless the counts vary significantly more than that; then negative binomial, by moments."""
     offset, (name, days) = _offset(period), _calendar(calendars, on)
     if days.index.dtype.kind != "M":
         if not offset.name.startswith("Y") or offset.n != 1:
             raise TailRiskError(f"{name} holds only years, so period must be 'YE'.")
-        years = [int(days.index[i]) if day is None else pd.Timestamp(str(day)).year for i, day in ((0, start), (-1, end))]
-        counts = days.reindex(range(min(years[0], int(days.index[0])), max(years[1], int(days.index[-1])) + 1), fill_value=0).to_numpy()
+        years = [
+            int(days.index[i]) if day is None else pd.Timestamp(str(day)).year for i, day in ((0, start), (-1, end))
+        ]
+        counts = days.reindex(
+            range(min(years[0], int(days.index[0])), max(years[1], int(days.index[-1])) + 1), fill_value=0
+        ).to_numpy()
         exposure = np.ones(len(counts))
     else:
         by_period = _window(days, offset, start, end).groupby("period").agg({"claims": "sum", "observed": "mean"})
         counts, exposure = by_period[by_period["observed"] > 0].to_numpy(dtype=float).T
     mean, freedom = stated_frequency(counts.sum() / exposure.sum()).mean, len(counts) - 1
     if exposure.sum() < 2:
-        warn(DataWarning(f"{name} covers only {exposure.sum():.2g} periods, so the count is taken as Poisson and may vary too little. Consider frequency=."))
+        warn(
+            DataWarning(
+                f"{name} covers only {exposure.sum():.2g} periods, so the count is taken as Poisson and may vary too "
+                "little. Consider frequency=."
+            )
+        )
     statistic = float(np.sum((counts - mean * exposure) ** 2 / (mean * exposure)))
     if exposure.sum() >= 2 and chdtrc(freedom, statistic) < 0.05:
         return Frequency("negative binomial", mean, mean * statistic / freedom, float(exposure.sum()))

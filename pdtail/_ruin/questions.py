@@ -28,7 +28,9 @@ def capitals(value: Any) -> Array:
     """One initial capital or several."""
     array = arguments.numbers(value, "capital")
     if array.min() < 0:
-        raise TailRiskError(f"capital must not be negative, but is {array.min():g}: the company would be ruined already.")
+        raise TailRiskError(
+            f"capital must not be negative, but is {array.min():g}: the company would be ruined already."
+        )
     return array
 
 
@@ -36,7 +38,9 @@ def probabilities(value: Any) -> Array:
     """One ruin probability or several."""
     array = arguments.numbers(value, "probability")
     for p in array[(array < 1e-20) | (array > 0.5)]:
-        hint = f" It looks like a confidence level: did you mean {1 - p:.10g}?" if 0.5 < p < 1 else " Write 0.5% as 0.005."
+        hint = (
+            f" It looks like a confidence level: did you mean {1 - p:.10g}?" if 0.5 < p < 1 else " Write 0.5% as 0.005."
+        )
         raise TailRiskError(f"probability must lie between 1e-20 and 0.5, not {p:g}.{hint}")
     return array
 
@@ -47,13 +51,16 @@ def terms_for(basis: Basis, horizon: int, premium: Any, rates: Any, periods: str
     if terms.premium.any():
         whole = np.array([1 - 1e-9])
         if terms.by_column:
-            expected = np.mean([w * m.tail_mean(whole)[0] for w, m in zip(basis.weights[:horizon], basis.joint.margins, strict=False)])
+            expected = np.mean(
+                [w * m.tail_mean(whole)[0] for w, m in zip(basis.weights[:horizon], basis.joint.margins, strict=False)]
+            )
         else:
             expected = total_curve(basis).tail_mean(whole)[0]
         if terms.premium.mean() < expected - 1e-3 * abs(expected):
             warn(
                 DataWarning(
-                    f"The premium, {terms.premium.mean():.6g} a period, is below the expected loss of {expected:.6g}, so the "
+                    f"The premium, {terms.premium.mean():.6g} a period, is below the expected loss of {expected:.6g}, "
+                    "so the "
                     "capital drains away on average. Check that both refer to the same period."
                 )
             )
@@ -78,7 +85,11 @@ def ruin(basis: Basis, capital: Array, ends: list[int], terms: Terms, method: st
     result[:, order] = np.maximum.accumulate(result[:, order], axis=1)
     check_reach(basis, result)
     if method not in THEOREMS and ((result > 0) & (result < 1e-22)).any():
-        warn(PrecisionWarning("Ruin probabilities below 1e-22 give the order of magnitude at best. Use a theorem for those."))
+        warn(
+            PrecisionWarning(
+                "Ruin probabilities below 1e-22 give the order of magnitude at best. Use a theorem for those."
+            )
+        )
     return result
 
 

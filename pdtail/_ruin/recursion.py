@@ -35,7 +35,9 @@ def _quantiles(values: Array, survival: Array) -> Array:
     scores, first = np.unique(np.round(scores[last], 7), return_index=True)
     if len(scores) < 2:
         return np.full(len(EVEN_SCORES), values[-1])
-    return np.maximum.accumulate(PchipInterpolator(scores, values[last][first])(np.clip(EVEN_SCORES, scores[0], scores[-1])))
+    return np.maximum.accumulate(
+        PchipInterpolator(scores, values[last][first])(np.clip(EVEN_SCORES, scores[0], scores[-1]))
+    )
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,9 @@ def required_capital(loss: Curve, terms: Terms, rough: bool) -> Iterator[Curve]:
     needed = np.zeros(len(EVEN_SCORES))
     for k in tracked(range(terms.horizon - 1, -1, -1), "periods"):
         later = np.maximum(needed, 0)
-        needed = (claims + later if later[0] == later[-1] or claims[0] == claims[-1] else grid.add(claims, later)) - terms.premium[k]
+        needed = (
+            claims + later if later[0] == later[-1] or claims[0] == claims[-1] else grid.add(claims, later)
+        ) - terms.premium[k]
         if terms.law is not None:
             needed = grid.discount(needed, terms.law)
         elif terms.paths is not None:

@@ -41,7 +41,9 @@ class Terms:
 
     def until(self, horizon: int) -> "Terms":
         """The first periods only."""
-        return replace(self, premium=self.premium[:horizon], paths=None if self.paths is None else self.paths[:, :horizon])
+        return replace(
+            self, premium=self.premium[:horizon], paths=None if self.paths is None else self.paths[:, :horizon]
+        )
 
     @cached_property
     def discounts(self) -> Array:
@@ -60,22 +62,34 @@ class Terms:
 def _by_period(value: Any, name: str, horizon: int, also: int | None) -> Array:
     array = arguments.numbers(value, name)
     if np.ndim(value) and len(array) not in (horizon, also):
-        raise TailRiskError(f"{name} has {len(array)} values for a horizon of {horizon}. Give one number, or one per period.")
+        raise TailRiskError(
+            f"{name} has {len(array)} values for a horizon of {horizon}. Give one number, or one per period."
+        )
     return array[:horizon] if np.ndim(value) else np.repeat(array, horizon)
 
 
 def _check_rates(rates: Array, typical: float) -> None:
     if rates.min() <= -1:
-        raise TailRiskError(f"rates reaches {rates.min():g}, and a rate at or below -1 wipes out the capital. Write 3% as 0.03.")
+        raise TailRiskError(
+            f"rates reaches {rates.min():g}, and a rate at or below -1 wipes out the capital. Write 3% as 0.03."
+        )
     if typical >= 0.5:
-        warn(DataWarning(f"rates are typically {typical:.3g}, which is {typical:.0%} a period. If they are percentages, divide by 100."))
+        warn(
+            DataWarning(
+                f"rates are typically {typical:.3g}, which is {typical:.0%} a period. If they are percentages, divide "
+                "by 100."
+            )
+        )
 
 
 def _law(rates: Any) -> Factor:
     factor = Factor.of(rates, "rates")
     if factor.law is not None and factor.support[0] <= -1:
         if (chance := 1 - float(factor.law.sf(-1.0))) > _NEGLIGIBLE:
-            raise TailRiskError(f"rates is at or below -1 with probability {chance:.2g}. Use a distribution above -1, such as lognorm(s, loc=-1).")
+            raise TailRiskError(
+                f"rates is at or below -1 with probability {chance:.2g}. Use a distribution above -1, such as "
+                "lognorm(s, loc=-1)."
+            )
         factor = replace(factor, values=np.maximum(factor.values, _LOWEST_RATE))
     _check_rates(factor.values, float(np.median(np.abs(factor.at_score(np.linspace(-1, 1, 9))))))
     return factor
@@ -87,7 +101,10 @@ def _paths(rates: Any, basis: Basis, horizon: int, by_column: bool) -> tuple[Arr
     if by_column and set(basis.labels) <= set(table.columns):
         table = table[list(basis.labels)]
     if table.shape[1] < horizon:
-        raise TailRiskError(f"rates has {table.shape[1]} columns for a horizon of {horizon}. Give a row per path and a column per period.")
+        raise TailRiskError(
+            f"rates has {table.shape[1]} columns for a horizon of {horizon}. Give a row per path and a column per "
+            "period."
+        )
     index = basis.data.index if by_column and isinstance(basis, Fitted) and isinstance(rates, pd.DataFrame) else None
     if index is not None and len(index) == len(table):
         if not index.equals(table.index) and index.is_unique and index.isin(table.index).all():
@@ -98,7 +115,9 @@ def _paths(rates: Any, basis: Basis, horizon: int, by_column: bool) -> tuple[Arr
     except (TypeError, ValueError):
         paths = np.full((1, 1), np.nan)
     if not paths.size or not np.isfinite(paths).all():
-        raise TailRiskError("rates must hold a finite number in every cell, with a row per path and a column per period.")
+        raise TailRiskError(
+            "rates must hold a finite number in every cell, with a row per path and a column per period."
+        )
     return paths, paired
 
 
@@ -107,15 +126,23 @@ def checked_terms(basis: Basis, horizon: int, premium: Any, rates: Any, periods:
     by_column = arguments.choice(periods, "periods", ("rows", "columns")) == "columns"
     columns = len(basis.labels) if by_column else None
     if columns is not None and horizon > columns:
-        raise TailRiskError(f"horizon is {horizon}, but with periods='columns' there are only {columns} periods. Shorten it.")
+        raise TailRiskError(
+            f"horizon is {horizon}, but with periods='columns' there are only {columns} periods. Shorten it."
+        )
     premiums = _by_period(premium, "premium", horizon, columns)
     if premiums.min() < 0:
-        raise TailRiskError(f"premium must not be negative, but reaches {premiums.min():g}. Add fixed costs to the losses instead.")
+        raise TailRiskError(
+            f"premium must not be negative, but reaches {premiums.min():g}. Add fixed costs to the losses instead."
+        )
     if is_distribution(rates) or isinstance(rates, pd.Series):
         terms = Terms(premiums, None, _law(rates), False, by_column)
     else:
         table = isinstance(rates, pd.DataFrame) or isinstance(rates, np.ndarray) and rates.ndim == 2
-        paths, paired = _paths(rates, basis, horizon, by_column) if table else (_by_period(rates, "rates", horizon, columns)[None], False)
+        paths, paired = (
+            _paths(rates, basis, horizon, by_column)
+            if table
+            else (_by_period(rates, "rates", horizon, columns)[None], False)
+        )
         _check_rates(paths, float(np.median(np.abs(paths))))
         terms = Terms(premiums, paths, None, paired, by_column)
     if by_column or terms.paths is not None and len(terms.paths) > 1:

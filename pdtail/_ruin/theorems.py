@@ -52,7 +52,11 @@ class Setting:
     def period_sf(self, k: int, x: Array) -> Array:
         """The probability that period `k`'s loss less its premium exceeds `x`."""
         x = x + self.terms.premium[k]
-        return self.basis.joint.margins[k].sf(x / self.basis.weights[k]) if self.terms.by_column else total_curve(self.basis).sf(x)
+        return (
+            self.basis.joint.margins[k].sf(x / self.basis.weights[k])
+            if self.terms.by_column
+            else total_curve(self.basis).sf(x)
+        )
 
     def distribution(self, formula: Callable[[Array], Array]) -> FromSurvival:
         """A formula for the ruin probability, made invertible."""
@@ -66,7 +70,11 @@ class Setting:
             moments = (probabilities @ (1 + rates) ** -self.alpha) ** np.arange(1, self.terms.horizon + 1)
         if dependent and self.terms.by_column and self.terms.horizon > 1:
             limit, order = limit_measure(self.claims), np.argsort(discounts.sum(axis=1))
-            spread = order[((np.arange(_MOST_PATHS) + 0.5) * len(order) / _MOST_PATHS).astype(int)] if len(order) > _MOST_PATHS else order
+            spread = (
+                order[((np.arange(_MOST_PATHS) + 0.5) * len(order) / _MOST_PATHS).astype(int)]
+                if len(order) > _MOST_PATHS
+                else order
+            )
             q = discounted_q(limit.points, limit.alpha, discounts[spread], limit.mass)
         return self.distribution(lambda x: q * moments @ [self.period_sf(k, x) for k in range(len(moments))])
 
@@ -75,22 +83,34 @@ class Setting:
         if not self.terms.paired:
             return self.terms.discounts
         fitted, losses, discounts = paired_rows(self.basis, self.terms)
-        return discounts[largest_rows(np.abs(losses[:, : self.terms.horizon]).sum(axis=1), fitted.data.weight, default_count(fitted.rows))[0]]
+        return discounts[
+            largest_rows(
+                np.abs(losses[:, : self.terms.horizon]).sum(axis=1), fitted.data.weight, default_count(fitted.rows)
+            )[0]
+        ]
 
     def sum_of_products(self) -> FromSurvival:
         """``sum P(Y_k X_k > x)``."""
         nodes = [Factor(np.sort(column)).nodes for column in self.terms.discounts.T]
-        return self.distribution(lambda x: np.sum([self.period_sf(k, x[:, None] / y) @ mass for k, (y, mass) in enumerate(nodes)], axis=0))
+        return self.distribution(
+            lambda x: np.sum([self.period_sf(k, x[:, None] / y) @ mass for k, (y, mass) in enumerate(nodes)], axis=0)
+        )
 
     @cached_property
     def products(self) -> Fitted:
         """A model fitted to the discounted claims of paired rows."""
         if not self.terms.paired:
-            raise TailRiskError("method='joint_variation' needs periods='columns' and a DataFrame of rates on the losses' own index.")
+            raise TailRiskError(
+                "method='joint_variation' needs periods='columns' and a DataFrame of rates on the losses' own index."
+            )
         assert isinstance(self.claims, Fitted)
         fitted, losses, discounts = paired_rows(self.basis, self.terms)
         values, data = (losses[:, : self.terms.horizon] - self.terms.premium) * discounts, self.claims.data
-        data = replace(data, layout=replace(data.layout, weights=np.ones(values.shape[1])), rows=replace(data.rows, values=values, total=values.sum(axis=1)))
+        data = replace(
+            data,
+            layout=replace(data.layout, weights=np.ones(values.shape[1])),
+            rows=replace(data.rows, values=values, total=values.sum(axis=1)),
+        )
         return Fitted(data.reweighted(data.weight), Settings(fitted.settings.family, seed=fitted.seed))
 
     @cached_property
@@ -110,7 +130,10 @@ class Setting:
         order = self.discount_index
         if np.isinf(order):
             return Verdict(True, "the discount factors have moments of every order")
-        return Verdict(order > self.alpha, f"the discount factors have moments only below order {order:.3g}, against alpha {self.alpha:.3g}")
+        return Verdict(
+            order > self.alpha,
+            f"the discount factors have moments only below order {order:.3g}, against alpha {self.alpha:.3g}",
+        )
 
     def independent_rates(self, same_period: bool = False) -> Verdict:
         """That rates are independent of claims: in every period, or in the same one."""
@@ -120,18 +143,26 @@ class Setting:
         losses = losses[:, : self.terms.horizon]
         pairs = [(losses[:, k], discounts[:, k if same_period else -1]) for k in range(self.terms.horizon)]
         least = min((spearmanr(a, b).pvalue for a, b in pairs if np.ptp(a) and np.ptp(b)), default=1.0) * len(pairs)
-        return Verdict(least > 0.005, f"the paired rates {'show no dependence on' if least > 0.005 else 'depend on'} the claims")
+        return Verdict(
+            least > 0.005, f"the paired rates {'show no dependence on' if least > 0.005 else 'depend on'} the claims"
+        )
 
     def separate_periods(self) -> Verdict:
         """That large claims of different periods do not come together."""
-        return assumptions.separate_extremes(self.claims) if self.terms.by_column else Verdict(True, "periods are independent")
+        return (
+            assumptions.separate_extremes(self.claims)
+            if self.terms.by_column
+            else Verdict(True, "periods are independent")
+        )
 
     def extreme_together(self) -> bool:
         """Whether the largest paired claims come with ever larger discount factors."""
         if not self.terms.paired:
             return False
         last = self.terms.discounts[:, -1]
-        share = np.mean(self.discounts_given_large_claims()[:, -1] > np.quantile(last, 1 - default_count(len(last)) / len(last)))
+        share = np.mean(
+            self.discounts_given_large_claims()[:, -1] > np.quantile(last, 1 - default_count(len(last)) / len(last))
+        )
         return bool(share > 0.3 and self.discount_index < 10)
 
 
@@ -149,24 +180,38 @@ def _pareto(s: Setting) -> Verdict:
 
 def _together(s: Setting, wanted: bool) -> Verdict:
     found = s.extreme_together()
-    return Verdict(found == wanted, f"the largest claims and discount factors {'come' if found else 'do not come'} together")
+    return Verdict(
+        found == wanted, f"the largest claims and discount factors {'come' if found else 'do not come'} together"
+    )
 
 
 def _light_enough(s: Setting) -> Verdict:
-    return s.moments_exist() if regime_of(s.claims).xi > 0 or np.isinf(s.discount_index) else Verdict(False, "the discount factors are heavier than the claims")
+    return (
+        s.moments_exist()
+        if regime_of(s.claims).xi > 0 or np.isinf(s.discount_index)
+        else Verdict(False, "the discount factors are heavier than the claims")
+    )
 
 
 THEOREMS = {
     "first_order": Theorem(
-        Setting.sum_of_products, lambda s: all_of(assumptions.heavy_tails(s.claims), s.separate_periods(), s.independent_rates(), _light_enough(s))
+        Setting.sum_of_products,
+        lambda s: all_of(
+            assumptions.heavy_tails(s.claims), s.separate_periods(), s.independent_rates(), _light_enough(s)
+        ),
     ),
-    "regular_variation": Theorem(lambda s: s.breiman(s.terms.discounts), lambda s: all_of(_pareto(s), s.independent_rates(), s.moments_exist())),
+    "regular_variation": Theorem(
+        lambda s: s.breiman(s.terms.discounts), lambda s: all_of(_pareto(s), s.independent_rates(), s.moments_exist())
+    ),
     "asymptotic_independence": Theorem(
-        lambda s: s.breiman(s.discounts_given_large_claims()), lambda s: all_of(_pareto(s), _together(s, False), s.moments_exist())
+        lambda s: s.breiman(s.discounts_given_large_claims()),
+        lambda s: all_of(_pareto(s), _together(s, False), s.moments_exist()),
     ),
     "predictable": Theorem(
         lambda s: s.breiman(s.terms.discounts, dependent=False),
         lambda s: all_of(_pareto(s), s.separate_periods(), s.independent_rates(same_period=True), s.moments_exist()),
     ),
-    "joint_variation": Theorem(lambda s: regular_variation(s.products), lambda s: all_of(_pareto(s), _together(s, True))),
+    "joint_variation": Theorem(
+        lambda s: regular_variation(s.products), lambda s: all_of(_pareto(s), _together(s, True))
+    ),
 }

@@ -42,7 +42,7 @@ class Copula(ABC):
         return self._draw(np.minimum(u, 1 - 2.0**-53), size, np.full(n, -1), np.zeros(n), rng)
 
     def _for(self, labels: Sequence[Hashable]) -> "Copula":
-        """This copula, checked against the columns and with its parameters in their order."""
+        """The copula, checked against the columns and with its parameters in their order."""
         if self._size not in (None, len(labels)):
             raise TailRiskError(
                 f"The copula has parameters for {self._size} columns, but the model has {len(labels)}. "

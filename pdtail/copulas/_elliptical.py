@@ -66,7 +66,8 @@ class Elliptical(Copula):
         super()._for(labels)
         if self._size is None and len(labels) > 1 and self.corr < -1 / (len(labels) - 1) - 1e-12:
             raise TailRiskError(
-                f"{len(labels)} columns cannot all have correlation {self.corr:g}: the least is {-1 / (len(labels) - 1):.4g}."
+                f"{len(labels)} columns cannot all have correlation {self.corr:g}: the least is "
+                f"{-1 / (len(labels) - 1):.4g}."
             )
         if not isinstance(self.corr, pd.DataFrame):
             return self

@@ -25,6 +25,7 @@ def as_copula(copula: Any) -> Copula:
     if name == "ExtremeValueCopula" and type(copula.transform).__name__ == "AsymLogistic" and len(copula.args) == 3:
         return AsymmetricLogistic(copula.args[2], copula.args[1::-1])
     raise TailRiskError(
-        f"{copula!r:.80} is not a copula that pdtail can use. Pass an object from pdtail.copulas, such as Gaussian(0.5), "
+        f"{copula!r:.80} is not a copula that pdtail can use. Pass an object from pdtail.copulas, such as "
+        "Gaussian(0.5), "
         "or statsmodels' copula of the same family with its parameters set."
     )

@@ -18,7 +18,11 @@ from pdtail.theory._regular_variation import checked_logistic, logistic_extremes
 def _log_stable(r: float, u: Array) -> Array:
     """``r * log(V)`` for V with Laplace transform ``exp(-t**r)``, by Kanter's formula from two uniforms a row."""
     angle = np.pi * u[:, 0]
-    return r * np.log(np.sin(r * angle)) + (1 - r) * np.log(np.sin((1 - r) * angle) / -np.log(u[:, 1])) - np.log(np.sin(angle))
+    return (
+        r * np.log(np.sin(r * angle))
+        + (1 - r) * np.log(np.sin((1 - r) * angle) / -np.log(u[:, 1]))
+        - np.log(np.sin(angle))
+    )
 
 
 def _log_tilted_stable(r: float, s: Array, u: Array, rng: np.random.Generator) -> Array:
@@ -73,7 +77,9 @@ class _Frailty(Copula):
         first, second = (np.clip(-log_ndtr(z), 1e-305, 1e4) for z in (at, other))
         log_ratio = (np.log(theirs) - np.log(own) + np.log(second) - np.log(first)) / self.r
         spread = np.logaddexp(0, log_ratio)
-        joint = np.where(log_ratio > 30, theirs * second - own * first, own * first * np.expm1(np.minimum(self.r * spread, 40)))
+        joint = np.where(
+            log_ratio > 30, theirs * second - own * first, own * first * np.expm1(np.minimum(self.r * spread, 40))
+        )
         with np.errstate(divide="ignore"):
             log_below = np.log1p(own * np.expm1((self.r - 1) * spread)) - (1 - theirs) * second - joint
         log_below = np.where(other == np.inf, 0, log_below)
@@ -89,7 +95,11 @@ class _Frailty(Copula):
         chi = large + small - large * (1 + (small / np.maximum(large, 1e-300)) ** (1 / self.r)) ** self.r
         chi = np.where(chi > 1e-12, chi, 0)
         upper, lower = np.outer(signs > 0, signs > 0), np.outer(signs < 0, signs < 0)
-        eta = np.where(chi == 0, 0.5, np.where(upper, 1.0, np.where(lower, 1 / (2 - chi), np.where(large < 1, 0.5, self.r / (1 + self.r)))))
+        eta = np.where(
+            chi == 0,
+            0.5,
+            np.where(upper, 1.0, np.where(lower, 1 / (2 - chi), np.where(large < 1, 0.5, self.r / (1 + self.r)))),
+        )
         return chi * upper, eta
 
 

@@ -76,7 +76,10 @@ def discounted_q_bounds(
     moments = powers.mean(axis=0)
     most, least = moments.max(), moments.min()
     if tail_weights is not None:
-        most = least = np.average(moments, weights=per_risk(discounts=moments, tail_weights=positives(tail_weights, "tail_weights", zero=True))[1])
+        most = least = np.average(
+            moments,
+            weights=per_risk(discounts=moments, tail_weights=positives(tail_weights, "tail_weights", zero=True))[1],
+        )
     return float(q * powers.min(axis=1).mean() / most), float(q * powers.max(axis=1).mean() / least)
 
 
@@ -116,7 +119,9 @@ def product_index(alpha: float, beta: float) -> float:
     return 1 / (1 / positive(alpha, "alpha") + 1 / positive(beta, "beta"))
 
 
-def random_matrix_tails(angles: ArrayLike, alpha: float, matrices: ArrayLike, weights: ArrayLike | None = None) -> Array:
+def random_matrix_tails(
+    angles: ArrayLike, alpha: float, matrices: ArrayLike, weights: ArrayLike | None = None
+) -> Array:
     """The limit of ``P((M X)_k > x) / P(|X| > x)`` for each row k of a random matrix M (Theorem 13).
 
     Parameters
@@ -133,11 +138,15 @@ def random_matrix_tails(angles: ArrayLike, alpha: float, matrices: ArrayLike, we
     points, mass = checked_measure(angles, weights)
     scenarios = np.array(matrices, dtype=float, ndmin=3)
     same_length(angles=points[0], matrices=scenarios[0, 0])
-    indices = _portfolio_indices(points, mass, matrix(scenarios.reshape(-1, points.shape[1]), "matrices"), positive(alpha, "alpha"))
+    indices = _portfolio_indices(
+        points, mass, matrix(scenarios.reshape(-1, points.shape[1]), "matrices"), positive(alpha, "alpha")
+    )
     return indices.reshape(scenarios.shape[:2]).mean(axis=0)
 
 
-def discounted_var_ratio(angles: ArrayLike, alpha: float, discounts: ArrayLike, weights: ArrayLike | None = None) -> float:
+def discounted_var_ratio(
+    angles: ArrayLike, alpha: float, discounts: ArrayLike, weights: ArrayLike | None = None
+) -> float:
     """The limit of ``VaR(sum Y_i X_i) / sum VaR(Y_i X_i)`` (Corollary 12).
 
     Under Theorem 6, pass the spectral measure of the products, discounts of 1, and `product_index` as `alpha`.

@@ -14,7 +14,9 @@ def positives(value: Any, name: str, *, zero: bool = False) -> Array:
     """Positive numbers; with `zero`, some but not all of several may be zero."""
     array = arguments.numbers(value, name)
     if array.min() < 0 or (array.min() == 0 and not zero) or (array.max() == 0 and np.ndim(value) > 0):
-        raise TailRiskError(f"{name} must be {'non-negative and not all zero' if zero else 'positive'}, not {value!r:.80}.")
+        raise TailRiskError(
+            f"{name} must be {'non-negative and not all zero' if zero else 'positive'}, not {value!r:.80}."
+        )
     return array
 
 

@@ -60,7 +60,9 @@ def gaussian_like_tail(
     return result(front + others / 2 * np.log(2 * np.pi) + (alpha.sum() + others) * np.log(z) - z * z / 2, u, log)
 
 
-def bounded_factor_tail(u: ArrayLike, factors: Sequence[Any], weights: ArrayLike, indices: ArrayLike, *, log: bool = False) -> Any:
+def bounded_factor_tail(
+    u: ArrayLike, factors: Sequence[Any], weights: ArrayLike, indices: ArrayLike, *, log: bool = False
+) -> Any:
     """The tail near 1 of both ``sum weights_i S_i`` and ``prod S_i ** weights_i``, which agree (Theorem 2.1).
 
     Parameters
@@ -89,7 +91,9 @@ def bounded_factor_tail(u: ArrayLike, factors: Sequence[Any], weights: ArrayLike
     return result(front + sum(margin.log_sf(arguments.numbers(u, "u")) for margin in margins), u, log)
 
 
-def deflated_gaussian_tail(u: ArrayLike, factors: Sequence[Any], weights: ArrayLike, indices: ArrayLike, *, log: bool = False) -> Any:
+def deflated_gaussian_tail(
+    u: ArrayLike, factors: Sequence[Any], weights: ArrayLike, indices: ArrayLike, *, log: bool = False
+) -> Any:
     """The tail of ``sum weights_i sqrt(S_i) X_i`` for independent standard normal ``X_i`` (equation 5).
 
     Parameters
@@ -131,6 +135,8 @@ def portfolio_chibar(first: ArrayLike, second: ArrayLike, scales: ArrayLike = 1.
         The cosine between the scaled weight vectors.
     """
     a, b, scale = per_risk(
-        first=positives(first, "first", zero=True), second=positives(second, "second", zero=True), scales=positives(scales, "scales")
+        first=positives(first, "first", zero=True),
+        second=positives(second, "second", zero=True),
+        scales=positives(scales, "scales"),
     )
     return float(min(a * scale @ (b * scale) / (np.linalg.norm(a * scale) * np.linalg.norm(b * scale)), 1.0))

@@ -1,4 +1,4 @@
-"""Mitra and Resnick, "Aggregation of rapidly varying risks and asymptotic independence"."""
+"""Mitra and Resnick, "Aggregation of risks and asymptotic independence"."""
 
 from typing import Any
 

@@ -77,10 +77,16 @@ def spectral_q(angles: ArrayLike, alpha: float, weights: ArrayLike | None = None
     if unit <= 0:
         raise TailRiskError("No angle has a positive part, so no column has an upper tail. Check their signs.")
     with np.errstate(over="ignore"):
-        return float(mass @ np.maximum(points.sum(axis=1) / unit, 0) ** alpha / np.sum(mass @ np.maximum(points / unit, 0) ** alpha))
+        return float(
+            mass
+            @ np.maximum(points.sum(axis=1) / unit, 0) ** alpha
+            / np.sum(mass @ np.maximum(points / unit, 0) ** alpha)
+        )
 
 
-def extreme_risk_index(portfolio: ArrayLike, angles: ArrayLike, alpha: float, weights: ArrayLike | None = None) -> float:
+def extreme_risk_index(
+    portfolio: ArrayLike, angles: ArrayLike, alpha: float, weights: ArrayLike | None = None
+) -> float:
     """``E (sum y_i w_i)+ ** alpha``: the limit of ``P(sum y_i X_i > x) / P(|X| > x)``.
 
     Parameters

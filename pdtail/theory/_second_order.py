@@ -32,7 +32,13 @@ def _expansion(z: Array, log_sf: Array, log_pdf: Array, mu: Array, sigma: Array,
 
 
 def lognormal_sum_tail(
-    u: ArrayLike, mu: ArrayLike = 0.0, sigma: ArrayLike = 1.0, corr: ArrayLike = 0.0, *, order: int = 2, log: bool = False
+    u: ArrayLike,
+    mu: ArrayLike = 0.0,
+    sigma: ArrayLike = 1.0,
+    corr: ArrayLike = 0.0,
+    *,
+    order: int = 2,
+    log: bool = False,
 ) -> Any:
     """The tail of a sum of lognormal risks, to first or second order (Theorems 2.1 and 2.2, corrected).
 
@@ -73,7 +79,9 @@ def _log_projection(log_radial: Any, z: float, size: int, power: int) -> float:
             return np.exp(log_radial(z / np.cos(angle)) - peak) * np.sin(angle) ** (size - 2) / np.cos(angle) ** power
 
     edges = np.append(0, np.pi / 2 * 0.5 ** np.arange(12, -1, -1))
-    return peak + float(np.log(integrate(integrand, edges)[0]) - betaln(0.5, (size - 1) / 2)) if peak > -np.inf else peak
+    return (
+        peak + float(np.log(integrate(integrand, edges)[0]) - betaln(0.5, (size - 1) / 2)) if peak > -np.inf else peak
+    )
 
 
 def log_elliptical_sum_tail(
@@ -114,8 +122,14 @@ def log_elliptical_sum_tail(
     -------
     float or numpy.ndarray
     """
-    matrix, scale, exponent = _parameters(corr, scales=positives(scales, "scales"), exponents=positives(exponents, "exponents"))
-    margin, spread, log_u = Stated.of(radius, "radius"), exponent * positive(gamma, "gamma"), np.log(positives(u, "u"))[:, None]
+    matrix, scale, exponent = _parameters(
+        corr, scales=positives(scales, "scales"), exponents=positives(exponents, "exponents")
+    )
+    margin, spread, log_u = (
+        Stated.of(radius, "radius"),
+        exponent * positive(gamma, "gamma"),
+        np.log(positives(u, "u"))[:, None],
+    )
     z = (log_u - np.log(scale)) / spread
     if z.min() <= 0:
         raise TailRiskError(f"u must be above the largest scale, {scale.max():g}: the expansion is for the upper tail.")
@@ -133,7 +147,9 @@ def _radial_limit(radius: Stated) -> float:
     with np.errstate(all="ignore"):
         nearer, further = r * r * 2e-4 / (radius.source.logpdf(r * (1 - 1e-4)) - radius.source.logpdf(r * (1 + 1e-4)))
     if further > 1.01 * nearer:
-        raise TailRiskError("The radius is heavier than Gaussian, so c_j is infinite and Theorem 2.2 fails. Use order=1.")
+        raise TailRiskError(
+            "The radius is heavier than Gaussian, so c_j is infinite and Theorem 2.2 fails. Use order=1."
+        )
     return float(further) if further > 0.99 * nearer else 0.0
 
 
@@ -186,6 +202,9 @@ def epsilon_gauge(u: ArrayLike, corr: float, mu: float = 0.0, sigma: float = 1.0
     float or numpy.ndarray
     """
     log_u, log_auxiliary = _gauge_inputs(u, mu, sigma)
-    rho, theta = _parameters(arguments.number(corr, "corr"), mu=np.zeros(1))[0][0, 1], log_u / np.logaddexp(log_u, log_auxiliary)
+    rho, theta = (
+        _parameters(arguments.number(corr, "corr"), mu=np.zeros(1))[0][0, 1],
+        log_u / np.logaddexp(log_u, log_auxiliary),
+    )
     along, across = (1.0, theta**-2 - 1) if printed else (theta, 1 - theta)
     return result((rho * along + np.sqrt((1 - rho**2) * across)) * log_u - log_auxiliary, u, log=False)

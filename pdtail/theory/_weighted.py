@@ -1,4 +1,4 @@
-"""Pyrylä's thesis on randomly weighted sums of subexponential risks, after Tang and Yuan."""
+"""Pyrylä, "Asymptotics of randomly weighted sums of heavy-tailed random variables"."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -68,7 +68,8 @@ def weighted_sum_conditions(risks: Sequence[Any], weights: Sequence[Any]) -> Wei
         one_order = all(abs(np.diff(margin.log_sf(far) - margins[0].log_sf(far))[0]) < 0.05 for margin in margins)
     moments = [order > tail.upper_index for order, tail in zip(orders, tails, strict=True)]
     light = all(
-        "A" in tail.classes and (finite or np.isinf(order)) for tail, finite, order in zip(tails, moments, orders, strict=True)
+        "A" in tail.classes and (finite or np.isinf(order))
+        for tail, finite, order in zip(tails, moments, orders, strict=True)
     )
     return WeightedSumConditions(
         one_order and all("S" in tail.classes for tail in tails) and all(np.isfinite(f.support[1]) for f in factors),
@@ -140,7 +141,9 @@ def exponential_pareto_tail(x: ArrayLike, alpha: float, kappa: float, rate: floa
     return result(np.logaddexp(gammaln(alpha + 1) + np.log(gammainc(alpha + 1, t)) - alpha * np.log(t), -t), x, log)
 
 
-def lognormal_pareto_tail(x: ArrayLike, alpha: float, kappa: float, mu: float, sigma: float, *, log: bool = False) -> Any:
+def lognormal_pareto_tail(
+    x: ArrayLike, alpha: float, kappa: float, mu: float, sigma: float, *, log: bool = False
+) -> Any:
     """``P(theta * X > x)`` in closed form, for lognormal theta and Pareto X, as lognormal discounting needs.
 
     Parameters
@@ -169,7 +172,7 @@ def _sum_of_products(risks: Sequence[Any], weights: Sequence[Any]) -> FromSurviv
 
 
 def weighted_sum_tail(x: ArrayLike, risks: Sequence[Any], weights: Sequence[Any]) -> Any:
-    """``sum P(theta_i X_i > x)``: the limiting tail of the weighted sum, of its running maximum, and of its largest term.
+    """``sum P(theta_i X_i > x)``: the limiting tail of the weighted sum, its running maximum and its largest term.
 
     Parameters
     ----------

@@ -15,10 +15,15 @@ def test_pairs_match_the_reference_quadrature(shared, stated):
         assert stated(margins, Gaussian(row.rho)).prob(row.x) / row.probability == pytest.approx(1, abs=1e-6)
 
 
-@pytest.mark.parametrize(("rho", "true", "second"), [(-0.9, 16.649, 16.647), (0, 18.518, 17.967), (0.5, 21.738, 20.740), (0.9, 25.274, 24.795)])
+@pytest.mark.parametrize(
+    ("rho", "true", "second"),
+    [(-0.9, 16.649, 16.647), (0, 18.518, 17.967), (0.5, 21.738, 20.740), (0.9, 25.274, 24.795)],
+)
 def test_var_of_a_lognormal_pair_by_independent_quadrature(stated, rho, true, second):
     table = stated(PAIR, Gaussian(rho)).compare(0.995)
-    assert table.loc[["auto", "first_order", "second_order"], "var"].tolist() == pytest.approx([true, 16.561, second], abs=6e-4)
+    assert table.loc[["auto", "first_order", "second_order"], "var"].tolist() == pytest.approx(
+        [true, 16.561, second], abs=6e-4
+    )
     assert table["assumptions"].tolist() == ["hold"] * 4 + ["fail"] * 2
 
 
@@ -56,7 +61,12 @@ def test_var_and_es_of_a_t_sum_with_signed_weights(stated, d, tolerance):
 
 @pytest.mark.parametrize(
     ("copula", "weights"),
-    [(Logistic(0.5), [1, 1]), (AsymmetricLogistic(0.3, [0.9, 0.4]), [1, -1]), (Logistic(0.7), [1, 2, -1]), (AsymmetricLogistic(0.4, [0, 0.5, 1]), [1, 1, 1])],
+    [
+        (Logistic(0.5), [1, 1]),
+        (AsymmetricLogistic(0.3, [0.9, 0.4]), [1, -1]),
+        (Logistic(0.7), [1, 2, -1]),
+        (AsymmetricLogistic(0.4, [0, 0.5, 1]), [1, 1, 1]),
+    ],
 )
 def test_logistic_models_against_brute_force(stated, copula, weights):
     model = stated([stats.lomax(2), stats.Normal(sigma=3), stats.lognorm(1)][: len(weights)], copula, weights)
@@ -65,7 +75,7 @@ def test_logistic_models_against_brute_force(stated, copula, weights):
 
 
 def test_both_ways_to_exceed_are_found(stated):
-    """Nine normals add to one, so two-column quadrature gives the truth; at 21.5 either way carries half."""
+    """Nine normals add to one, so two-column quadrature gives the truth; at 23.5 both ways count."""
     jump = stats.pareto(3, scale=2e-4)
     true = stated([stats.norm(0, 3), jump]).prob(23.5)
     assert 0.1 < stats.norm(0, 3).sf(23.5) / true < 0.9
@@ -122,7 +132,9 @@ def test_gaussian_like_reads_its_parameters_from_the_margins(stated):
 
 def test_labelled_correlations_and_bad_descriptions(stated):
     corr = pd.DataFrame([[1, 0, 0.8], [0, 1, 0], [0.8, 0, 1]], list("bca"), list("bca"))
-    assert stated(dict.fromkeys("abc", stats.norm), Gaussian(corr)).sample(20_000).corr().loc["a", "b"] == pytest.approx(0.8, abs=0.01)
+    assert stated(dict.fromkeys("abc", stats.norm), Gaussian(corr)).sample(20_000).corr().loc[
+        "a", "b"
+    ] == pytest.approx(0.8, abs=0.01)
     for margin in (stats.poisson(3), stats.lognorm, stats.norm(0, -1), 3):
         with pytest.raises(TailRiskError, match="Column 'a'"):
             stated({"a": margin})

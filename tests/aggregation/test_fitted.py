@@ -68,14 +68,17 @@ def test_gaussian_like_on_data(rng):
 
 
 def test_very_heavy_tails_keep_their_precision(rng):
-    frame = pd.DataFrame(stats.levy().rvs((5000, 2), random_state=rng))
-    assert np.log(pdtail.var(frame, 0.995) / stats.levy(scale=4).ppf(0.995)) == pytest.approx(0, abs=0.5)
+    even = stats.levy.ppf((np.arange(5000) + 0.5) / 5000)
+    frame = pd.DataFrame({"a": even, "b": rng.permutation(even)})
+    assert pdtail.var(frame, 0.995) == pytest.approx(stats.levy(scale=4).ppf(0.995), rel=0.1)
 
 
 def test_a_joint_model_that_the_totals_contradict_is_ignored(rng):
     """The second column cancels the first, which the imposed copula cannot know; the total is normal."""
     claims = rng.pareto(2, 5000)
-    model = pdtail.fit(pd.DataFrame({"gross": claims, "recovered": rng.normal(size=5000) - claims}), copula="independent")
+    model = pdtail.fit(
+        pd.DataFrame({"gross": claims, "recovered": rng.normal(size=5000) - claims}), copula="independent"
+    )
     assert model.var(0.999) == pytest.approx(stats.norm.ppf(0.999), rel=0.06)
     assert model.compare().loc["exact", "assumptions"] == "fail"
     assert "weight 0% to the joint model" in " ".join(model.explain().split())

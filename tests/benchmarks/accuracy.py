@@ -28,5 +28,8 @@ if __name__ == "__main__":
         table = np.exp(np.log(ratio).groupby(["suite", "level"]).mean()).unstack()
         table["all"], table["worst"] = np.exp(np.log(ratio).groupby("suite").mean()), ratio.groupby("suite").max()
         print(f"\n{measure}: geometric mean\n{table.round(3)}\nworst: {ratio.idxmax()}")
-    print("\nES is compared where both are finite. Share infinite:", np.isinf(errors[["es_auto", "es_pot"]]).mean().round(4).to_dict())
+    print(
+        "\nES is compared where both are finite. Share infinite:",
+        np.isinf(errors[["es_auto", "es_pot"]]).mean().round(4).to_dict(),
+    )
     print("Mean log error of VaR:", errors.groupby("level")[["var_auto", "var_pot"]].mean().round(3), sep="\n")

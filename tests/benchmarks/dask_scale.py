@@ -29,7 +29,9 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--files", type=int, default=100, help="of a million rows, 40 MB each")
     files = parser.parse_args().files
-    cluster = LocalCluster(n_workers=2, threads_per_worker=1, memory_limit="1GB", host="127.0.0.1", dashboard_address=None)
+    cluster = LocalCluster(
+        n_workers=2, threads_per_worker=1, memory_limit="1GB", host="127.0.0.1", dashboard_address=None
+    )
     with tempfile.TemporaryDirectory() as folder, cluster, Client(cluster):
         for number in range(files):
             partition(number).to_parquet(Path(folder) / f"{number:05}.parquet", use_dictionary=False)
@@ -46,4 +48,7 @@ if __name__ == "__main__":
         frame.tail_risk.fit()
         print(f"The client's peak memory in fit: {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB")
     layout = layout_of(pd.Index(COLUMNS), None, completed({"columns": COLUMNS}))
-    print(f"What a partition sends on: {len(pickle.dumps(pdtail.dask._read(partition(0), 0, layout, 0, True))) / 1e6:.1f} MB")
+    print(
+        "What a partition sends on: "
+        f"{len(pickle.dumps(pdtail.dask._read(partition(0), 0, layout, 0, True))) / 1e6:.1f} MB"
+    )

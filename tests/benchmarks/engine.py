@@ -29,11 +29,16 @@ def closed_forms():
         }
         for name, (margin, copula, total) in cases.items():
             model = TailModel.from_distributions(dict.fromkeys(range(d), margin), copula)
-            runs = np.array([timed(lambda p=p, m=model, t=total: m.prob(t.isf(p)) / p - 1) for p in (1e-2, 1e-6, 1e-12)])
+            runs = np.array(
+                [timed(lambda p=p, m=model, t=total: m.prob(t.isf(p)) / p - 1) for p in (1e-2, 1e-6, 1e-12)]
+            )
             print(f"{d} {name} columns: worst error {np.abs(runs[:, 0]).max():.2%}, {runs[:, 1].mean():.1f} s each")
     for r in (0.3, 0.7, 0.95):
         q, seconds = timed(lambda r=r: theory.logistic_q(2, r, 100))
-        print(f"Q of 100 logistic columns, r = {r}: error {q / (1 + 99 * special.gamma(1 - r / 2) ** 2 / special.gamma(1 - r)) - 1:+.3%}, {seconds:.2f} s")
+        print(
+            f"Q of 100 logistic columns, r = {r}: error "
+            f"{q / (1 + 99 * special.gamma(1 - r / 2) ** 2 / special.gamma(1 - r)) - 1:+.3%}, {seconds:.2f} s"
+        )
 
 
 def line_sampling(rho, x):
@@ -55,7 +60,10 @@ def pairs():
             "openturns": lambda rho=rho: line_sampling(rho, 1000.0),
         }
         for name, work in methods.items():
-            print(f"Lognormal pair, correlation {rho}, {name}: error {work() / true - 1:+.1e}, {best_time(work) * 1e3:.1f} ms")
+            print(
+                f"Lognormal pair, correlation {rho}, {name}: error {work() / true - 1:+.1e}, "
+                f"{best_time(work) * 1e3:.1f} ms"
+            )
 
 
 def five_margins():

@@ -48,7 +48,9 @@ def over_portfolios(trial, description, samples):
     with Pool(args.processes) as pool:
         pool.map(truth, names)
         tables = pool.starmap(trial, cases, chunksize=10)
-    result = pd.concat(t.assign(suite=names[c[0]], portfolio=c[0], rows=c[1]) for t, c in zip(tables, cases, strict=True))
+    result = pd.concat(
+        t.assign(suite=names[c[0]], portfolio=c[0], rows=c[1]) for t, c in zip(tables, cases, strict=True)
+    )
     if args.save:
         result.to_csv(args.save, index=False)
     return result

@@ -25,9 +25,12 @@ def pareto_fit():
         own = best_time(lambda y=y: fit_gpd(np.sort(y), np.ones(len(y)), np.zeros(len(y))), 9)
         whole = best_time(lambda series=series: pdtail.var(series, threshold=0, method="pot", columns=["loss"]), 9)
         scipy = best_time(lambda y=y: stats.genpareto.fit(y, floc=0))
-        turns = best_time(lambda sample=sample: ot.GeneralizedParetoFactory().buildMethodOfLikelihoodMaximization(sample, 0.0))
+        turns = best_time(
+            lambda sample=sample: ot.GeneralizedParetoFactory().buildMethodOfLikelihoodMaximization(sample, 0.0)
+        )
         print(
-            f"Pareto fit, {size:,} excesses: {own * 1e3:.2f} ms, {scipy / own:.1f} times scipy, {turns / own:.1f} times "
+            f"Pareto fit, {size:,} excesses: {own * 1e3:.2f} ms, {scipy / own:.1f} times scipy, {turns / own:.1f} "
+            "times "
             f"openturns; from a Series to its VaR, {whole * 1e3:.1f} ms"
         )
 
@@ -46,7 +49,10 @@ def large_frames():
         frame.tail_risk.var(0.995)
         peak = tracemalloc.get_traced_memory()[1] / frame.memory_usage().sum()
         tracemalloc.stop()
-        print(f"var, {rows:,} x {columns}: {times[rows]:.2f} s, {times[rows] / plain:.1f} times pandas, extra memory {peak:.2f} frames")
+        print(
+            f"var, {rows:,} x {columns}: {times[rows]:.2f} s, {times[rows] / plain:.1f} times pandas, extra memory "
+            f"{peak:.2f} frames"
+        )
     print(f"Ten times the rows: {times[10**6] / times[10**5]:.1f} and {times[10**7] / times[10**6]:.1f} times the time")
 
 
@@ -56,7 +62,9 @@ def danish():
 
 
 def interval():
-    series = pd.Series(stats.genpareto(0.3).rvs(100_000, random_state=rng), pd.date_range("1900", periods=100_000, freq="12h"))
+    series = pd.Series(
+        stats.genpareto(0.3).rvs(100_000, random_state=rng), pd.date_range("1900", periods=100_000, freq="12h")
+    )
 
     def peer():
         model = EVA(series)
@@ -69,7 +77,10 @@ def interval():
         warnings.simplefilter("ignore")
         theirs = best_time(peer, 1)
     several = best_time(lambda frame=losses(100_000, 3): frame.tail_risk.interval("var", 0.995), 2)  # noqa: B008
-    print(f"Interval, 100,000 rows: {own:.2f} s, {theirs / own:.1f} times faster than pyextremes; three columns, {several:.2f} s")
+    print(
+        f"Interval, 100,000 rows: {own:.2f} s, {theirs / own:.1f} times faster than pyextremes; three columns, "
+        f"{several:.2f} s"
+    )
 
 
 if __name__ == "__main__":

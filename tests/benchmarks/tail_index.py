@@ -37,7 +37,16 @@ if __name__ == "__main__":
                 values, start = law.rvs(size, random_state=rng), time.perf_counter()
                 own, middle = pd.Series(values).tail_risk.tail_index().iloc[0], time.perf_counter()
                 errors = (own["xi"] - xi) ** 2, (peer(values) - xi) ** 2
-                rows.append((size, name, *errors, own["lower"] < xi < own["upper"], middle - start, time.perf_counter() - middle))
+                rows.append(
+                    (
+                        size,
+                        name,
+                        *errors,
+                        own["lower"] < xi < own["upper"],
+                        middle - start,
+                        time.perf_counter() - middle,
+                    )
+                )
     table = pd.DataFrame(rows, columns=["rows", "law", "pdtail", "tailestim", "covered", "seconds", "their seconds"])
     table = table.groupby(["rows", "law"], sort=False).mean()
     table[["pdtail", "tailestim"]] **= 0.5

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 from statsmodels.distributions.copula import api as sm
-from statsmodels.distributions.copula.pickands import AsymLogistic
+from statsmodels.distributions.copula.depfunc_ev import AsymLogistic
 
 from pdtail import TailRiskError
 from pdtail.copulas import AsymmetricLogistic, Gaussian, Independent, Logistic, StudentT
@@ -13,7 +13,12 @@ POINTS = np.array([[0.3, 0.6], [0.9, 0.5], [0.5, 0.9], [0.97, 0.95]])
 
 @pytest.mark.parametrize(
     "theirs",
-    [sm.IndependenceCopula(), sm.GaussianCopula(-0.6), sm.GumbelCopula(2.5), sm.ExtremeValueCopula(AsymLogistic(), (0.9, 0.3, 0.3))],
+    [
+        sm.IndependenceCopula(),
+        sm.GaussianCopula(-0.6),
+        sm.GumbelCopula(2.5),
+        sm.ExtremeValueCopula(AsymLogistic(), (0.9, 0.3, 0.3)),
+    ],
 )
 def test_samples_follow_statsmodels_distribution_function(theirs):
     u = as_copula(theirs).sample(400_000)
@@ -26,11 +31,15 @@ def test_t_samples_follow_scipy():
     assert (u[:, None] <= POINTS).all(axis=2).mean(axis=0) == pytest.approx(expected, abs=0.002)
 
 
-@pytest.mark.parametrize("copula", [Gaussian(0.7), StudentT(-0.2, 2.5), Logistic(0.3), AsymmetricLogistic(0.5, [0.4, 0.9])], ids=repr)
+@pytest.mark.parametrize(
+    "copula", [Gaussian(0.7), StudentT(-0.2, 2.5), Logistic(0.3), AsymmetricLogistic(0.5, [0.4, 0.9])], ids=repr
+)
 @pytest.mark.parametrize(("leader", "score"), [(0, -2.5), (1, 0.3), (0, 6.0)])
 def test_conditional_draws_follow_the_conditional_formula(rng, copula, leader, score):
     n = 20_000
-    other = copula._draw(rng.random((n, copula._uniforms(2))), 2, np.full(n, leader), np.full(n, score), rng)[:, 1 - leader]
+    other = copula._draw(rng.random((n, copula._uniforms(2))), 2, np.full(n, leader), np.full(n, score), rng)[
+        :, 1 - leader
+    ]
     assert stats.kstest(copula._conditional(leader, np.full(n, score), other), "uniform").pvalue > 0.001
 
 

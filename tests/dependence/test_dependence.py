@@ -21,7 +21,9 @@ def test_chi_and_chibar_match_r_in_any_row_order(shared, level, from_r):
 
 def test_logistic_fit_is_near_r_evd(shared):
     """R also fits the margins, so the two differ by a twentieth of its standard error of 0.032."""
-    assert pdtail.fit(shared("data/loss_alae.csv")[["Loss", "ALAE"]], copula="logistic").copula.r == pytest.approx(0.694999, abs=0.003)
+    assert pdtail.fit(shared("data/loss_alae.csv")[["Loss", "ALAE"]], copula="logistic").copula.r == pytest.approx(
+        0.694999, abs=0.003
+    )
 
 
 @pytest.mark.parametrize(

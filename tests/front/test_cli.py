@@ -33,14 +33,30 @@ def test_summary_needs_no_flag(run, danish, fires):
 
 
 def test_standard_input(lomax):
-    command = [sys.executable, "-m", "pdtail", "var", "--format", "json", "--weights", "a=2,b=1,c=-1", "--level", "0.99"]
+    command = [
+        sys.executable,
+        "-m",
+        "pdtail",
+        "var",
+        "--format",
+        "json",
+        "--weights",
+        "a=2,b=1,c=-1",
+        "--level",
+        "0.99",
+    ]
     done = subprocess.run(command, input=lomax.to_csv(index=False).encode("utf-16"), capture_output=True, check=True)
-    assert json.loads(done.stdout) == [{"level": 0.99, "var": pytest.approx(pdtail.var(lomax, 0.99, weights=[2, 1, -1]))}]
+    assert json.loads(done.stdout) == [
+        {"level": 0.99, "var": pytest.approx(pdtail.var(lomax, 0.99, weights=[2, 1, -1]))}
+    ]
     assert done.stderr == b""
 
 
 def test_ruin_per_year(run, danish, fires):
-    flags = "--columns Building,Contents,Profits --period YE --capital 100,200 --horizon 1,5 --premium 800 --rates 0.02 --format csv"
+    flags = (
+        "--columns Building,Contents,Profits --period YE --capital 100,200 --horizon 1,5 --premium 800 --rates 0.02 "
+        "--format csv"
+    )
     table = pd.read_csv(io.StringIO(run("ruin", danish, *flags.split())[1]))
     expected = fires.compound(period="YE").ruin([100, 200], [1, 5], premium=800, rates=0.02)
     assert table["ruin"].tolist() == pytest.approx(expected.to_numpy().ravel())
@@ -48,17 +64,25 @@ def test_ruin_per_year(run, danish, fires):
 
 def test_json_is_strict(run, rng):
     frame = pd.DataFrame({"x": rng.pareto(0.6, 1005), "g": ["big"] * 1000 + ["small"] * 5})
-    rows = json.loads(run("summary", frame, "--format", "json", "--by", "g", "--level", 0.99)[1], parse_constant=pytest.fail)
+    rows = json.loads(
+        run("summary", frame, "--format", "json", "--by", "g", "--level", 0.99)[1], parse_constant=pytest.fail
+    )
     assert [row["es"] for row in rows] == ["Infinity", None]
 
 
 def test_formulas_stay_text(run, lomax):
     frame = lomax.assign(**{"=cmd()": ["@SUM(1)", "\x1b[31m"] * 1000})
-    assert run("var", frame, "--by", "=cmd()", "--format", "csv")[1].splitlines()[::2] == ["'=cmd(),rows,level,var", f"'@SUM(1),1000,0.995,{pdtail.var(lomax[::2])}"]
+    assert run("var", frame, "--by", "=cmd()", "--format", "csv")[1].splitlines()[::2] == [
+        "'=cmd(),rows,level,var",
+        f"'@SUM(1),1000,0.995,{pdtail.var(lomax[::2])}",
+    ]
     assert "\x1b" not in run("var", frame, "--by", "=cmd()")[1]
 
 
-@pytest.mark.parametrize("flags", ["--level 99.5", "--level high", "--columns z", "--weights a=x", "--by z", "--nonsense", "-o /no/such/folder/x"])
+@pytest.mark.parametrize(
+    "flags",
+    ["--level 99.5", "--level high", "--columns z", "--weights a=x", "--by z", "--nonsense", "-o /no/such/folder/x"],
+)
 def test_errors_are_one_line(run, lomax, flags):
     status, out, err = run("var", lomax, *flags.split())
     assert status in (1, 2)

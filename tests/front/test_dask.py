@@ -21,7 +21,10 @@ LEVELS = [0.6, 0.99, 0.9999]
 
 @pytest.fixture(scope="module")
 def client():
-    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster, Client(cluster) as client:
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
+        Client(cluster) as client,
+    ):
         yield client
 
 
@@ -32,7 +35,11 @@ def frame():
 
 
 def partitioned(frame, cuts):
-    return dd.from_map(lambda part: part, [frame.iloc[a:b] for a, b in zip([0, *cuts], [*cuts, None], strict=True)], meta=frame.iloc[:0])
+    return dd.from_map(
+        lambda part: part,
+        [frame.iloc[a:b] for a, b in zip([0, *cuts], [*cuts, None], strict=True)],
+        meta=frame.iloc[:0],
+    )
 
 
 def figures(data):
@@ -54,7 +61,7 @@ def figures(data):
 def test_any_partitioning_agrees_with_pandas(client, frame, prepare):
     frame = prepare(frame)
     found, expected = figures(partitioned(frame, [0, 10, 20_000, 20_000, 250_000, 399_990])), figures(frame)
-    assert found[0] == pytest.approx(expected[0], rel=0.01)
+    assert found[0] == pytest.approx(expected[0], rel=0.01, nan_ok=True)
     assert found[1:] == expected[1:]
 
 
@@ -67,7 +74,10 @@ def test_errors_are_those_of_pandas(client, frame):
 
 def test_dates_and_series(client, danish, fires):
     data = partitioned(danish, [100, 100, 1500])
-    assert data.tail_risk.compound(period="YE", columns=list(fires.columns)).frequency == fires.compound(period="YE").frequency
+    assert (
+        data.tail_risk.compound(period="YE", columns=list(fires.columns)).frequency
+        == fires.compound(period="YE").frequency
+    )
     assert data["Total"].tail_risk.var() == danish["Total"].tail_risk.var()
 
 

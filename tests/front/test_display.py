@@ -9,7 +9,19 @@ from scipy import stats
 import pdtail
 
 NAMES = ["<script>alert(1)</script>", "$x_$", "=cmd()"]
-PLOTS = ["tail", "hill", "mean_excess", "threshold_stability", "qq", "chi", "spectral_measure", "q", "compare", "ruin", "allocation"]
+PLOTS = [
+    "tail",
+    "hill",
+    "mean_excess",
+    "threshold_stability",
+    "qq",
+    "chi",
+    "spectral_measure",
+    "q",
+    "compare",
+    "ruin",
+    "allocation",
+]
 
 
 @pytest.fixture

@@ -31,7 +31,10 @@ def test_imports_point_down(root):
 
 
 def test_import_loads_no_extra():
-    code = "import sys, pdtail; print({'matplotlib', 'jinja2', 'tqdm', 'openpyxl', 'dask', 'statsmodels'} & set(sys.modules))"
+    code = (
+        "import sys, pdtail; print({'matplotlib', 'jinja2', 'tqdm', 'openpyxl', 'dask', 'statsmodels'} & "
+        "set(sys.modules))"
+    )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "set()\n"
 
 
@@ -56,7 +59,11 @@ def test_shapes_and_options(fires, lomax):
     assert fires.es([0.999, 0.99]).index.tolist() == [0.999, 0.99]
     assert fires.prob([-np.inf, np.inf]).tolist() == [1, 0]
     assert repr(fires) == "<TailModel: sum of 'Building', 'Contents', 'Profits', fitted to 2,167 rows of losses>"
-    for misspelt in (lambda: lomax.tail_risk.var(treshold=1), lambda: lomax.tail_risk.fit(wieghts=1), lambda: fires.plot.qq(kind="returns")):
+    for misspelt in (
+        lambda: lomax.tail_risk.var(treshold=1),
+        lambda: lomax.tail_risk.fit(wieghts=1),
+        lambda: fires.plot.qq(kind="returns"),
+    ):
         with pytest.raises(TypeError):
             misspelt()
 

@@ -21,9 +21,13 @@ def test_groups(lomax):
 def test_keys_are_not_losses_and_columns_are_chosen_once(danish):
     frame = danish.assign(Date=pd.to_datetime(danish["Date"]), half=np.arange(len(danish)) % 2 * 700)[::-1]
     with pytest.warns(pdtail.DataWarning, match="'Total'") as caught:
-        table = frame.tail_risk.by(["half", pd.Grouper(key="Date", freq="10YE")]).var(0.9, method="empirical")
+        table = frame.tail_risk.by(["half", pd.Grouper(key="Date", freq="10YE")], weights=[1, 1, 0]).var(
+            0.9, method="empirical"
+        )
     assert len(caught) == 1
-    assert table.loc[0, "var"] == pytest.approx(np.quantile(danish["Total"][:166:2], 0.9, method="inverted_cdf"), rel=1e-5)
+    assert table.loc[0, "var"] == pytest.approx(
+        np.quantile(danish.eval("Building + Contents")[:166:2], 0.9, method="inverted_cdf"), rel=1e-5
+    )
 
 
 def test_rolling_rows_and_spans(lomax):
@@ -37,7 +41,9 @@ def test_rolling_rows_and_spans(lomax):
     assert indices["xi"].tolist()[3:] == lomax[500:].tail_risk.tail_index("hill", 50)["xi"].tolist()
 
 
-@pytest.mark.parametrize(("window", "message"), [(5, "at least 20"), (9999, "longer than the data"), ("30D", "no dates")])
+@pytest.mark.parametrize(
+    ("window", "message"), [(5, "at least 20"), (9999, "longer than the data"), ("30D", "no dates")]
+)
 def test_bad_windows(lomax, window, message):
     with pytest.raises(pdtail.TailRiskError, match=message):
         lomax.tail_risk.rolling(window)

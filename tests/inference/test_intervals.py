@@ -73,19 +73,29 @@ def test_serial_dependence_is_detected_and_widens_the_interval(rng):
 
 def test_extremal_index_of_a_moving_maximum_is_a_half(rng):
     shocks = rng.pareto(2, 40_001)
-    assert pd.Series(np.maximum(shocks[1:], shocks[:-1])).tail_risk.serial_dependence().extremal_index == pytest.approx(0.5, abs=0.06)
+    assert pd.Series(np.maximum(shocks[1:], shocks[:-1])).tail_risk.serial_dependence().extremal_index == pytest.approx(
+        0.5, abs=0.06
+    )
 
 
 def test_backtest_against_pandas_and_scipy(rng):
     losses = pd.Series(rng.standard_t(4, 1500))
     table = losses.tail_risk.backtest(0.97, window=500, step=100)
-    forecast = pd.concat([pd.Series(np.sort(losses[s - 500 : s])[484], range(s, s + 100)) for s in range(500, 1500, 100)])
+    forecast = pd.concat(
+        [pd.Series(np.sort(losses[s - 500 : s])[484], range(s, s + 100)) for s in range(500, 1500, 100)]
+    )
     hit, row = losses[500:] > forecast, table.loc["empirical"]
     assert (table.index.tolist(), row["exceedances"]) == (["auto", "empirical", "normal"], hit.sum())
-    assert row["kupiec_p"] == pytest.approx(stats.power_divergence([hit.sum(), (~hit).sum()], [30, 970], lambda_=0).pvalue)
+    assert row["kupiec_p"] == pytest.approx(
+        stats.power_divergence([hit.sum(), (~hit).sum()], [30, 970], lambda_=0).pvalue
+    )
     transitions = pd.crosstab(hit.to_numpy()[:-1], hit.to_numpy()[1:])
-    assert row["christoffersen_p"] == pytest.approx(stats.chi2_contingency(transitions, correction=False, lambda_=0).pvalue)
-    assert row["quantile_score"] == pytest.approx(np.maximum(0.97 * (losses[500:] - forecast), 0.03 * (forecast - losses[500:])).mean())
+    assert row["christoffersen_p"] == pytest.approx(
+        stats.chi2_contingency(transitions, correction=False, lambda_=0).pvalue
+    )
+    assert row["quantile_score"] == pytest.approx(
+        np.maximum(0.97 * (losses[500:] - forecast), 0.03 * (forecast - losses[500:])).mean()
+    )
 
 
 @pytest.mark.parametrize(("count", "light"), [(0, "green"), (4, "green"), (5, "yellow"), (9, "yellow"), (10, "red")])

@@ -59,13 +59,17 @@ def test_bookkeeping_is_left_out_with_a_warning(lomax, rng, name, make, reason):
 
 
 def test_named_columns_are_never_second_guessed(danish):
-    assert observed(danish, columns=["Building", "Contents", "Profits", "Total"]) == pytest.approx(2 * observed(danish["Total"]))
+    assert observed(danish, columns=["Building", "Contents", "Profits", "Total"]) == pytest.approx(
+        2 * observed(danish["Total"])
+    )
 
 
 def test_a_copy_is_not_a_total_and_constants_add(lomax):
     one, model = lomax["a"].tail_risk.var(), pdtail.fit(lomax[["a"]].assign(copy=lomax["a"], fee=5.0, none=0))
     assert model.var() == pytest.approx(2 * one + 5, rel=0.01)
-    assert pdtail.var(lomax.assign(fee=5.0), method="first_order") == pytest.approx(pdtail.var(lomax, method="first_order") + 5)
+    assert pdtail.var(lomax.assign(fee=5.0), method="first_order") == pytest.approx(
+        pdtail.var(lomax, method="first_order") + 5
+    )
     assert pdtail.es(pd.DataFrame({"fee": [3.0] * 50, "none": 0})) == 3
 
 

@@ -30,4 +30,6 @@ def test_kept_rows_stand_for_all(rng, prepare):
     assert data.weight.sum() == pytest.approx(400_000)
     assert np.average(data.rows.values[:, :2], axis=0, weights=data.weight) == pytest.approx(frame.mean(), rel=0.03)
     assert list(model._basis.varying) == [0, 1]
-    assert model.var(0.995, method="empirical") == pytest.approx(np.quantile(frame.sum(axis=1), 0.995, method="inverted_cdf") + 0.1)
+    assert model.var(0.995, method="empirical") == pytest.approx(
+        np.quantile(frame.sum(axis=1), 0.995, method="inverted_cdf") + 0.1
+    )

@@ -13,7 +13,10 @@ FIELDS = ["exceedances", "scale", "scale_se", "xi", "xi_se"]
 
 @pytest.mark.parametrize(
     ("threshold", "from_r", "nll"),
-    [(10, [109, 6.975468, 1.113491, 0.496986, 0.136284], 374.892992), (20, [36, 9.635133, 2.897623, 0.684152, 0.275074], 142.184458)],
+    [
+        (10, [109, 6.975468, 1.113491, 0.496986, 0.136284], 374.892992),
+        (20, [36, 9.635133, 2.897623, 0.684152, 0.275074], 142.184458),
+    ],
 )
 @pytest.mark.parametrize("unit", [1, 1e-9, 1e12])
 def test_pareto_fit_matches_r_evd_in_any_unit(danish, threshold, from_r, nll, unit):
@@ -45,7 +48,11 @@ def test_likelihood_is_at_least_scipys(xi, size):
 
 @pytest.mark.parametrize(
     ("family", "law", "shape"),
-    [("lognormal", stats.lognorm(0.8, 5), 0.8), ("weibull", stats.weibull_min(0.6, -2), 1 / 0.6), ("gaussian", stats.norm(9, 2), 0)],
+    [
+        ("lognormal", stats.lognorm(0.8, 5), 0.8),
+        ("weibull", stats.weibull_min(0.6, -2), 1 / 0.6),
+        ("gaussian", stats.norm(9, 2), 0),
+    ],
 )
 def test_families_recover_their_own_law(family, law, shape):
     values = pd.Series(law.ppf((np.arange(20_000) + 0.5) / 20_000))
@@ -68,7 +75,9 @@ def test_censored_fit_matches_direct_maximisation(rng):
     model = pdtail.fit(frame, limits={"paid": "limit"}, threshold=1)
     assert model.margins().iloc[0][["xi", "scale"]].tolist() == pytest.approx(best, rel=1e-5)
     for options in ({"threshold": 1}, {}, {"family": "lognormal"}):
-        assert pdtail.var(frame, 0.998, limits={"paid": "limit"}, **options) == pytest.approx(stats.lomax(2).ppf(0.998), rel=0.2)
+        assert pdtail.var(frame, 0.998, limits={"paid": "limit"}, **options) == pytest.approx(
+            stats.lomax(2).ppf(0.998), rel=0.2
+        )
 
 
 @pytest.mark.parametrize("rounding", [None, 0.05])

@@ -12,7 +12,9 @@ def test_hill_matches_r(danish):
 
 
 def test_hill_matches_r_on_secura(shared):
-    assert shared("data/secura.csv")["size"].tail_risk.tail_index("hill", 95)["xi"].item() == pytest.approx(0.271087, abs=1e-6)
+    assert shared("data/secura.csv")["size"].tail_risk.tail_index("hill", 95)["xi"].item() == pytest.approx(
+        0.271087, abs=1e-6
+    )
 
 
 def test_other_estimators_match_their_definitions(danish):
@@ -24,7 +26,9 @@ def test_other_estimators_match_their_definitions(danish):
         "bias_reduced": stats.linregress(rank, rank * np.log(top[:k] / top[1 : k + 1])).intercept,
         "likelihood": stats.genpareto.fit(top[:k] - top[k], floc=0)[0],
     }
-    assert {m: danish["Total"].tail_risk.tail_index(m, k)["xi"].item() for m in expected} == pytest.approx(expected, abs=1e-4)
+    assert {m: danish["Total"].tail_risk.tail_index(m, k)["xi"].item() for m in expected} == pytest.approx(
+        expected, abs=1e-4
+    )
 
 
 @pytest.mark.parametrize("method", ["auto", "hill", "bias_reduced", "moment", "pickands", "likelihood"])

@@ -18,10 +18,14 @@ def normals(stated):
 
 
 @pytest.mark.parametrize("measure", ["var", "es"])
-@pytest.mark.parametrize(("source", "level"), [("stated", 0.995), ("stated", 1 - 1e-8), ("fitted", 0.99), ("fitted", 0.99999)])
+@pytest.mark.parametrize(
+    ("source", "level"), [("stated", 0.995), ("stated", 1 - 1e-8), ("fitted", 0.99), ("fitted", 0.99999)]
+)
 def test_allocation_against_the_normal_closed_form(normals, measure, source, level):
     model, z = normals if source == "stated" else pdtail.fit(normals.sample(400_000)), stats.norm.ppf(level)
-    expected = MEANS + COVARIANCE.sum(axis=1) / np.sqrt(COVARIANCE.sum()) * (z if measure == "var" else stats.norm.pdf(z) / (1 - level))
+    expected = MEANS + COVARIANCE.sum(axis=1) / np.sqrt(COVARIANCE.sum()) * (
+        z if measure == "var" else stats.norm.pdf(z) / (1 - level)
+    )
     found = model.allocate(level, measure)
     np.testing.assert_allclose(found, expected, rtol=0.02)
     assert found.sum() == pytest.approx(getattr(model, measure)(level), rel=1e-12)
@@ -36,7 +40,14 @@ def test_allocation_table_and_constants(lomax):
 
 @pytest.mark.parametrize(
     ("rho", "x", "first", "probability"),
-    [(-0.9, 5, 0.1786, 1.2577e-3), (-0.9, 20, 0.1867, 4.0163e-6), (0, 5, 0.1682, 1.6362e-3), (0, 20, 0.1856, 4.3735e-6), (0.9, 5, 0, 3.384e-3), (0.9, 20, 0, 2.117e-5)],
+    [
+        (-0.9, 5, 0.1786, 1.2577e-3),
+        (-0.9, 20, 0.1867, 4.0163e-6),
+        (0, 5, 0.1682, 1.6362e-3),
+        (0, 20, 0.1856, 4.3735e-6),
+        (0.9, 5, 0, 3.384e-3),
+        (0.9, 20, 0, 2.117e-5),
+    ],
 )
 def test_mitra_resnicks_optima_as_corrected_by_quadrature(stated, rho, x, first, probability):
     best = stated(dict.fromkeys("ab", stats.lognorm(1)), Gaussian(rho)).optimize(x=x, revenue=[2, 3], floor=1)
@@ -44,10 +55,14 @@ def test_mitra_resnicks_optima_as_corrected_by_quadrature(stated, rho, x, first,
     assert best.value == pytest.approx(probability, rel=3e-4)
     assert best.asymptotic_weights.tolist() == pytest.approx([0.2, 0.2])
     if x == 20:
-        assert best.cost == pytest.approx({-0.9: 4.1247e-6, 0: 4.5034e-6, 0.9: 3.3611e-5}[rho] / probability - 1, abs=1e-3)
+        assert best.cost == pytest.approx(
+            {-0.9: 4.1247e-6, 0: 4.5034e-6, 0.9: 3.3611e-5}[rho] / probability - 1, abs=1e-3
+        )
 
 
-@pytest.mark.parametrize(("source", "goal"), [("stated", {"measure": "var"}), ("stated", {"x": 5}), ("fitted", {"measure": "es"})])
+@pytest.mark.parametrize(
+    ("source", "goal"), [("stated", {"measure": "var"}), ("stated", {"x": 5}), ("fitted", {"measure": "es"})]
+)
 def test_optimum_against_the_normal_closed_form(normals, source, goal):
     def closed_form(a):
         mean, spread = a @ MEANS, np.sqrt(a @ COVARIANCE @ a)
@@ -73,7 +88,9 @@ def test_reinsurance_against_the_bivariate_normal(stated):
     model, shares = stated([stats.norm()] * 3), ([1, 1, 0], [0, 1, 1])
     result, z = model.reinsurance(*shares, level=0.999), stats.norm.ppf(0.999)
     assert result.portfolios["var"].tolist() == pytest.approx([z * 2**0.5] * 2)
-    assert result.joint_probability == pytest.approx(stats.multivariate_normal(cov=[[1, 0.5], [0.5, 1]]).cdf([-z, -z]), rel=0.01)
+    assert result.joint_probability == pytest.approx(
+        stats.multivariate_normal(cov=[[1, 0.5], [0.5, 1]]).cdf([-z, -z]), rel=0.01
+    )
     assert (*result.dependence["theorem"], result.assumptions) == (0, pytest.approx(0.5), "hold")
     fitted = pdtail.fit(model.sample(20_000)).reinsurance(*shares, level=0.999)
     assert fitted.joint_probability == pytest.approx(result.joint_probability, rel=0.15)
@@ -84,7 +101,9 @@ def test_deflators_against_brute_force(stated, rng):
     model, rows = stated([stats.norm()] * 2), rng.normal(size=(2_000_000, 2)) * rng.beta(5, 2, (2_000_000, 2))
     result = model.reinsurance([1, 0.3], [0.3, 1], x=1.5, deflators=stats.beta(5, 2))
     above = rows @ [[1, 0.3], [0.3, 1]] > 1.5
-    assert [*result.portfolios["prob"], result.joint_probability] == pytest.approx([*above.mean(axis=0), above.all(axis=1).mean()], rel=0.03)
+    assert [*result.portfolios["prob"], result.joint_probability] == pytest.approx(
+        [*above.mean(axis=0), above.all(axis=1).mean()], rel=0.03
+    )
     with pytest.raises(TailRiskError, match="bounded"):
         model.reinsurance([1, 0], [0, 1], deflators=stats.expon())
 
@@ -112,8 +131,15 @@ def test_var_bounds_against_the_pareto_closed_forms(stated, d, alpha, level):
     def mean_between(low, high):
         return (high ** (1 - 1 / alpha) - low ** (1 - 1 / alpha)) / (1 - 1 / alpha) / (high - low) - 1
 
-    worst = optimize.minimize_scalar(lambda c: d * mean_between(c, p - (d - 1) * c), bounds=(1e-9 * p, p / d * (1 - 1e-6)), method="bounded", options={"xatol": 1e-12}).fun
-    assert stated([law] * d).var_bounds(level) == pytest.approx((max(law.ppf(level), d * mean_between(p, 1)), worst), rel=0.003)
+    worst = optimize.minimize_scalar(
+        lambda c: d * mean_between(c, p - (d - 1) * c),
+        bounds=(1e-9 * p, p / d * (1 - 1e-6)),
+        method="bounded",
+        options={"xatol": 1e-12},
+    ).fun
+    assert stated([law] * d).var_bounds(level) == pytest.approx(
+        (max(law.ppf(level), d * mean_between(p, 1)), worst), rel=0.003
+    )
 
 
 def test_layers_against_closed_forms(stated, rng):

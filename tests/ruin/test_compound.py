@@ -11,7 +11,11 @@ import pdtail
 @pytest.mark.parametrize("count", [stats.poisson(0.2), stats.poisson(197), stats.nbinom(3, 0.1), stats.poisson(20_000)])
 @pytest.mark.parametrize(
     ("claim", "sum_of"),
-    [(stats.gamma(0.5), lambda k: stats.gamma(k / 2)), (stats.levy(), lambda k: stats.levy(scale=k * k)), (stats.norm(0.1), lambda k: stats.norm(k / 10, k**0.5))],
+    [
+        (stats.gamma(0.5), lambda k: stats.gamma(k / 2)),
+        (stats.levy(), lambda k: stats.levy(scale=k * k)),
+        (stats.norm(0.1), lambda k: stats.norm(k / 10, k**0.5)),
+    ],
 )
 def test_against_the_series(stated, count, claim, sum_of):
     k, levels = np.arange(1.0, count.isf(1e-15)), np.array([0.95, 0.995, 0.9999])
@@ -42,7 +46,10 @@ def claims(dates, rng):
 
 def test_partial_and_empty_periods(rng):
     daily = pd.date_range("2001-07-01", "2005-03-31")
-    assert pdtail.fit(claims(daily, rng)).compound(period="YE").frequency[:2] == ("poisson", pytest.approx(365.25, abs=0.3))
+    assert pdtail.fit(claims(daily, rng)).compound(period="YE").frequency[:2] == (
+        "poisson",
+        pytest.approx(365.25, abs=0.3),
+    )
     gappy = claims(pd.date_range("2001", "2004-12-31"), rng).query("day.dt.year != 2002")
     assert pdtail.fit(gappy).compound(period="YE").frequency[:2] == ("negative binomial", len(gappy) / 4)
     assert pdtail.fit(gappy.set_index("day")).compound(period="ME", end="2005-12-31").frequency.mean == len(gappy) / 60

@@ -16,7 +16,9 @@ def exponential_ruin(u, horizon, premium):
 
 def brute_force(losses, rates, capital, premium):
     surplus, ruined = np.full(len(losses), float(capital)), np.zeros(len(losses), bool)
-    for loss, rate, income in zip(losses.T, np.broadcast_to(rates, losses.shape).T, np.broadcast_to(premium, losses.shape[1]), strict=True):
+    for loss, rate, income in zip(
+        losses.T, np.broadcast_to(rates, losses.shape).T, np.broadcast_to(premium, losses.shape[1]), strict=True
+    ):
         surplus = surplus * (1 + rate) + income - loss
         ruined |= surplus < 0
     return ruined.mean()
@@ -34,8 +36,12 @@ def test_recursion_against_the_closed_form(stated):
 @pytest.mark.parametrize("capital", [2, 26])
 def test_simulation_against_the_closed_form(stated, capital):
     true = exponential_ruin(capital, 10, 1.2)
-    assert stated([stats.expon()] * 10).ruin(capital, 10, premium=1.2, periods="columns") / true == pytest.approx(1, rel=0.01)
-    assert stated([stats.expon()]).ruin(capital, 10, premium=1.2, rates=pd.DataFrame(np.zeros((2, 10)))) / true == pytest.approx(1, rel=0.01)
+    assert stated([stats.expon()] * 10).ruin(capital, 10, premium=1.2, periods="columns") / true == pytest.approx(
+        1, rel=0.01
+    )
+    assert stated([stats.expon()]).ruin(
+        capital, 10, premium=1.2, rates=pd.DataFrame(np.zeros((2, 10)))
+    ) / true == pytest.approx(1, rel=0.01)
 
 
 @pytest.mark.parametrize("form", ["number", "list", "distribution", "history", "paths"])
@@ -56,14 +62,18 @@ def test_every_form_of_rates_against_brute_force(stated, rng, form, periods):
         model = stated([stats.lognorm(1)] * 4, Gaussian(0.5))
         losses = np.exp((rng.normal(size=(n, 4)) + rng.normal(size=(n, 1))) / 2**0.5)
     premium = [1, 2, 3, 2]
-    assert model.ruin(5, 4, premium=premium, rates=rates, periods=periods) == pytest.approx(brute_force(losses, drawn, 5, premium), rel=0.02)
+    assert model.ruin(5, 4, premium=premium, rates=rates, periods=periods) == pytest.approx(
+        brute_force(losses, drawn, 5, premium), rel=0.02
+    )
 
 
 def test_two_methods_agree_far_out_with_random_rates(stated):
     terms = {"premium": 1.2, "rates": stats.norm(0.03, 0.1)}
     by_recursion = stated([stats.expon()]).ruin(40, 6, **terms)
     assert by_recursion < 1e-9
-    assert stated([stats.expon()] * 6).ruin(40, 6, periods="columns", **terms) / by_recursion == pytest.approx(1, rel=0.02)
+    assert stated([stats.expon()] * 6).ruin(40, 6, periods="columns", **terms) / by_recursion == pytest.approx(
+        1, rel=0.02
+    )
 
 
 def test_fitted_models_with_zeros_and_paired_rates(rng):

@@ -5,14 +5,21 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import special
 
 SCRIPT = runpy.run_path(str(Path(__file__).parents[2] / "examples/papers.py"))
 
 # Ratio of the probability to the first order, and the half-width of the simulation's 95% interval.
 MITRA_RESNICK = {
     -1.0: ([1.0272, 1.0121, 1.0060, 1.0041, 1.0005, 1.0000], 0),
-    -0.9: ([1.3556, 1.1227, 1.0375, 1.0082, 1.0265, 0.9827, 1.0235], [0.0006, 0.0012, 0.0026, 0.0064, 0.0119, 0.0183, 0.0285]),
-    0.0: ([1.5844, 1.1798, 1.0927, 1.0341, 1.0185, 1.0118, 2.9596 / 2.9410], [0.0033, 0.0002, 0.0001, 0, 0.0122, 0, 0]),
+    -0.9: (
+        [1.3556, 1.1227, 1.0375, 1.0082, 1.0265, 0.9827, 1.0235],
+        [0.0006, 0.0012, 0.0026, 0.0064, 0.0119, 0.0183, 0.0285],
+    ),
+    0.0: (
+        [1.5844, 1.1798, 1.0927, 1.0341, 1.0185, 1.0118, 2.9596463e-14 / (2 * special.ndtr(-np.log(2000)))],
+        [0.0033, 0.0002, 0.0001, 0, 0.0122, 0, 0],
+    ),
     0.9: ([2.4439, 4.4081, 5.7527, 7.1077, 8.3307], [0.0088, 0.0275, 0.0759, 0.1843, 0.3642]),
 }
 # Second order, simulated probability, and epsilon.
@@ -46,7 +53,7 @@ KORTSCHAK_HASHORVA = {
 
 @pytest.mark.parametrize("corr", MITRA_RESNICK)
 def test_mitra_resnick(corr):
-    """Within two half-widths and the rounding. At x = 2000 the printed values are wrong, and those of quadrature stand in."""
+    """Within two half-widths and the rounding. At x = 2000 the print is wrong, and quadrature stands in."""
     ratios, half_widths = MITRA_RESNICK[corr]
     found = SCRIPT["mitra_resnick"](corr, SCRIPT["MITRA_RESNICK"][corr])["ratio"]
     assert (np.abs(found - ratios) <= 2 * np.array(half_widths) + 1e-4).all()

@@ -14,8 +14,12 @@ def test_gumbel_sums_against_quadrature(stated):
     powers = stated({"a": stats.lognorm(2), "b": LOGNORMAL}, weights=[3, 5])
     assert theory.gumbel_power_tail(1e7, LOGNORMAL, [3, 5], [2, 1]) == pytest.approx(powers.prob(1e7), rel=0.001)
     opposed = stated({"a": LOGNORMAL, "b": LOGNORMAL}, Gaussian(-1))
-    assert theory.opposed_lognormal_tail([1, 2.5, 1000]) == pytest.approx(opposed.prob([1, 2.5, 1000]).to_numpy(), rel=1e-9)
-    assert theory.gumbel_sum_tail(np.exp(60), LOGNORMAL, [1, 1], log=True) == pytest.approx(np.log(2) + special.log_ndtr(-60))
+    assert theory.opposed_lognormal_tail([1, 2.5, 1000]) == pytest.approx(
+        opposed.prob([1, 2.5, 1000]).to_numpy(), rel=1e-9
+    )
+    assert theory.gumbel_sum_tail(np.exp(60), LOGNORMAL, [1, 1], log=True) == pytest.approx(
+        np.log(2) + special.log_ndtr(-60)
+    )
     assert theory.asymptotic_portfolio([2, 3], 1).tolist() == [0.2, 0.2]
 
 
@@ -36,8 +40,12 @@ def test_second_order_has_no_stray_factor(stated):
 def test_log_elliptical_radius(rng):
     mu, sigma = np.array([0, 0.5, -1]), np.array([1, 0.7, 1.2])
     for order in (1, 2):
-        general = theory.log_elliptical_sum_tail([50, 1e25], stats.chi(3), np.exp(mu), sigma / 2, 0.3, gamma=2, order=order, log=True)[:1]
-        assert general == pytest.approx(theory.lognormal_sum_tail([50], mu, sigma, 0.3, order=order, log=True), abs=1e-5)
+        general = theory.log_elliptical_sum_tail(
+            [50, 1e25], stats.chi(3), np.exp(mu), sigma / 2, 0.3, gamma=2, order=order, log=True
+        )[:1]
+        assert general == pytest.approx(
+            theory.lognormal_sum_tail([50], mu, sigma, 0.3, order=order, log=True), abs=1e-5
+        )
     radius, angle = stats.weibull_min(3, scale=2), rng.uniform(0, 2 * np.pi, 4_000_000)
     r = radius.rvs(len(angle), random_state=rng)
     brute = np.mean(np.exp(r * np.cos(angle)) + np.exp(r * np.sin(angle)) > 30)
@@ -49,7 +57,9 @@ def test_log_elliptical_radius(rng):
 
 def test_logistic_q_matches_the_reference_quadrature(shared):
     table = shared("reference/q_logistic_pair.csv")
-    assert [theory.logistic_q(a, r) for a, r in zip(table["alpha"], table["r"], strict=True)] == pytest.approx(table["q"].tolist(), abs=1e-6)
+    assert [theory.logistic_q(a, r) for a, r in zip(table["alpha"], table["r"], strict=True)] == pytest.approx(
+        table["q"].tolist(), abs=1e-6
+    )
 
 
 @pytest.mark.parametrize("r", [0.05, 0.5, 0.8, 0.98])
@@ -71,8 +81,12 @@ def test_logistic_q_against_moments(r, d, tolerance):
 @pytest.mark.parametrize("alpha", [0.4, 1, 2.5])
 def test_q_lies_within_its_bounds_and_reaches_them(rng, alpha):
     low, high = theory.q_bounds(alpha, 4)
-    assert all(low - 1e-12 <= theory.spectral_q(rng.dirichlet([c] * 4, 50), alpha) <= high + 1e-12 for c in (0.1, 1, 10))
-    assert sorted(theory.spectral_q(points, alpha) for points in (np.eye(4), np.ones((1, 4)))) == pytest.approx([low, high])
+    assert all(
+        low - 1e-12 <= theory.spectral_q(rng.dirichlet([c] * 4, 50), alpha) <= high + 1e-12 for c in (0.1, 1, 10)
+    )
+    assert sorted(theory.spectral_q(points, alpha) for points in (np.eye(4), np.ones((1, 4)))) == pytest.approx(
+        [low, high]
+    )
     assert theory.limiting_var_ratio(1, alpha, [1] * 4) == pytest.approx(4 ** (1 / alpha - 1))
     assert theory.extreme_risk_index([1, 2], np.eye(2), alpha) == pytest.approx((1 + 2**alpha) / 2)
 
@@ -84,7 +98,9 @@ def test_discounted_q_against_comonotone_closed_forms(rng):
     assert theory.discounted_q(np.eye(3), 2, y) == pytest.approx(1)
     wide, narrow = theory.discounted_q_bounds(3, 2, y), theory.discounted_q_bounds(3, 2, y, [1, 1, 1])
     assert wide[0] <= narrow[0] < q < narrow[1] <= wide[1]
-    assert theory.discounted_var_ratio(together, 2, y) == pytest.approx(np.mean(y.sum(axis=1) ** 2) ** 0.5 / np.sqrt(np.mean(y**2, axis=0)).sum())
+    assert theory.discounted_var_ratio(together, 2, y) == pytest.approx(
+        np.mean(y.sum(axis=1) ** 2) ** 0.5 / np.sqrt(np.mean(y**2, axis=0)).sum()
+    )
     assert theory.random_matrix_tails(together, 2, y[:, None]) == pytest.approx([np.mean(y.mean(axis=1) ** 2)])
     assert theory.breiman_ruin([0.01, 0.02], [1, 0.5], 2) == pytest.approx(0.04)
     assert theory.product_index(2, 3) == pytest.approx(1.2)
@@ -97,7 +113,9 @@ def test_gaussian_like_against_quadrature_and_the_normal():
     formula = theory.gaussian_like_tail([4, 8], [0.6, 1.1], 0, 1)
     assert [0.020796071, 9.4628105e-9] / formula == pytest.approx([1.0095, 1.000018], abs=5e-5)
     scales, weights = np.array([1, 2, 0.5]), np.array([1, 3, 2])
-    found = theory.gaussian_like_tail(1000, weights, -1, scales / np.sqrt(2 * np.pi), scales=scales, locations=1, log=True)
+    found = theory.gaussian_like_tail(
+        1000, weights, -1, scales / np.sqrt(2 * np.pi), scales=scales, locations=1, log=True
+    )
     assert found == pytest.approx(stats.norm(6, np.linalg.norm(scales * weights)).logsf(1000), abs=1e-4)
     assert theory.portfolio_chibar([1, 0, 1], [0, 1, 1]) == pytest.approx(0.5)
 
@@ -131,7 +149,11 @@ def test_bounded_factors_against_quadrature(stated):
 )
 def test_classes_of_the_usual_families(law, classes, index):
     found = theory.tail_properties(law)
-    assert (found.classes, found.lower_index, found.upper_index) == (set(classes), pytest.approx(index), pytest.approx(index))
+    assert (found.classes, found.lower_index, found.upper_index) == (
+        set(classes),
+        pytest.approx(index),
+        pytest.approx(index),
+    )
 
 
 def test_weighted_sum_conditions():
@@ -146,8 +168,12 @@ def test_weighted_sum_conditions():
 def test_product_tails_by_quadrature_and_in_closed_form():
     pareto, x = stats.pareto(2.5, scale=4), [10, 1e4]
     assert theory.exponential_pareto_tail(10, 2.5, 4) == pytest.approx(0.19643919, abs=1e-8)
-    np.testing.assert_allclose(theory.product_tail(x, pareto, stats.expon(scale=2)), theory.exponential_pareto_tail(x, 2.5, 4, 0.5), rtol=1e-8)
-    np.testing.assert_allclose(theory.product_tail(x, pareto, stats.lognorm(0.5)), theory.lognormal_pareto_tail(x, 2.5, 4, 0, 0.5), rtol=1e-8)
+    np.testing.assert_allclose(
+        theory.product_tail(x, pareto, stats.expon(scale=2)), theory.exponential_pareto_tail(x, 2.5, 4, 0.5), rtol=1e-8
+    )
+    np.testing.assert_allclose(
+        theory.product_tail(x, pareto, stats.lognorm(0.5)), theory.lognormal_pareto_tail(x, 2.5, 4, 0, 0.5), rtol=1e-8
+    )
     assert theory.product_tail(1e9, LOGNORMAL, LOGNORMAL) / stats.lognorm(2**0.5).sf(1e9) == pytest.approx(1)
 
 

@@ -20,10 +20,14 @@ _PRIOR_DRAWS = 6.0  # the say, in effective draws, that a leader's present param
 def _alone(problem: Problem, base: Base, x: float) -> Array:
     """The score at which each column passes `x` while the others stay at the centre."""
     joint, own = problem.joint, np.eye(problem.joint.size, dtype=bool)
-    return bisect(lambda z: problem.typical(np.where(own, joint.losses(z), base.centre)) > x, np.zeros(joint.size), _DEEPEST, 12)
+    return bisect(
+        lambda z: problem.typical(np.where(own, joint.losses(z), base.centre)) > x, np.zeros(joint.size), _DEEPEST, 12
+    )
 
 
-def _shifted_bases(problem: Problem, start: Shifted, slopes: Array, x: float, cap: float) -> tuple[float, list[Base]]:
+def _shifted_bases(
+    problem: Problem, start: Shifted, slopes: Array, x: float, cap: float
+) -> tuple[float, list[Shifted]]:
     """Bases at even steps, up to the one whose centre reaches `x`, or to depth `cap`; and the last depth."""
     bases, depth, reached = [start], 0.0, problem.typical(start.centre[None])[0] > x
     while not reached and depth < cap:
@@ -39,7 +43,7 @@ def _shifted_bases(problem: Problem, start: Shifted, slopes: Array, x: float, ca
             else:
                 low = (low + high) / 2
         depth = high
-    return depth, list(bases[1:])
+    return depth, bases[1:]
 
 
 def _sensitivity(problem: Problem, losses: Array) -> Array:
@@ -51,15 +55,20 @@ def _sensitivity(problem: Problem, losses: Array) -> Array:
 def _with_adverse_extra(problem: Problem, slopes: Array, x: float) -> tuple[Problem, Array]:
     """The problem aimed at the extra scores with which `x` is most likely passed, and its slopes there."""
     start = unshifted(problem.joint, slopes[-1])
-    depths = np.arange(0, 12.1, _GAP) if isinstance(start, Shifted) else np.zeros(1)
-    centres = np.array([Shifted.towards(problem.joint, slopes[-1], d, start).centre if d else start.centre for d in depths])  # type: ignore[arg-type]
+    depths, centres = np.zeros(1), start.centre[None]
+    if isinstance(start, Shifted):
+        depths = np.arange(0, 12.1, _GAP)
+        centres = np.array([Shifted.towards(problem.joint, slopes[-1], depth, start).centre for depth in depths])
 
     def cost(adverse: float) -> float:
         aimed = replace(problem, adverse=adverse)
         together = np.interp(x, np.maximum.accumulate(aimed.typical(centres)), depths, right=_DEEPEST)
         return adverse**2 + min(float(together), _alone(aimed, start, x).min()) ** 2
 
-    aimed, large = replace(problem, adverse=min(np.arange(0, 6.1, 0.5), key=cost)), problem.joint.losses(np.full(problem.joint.size, 4.0))
+    aimed, large = (
+        replace(problem, adverse=min(np.arange(0, 6.1, 0.5), key=cost)),
+        problem.joint.losses(np.full(problem.joint.size, 4.0)),
+    )
     before, after = _sensitivity(problem, large), _sensitivity(aimed, large)
     return aimed, slopes * np.where((before > 0) & (after > 0), after / np.maximum(before, 1e-300), 1)
 
@@ -76,7 +85,11 @@ def first_layers(problem: Problem, x: float, reach: float) -> list[Layer]:
     scale = np.append(reach / np.maximum(alone, 1.5), spare + 1)
     layers = [Layer(bases[0], guard, np.append(alone, spare) + scale / 2, scale, problem.typical_extra / 2)]
     starts = [(unshifted(joint, row), row) for row in slopes]
-    found = [_shifted_bases(problem, s, row, x, min(alone.min() + 1, _DEEPEST)) for s, row in starts if isinstance(s, Shifted)]
+    found = [
+        _shifted_bases(problem, s, row, x, min(alone.min() + 1, _DEEPEST))
+        for s, row in starts
+        if isinstance(s, Shifted)
+    ]
     ladders = [ladder for end, ladder in found if end < min(other for other, _ in found) + 1]
     for ladder in ladders:
         bases += ladder[-max(6 // len(ladders), 2) :]
@@ -87,7 +100,11 @@ def first_layers(problem: Problem, x: float, reach: float) -> list[Layer]:
             mass[: joint.size] = 0.55 * softmax(log_ndtr(-depth[: joint.size]) / 2)
             mass[-2] = 0.35
         share = 0.4 if base is bases[0] else 0.8 / (len(bases) - 1)
-        layers.append(Layer(base, share * mass, np.minimum(depth, alone.max()), np.full(base.leaders, 0.55), problem.typical_extra))
+        layers.append(
+            Layer(
+                base, share * mass, np.minimum(depth, alone.max()), np.full(base.leaders, 0.55), problem.typical_extra
+            )
+        )
     return normalised(layers)
 
 
@@ -124,7 +141,10 @@ def improved(layers: list[Layer], batch: Batch, wanted: Array, prune: bool) -> l
     kept = list(range(len(layers)))
 
     def second_moment(chosen: list[int]) -> float:
-        return float(sum(layers[i].mass.sum() for i in chosen) * np.sum(target**2 / np.maximum(shares[chosen].sum(axis=0), 1e-30)))
+        return float(
+            sum(layers[i].mass.sum() for i in chosen)
+            * np.sum(target**2 / np.maximum(shares[chosen].sum(axis=0), 1e-30))
+        )
 
     while prune and len(kept) > 2:
         fewer = min(([i for i in kept if i != out] for out in kept[1:]), key=second_moment)

@@ -154,7 +154,9 @@ class Shifted:
         log_ratio, spherical = np.zeros(len(points)), points
         if self.shift:
             spherical = (points - self.shift * self.direction) @ self._unstretch[0]
-            own, model = (self.copula._log_density(np.einsum("ij,ij->i", v, v), v.shape[1]) for v in (spherical, points))
+            own, model = (
+                self.copula._log_density(np.einsum("ij,ij->i", v, v), v.shape[1]) for v in (spherical, points)
+            )
             log_ratio = own - model - self._unstretch[1]
         return log_ratio, self.copula._to_scores(spherical @ self._directions.T)
 

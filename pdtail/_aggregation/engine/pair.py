@@ -54,7 +54,11 @@ def pair_sf(joint: Joint, x: float, rtol: float = 1e-9) -> tuple[float, float]:
 
         def integrand(z: Array) -> Array:
             needed = joint.margins[other].score(np.maximum(x - _amount(joint, given, z), least) / joint.weights[other])
-            return np.exp(-z * z / 2) / np.sqrt(2 * np.pi) * copula._conditional(given, own_sign * z, sign * needed, sign > 0)
+            return (
+                np.exp(-z * z / 2)
+                / np.sqrt(2 * np.pi)
+                * copula._conditional(given, own_sign * z, sign * needed, sign > 0)
+            )
 
         return integrate(integrand, edges, rtol) if len(edges) > 1 else (0.0, 0.0)
 

@@ -15,6 +15,7 @@ from pdtail._numerics import Array
 from pdtail._progress import tracked
 
 _SCRAMBLES = 16  # independent repeats, from whose spread the standard error comes
+_TABLE_ERROR = 2e-4  # relative, from interpolating the margins; no number of draws removes it
 _PILOTS = 5
 _TARGET_ERROR = 0.002
 _WORST_QUIET_ERROR = 0.01
@@ -32,10 +33,12 @@ class Simulation:
         """The standard error of ``draws.weight @ values``."""
         repeats = np.bincount(self.scramble, self.draws.weight * values, _SCRAMBLES) * _SCRAMBLES
         unit = np.abs(repeats).max() or 1.0
-        return float(np.std(repeats / unit, ddof=1) * unit / np.sqrt(_SCRAMBLES))
+        return float(unit * np.hypot(np.std(repeats / unit, ddof=1) / np.sqrt(_SCRAMBLES), _TABLE_ERROR))
 
 
-def _aimed(problem: Problem, x: float, p: float | None, mean: bool, cap: float = np.inf) -> tuple[list[Layer], float, float]:
+def _aimed(
+    problem: Problem, x: float, p: float | None, mean: bool, cap: float = np.inf
+) -> tuple[list[Layer], float, float]:
     """The mixture after its pilot runs, the threshold it aims at, and the outcome below which draws are not needed."""
     layers, floor = first_layers(problem, x, 2.5 if mean else 0.9), x
     count = 2**14 if problem.joint.size <= 30 else 2**15
@@ -51,7 +54,9 @@ def _aimed(problem: Problem, x: float, p: float | None, mean: bool, cap: float =
     return layers, x, floor if p is None else float(np.nextafter(floor, -np.inf))
 
 
-def _run(problem: Problem, layers: list[Layer], floor: float, keep: bool, error: Callable[[Simulation], float]) -> Simulation:
+def _run(
+    problem: Problem, layers: list[Layer], floor: float, keep: bool, error: Callable[[Simulation], float]
+) -> Simulation:
     """Double the draws until the relative `error` meets its target, or the budget is spent."""
     size = problem.joint.size + problem.extra
     sources = [points_for(problem, 2, scramble) for scramble in range(_SCRAMBLES)]
@@ -70,7 +75,11 @@ def _run(problem: Problem, layers: list[Layer], floor: float, keep: bool, error:
         if achieved <= _TARGET_ERROR and done >= (8 * step if keep else 0) or losses.size > 4e7:
             break
     if achieved > _WORST_QUIET_ERROR:
-        warn(PrecisionWarning(f"The simulation stopped with a standard error of {achieved:.1%}. Try another rng= to see its spread."))
+        warn(
+            PrecisionWarning(
+                f"The simulation stopped with a standard error of {achieved:.1%}. Try another rng= to see its spread."
+            )
+        )
     return simulation
 
 

@@ -58,20 +58,28 @@ class Survey:
     @cached_property
     def curve(self) -> Curve:
         """The distribution of the outcome; past the draws its quantiles grow as they last did."""
-        depths = SCORE_DEPTHS[(SCORE_DEPTHS > 1e-5) & (SCORE_DEPTHS < self.deepest - 1)]
+        depths = SCORE_DEPTHS[(SCORE_DEPTHS > 1e-5) & (self.deepest - 1 > SCORE_DEPTHS)]
         x = smoothed_quantiles(self.draws, np.maximum(depths, 2), ripple=0.06)
-        x[depths < 2] = self.draws.isf(np.exp(-depths[depths < 2]) * (1 + (self.draws.weight.sum() - 1) * np.exp(-depths[depths < 2] * 3)))
+        x[depths < 2] = self.draws.isf(
+            np.exp(-depths[depths < 2]) * (1 + (self.draws.weight.sum() - 1) * np.exp(-depths[depths < 2] * 3))
+        )
         near, middle, far = np.interp(depths[-1] - np.array([6, 3, 0]), depths, x)
         xi = float(np.log((far - middle) / (middle - near)) / 3) if far > middle > near else 0.0
         beyond = np.arange(0.25, 30, 0.25)
-        return Curve.through(np.append(depths, depths[-1] + beyond), np.append(x, far + (far - middle) * growth(xi, beyond) / -growth(xi, -3.0)), xi)
+        return Curve.through(
+            np.append(depths, depths[-1] + beyond),
+            np.append(x, far + (far - middle) * growth(xi, beyond) / -growth(xi, -3.0)),
+            xi,
+        )
 
 
 def smoothed_quantiles(draws: Draws, depths: Array, ripple: float = 0.2) -> Array:
-    """Quantiles at `depths`, with the simulation's ripples, of width `ripple` in depth, averaged out of the tail on a log scale."""
+    """Quantiles at `depths`, with ripples of width `ripple` in depth averaged out of the tail on a log scale."""
     x = draws.isf(np.exp(-_FINE))
     origin = 2 * x[15] - x[100]
     if x[100] > x[15]:
-        smooth = origin + np.exp(gaussian_filter1d(np.log(np.maximum(x, x[15]) - origin), ripple / 0.02, mode="nearest"))
+        smooth = origin + np.exp(
+            gaussian_filter1d(np.log(np.maximum(x, x[15]) - origin), ripple / 0.02, mode="nearest")
+        )
         x = x + np.clip(_FINE - 2, 0, 1) * (smooth - x)
     return np.interp(depths, _FINE, x)

@@ -34,34 +34,54 @@ def decoded(content: bytes, encoding: str | None) -> str:
         text = content.decode(encoding or "utf-8")
     except (LookupError, UnicodeDecodeError) as error:
         if encoding is not None:
-            raise TailRiskError(f"The file cannot be read as {encoding}: {error}. Name its encoding with --encoding (encoding=).") from None
+            raise TailRiskError(
+                f"The file cannot be read as {encoding}: {error}. Name its encoding with --encoding (encoding=)."
+            ) from None
         text = content.decode("cp1252", errors="replace")
-        warn(DataWarning("The file is not UTF-8, and is read as Windows-1252. If names look wrong, give --encoding (encoding=)."))
+        warn(
+            DataWarning(
+                "The file is not UTF-8, and is read as Windows-1252. If names look wrong, give --encoding (encoding=)."
+            )
+        )
     if "\0" in text:
         raise TailRiskError("The file is not text, xlsx or Parquet. Save it as one of those.")
     return text.removeprefix("\ufeff")
 
 
 def _rows(text: str, separator: str, strict: bool = True) -> Grid:
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=separator != " ", strict=False)
+    reader = csv.reader(
+        io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=separator != " ", strict=False
+    )
     try:
         rows = list(reader)
     except csv.Error as error:
-        raise TailRiskError(f"Line {reader.line_num} cannot be read: {error}. Look for a quotation mark that is not closed.") from None
+        raise TailRiskError(
+            f"Line {reader.line_num} cannot be read: {error}. Look for a quotation mark that is not closed."
+        ) from None
     if strict and reader.line_num > len(rows):
         for number, row in enumerate(rows, start=1):
-            if any(cell.count("\n") > 1 and cell.count(separator) >= cell.count("\n") * max(len(row) - 1, 1) or cell.count("\n") > 50 for cell in row):
-                raise TailRiskError(f"A quotation mark in line {number} is not closed, and swallows the lines below. Remove or close it.")
+            if any(
+                cell.count("\n") > 1
+                and cell.count(separator) >= cell.count("\n") * max(len(row) - 1, 1)
+                or cell.count("\n") > 50
+                for cell in row
+            ):
+                raise TailRiskError(
+                    f"A quotation mark in line {number} is not closed, and swallows the lines below. Remove or close "
+                    "it."
+                )
     return rows
 
 
 def _separator(lines: list[str]) -> str:
-    """The separator that cuts most lines alike, a line of names among them. Commas also occur in numbers, so come last."""
-    found = []
+    """The separator that cuts most lines alike, names among them. Commas also occur in numbers, so come last."""
+    found: list[tuple[bool, bool, int, str]] = []
     for separator in ";\t|,":
         rows = [row for row in _rows("\n".join(lines), separator, strict=False) if row]
         width, count = Counter(len(row) for row in rows).most_common(1)[0]
-        named = any(abs(len(row) - width) <= 1 < len(row) and not any(map(_DIGITS_ONLY.fullmatch, row[1:])) for row in rows[:30])
+        named = any(
+            abs(len(row) - width) <= 1 < len(row) and not any(map(_DIGITS_ONLY.fullmatch, row[1:])) for row in rows[:30]
+        )
         # One column of numbers with decimal commas has a name without a comma.
         if width > 1 and (named or len(rows[0]) > 1) or len(rows[0]) > 1 and separator == "," and not found:
             found.append((count >= 0.6 * len(rows), named, -len(found), separator))
@@ -97,13 +117,26 @@ def sheet_grid(content: bytes, sheet: str | None) -> Grid:
     try:
         book = require("openpyxl", "report").load_workbook(io.BytesIO(content), read_only=True, data_only=True)
     except (zipfile.BadZipFile, KeyError, OSError, SyntaxError) as error:
-        raise TailRiskError(f"The file is a zip archive but not a readable xlsx workbook ({error}). Unpack it, or save it again.") from None
+        raise TailRiskError(
+            f"The file is a zip archive but not a readable xlsx workbook ({error}). Unpack it, or save it again."
+        ) from None
     if sheet is not None and sheet not in book.sheetnames:
-        raise TailRiskError(f"There is no sheet {sheet!r}. Choose from {listed(book.sheetnames, 20)} with --sheet (sheet=).")
+        raise TailRiskError(
+            f"There is no sheet {sheet!r}. Choose from {listed(book.sheetnames, 20)} with --sheet (sheet=)."
+        )
     for page in book.worksheets:
         page.reset_dimensions()
-    filled = [page for page in book.worksheets if any(any(v is not None for v in row) for row in page.iter_rows(values_only=True))]
+    filled = [
+        page
+        for page in book.worksheets
+        if any(any(v is not None for v in row) for row in page.iter_rows(values_only=True))
+    ]
     if sheet is None and len(filled) > 1:
-        warn(DataWarning(f"Only the first of the sheets {listed(page.title for page in filled)} is read. Choose with --sheet (sheet=)."))
+        warn(
+            DataWarning(
+                f"Only the first of the sheets {listed(page.title for page in filled)} is read. Choose with --sheet "
+                "(sheet=)."
+            )
+        )
     pages = filled if sheet is None else [book[sheet]]
     return [list(map(_cell_text, row)) for row in pages[0].iter_rows(values_only=True)] if pages else []

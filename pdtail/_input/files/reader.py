@@ -24,7 +24,9 @@ def _content(source: Any) -> bytes:
         content = content.encode() if isinstance(content, str) else content
         return gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content
     except (OSError, EOFError) as error:
-        raise TailRiskError(f"Cannot read {str(source)!r}: {getattr(error, 'strerror', None) or error}. Check the path.") from None
+        raise TailRiskError(
+            f"Cannot read {str(source)!r}: {getattr(error, 'strerror', None) or error}. Check the path."
+        ) from None
 
 
 def _parquet(source: Any) -> pd.DataFrame:
@@ -35,13 +37,21 @@ def _parquet(source: Any) -> pd.DataFrame:
         raise TailRiskError(f"The Parquet data cannot be read ({error}). Write it again.") from None
 
 
-def _typed(table: Table, separator: str, decimal: str | None, dayfirst: bool | None, needed: Collection[str] | None) -> pd.DataFrame:
+def _typed(
+    table: Table, separator: str, decimal: str | None, dayfirst: bool | None, needed: Collection[str] | None
+) -> pd.DataFrame:
     filled = [cells[~cells.str.lower().isin(amounts.MISSING)] for cells in table.columns]
-    evidence = {i: amounts.decimal_evidence(filled[i]) for i, kind in enumerate(table.kinds) if kind == NUMBERS and decimal is None}
+    evidence = {
+        i: amounts.decimal_evidence(filled[i])
+        for i, kind in enumerate(table.kinds)
+        if kind == NUMBERS and decimal is None
+    }
     marks = {mark for i, (proof, _) in evidence.items() if not named_as_id(table.names[i]) for mark in proof}
     columns = []
     for i, (name, kind, cells) in enumerate(zip(table.names, table.kinds, filled, strict=True)):
-        values = table.columns[i][table.columns[i] != ""].astype(object) if kind != EMPTY else pd.Series(np.nan, cells.index)
+        values = (
+            table.columns[i][table.columns[i] != ""].astype(object) if kind != EMPTY else pd.Series(np.nan, cells.index)
+        )
         try:
             if kind == NUMBERS:
                 mark = decimal or amounts.decimal_mark(name, *evidence[i], marks, separator)
@@ -52,7 +62,9 @@ def _typed(table: Table, separator: str, decimal: str | None, dayfirst: bool | N
             if kind == DATES or (name in needed if needed is not None else not named_as_id(name)):
                 raise
         values = values.reindex(table.columns[i].index).reset_index(drop=True)
-        whole = values.dtype.kind == "f" and bool((values.abs() < 2**53).all()) and bool((values == values.round()).all())
+        whole = (
+            values.dtype.kind == "f" and bool((values.abs() < 2**53).all()) and bool((values == values.round()).all())
+        )
         columns.append(values.astype("int64") if whole else values)
     return pd.concat(columns, axis=1).set_axis(table.names, axis=1)
 
@@ -107,9 +119,13 @@ def read(
     if content.startswith(b"PAR1"):
         return without_sum_row(_parquet(io.BytesIO(content)))
     if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise TailRiskError("The file is an old .xls workbook, or a protected one. Save it as xlsx or CSV, without a password.")
+        raise TailRiskError(
+            "The file is an old .xls workbook, or a protected one. Save it as xlsx or CSV, without a password."
+        )
     if content.startswith(b"PK\x03\x04"):
         grid, separator = sheet_grid(content, sheet), ";"
     else:
-        grid, separator = text_grid(decoded(content, "utf-8" if isinstance(source, io.TextIOBase) else encoding), separator)
+        grid, separator = text_grid(
+            decoded(content, "utf-8" if isinstance(source, io.TextIOBase) else encoding), separator
+        )
     return without_sum_row(_typed(find_table(grid, header), separator, decimal, dayfirst, columns))

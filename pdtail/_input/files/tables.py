@@ -14,7 +14,9 @@ from pdtail._input.files.dates import is_date
 from pdtail._input.files.grids import Grid
 
 NUMBERS, DATES, TEXT, EMPTY = "numbers", "dates", "text", "empty"
-_TOTAL = re.compile(r"(?i)(\S+ )?((grand |sub-?)?totals?|sum|summe|summa|gesamt|i alt|totaal|totale|average|mean)( \S+)?:?")
+_TOTAL = re.compile(
+    r"(?i)(\S+ )?((grand |sub-?)?totals?|sum|summe|summa|gesamt|i alt|totaal|totale|average|mean)( \S+)?:?"
+)
 _UNIT = re.compile(r"(?i)[(\[].*[)\]]|[%$€£]|(in )?(m|mn|k|millions?|thousands?)? ?(dkk|usd|eur|gbp|chf)( ?m)?|units?|")
 _PROBE_ROWS = 400
 
@@ -53,13 +55,27 @@ def _header(rows: Grid, kinds: list[str]) -> int | None:
     used, best = [i for i, kind in enumerate(kinds) if kind != EMPTY], None
     for place, row in enumerate(rows[:100]):
         cells = [row[i] if i < len(row) else "" for i in used]
-        if _is_data(row, kinds) and all(_is_data(later, kinds) for later in rows[place : place + 5]) and (best is not None or sum(map(bool, cells)) > len(used) / 2):
+        if (
+            _is_data(row, kinds)
+            and all(_is_data(later, kinds) for later in rows[place : place + 5])
+            and (best is not None or sum(map(bool, cells)) > len(used) / 2)
+        ):
             numbers = [cell for cell in cells if _kind(cell) == NUMBERS]
-            counting = len(numbers) > 1 and all(map(str.isdecimal, numbers)) and set(np.diff(list(map(int, numbers)))) == {1}
-            return place if counting and (best is None or best[0] <= len(used) / 2) else None if best is None else best[1]
-        names = len({cell for cell in cells if not _UNIT.fullmatch(cell)} if best and best[0] == len(used) else set(cells) - {""})
+            counting = (
+                len(numbers) > 1 and all(map(str.isdecimal, numbers)) and set(np.diff(list(map(int, numbers)))) == {1}
+            )
+            return (
+                place if counting and (best is None or best[0] <= len(used) / 2) else None if best is None else best[1]
+            )
+        names = len(
+            {cell for cell in cells if not _UNIT.fullmatch(cell)}
+            if best and best[0] == len(used)
+            else set(cells) - {""}
+        )
         # With one column a stray first value cannot be told from a name, so a digit counts against it.
-        if not _is_data(row, kinds) and (best is None or names >= best[0] and not (len(used) == 1 and re.search(r"\d", cells[0]))):
+        if not _is_data(row, kinds) and (
+            best is None or names >= best[0] and not (len(used) == 1 and re.search(r"\d", cells[0]))
+        ):
             best = (names, place)
     return None if best is None else best[1]
 
@@ -71,7 +87,11 @@ def _left_out(line: int, row: list[str], why: str) -> None:
 def _trimmed(lines: list[int], rows: Grid, kinds: list[str]) -> slice:
     """The rows between any line of units above and any totals or notes below."""
     first, last = 0, len(rows)
-    if len(rows) > 1 and (not _is_data(rows[0], kinds) or set(rows[0]) <= {"", "-"}) and not any(re.search(r"\d", c) and not _UNIT.fullmatch(c) for c in rows[0]):
+    if (
+        len(rows) > 1
+        and (not _is_data(rows[0], kinds) or set(rows[0]) <= {"", "-"})
+        and not any(re.search(r"\d", c) and not _UNIT.fullmatch(c) for c in rows[0])
+    ):
         _left_out(lines[0], rows[0], "a row of units")
         first = 1
     while last > max(first + 1, len(rows) - 10):
@@ -96,15 +116,23 @@ def find_table(grid: Grid, header: int | None) -> Table:
     arguments.count(max(map(len, rows)), "The number of columns in the file", 1, 10 * arguments.MOST_COLUMNS)
     kinds = _column_kinds(rows[min(len(rows) // 2, 30) :])
     if header and header not in lines:
-        raise TailRiskError(f"Line {header} is empty or past the end, so it cannot be the header. Correct --header (header=).")
+        raise TailRiskError(
+            f"Line {header} is empty or past the end, so it cannot be the header. Correct --header (header=)."
+        )
     place = _header(rows, kinds) if header is None else lines.index(header) if header else None
     if place is None and header is None:
-        warn(DataWarning("The file has no header, so its columns are named column_1 and so on. If it has, give its line with --header (header=)."))
+        warn(
+            DataWarning(
+                "The file has no header, so its columns are named column_1 and so on. If it has, give its line with "
+                "--header (header=)."
+            )
+        )
     for line, row in filled[: place or 0]:
         if _is_data(row, kinds) and header is None and any(_kind(cell) == NUMBERS for cell in row):
             _left_out(line, row, "a note above the header")
     names = [] if place is None else rows[place]
-    lines, rows = (part[0 if place is None else place + 1 :] for part in (lines, rows))
+    below = slice(0 if place is None else place + 1, None)
+    lines, rows = lines[below], rows[below]
     if not rows:
         raise TailRiskError("The file has a header but no rows of data. Check the export that made it.")
     kept = _trimmed(lines, rows, kinds)
@@ -112,7 +140,8 @@ def find_table(grid: Grid, header: int | None) -> Table:
     for line, row in zip(lines, rows, strict=True):
         if names and any(row[len(names) :]):
             raise TailRiskError(
-                f"Line {line} has {len(row)} cells, but the header has {len(names)}. Numbers with commas need quotation marks in a "
+                f"Line {line} has {len(row)} cells, but the header has {len(names)}. Numbers with commas need "
+                "quotation marks in a "
                 "comma-separated file; otherwise give --separator or --header (separator=, header=)."
             )
     table = Table([], [], [])
@@ -126,10 +155,17 @@ def find_table(grid: Grid, header: int | None) -> Table:
 
 def _without_subtotals(table: Table) -> Table:
     """Leave out rows that say "total" where a date belongs."""
-    marked = {line: cell for kind, cells in zip(table.kinds, table.columns, strict=True) if kind == DATES for line, cell in cells[cells.str.contains("(?i)total|sum")].items()}
+    marked = {
+        line: cell
+        for kind, cells in zip(table.kinds, table.columns, strict=True)
+        if kind == DATES
+        for line, cell in cells[cells.str.contains("(?i)total|sum")].items()
+    }
     if marked:
         line = min(marked)
-        warn(DataWarning(f"{len(marked):,} rows are left out as subtotals, such as line {line} ({marked[line]!r:.40})."))
+        warn(
+            DataWarning(f"{len(marked):,} rows are left out as subtotals, such as line {line} ({marked[line]!r:.40}).")
+        )
     return Table(table.names, table.kinds, [cells.drop(list(marked)) for cells in table.columns])
 
 
@@ -143,5 +179,7 @@ def without_sum_row(frame: pd.DataFrame) -> pd.DataFrame:
         telling = np.isfinite(last) & (last != 0) & (numbers.iloc[:-1].fillna(0).ne(0).sum().to_numpy() >= 4)
         if not telling.any() or np.mean(np.abs(last - sums)[telling] <= 1e-3 * np.abs(last[telling])) < 0.5:
             return frame
-    warn(DataWarning("The last row is left out: it looks like a totals row, since it holds the sums of the rows above."))
+    warn(
+        DataWarning("The last row is left out: it looks like a totals row, since it holds the sums of the rows above.")
+    )
     return frame.iloc[:-1]
