@@ -4,7 +4,7 @@ import importlib
 import os
 import sys
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from types import FrameType, ModuleType
@@ -84,9 +84,3 @@ def require(module: str, extra: str) -> ModuleType:
             f"{module.split('.')[0]} is not installed. Install pdtail's '{extra}' extra: "
             f'pip install ".[{extra}]" in the pdtail folder.'
         ) from error
-
-
-def listed(labels: Iterable[object], most: int = 8) -> str:
-    """Labels as they appear in a message."""
-    shown = [repr(label) for label in labels]
-    return ", ".join(shown[:most]) + (f" and {len(shown) - most} more" if len(shown) > most else "")

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pdtail._aggregation.methods import fitted
-from pdtail._errors import DataWarning, TailRiskError, TailRiskWarning, TooFewRowsError, collect, listed, warn
+from pdtail._errors import DataWarning, TailRiskError, TailRiskWarning, TooFewRowsError, collect, warn
 from pdtail._input import arguments
 from pdtail._input.layout import Layout
 from pdtail._input.screening import Profile
@@ -18,6 +18,7 @@ from pdtail._model.core import Several
 from pdtail._model.fitting import FitOptions, completed, fitted_frame, layout_of
 from pdtail._progress import tracked
 from pdtail._tail_model import TailModel
+from pdtail._words import listed
 
 _PLACE = "(place of the row)"
 _INDEX_FIELDS = ["xi", "alpha", "lower", "upper", "k"]

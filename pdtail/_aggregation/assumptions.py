@@ -9,8 +9,8 @@ from pdtail._aggregation.fitted import Fitted
 from pdtail._aggregation.limits import grows_like_lognormal, one_column_leads
 from pdtail._aggregation.regime import regime_of
 from pdtail._dependence.spectral import default_count
-from pdtail._errors import listed
 from pdtail._input.sample import Sample
+from pdtail._words import listed
 from pdtail.copulas import Gaussian
 from pdtail.theory._classes import BOUNDED, PARETO, UNDECIDED
 

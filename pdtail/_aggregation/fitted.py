@@ -103,8 +103,7 @@ class Fitted(Basis):
         """The posteriors of the columns `with_tails`, after they have shared their evidence."""
         if len(posteriors) < 2:
             return posteriors
-        pairs = self.correlation[np.ix_(self.with_tails, self.with_tails)][np.triu_indices(len(posteriors), 1)]
-        overlap = min(float(np.mean(np.abs(pairs) ** 3)), 1 - 1e-9)
+        overlap = np.abs(self.correlation[np.ix_(self.with_tails, self.with_tails)]) ** 3
         return pooled([self.columns[i].ensemble for i in self.with_tails], posteriors, overlap)
 
     @cached_property

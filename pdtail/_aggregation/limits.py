@@ -10,10 +10,11 @@ from pdtail._aggregation.joint import Margin
 from pdtail._aggregation.regime import regime_of
 from pdtail._aggregation.weighted import RandomlyWeighted
 from pdtail._dependence.spectral import Limit, default_count, standardised_extremes
-from pdtail._errors import AssumptionWarning, TailRiskError, listed, warn
+from pdtail._errors import AssumptionWarning, TailRiskError, warn
 from pdtail._numerics import Array
 from pdtail._numerics.curve import Distribution
 from pdtail._numerics.points import Points
+from pdtail._words import listed
 from pdtail.copulas import Copula, Gaussian
 from pdtail.theory import limiting_var_ratio, q_bounds, spectral_q
 from pdtail.theory._classes import BOUNDED, PARETO, SUBEXPONENTIAL

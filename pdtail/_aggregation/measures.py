@@ -5,8 +5,9 @@ import numpy as np
 from pdtail._aggregation.basis import Basis
 from pdtail._aggregation.fitted import Fitted
 from pdtail._aggregation.methods import distribution
-from pdtail._errors import ExtrapolationWarning, InfiniteMeanWarning, listed, warn
+from pdtail._errors import ExtrapolationWarning, InfiniteMeanWarning, warn
 from pdtail._numerics import Array
+from pdtail._words import listed
 
 _FURTHEST = 20  # how many times rarer than one in all the rows a result may be without a warning
 

@@ -15,6 +15,7 @@ from pdtail._errors import AssumptionWarning, TailRiskError, TooFewRowsError, wa
 from pdtail._input import arguments
 from pdtail._margins.goodness import anderson_darling
 from pdtail._numerics.curve import Distribution
+from pdtail._words import number
 
 
 def fitted(basis: Basis, what: str) -> Fitted:
@@ -46,7 +47,8 @@ def _pot_verdict(basis: Basis) -> Verdict:
     tail, p_value = total.pareto, anderson_darling(total.pareto)[1]
     return Verdict(
         p_value > 0.01,
-        f"a Pareto tail on the {tail.exceedances:,} totals above {tail.threshold:.4g} has a goodness-of-fit p-value "
+        f"a Pareto tail on the {tail.exceedances:,} totals above {number(tail.threshold)} has a goodness-of-fit "
+        "p-value "
         f"of {p_value:.2f}",
     )
 

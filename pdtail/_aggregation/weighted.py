@@ -10,11 +10,12 @@ import pandas as pd
 
 from pdtail._aggregation.basis import Basis, ColumnTail
 from pdtail._aggregation.exact import Exact
-from pdtail._errors import TailRiskError, listed
+from pdtail._errors import TailRiskError
 from pdtail._input import arguments
 from pdtail._numerics import Array
 from pdtail._numerics.factor import Factor, is_distribution, scenario_at
 from pdtail._numerics.solve import invert_survival
+from pdtail._words import listed
 from pdtail.theory._classes import PARETO
 from pdtail.theory._weighted import moment_bound, product_sf
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pdtail._model.results import number
+from pdtail._words import number
 
 
 def printable(text: str) -> str:

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pdtail._errors import TailRiskError, listed
+from pdtail._errors import TailRiskError
 from pdtail._numerics import Array
+from pdtail._words import listed
 
 MOST_COLUMNS = 1000
 MOST_PERIODS = 1000

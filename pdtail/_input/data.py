@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from pdtail._errors import DataWarning, TailRiskError, TooFewRowsError, listed, warn
+from pdtail._errors import DataWarning, TailRiskError, TooFewRowsError, warn
 from pdtail._input.layout import Layout
 from pdtail._input.rows import Rows
 from pdtail._input.sample import Sample
 from pdtail._input.summary import Summary
 from pdtail._numerics import Array
+from pdtail._words import listed
 
 FEWEST_ROWS = 20
 

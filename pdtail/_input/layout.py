@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pdtail._errors import TailRiskError, listed
+from pdtail._errors import TailRiskError
 from pdtail._input import arguments
 from pdtail._input.screening import Profile, loss_columns
 from pdtail._numerics import Array
+from pdtail._words import listed
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
+from pdtail._input.scanning import among_largest, chunks
 from pdtail._numerics import Array
+
+_MIXERS = np.array([0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB], dtype=np.uint64)  # large and odd
 
 
 def _quotas(columns: int) -> list[int]:
@@ -26,8 +28,13 @@ def sampling_keys(total: Array, seed: int, part: int) -> Array:
     values, counts = np.unique(total[:: max(len(total) // 20_000, 1)], return_counts=True)
     if np.sum(counts - 1) - counts.max(initial=1) > 0.01 * len(values):
         return rng.random(len(total))
-    bits = (total.view(np.uint64) >> np.uint64(14)) ^ np.random.SeedSequence(seed).generate_state(1, np.uint64)
-    keys = (pd.util.hash_array(bits) >> np.uint64(11)).view(np.int64) * 2.0**-53
+    keys, salt = np.empty(len(total)), np.random.SeedSequence(seed).generate_state(1, np.uint64)
+    for rows in chunks(len(total)):
+        bits = (total[rows].view(np.uint64) >> np.uint64(14)) ^ salt
+        for multiplier in _MIXERS:
+            bits *= multiplier
+            bits ^= bits >> np.uint64(32)
+        np.multiply((bits >> np.uint64(11)).view(np.int64), 2.0**-53, out=keys[rows])
     if counts.max(initial=1) > 1:
         common = total == values[counts.argmax()]
         keys[common] = rng.random(np.count_nonzero(common))
@@ -38,14 +45,11 @@ def _select(criteria: Sequence[Array], floors: Array) -> tuple[Array, Array]:
     """Which rows are within the quota of any criterion, and the value each criterion must exceed."""
     kept, floors = np.zeros(len(criteria[0]), dtype=bool), floors.copy()
     for i, (values, quota) in enumerate(zip(criteria, _quotas(len(criteria) - 2), strict=True)):
-        if len(values) > quota:
-            # Two stages, since selecting among the few values above a rough bound is much the quicker.
-            thinned = values[:: max(len(values) // (4 * quota), 1)]
-            share = min(1.3 * quota / len(values) + 20 / len(thinned), 1.0)
-            candidates = values.take(np.flatnonzero(values >= np.quantile(thinned, 1 - share, method="lower")))
-            pool = candidates if len(candidates) > quota else values
-            floors[i] = max(floors[i], np.partition(pool, -quota - 1)[-quota - 1])
-        kept |= values > floors[i]
+        places = among_largest(values, quota + 1)
+        candidates = values[places]
+        if len(candidates) > quota:
+            floors[i] = max(floors[i], np.partition(candidates, -quota - 1)[-quota - 1])
+        kept[places[candidates > floors[i]]] = True
     return np.flatnonzero(kept), floors
 
 

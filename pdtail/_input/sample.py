@@ -22,7 +22,7 @@ def _starts(values: Array) -> Array:
 class Sample:
     """Distinct ascending `values`, how often each occurs, and how many of those are lower bounds only.
 
-    Values below `exact_from` are the means of narrow bins.
+    Values below `exact_from` are the centres of narrow bins.
     """
 
     values: Array

@@ -8,11 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pdtail._errors import DataWarning, TailRiskError, listed, warn
+from pdtail._errors import DataWarning, TailRiskError, warn
 from pdtail._input.cells import as_floats, holds_numbers, numeric_text, text_error
+from pdtail._input.scanning import has_nan
 from pdtail._numerics import Array
+from pdtail._words import listed
 
 _PROBE_ROWS = 4000
+_CODED = "categorical"  # in place of an example: the user has declared the cells to be labels
 _ID_WORDS = {"id", "no", "nr", "num", "number", "key", "code", "ref", "zip", "postcode"}
 _ID_NAMES = {"index", "unnamed", "row", "policy", "scenario", "sim", "simulation", "trial", "event", "iteration"}
 _ID_NAMES |= {"claimid", "policyid", "eventid", "rowid", "policyno", "claimno"}
@@ -45,12 +48,11 @@ class Profile:
             if not holds_numbers(column):
                 alike, filled, example = numeric_text(column)
                 facts.append((filled, filled, alike, np.inf, -np.inf, True))
-                examples.append(example)
+                examples.append(_CODED if isinstance(column.dtype, pd.CategoricalDtype) else example)
                 continue
             values = np.ascontiguousarray(as_floats(column))
             probe[:, i] = values[picked]
-            missing = np.isnan(values)
-            values = values[~missing] if missing.any() else values
+            values = values[~np.isnan(values)] if has_nan(values) else values
             whole = all(np.array_equal(part, np.floor(part)) for part in (values[:100], values))
             facts.append((len(values), 0, 0, values.min(initial=np.inf), values.max(initial=-np.inf), whole))
             examples.append("")
@@ -170,6 +172,8 @@ def loss_columns(
             kept.append(i)
         elif 2 * (profile.numeric_text[i] + profile.filled[i] - profile.text[i]) <= profile.filled[i]:
             skipped[label] = "dates or labels"
+        elif profile.examples[i] == _CODED:
+            doubtful[label] = "labels, being categorical"
         elif named_as_id(label) or _YEAR_WORDS & set(_words(label)):
             doubtful[label] = "an id or a year"
         else:

@@ -10,6 +10,7 @@ from pdtail._errors import TailRiskError
 from pdtail._input.cells import as_floats, as_times
 from pdtail._input.layout import Layout
 from pdtail._input.rows import Rows, sampling_keys
+from pdtail._input.scanning import has_nan
 from pdtail._input.sketch import Sketch
 from pdtail._numerics import Array
 
@@ -58,7 +59,7 @@ def _losses(frame: pd.DataFrame, label: Hashable, sign: float) -> tuple[Array, A
     """One column as losses, and where it is missing (None if nowhere)."""
     values = np.ascontiguousarray(as_floats(frame[label]))
     missing = None
-    if not np.isfinite(values).all():
+    if not np.isfinite([values.min(initial=0.0), values.max(initial=0.0)]).all():
         if np.isinf(values).any():
             raise TailRiskError(
                 f"Column {label!r} is infinite in row {frame.index[np.isinf(values).argmax()]}. "
@@ -121,8 +122,7 @@ def _calendars(frame: pd.DataFrame, layout: Layout, times: dict[Hashable, Array]
 def _sketches(values: Array, censored: Array | None, keep: int) -> tuple[Sketch, Sketch]:
     """Sketches of the complete and of the censored values."""
     complete, bounds = (values, values[:0]) if censored is None else (values[~censored], values[censored])
-    missing = np.isnan(complete)
-    return Sketch.of(complete[~missing] if missing.any() else complete, keep), Sketch.of(bounds, keep)
+    return Sketch.of(complete[~np.isnan(complete)] if has_nan(complete) else complete, keep), Sketch.of(bounds, keep)
 
 
 def _is_sorted(values: Array) -> bool:
@@ -156,6 +156,7 @@ def summarise(frame: pd.DataFrame, layout: Layout, seed: int, part: int = 0, kee
     if times:
         order = np.argsort(next(iter(times.values()))[complete], kind="stable")
         position[order], ordered = position.copy(), total[order[:_ORDERED_TOTALS]]
+    position += part << 40
     in_time_order = bool(times) or not any(map(_is_sorted, [total, *columns]))
     return Summary(
         (*sketches, total_sketches),
@@ -163,7 +164,7 @@ def summarise(frame: pd.DataFrame, layout: Layout, seed: int, part: int = 0, kee
             columns,
             total,
             censored,
-            position + (part << 40),
+            position,
             np.flatnonzero(complete),
             sampling_keys(total, seed, part),
         ),

@@ -38,10 +38,11 @@ def _ratios(ensemble: Ensemble) -> list[Array]:
     return ratios
 
 
-def pooled(ensembles: list[Ensemble], posteriors: list[Array], overlap: float) -> list[Array]:
+def pooled(ensembles: list[Ensemble], posteriors: list[Array], overlap: Array) -> list[Array]:
     """Each posterior, reweighted by what the other columns say.
 
-    `overlap`, from 0 to 1, is how far the columns' extremes are the same rows and so repeat one piece of evidence.
+    `overlap`, from 0 to 1 for each pair, is how far their extremes are the same rows and so repeat one piece of
+    evidence.
     """
     if len(ensembles) < 2:
         return posteriors
@@ -53,10 +54,10 @@ def pooled(ensembles: list[Ensemble], posteriors: list[Array], overlap: float) -
         support = [part @ table for part, table in zip(np.split(posterior, node_ends, axis=2), ratio, strict=True)]
         support.append(np.ones_like(support[-1]))
         evidence.append(np.log(_OUTLIER + (1 - _OUTLIER) * np.concatenate(support, axis=2)))
-    together, trust = sum(evidence), (1 - overlap) / (1 + overlap * (len(ensembles) - 2))
+    others = np.tensordot((1 - overlap) / overlap.sum(axis=0), evidence, axes=1)
     result = []
-    for posterior, ratio, own in zip(posteriors, ratios, evidence, strict=True):
-        belief = softmax(log_prior + trust * (together - own), axis=2)
+    for posterior, ratio, heard in zip(posteriors, ratios, others, strict=True):
+        belief = softmax(log_prior + heard, axis=2)
         *shared, alone = np.split(belief, np.cumsum([len(prior) for prior in priors]), axis=2)
         pull = np.concatenate([part @ table.swapaxes(1, 2) for part, table in zip(shared, ratio, strict=True)], axis=2)
         updated = posterior * (_OUTLIER + (1 - _OUTLIER) * (pull + alone))

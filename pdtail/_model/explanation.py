@@ -7,9 +7,9 @@ from pdtail._aggregation.basis import Basis
 from pdtail._aggregation.fitted import Fitted
 from pdtail._aggregation.regime import regime_of
 from pdtail._aggregation.weighted import RandomlyWeighted
-from pdtail._errors import listed
 from pdtail._inference.serial import serial_dependence
 from pdtail._ruin.compound import Compounded
+from pdtail._words import listed, number
 from pdtail.theory._classes import BOUNDED, PARETO
 
 _FAMILY_WORDS = {"gpd": "Pareto", "lognormal": "lognormal", "weibull": "Weibull", "gaussian": "Gaussian"}
@@ -19,7 +19,7 @@ def headline(basis: Basis) -> str:
     """What the model is of, in a line."""
     if isinstance(basis, Compounded):
         return (
-            f"total per period of {basis.frequency.mean:,.4g} claims ({basis.frequency.family}), each the "
+            f"total per period of {number(basis.frequency.mean)} claims ({basis.frequency.family}), each the "
             f"{headline(basis.parent)}"
         )
     if isinstance(basis, RandomlyWeighted):
@@ -82,14 +82,14 @@ def _own_tail(basis: Fitted) -> str:
     if total.family != "auto":
         return (
             f"a {_FAMILY_WORDS[total.family]} tail on the {total.tail.exceedances:,} totals above "
-            f"{total.tail.threshold:,.4g}"
+            f"{number(total.tail.threshold)}"
         )
     families = ", ".join(
         f"{_FAMILY_WORDS[name]} {w:.0%}" for name, w in total.averaged.family_weights.items() if w >= 0.005
     )
     low, high = total.ensemble.thresholds[[0, -1]]
     return f"an average of tail families ({families}) above " + (
-        f"{low:,.4g}" if low == high else f"thresholds from {low:,.4g} to {high:,.4g}"
+        f"{number(low)}" if low == high else f"thresholds from {number(low)} to {number(high)}"
     )
 
 
@@ -99,7 +99,8 @@ def method_words(basis: Basis, level: float) -> str:
         count = basis.frequency
         source = "stated" if np.isinf(count.periods) else f"estimated from {count.periods:.3g} periods"
         return (
-            f"The number of claims is {count.family} with mean {count.mean:,.4g} and variance {count.variance:,.4g}, "
+            f"The number of claims is {count.family} with mean {number(count.mean)} and variance "
+            f"{number(count.variance)}, "
             f"{source}; claims are taken to be independent, and are added up by Fourier transform. For one claim: "
             f"{method_words(basis.parent, max(1 - (1 - level) / count.mean, 0.5))}"
         )

@@ -3,15 +3,9 @@
 from dataclasses import dataclass
 from html import escape
 
-import numpy as np
 import pandas as pd
 
-
-def number(value: float) -> str:
-    """Four significant digits, and no exponent for ordinary amounts."""
-    if np.isnan(value):
-        return ""
-    return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
+from pdtail._words import number
 
 
 def card(title: str, *tables: pd.DataFrame, note: str = "") -> str:

@@ -12,8 +12,8 @@ from pdtail._aggregation.tabulated import total_curve
 from pdtail._errors import ExtrapolationWarning, collect, warn
 from pdtail._margins.diagnostics import tail_points
 from pdtail._model.analysis import Analysis
-from pdtail._model.results import number
 from pdtail._plotting.style import BLUE, DARK, GREY, ORANGE, categories, finish
+from pdtail._words import number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,8 +6,8 @@ from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING, Any
 
 from pdtail._errors import require
-from pdtail._model.results import number
 from pdtail._numerics import Array
+from pdtail._words import number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,9 +7,10 @@ from pdtail._aggregation.engine.problem import Draws
 from pdtail._aggregation.engine.simulate import at_probability
 from pdtail._aggregation.fitted import Fitted
 from pdtail._aggregation.measures import es, var
-from pdtail._errors import TailRiskError, collect, listed
+from pdtail._errors import TailRiskError, collect
 from pdtail._input.sample import Sample
 from pdtail._numerics import Array
+from pdtail._words import listed
 
 _WINDOW = 1.15  # VaR is conditioned on the totals whose tail probability is within this factor
 

@@ -14,10 +14,11 @@ from pdtail._aggregation.engine.survey import Survey
 from pdtail._aggregation.fitted import Fitted
 from pdtail._aggregation.limits import limit_measure
 from pdtail._aggregation.measures import check_reach
-from pdtail._errors import AssumptionWarning, TailRiskError, collect, listed, warn
+from pdtail._errors import AssumptionWarning, TailRiskError, collect, warn
 from pdtail._input import arguments
 from pdtail._numerics import Array
 from pdtail._portfolio.constraints import Admissible
+from pdtail._words import listed
 
 MOST_OPTIMIZED_COLUMNS = 200
 _BAND = 1.5  # VaR is smoothed over the tail probabilities within this factor

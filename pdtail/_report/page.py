@@ -19,11 +19,11 @@ from pdtail._errors import TailRiskError, collect, require, warn
 from pdtail._input import arguments
 from pdtail._model.analysis import Analysis
 from pdtail._model.explanation import explanation
-from pdtail._model.results import number
 from pdtail._output import check_writable, replace_file
 from pdtail._plotting import joint, results, series
 from pdtail._ruin.compound import Compounded
 from pdtail._version import VERSION
+from pdtail._words import number
 
 _MOST_PAIRS = 15
 

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from pdtail._errors import DataWarning, TailRiskError, listed, warn
+from pdtail._errors import DataWarning, TailRiskError, warn
 from pdtail._input import arguments
 from pdtail._input.summary import INDEX
 from pdtail._numerics import Array
+from pdtail._words import listed
 
 MOST_CLAIMS = 1_000_000
 _ALIASES = {

@@ -56,10 +56,10 @@ def terms_for(basis: Basis, horizon: int, premium: Any, rates: Any, periods: str
             )
         else:
             expected = total_curve(basis).tail_mean(whole)[0]
-        if terms.premium.mean() < expected - 1e-3 * abs(expected):
+        if terms.premium.mean() < 0.999 * expected:
             warn(
                 DataWarning(
-                    f"The premium, {terms.premium.mean():.6g} a period, is below the expected loss of {expected:.6g}, "
+                    f"The premium, {terms.premium.mean():.4g} a period, is below the expected loss of {expected:.4g}, "
                     "so the "
                     "capital drains away on average. Check that both refer to the same period."
                 )

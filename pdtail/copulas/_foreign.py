@@ -23,7 +23,7 @@ def as_copula(copula: Any) -> Copula:
     if name == "GumbelCopula" and copula.theta is not None:
         return Logistic(1 / copula.theta)
     if name == "ExtremeValueCopula" and type(copula.transform).__name__ == "AsymLogistic" and len(copula.args) == 3:
-        return AsymmetricLogistic(copula.args[2], copula.args[1::-1])
+        return AsymmetricLogistic(copula.args[2], copula.args[:2])
     raise TailRiskError(
         f"{copula!r:.80} is not a copula that pdtail can use. Pass an object from pdtail.copulas, such as "
         "Gaussian(0.5), "

@@ -17,7 +17,7 @@ LAYERS = [
     {"_aggregation"},
     {"_margins", "_dependence", "copulas"},
     {"theory"},
-    {"_input", "_numerics", "_errors", "_progress", "_output", "_version"},
+    {"_input", "_numerics", "_errors", "_progress", "_output", "_version", "_words"},
 ]
 
 

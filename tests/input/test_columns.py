@@ -49,6 +49,7 @@ def test_every_form_gives_the_same_total(lomax, convert):
         ("PolicyID", lambda f, g: g.integers(10**6, 10**7, len(f)), "an id"),
         ("t", lambda f, g: g.integers(1995, 2020, len(f)), "calendar year"),
         ("capped", lambda f, g: g.integers(0, 2, len(f)), "flag"),
+        ("zone", lambda f, g: pd.Categorical(g.integers(1, 9, len(f))), "categorical"),
         ("blank", lambda f, g: np.nan, "empty"),
     ],
 )

@@ -18,7 +18,7 @@ def test_merged_sketches_keep_the_top_exact_and_the_rest_close(rng):
     assert sample.size == len(values)
     assert sample.isf(1 - levels) == pytest.approx(exact, rel=1e-3)
     assert (sample.isf(1 - levels[3:]) == exact[3:]).all()
-    assert sample.values @ sample.counts == pytest.approx(values.sum())
+    assert np.repeat(sample.values, sample.counts.astype(int)) == pytest.approx(np.sort(values), rel=1e-3)
 
 
 @pytest.mark.parametrize("prepare", [lambda x: x, np.round, lambda x: x * (x > 3)])

@@ -130,6 +130,23 @@ def _refitted(layer: Layer, batch: Batch, target: Array) -> Layer:
     return Layer(layer.base, 0.9 * mass + 0.1 * layer.mass, location, scale, shift)
 
 
+def _rescue(layers: list[Layer], batch: Batch, target: Array) -> list[Layer]:
+    """Where a few draws carry all the weight, the planned bases miss the event: add one that is fitted to the draws."""
+    base, fewest = layers[0].base, 8 * (batch.points.shape[1] + 5)
+    if not isinstance(base, Shifted) or not is_uneven(target) or np.count_nonzero(target) < 2 * fewest:
+        return []
+    power = next(power for power in 0.8 ** np.arange(200) if _effective(target**power) >= fewest)
+    weight = target**power / np.sum(target**power)
+    fitted = base.around(batch.points, weight)
+    location, mass = weight @ fitted.compare(batch.points)[1], np.append(np.full(base.leaders - 1, 1e-9), [0.5, 1e-9])
+    return [Layer(fitted, mass, location, np.full(base.leaders, 0.5), weight @ batch.extra)]
+
+
+def is_uneven(weights: Array) -> bool:
+    """Whether the draws that hit are worth under a twentieth of their number."""
+    return bool(_effective(weights / (weights.max(initial=0) or 1.0)) < 0.05 * np.count_nonzero(weights))
+
+
 def improved(layers: list[Layer], batch: Batch, wanted: Array, prune: bool) -> list[Layer]:
     """The mixture moved towards the law that is proportional to `wanted` times the model's density."""
     target = wanted * batch.ratio
@@ -151,5 +168,6 @@ def improved(layers: list[Layer], batch: Batch, wanted: Array, prune: bool) -> l
         if second_moment(fewer) > 1.03 * second_moment(kept):
             break
         kept = fewer
+    rescue = _rescue(layers, batch, target)
     batch = replace(batch, ratio=1 / np.maximum(batch.densities[kept].sum(axis=0), 1e-300))
-    return normalised([guard] + [_refitted(layers[i], batch, target) for i in kept[1:]])
+    return normalised([guard] + [_refitted(layers[i], batch, target) for i in kept[1:]] + rescue)

@@ -4,7 +4,7 @@ A base draws points, given the normal score of one of its *leaders*. The leaders
 elliptical copulas, also the direction in which the outcome grows fastest.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol
 
@@ -124,6 +124,20 @@ class Shifted:
                 stretch = (axes / np.sqrt(np.clip(1 - bend, *_PRECISION_RANGE))) @ axes.T
                 spread = np.maximum(np.linalg.norm(across @ stretch, axis=1), 0.05)
         return cls(joint, copula, loadings, direction, shift, width * stretch, moments()[0])
+
+    def around(self, points: Array, weight: Array) -> "Shifted":
+        """The base with the mean of weighted points, and a little more than their covariance.
+
+        Far out, a t copula's points fill a cone and have no useful mean; there only their angles are matched.
+        """
+        cone = self.copula._spread(1.0) > 1
+        points = points / np.linalg.norm(points, axis=1, keepdims=True) if cone else points
+        mean = weight @ points
+        spread = points if cone else points - mean
+        variances, axes = np.linalg.eigh((spread.T * weight) @ spread)
+        stretch = (axes * np.sqrt(1.15 * np.maximum(variances, 1e-6 * variances[-1]))) @ axes.T
+        length = float(np.linalg.norm(mean))
+        return replace(self, direction=mean / length, shift=1e-9 if cone else length, stretch=stretch)
 
     @property
     def leaders(self) -> int:

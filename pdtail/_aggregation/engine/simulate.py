@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from pdtail._aggregation.engine.adapt import first_layers, improved
+from pdtail._aggregation.engine.adapt import first_layers, improved, is_uneven
 from pdtail._aggregation.engine.mixture import Layer, draw, points_for
 from pdtail._aggregation.engine.problem import Draws, Problem
 from pdtail._aggregation.engine.survey import Survey
@@ -14,9 +14,9 @@ from pdtail._errors import PrecisionWarning, warn
 from pdtail._numerics import Array
 from pdtail._progress import tracked
 
-_SCRAMBLES = 16  # independent repeats, from whose spread the standard error comes
-_TABLE_ERROR = 2e-4  # relative, from interpolating the margins; no number of draws removes it
-_PILOTS = 5
+_SCRAMBLES = 32  # independent repeats, from whose spread the standard error comes
+_TABLE_ERROR = 1e-4  # relative, from interpolating the margins; no number of draws removes it
+_PILOTS, _MOST_PILOTS = 5, 12
 _TARGET_ERROR = 0.002
 _WORST_QUIET_ERROR = 0.01
 
@@ -42,7 +42,7 @@ def _aimed(
     """The mixture after its pilot runs, the threshold it aims at, and the outcome below which draws are not needed."""
     layers, floor = first_layers(problem, x, 2.5 if mean else 0.9), x
     count = 2**14 if problem.joint.size <= 30 else 2**15
-    for pilot in range(_PILOTS):
+    for pilot in range(_MOST_PILOTS):
         batch = draw(problem, layers, points_for(problem, 1, pilot), count, x if p is None else -np.inf)
         if p is not None:
             x, floor = Draws(batch.outcome, batch.ratio / count).isf(np.minimum([1.15 * p, 2.5 * p], 0.9 + 0.1 * p))
@@ -50,7 +50,9 @@ def _aimed(
         excess = np.clip(batch.outcome - x, 0, cap - x)
         if mean and excess.any():
             wanted += excess * (wanted @ batch.ratio) / (excess @ batch.ratio)
-        layers = improved(layers, batch, wanted, prune=pilot in (2, 3))
+        layers = improved(layers, batch, wanted, prune=pilot >= 2 and pilot != _PILOTS - 1)
+        if pilot >= _PILOTS - 1 and not is_uneven(wanted * batch.ratio):
+            break
     return layers, x, floor if p is None else float(np.nextafter(floor, -np.inf))
 
 
@@ -60,8 +62,8 @@ def _run(
     """Double the draws until the relative `error` meets its target, or the budget is spent."""
     size = problem.joint.size + problem.extra
     sources = [points_for(problem, 2, scramble) for scramble in range(_SCRAMBLES)]
-    step, most = (2**12, 2**17) if size <= 30 else (2**11, 2 ** int(np.log2(7e6 / max(size, 100))))
-    parts, done = [], 0
+    step, most = (2**11, 2**16) if size <= 30 else (2**10, 2 ** int(np.log2(3.5e6 / max(size, 100))))
+    parts, done, before = [], 0, 0.0
     for goal in tracked([step * 2**i for i in range(1, int(np.log2(most / step)) + 1)], "simulating"):
         for scramble, source in enumerate(sources):
             for _ in range((goal - done) // step):
@@ -72,7 +74,9 @@ def _run(
         outcome, ratio, scrambles, losses = map(np.concatenate, zip(*parts, strict=True))
         simulation = Simulation(Draws(outcome, ratio / (done * _SCRAMBLES)), scrambles, losses)
         achieved = error(simulation)
-        if achieved <= _TARGET_ERROR and done >= (8 * step if keep else 0) or losses.size > 4e7:
+        # The last round has a say too, or the run would stop just when its error happens to be underestimated.
+        settled, before = max(achieved, before / 1.5) <= _TARGET_ERROR, achieved
+        if settled and done >= (8 * step if keep else 0) or losses.size > 4e7:
             break
     if achieved > _WORST_QUIET_ERROR:
         warn(

@@ -6,7 +6,8 @@ import unicodedata
 import numpy as np
 import pandas as pd
 
-from pdtail._errors import TailRiskError, listed
+from pdtail._errors import TailRiskError
+from pdtail._words import listed
 
 MISSING = frozenset({"", "-", "–", "—", ".", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "<na>"})
 _CURRENCY = (

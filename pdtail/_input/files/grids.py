@@ -9,7 +9,8 @@ import zipfile
 from collections import Counter
 from typing import Any
 
-from pdtail._errors import DataWarning, TailRiskError, listed, require, warn
+from pdtail._errors import DataWarning, TailRiskError, require, warn
+from pdtail._words import listed
 
 Grid = list[list[str]]
 _MARKS = [

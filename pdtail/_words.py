@@ -1,0 +1,18 @@
+"""Labels and numbers as they appear in messages and tables."""
+
+import math
+from collections.abc import Iterable
+
+
+def listed(labels: Iterable[object], most: int = 8) -> str:
+    """Labels as they appear in a message."""
+    shown = [repr(label) for label in labels]
+    return ", ".join(shown[:most]) + (f" and {len(shown) - most} more" if len(shown) > most else "")
+
+
+def number(value: float) -> str:
+    """Four significant digits, with no exponent for ordinary amounts; nothing for NaN."""
+    if math.isnan(value):
+        return ""
+    rounded = float(f"{value:.4g}") + 0.0
+    return f"{rounded:,.0f}" if 1000 <= abs(rounded) < 1e15 else f"{rounded:.4g}"
