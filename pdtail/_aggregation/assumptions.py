@@ -67,7 +67,7 @@ def pareto_tails(basis: Basis) -> Verdict:
 def separate_extremes(basis: Basis) -> Verdict:
     """That the leading columns are asymptotically independent."""
     dependent = regime_of(basis).dependent
-    state = {True: "occur together", False: "occur separately", None: "may or may not occur together"}
+    state = {True: "can occur together", False: "occur separately", None: "may or may not occur together"}
     return Verdict(None if dependent is None else not dependent, f"the extremes of {_names(basis)} {state[dependent]}")
 
 

@@ -48,8 +48,7 @@ def _pot_verdict(basis: Basis) -> Verdict:
     return Verdict(
         p_value > 0.01,
         f"a Pareto tail on the {tail.exceedances:,} totals above {number(tail.threshold)} has a goodness-of-fit "
-        "p-value "
-        f"of {p_value:.2f}",
+        f"p-value of {p_value:.2f}",
     )
 
 

@@ -78,6 +78,7 @@ def _joint_quantiles(basis: Fitted, margins: dict[int, Array]) -> Array:
     for column, i in enumerate(basis.order):
         if i in margins:
             index, change = position[:, column].astype(int), basis.weights[i] * (margins[i] - margins[i][0]).T
+            change[:2] = 0  # the grid is too coarse for the lowest values, which do not make large totals
             share = (position[:, column] - index)[:, None]
             totals += (1 - share) * change[index] + share * change[index + 1]
     last = min(survey.deepest - 1, 25.0)

@@ -90,11 +90,11 @@ class Ensemble:
         if ranks is not None:
             unseen = np.clip(1 + (_KNOTS - self._reference_depths[:, None, None]) / 4, 0, 1)
             pull = np.where(ranks > 0.5, _PULL[1], _PULL[0])[:, None] * (0.35 + 0.65 * unseen)
-            pull *= np.clip(
-                (self.sample.size / 2000) ** 0.08, 0.85, 1.3
-            )  # the posterior narrows faster than that error
+            pull *= np.clip((self.sample.size / 2000) ** 0.08, 0.85, 1.3)  # that error shrinks the more slowly
             mean = mean + pull * (self._draw(posterior, ranks) - mean)
-        body = self.sample.curve.at_depth(np.array([DEPTHS - np.interp(DEPTHS, edges[0] + m, m) for m in moved]))
+        body = self.sample.curve.at_depth(
+            np.array([DEPTHS - np.interp(DEPTHS, np.append(0, edges[0] + m), np.append(0, m)) for m in moved])
+        )
         deeper = np.maximum(DEPTHS - starts, 0)
         tails = self.thresholds[:, None, None] + deeper * np.exp(np.minimum(_look_up(mean @ _SPLINE, deeper), 600))
         curves = np.where(deeper > 0, tails, np.minimum(body, self.thresholds[:, None, None]))

@@ -62,7 +62,7 @@ def regime_words(basis: Basis) -> str:
     alone = "Pyrylä" if regime.kind == PARETO else "Mitra and Resnick, with Kortschak and Hashorva's second order"
     joint = {
         True: (
-            "Their extremes occur together (asymptotic dependence), so far out the total's tail is Q times the sum "
+            "Their extremes can occur together (asymptotic dependence), so far out the total's tail is Q times the sum "
             "of the columns' tails (Fougères and Mercadier)."
         ),
         False: (
@@ -100,9 +100,8 @@ def method_words(basis: Basis, level: float) -> str:
         source = "stated" if np.isinf(count.periods) else f"estimated from {count.periods:.3g} periods"
         return (
             f"The number of claims is {count.family} with mean {number(count.mean)} and variance "
-            f"{number(count.variance)}, "
-            f"{source}; claims are taken to be independent, and are added up by Fourier transform. For one claim: "
-            f"{method_words(basis.parent, max(1 - (1 - level) / count.mean, 0.5))}"
+            f"{number(count.variance)}, {source}; claims are taken to be independent, and are added up by Fourier "
+            f"transform. For one claim: {method_words(basis.parent, max(1 - (1 - level) / count.mean, 0.5))}"
         )
     if not isinstance(basis, Fitted):
         way = "rare-event simulation" if basis.extra or len(basis.labels) > 2 else "quadrature"

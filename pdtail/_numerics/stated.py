@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 from scipy import stats
+from scipy.interpolate import PchipInterpolator
 from scipy.special import log_ndtr, ndtr, ndtri
 
 from pdtail._errors import TailRiskError
 from pdtail._numerics import Array
 from pdtail._numerics.solve import bisect, integrate
 
+_ANCHORS = np.append(np.arange(-6, 9, 0.125), np.arange(9, 37.6, 0.5))  # normal scores
 _CHECKED_FROM = 1e-6  # tail probabilities below this are checked against the distribution function
 
 
@@ -75,20 +77,35 @@ class Stated:
             found = self._beyond(side, x[deep])
             wrong[deep] = ~(np.abs(found - p[deep]) <= 1e-7 * p[deep]) & (self.is_precise(side) | (found > 1e-12))
         if wrong.any():
-            centre, width = side * self.middle[0], self.middle[1]
-            t = bisect(
-                lambda t: ~(self._beyond(side, centre + width * np.sinh(t)) > p[wrong]),
-                np.full(wrong.sum(), -40.0),
-                600.0,
-                62,
-            )
-            x[wrong] = centre + width * np.sinh(t)
+            x[wrong] = self._search(side, p[wrong])
         return np.where(p > 0, np.minimum(x, end), end)
+
+    def _search(self, side: float, p: Array) -> Array:
+        """Interpolate between quantiles that were found once by bisection, and polish by Newton's method."""
+        centre, width = side * self.middle[0], self.middle[1]
+
+        def tail(t: Array) -> Array:
+            return self._beyond(side, centre + width * np.sinh(t))
+
+        if ("anchors", side) not in self._found:
+            t = bisect(lambda t: ~(tail(t) > ndtr(-_ANCHORS)), np.full(len(_ANCHORS), -40.0), 600.0, 62)
+            self._found["anchors", side] = PchipInterpolator(_ANCHORS, t)
+        z, curve = np.clip(-ndtri(p), _ANCHORS[0], _ANCHORS[-1]), self._found["anchors", side]
+        t, slope = curve(z), curve(z, 1)
+        for _ in range(4):
+            t += slope * np.clip(np.nan_to_num(z + ndtri(tail(t)), posinf=0, neginf=0), -0.1, 0.1)
+        return centre + width * np.sinh(t)
+
+    @cached_property
+    def _found(self) -> dict[tuple[str, float], Any]:
+        return {}
 
     def is_precise(self, side: float) -> bool:
         """Whether the tail function resolves probabilities below the rounding error of ``1 - cdf``."""
-        tail = self._beyond(side, side * self.middle[0] + self.middle[1] * np.exp(np.arange(0, 200, 0.25)))
-        return bool(((tail > 0) & (tail < 1e-17)).any())
+        if ("precise", side) not in self._found:
+            tail = self._beyond(side, side * self.middle[0] + self.middle[1] * np.exp(np.arange(0, 200, 0.25)))
+            self._found["precise", side] = bool(((tail > 0) & (tail < 1e-17)).any())
+        return self._found["precise", side]
 
     @cached_property
     def support(self) -> tuple[float, float]:

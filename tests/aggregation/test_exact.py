@@ -140,3 +140,9 @@ def test_labelled_correlations_and_bad_descriptions(stated):
             stated({"a": margin})
     with pytest.raises(TailRiskError, match="needs rows of data"):
         stated(PAIR).var(method="empirical")
+
+
+@pytest.mark.parametrize("law", [stats.exponnorm(2), stats.burr(2, 1), stats.recipinvgauss(1)])
+def test_margins_whose_quantiles_scipy_must_search_for(stated, law):
+    p = np.geomspace(0.4, 1e-9, 30)
+    np.testing.assert_allclose(law.sf(stated([law]).var(1 - p)), p, rtol=1e-6)

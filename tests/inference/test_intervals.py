@@ -103,3 +103,9 @@ def test_traffic_light_has_the_basel_zones(count, light):
     from pdtail._inference.coverage import assess
 
     assert assess((np.arange(250) < count) * 1.0, np.full(250, 0.5), 0.99)["traffic_light"] == light
+
+
+def test_a_heavy_lower_tail_does_not_widen_the_upper(lomax):
+    """No total can exceed 30."""
+    low, high = (10 - lomax).tail_risk.interval("var", 0.995)
+    assert 29.5 < low < high < 30

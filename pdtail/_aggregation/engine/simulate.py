@@ -89,8 +89,10 @@ def _run(
 
 def at_threshold(problem: Problem, x: float) -> tuple[float, float]:
     """The probability that the outcome exceeds `x`, and its standard error."""
-    if problem.typical(problem.joint.losses.values[:, -1][None])[0] <= x and not problem.extra:
-        return 0.0, 0.0
+    if not problem.extra:
+        least, greatest = problem.typical(problem.joint.losses.values[:, [0, -1]].T)
+        if not least <= x < greatest:
+            return float(x < least), 0.0
 
     def error(simulation: Simulation) -> float:
         return simulation.error(np.ones(1)) / probability if (probability := simulation.draws.sf(x)) else 1.0
