@@ -7,6 +7,7 @@ import numpy as np
 import openturns as ot
 from gemact import LossAggregation, lossaggregation
 from harness import best_time
+from openturns.experimental import LineSampling
 from scipy import special, stats
 
 from pdtail import TailModel, theory
@@ -45,7 +46,7 @@ def line_sampling(rho, x):
     vector = ot.RandomVector(ot.Normal([0.0, 0.0], ot.CovarianceMatrix([[1.0, rho], [rho, 1.0]])))
     total = ot.CompositeRandomVector(ot.SymbolicFunction(["a", "b"], ["exp(a) + exp(b)"]), vector)
     solver = ot.SafeAndSlow(ot.Brent(1e-3, 1e-3, 1e-3, 5), 12.0, 1.0)
-    algorithm = ot.LineSampling(ot.ThresholdEvent(total, ot.Greater(), x), [1.0, 0.1], solver)
+    algorithm = LineSampling(ot.ThresholdEvent(total, ot.Greater(), x), [1.0, 0.1], solver)
     algorithm.setMaximumOuterSampling(1000)
     algorithm.setMaximumCoefficientOfVariation(0.0)
     algorithm.run()

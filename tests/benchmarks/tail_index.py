@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import logging
 import time
 
 import harness  # noqa: F401
@@ -30,6 +31,7 @@ def peer(values):
 
 
 if __name__ == "__main__":
+    logging.disable(logging.WARNING)
     rng, rows = np.random.default_rng(2026), []
     for size in (1000, 10_000):
         for name, (law, xi) in LAWS.items():
