@@ -128,7 +128,7 @@ def estimated_frequency(
     """Poisson, unless the counts vary significantly more than that; then negative binomial, by moments."""
     offset, (name, days) = _offset(period), _calendar(calendars, on)
     if days.index.dtype.kind != "M":
-        if not offset.name.startswith("Y") or offset.n != 1:
+        if not offset.rule_code.startswith("Y") or offset.n != 1:
             raise TailRiskError(f"{name} holds only years, so period must be 'YE'.")
         years = [
             int(days.index[i]) if day is None else pd.Timestamp(str(day)).year for i, day in ((0, start), (-1, end))
