@@ -103,7 +103,7 @@ def likely_losses(frame: pd.DataFrame) -> list[Hashable]:
 
 def _bookkeeping(profile: Profile, i: int) -> str | None:
     """What a column of whole numbers is, if it is not a loss."""
-    if not profile.whole[i]:
+    if not profile.whole[i] or np.isinf(profile.high[i] - profile.low[i]):
         return None
     words, low, high = _words(profile.labels[i]), profile.low[i], profile.high[i]
     if low >= 1900 and high <= 2200 and (_YEAR_WORDS & set(words) or 0 < high - low <= 150 and high <= 2100):

@@ -132,3 +132,12 @@ def test_awkward_headers_and_single_columns():
     assert read("a,note\n1,5\n3,x\n8,7\n", columns=["a"])["note"].tolist() == ["5", "x", "7"]
     with pytest.warns(DataWarning, match="no header"):
         assert read("1.5,2\n4,5.5\n").shape == (2, 2)
+
+
+def test_sheets(clean):
+    with pd.ExcelWriter(buffer := io.BytesIO()) as book:
+        pd.DataFrame({"about": [1.5, 2.5]}).to_excel(book, sheet_name="Read me", index=False)
+        clean.to_excel(book, sheet_name="Data", index=False)
+    with pytest.warns(DataWarning, match="only the longest is read: 'Data'"):
+        same(read(buffer.getvalue()), clean)
+    assert read(buffer.getvalue(), sheet="Read me")["about"].tolist() == [1.5, 2.5]

@@ -18,6 +18,7 @@ _AMOUNT = re.compile(
     rf"(?P<a>[-+(]?)\s*(?P<before>{_CURRENCY})?\s*(?P<b>[-+(]?)\s*(?P<digits>\d(?:[\d.,]|['’ ](?=\d{{3}}))*|[.,]\d+)"
     rf"(?P<exponent>[eE][-+]?\d+)?\s*(?P<percent>%?)(?P<c>\)?)\s*(?P<after>{_CURRENCY})?\s*(?P<d>[-)]?)"
 )
+_PROBE_CELLS = 5000
 _SIGNS = {"": 1, "+": 1, "-": -1, "()": -1}
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {
@@ -45,6 +46,8 @@ def is_amount(cell: str) -> bool:
 
 def decimal_evidence(cells: pd.Series) -> tuple[dict[str, str], dict[str, str]]:
     """For each decimal mark, a cell that proves it; and for each mark, a cell in which it could mean either."""
+    if len(cells) > _PROBE_CELLS and (early := decimal_evidence(cells.iloc[:_PROBE_CELLS]))[0]:
+        return early  # a later cell that disagrees is refused when it is parsed
     proof: dict[str, str] = {}
     doubt: dict[str, str] = {}
     shapes = cells[

@@ -114,7 +114,7 @@ def _cell_text(value: Any) -> str:
 
 
 def sheet_grid(content: bytes, sheet: str | None) -> Grid:
-    """The rows of a workbook's named sheet, or of its first that has any."""
+    """The rows of a workbook's named sheet, or of its longest."""
     try:
         book = require("openpyxl", "report").load_workbook(io.BytesIO(content), read_only=True, data_only=True)
     except (zipfile.BadZipFile, KeyError, OSError, SyntaxError) as error:
@@ -125,19 +125,19 @@ def sheet_grid(content: bytes, sheet: str | None) -> Grid:
         raise TailRiskError(
             f"There is no sheet {sheet!r}. Choose from {listed(book.sheetnames, 20)} with --sheet (sheet=)."
         )
-    for page in book.worksheets:
-        page.reset_dimensions()
-    filled = [
-        page
-        for page in book.worksheets
-        if any(any(v is not None for v in row) for row in page.iter_rows(values_only=True))
-    ]
-    if sheet is None and len(filled) > 1:
+    if sheet is not None:
+        return _sheet_rows(book[sheet])
+    grids = {page.title: grid for page in book.worksheets if any(map(any, grid := _sheet_rows(page)))}
+    longest = max(grids, key=lambda title: sum(map(any, grids[title])), default=None)
+    if len(grids) > 1:
         warn(
             DataWarning(
-                f"Only the first of the sheets {listed(page.title for page in filled)} is read. Choose with --sheet "
-                "(sheet=)."
+                f"Of the sheets {listed(grids)}, only the longest is read: {longest!r}. Choose with --sheet (sheet=)."
             )
         )
-    pages = filled if sheet is None else [book[sheet]]
-    return [list(map(_cell_text, row)) for row in pages[0].iter_rows(values_only=True)] if pages else []
+    return grids.get(longest, [])
+
+
+def _sheet_rows(page: Any) -> Grid:
+    page.reset_dimensions()  # some programs record them wrongly
+    return [list(map(_cell_text, row)) for row in page.iter_rows(values_only=True)]

@@ -90,7 +90,7 @@ def read(
     source : path or file
         A file, gzipped or not, or a folder of Parquet files. xlsx and Parquet need the ``report`` extra.
     sheet : str, optional
-        The sheet of a workbook; by default its first.
+        The sheet of a workbook; by default its longest.
     separator : str, optional
         Between cells; by default a comma, semicolon, tab or bar, as found.
     decimal : {".", ","}, optional
