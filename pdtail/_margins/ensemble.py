@@ -91,7 +91,10 @@ class Ensemble:
             unseen = np.clip(1 + (_KNOTS - self._reference_depths[:, None, None]) / 4, 0, 1)
             pull = np.where(ranks > 0.5, _PULL[1], _PULL[0])[:, None] * (0.35 + 0.65 * unseen)
             pull *= np.clip((self.sample.size / 2000) ** 0.08, 0.85, 1.3)  # that error shrinks the more slowly
-            mean = mean + pull * (self._draw(posterior, ranks) - mean)
+            # Far beyond the data the move is held as it is. Left to grow, it would add to the resample's own error in
+            # the shape, and so make many a mean infinite.
+            held = np.minimum(np.arange(len(_KNOTS)), np.searchsorted(_KNOTS, self._reference_depths + 3.5)[:, None])
+            mean = mean + np.take_along_axis(pull * (self._draw(posterior, ranks) - mean), held[:, None], axis=2)
         body = self.sample.curve.at_depth(
             np.array([DEPTHS - np.interp(DEPTHS, np.append(0, edges[0] + m), np.append(0, m)) for m in moved])
         )
