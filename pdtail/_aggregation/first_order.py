@@ -3,14 +3,9 @@
 import numpy as np
 
 from pdtail._aggregation.basis import Basis
-from pdtail._aggregation.limits import regular_variation_q
+from pdtail._aggregation.limits import regular_variation_q, sum_of_tails
 from pdtail._numerics import Array
 from pdtail._numerics.survival import FromSurvival
-
-
-def sum_of_tails(basis: Basis, x: Array) -> Array:
-    """``sum P(X_i > x)``; constant columns only move the threshold."""
-    return basis.column_sf(x - basis.offset)[basis.varying].sum(axis=0)
 
 
 def largest_quantile(basis: Basis, p: Array) -> Array:

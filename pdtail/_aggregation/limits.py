@@ -23,12 +23,17 @@ _FAR = 30.0  # the normal score at which stated margins are compared
 _LEAST_SHAPE = 0.05
 
 
+def sum_of_tails(basis: Basis, x: Array) -> Array:
+    """``sum P(X_i > x)``; constant columns only move the threshold."""
+    return basis.column_sf(x - basis.offset)[basis.varying].sum(axis=0)
+
+
 def q_at(basis: Basis, total: Distribution, p: Array) -> Array:
     """``P(S > x) / sum P(X_i > x)`` at the quantiles of the total; constant columns only move the threshold."""
     if len(basis.varying) < 2:
         return np.ones(len(p))
     with np.errstate(divide="ignore", over="ignore"):
-        return p / basis.column_sf(total.isf(p) - basis.offset)[basis.varying].sum(axis=0)
+        return p / sum_of_tails(basis, total.isf(p))
 
 
 def diversification_at(basis: Basis, total: Distribution, p: Array) -> Array:

@@ -9,6 +9,7 @@ from pdtail._errors import ExtrapolationWarning, InfiniteMeanWarning, warn
 from pdtail._numerics import Array
 from pdtail._words import listed
 
+OPERATIONS = {"var": "isf", "es": "tail_mean", "prob": "sf"}
 _FURTHEST = 20  # how many times rarer than one in all the rows a result may be without a warning
 
 

@@ -11,6 +11,7 @@ from scipy.stats import binom
 from pdtail._aggregation.basis import Basis
 from pdtail._aggregation.exact import Exact
 from pdtail._aggregation.fitted import Fitted
+from pdtail._aggregation.measures import OPERATIONS
 from pdtail._aggregation.methods import distribution
 from pdtail._errors import AssumptionWarning, PrecisionWarning, TailRiskError, collect, warn
 from pdtail._inference.profile import profile_interval
@@ -19,8 +20,6 @@ from pdtail._inference.serial import serial_dependence
 from pdtail._input import arguments
 from pdtail._numerics import Array
 from pdtail._progress import tracked
-
-OPERATIONS = {"var": "isf", "es": "tail_mean", "prob": "sf"}
 
 
 class Interval(NamedTuple):

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pdtail._aggregation.measures import check_reach, supported
+from pdtail._aggregation.measures import OPERATIONS, check_reach, supported
 from pdtail._aggregation.methods import METHODS, available, distribution
 from pdtail._errors import TailRiskError, collect, warn
 from pdtail._inference import intervals
-from pdtail._inference.intervals import OPERATIONS, Interval
+from pdtail._inference.intervals import Interval
 from pdtail._input import arguments
 from pdtail._margins.classes import decide
 from pdtail._model.core import Core, Several, labelled

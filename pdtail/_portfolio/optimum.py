@@ -13,7 +13,7 @@ from pdtail._aggregation.engine.problem import Draws, Problem
 from pdtail._aggregation.engine.survey import Survey
 from pdtail._aggregation.fitted import Fitted
 from pdtail._aggregation.limits import limit_measure
-from pdtail._aggregation.measures import check_reach
+from pdtail._aggregation.measures import OPERATIONS, check_reach
 from pdtail._errors import AssumptionWarning, TailRiskError, collect, warn
 from pdtail._input import arguments
 from pdtail._numerics import Array
@@ -36,7 +36,7 @@ class Goal:
         if not weights.any():
             return float(self.at < 0) if self.measure == "prob" else 0.0
         total = basis.with_weights(weights).auto
-        return float({"prob": total.sf, "var": total.isf, "es": total.tail_mean}[self.measure](np.array([self.at]))[0])
+        return float(getattr(total, OPERATIONS[self.measure])(np.array([self.at]))[0])
 
 
 def two_stage(basis: Basis, admissible: Admissible) -> Array:

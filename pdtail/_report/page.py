@@ -86,7 +86,7 @@ def _content(model: Analysis, levels: Any, level: float) -> dict[str, Any]:
     shares = claims.allocation_table(level, measure) if len(claims._basis.varying) > 1 else None
     summary, methods, pairs = (
         model.summary(levels),
-        model.compare(level) if claims is model else claims.compare(level),
+        claims.compare(level),
         _dependence(claims),
     )
     return {
