@@ -3,6 +3,7 @@
 from pdtail import copulas, theory
 from pdtail._accessor.accessor import TailRiskAccessor
 from pdtail._accessor.pieces import Pieces
+from pdtail._distributions.counts import Frequency
 from pdtail._errors import (
     AssumptionWarning,
     DataWarning,
@@ -14,14 +15,13 @@ from pdtail._errors import (
     TailRiskWarning,
     TooFewRowsError,
 )
+from pdtail._files.reader import read
+from pdtail._front.decisions import VarBounds
+from pdtail._front.results import Optimum, Sharing
 from pdtail._inference.intervals import Interval
-from pdtail._inference.serial import SerialDependence
-from pdtail._input.files.reader import read
-from pdtail._model.decisions import VarBounds
-from pdtail._model.results import Optimum, Sharing
+from pdtail._observations.serial import SerialDependence
 from pdtail._plotting.plots import Plots
 from pdtail._progress import progress
-from pdtail._ruin.frequency import Frequency
 from pdtail._tail_model import TailModel, es, fit, var
 from pdtail._version import VERSION
 

@@ -7,10 +7,10 @@ from typing import Any, Self, Unpack, overload
 
 import pandas as pd
 
-from pdtail._aggregation.stated import StatedModel
-from pdtail._model.analysis import Analysis
-from pdtail._model.core import Several
-from pdtail._model.fitting import FitOptions, fitted_frame
+from pdtail._front.analysis import Analysis
+from pdtail._front.core import Several
+from pdtail._front.fitting import FitOptions, fitted_frame
+from pdtail._models.stated import Stated
 from pdtail._plotting.plots import Plots
 from pdtail._report.page import write_report
 
@@ -43,7 +43,7 @@ class TailModel(Analysis):
         -------
         TailModel
         """
-        return cls._of(StatedModel.of(distributions, copula, weights, rng))
+        return cls._of(Stated.of(distributions, copula, weights, rng))
 
     @property
     def plot(self) -> Plots:

@@ -13,13 +13,13 @@ from uuid import uuid4
 
 import pandas as pd
 
+from pdtail import _arguments as arguments
 from pdtail._accessor.shortcuts import Shortcuts
 from pdtail._errors import TailRiskError, require
-from pdtail._input import arguments
-from pdtail._input.layout import Layout, as_frame
-from pdtail._input.screening import Profile, likely_losses
-from pdtail._input.summary import Summary, summarise
-from pdtail._model.fitting import completed, fitted, layout_of
+from pdtail._frames.layout import Layout, as_frame
+from pdtail._frames.screening import Profile, likely_losses
+from pdtail._front.fitting import completed, fitted, layout_of
+from pdtail._observations.summary import Summary, summarise
 from pdtail._tail_model import TailModel
 
 __all__ = ["DaskTailRiskAccessor"]

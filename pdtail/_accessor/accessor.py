@@ -8,8 +8,8 @@ import pandas as pd
 from pdtail._accessor.backtest import backtest
 from pdtail._accessor.pieces import Pieces, by_keys, by_window
 from pdtail._accessor.shortcuts import Shortcuts
-from pdtail._input.layout import as_frame
-from pdtail._model.fitting import FitOptions, fitted_frame
+from pdtail._frames.layout import as_frame
+from pdtail._front.fitting import FitOptions, fitted_frame
 from pdtail._tail_model import TailModel
 
 

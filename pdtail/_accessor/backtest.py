@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pdtail import _arguments as arguments
 from pdtail._accessor.pieces import settled
+from pdtail._accessor.windows import in_time_order
+from pdtail._arguments import FEWEST_ROWS
 from pdtail._errors import DataWarning, TooFewRowsError, collect, warn
+from pdtail._front.fitting import fitted_frame
 from pdtail._inference.coverage import assess
-from pdtail._input import arguments
-from pdtail._input.data import FEWEST_ROWS
-from pdtail._input.summary import loss_arrays, weighted_total
-from pdtail._input.windows import in_time_order
-from pdtail._model.fitting import fitted_frame
+from pdtail._observations.summary import loss_arrays, weighted_total
 from pdtail._progress import tracked
 from pdtail._tail_model import TailModel
 

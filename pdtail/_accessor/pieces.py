@@ -7,15 +7,14 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from pdtail._aggregation.methods import fitted
+from pdtail import _arguments as arguments
+from pdtail._accessor.windows import in_time_order, windows
 from pdtail._errors import DataWarning, TailRiskError, TailRiskWarning, TooFewRowsError, collect, warn
-from pdtail._input import arguments
-from pdtail._input.layout import Layout
-from pdtail._input.screening import Profile
-from pdtail._input.windows import in_time_order, windows
+from pdtail._frames.layout import Layout
+from pdtail._frames.screening import Profile
+from pdtail._front.core import Several
+from pdtail._front.fitting import FitOptions, completed, fitted_frame, layout_of
 from pdtail._margins.index import estimate_index
-from pdtail._model.core import Several
-from pdtail._model.fitting import FitOptions, completed, fitted_frame, layout_of
 from pdtail._progress import tracked
 from pdtail._tail_model import TailModel
 from pdtail._words import listed
@@ -28,15 +27,10 @@ def settled(frame: pd.DataFrame, options: Mapping[str, Any]) -> tuple[Layout, di
     """Choose the loss columns once, on the whole frame, so that every piece adds up the same ones."""
     options = completed(options)
     layout = layout_of(frame.columns, lambda: Profile.of(frame), options)
-    limits = {
-        label: limit[0] if isinstance(limit, list) else limit
-        for label, limit in layout.limits.items()
-        if label in layout.labels
-    }
     return layout, options | {
         "columns": list(layout.labels),
         "weights": layout.given_weights,
-        "limits": limits,
+        "limits": layout.given_limits,
         "rng": arguments.seed(options["rng"]),
     }
 
@@ -210,7 +204,7 @@ class Pieces:
 
 
 def _total_index(model: TailModel) -> list[float]:
-    total = fitted(model._basis, "A tail index").total
+    total = model._model.fits_for("A tail index").total
     xi = estimate_index(total, "auto", None).xi if total.has_tail else np.nan
     return [xi, np.inf if xi <= 0 else 1 / xi]
 

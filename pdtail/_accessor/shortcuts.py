@@ -8,11 +8,11 @@ from typing import Any, Unpack
 
 import pandas as pd
 
+from pdtail._front.decisions import VarBounds
+from pdtail._front.fitting import DEFAULTS, FitOptions
+from pdtail._front.results import Optimum, Sharing
 from pdtail._inference.intervals import Interval
-from pdtail._inference.serial import SerialDependence
-from pdtail._model.decisions import VarBounds
-from pdtail._model.fitting import DEFAULTS, FitOptions
-from pdtail._model.results import Optimum, Sharing
+from pdtail._observations.serial import SerialDependence
 from pdtail._plotting.plots import Plots
 from pdtail._tail_model import TailModel
 

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from pdtail._errors import TailRiskError, require
-from pdtail._input.files.reader import read
+from pdtail._files.reader import read
 from pdtail._tail_model import TailModel
 
 

@@ -28,7 +28,7 @@ def _run(args: Namespace, notes: list[TailRiskWarning]) -> str:
         frame = commands.load(args, stack)
         if args.command == "report":
             model = commands.per_period(frame.tail_risk.fit(**commands.fit_options(args, frame.columns)), args)
-            model = model._of(model._basis, notes)  # so that the report also shows what the reader warned of
+            model = model._of(model._model, notes)  # so that the report also shows what the reader warned of
             model.report(args.output, title=args.title, levels=args.levels or [0.99, 0.995, 0.999])
             return ""
         text = formatted(commands.results(frame, args), args.format)

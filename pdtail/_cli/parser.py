@@ -3,11 +3,11 @@
 import argparse
 from typing import Any, NoReturn
 
-from pdtail._aggregation.methods import METHODS
-from pdtail._dependence.fitting import COPULAS
 from pdtail._margins.families import FAMILIES
+from pdtail._methods.choices import METHODS
 from pdtail._ruin.questions import RUIN_METHODS
 from pdtail._version import VERSION
+from pdtail.copulas._table import COPULAS
 
 
 class _Parser(argparse.ArgumentParser):

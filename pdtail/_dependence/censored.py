@@ -11,7 +11,6 @@ from scipy.optimize import minimize, minimize_scalar
 
 from pdtail._dependence.pair_tables import chosen_pairs
 from pdtail._numerics import Array
-from pdtail.copulas import AsymmetricLogistic, Logistic
 
 _CENSORED_BELOW = 0.9
 _STRONGEST = 0.02
@@ -52,20 +51,20 @@ def _widened(bounds: Array) -> Array:
     return bounds + np.array([[1], [-1]]) * shortfall
 
 
-def fit_logistic(low: Array, high: Array, weight: Array, varying: Array) -> Logistic:
-    """The symmetric model of the `varying` columns."""
+def fit_logistic(low: Array, high: Array, weight: Array, varying: Array) -> float:
+    """The parameter r of the symmetric model of the `varying` columns."""
     negative, ones = _likelihood(low, high, weight, chosen_pairs(varying)), np.ones(low.shape[1])
-    return Logistic(minimize_scalar(lambda r: negative(r, ones), bounds=(_STRONGEST, 1), method="bounded").x)
+    return float(minimize_scalar(lambda r: negative(r, ones), bounds=(_STRONGEST, 1), method="bounded").x)
 
 
-def fit_asymmetric_logistic(low: Array, high: Array, weight: Array, varying: Array) -> AsymmetricLogistic:
-    """The asymmetric model, from pairs that take in every column."""
+def fit_asymmetric_logistic(low: Array, high: Array, weight: Array, varying: Array) -> tuple[float, Array]:
+    """The parameters r and psi of the asymmetric model, from pairs that take in every column."""
     ring = np.sort(np.column_stack([varying, np.roll(varying, 1)]), axis=1)
     negative = _likelihood(low, high, weight, np.unique(np.vstack([chosen_pairs(varying), ring]), axis=0))
-    r, size = fit_logistic(low, high, weight, varying).r, low.shape[1]
+    r, size = fit_logistic(low, high, weight, varying), low.shape[1]
     bounds = [(_STRONGEST, 1.0)] + [(1e-3, 1.0)] * size
     options = {"eps": 1e-5, "ftol": 1e-11}
     starts = (np.append(r * share, np.full(size, share)) for share in (0.95, 0.6))
     fits = [minimize(lambda v: negative(v[0], v[1:]), start, bounds=bounds, options=options).x for start in starts]
     best = min(fits, key=lambda v: negative(v[0], v[1:]))
-    return AsymmetricLogistic(best[0], best[1:])
+    return best[0], best[1:]

@@ -10,8 +10,8 @@ import numpy as np
 from scipy.special import betaincinv, ndtri
 
 from pdtail._dependence.pair_tables import PairTables
-from pdtail._input.sample import Sample
 from pdtail._numerics import Array
+from pdtail._observations.sample import Sample
 
 DEPENDENT, INDEPENDENT, UNDECIDED = "asymptotically dependent", "asymptotically independent", "undecided"
 FIELDS = tuple(name + part for name in ("chi", "chibar", "eta") for part in ("", "_lower", "_upper"))

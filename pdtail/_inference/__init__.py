@@ -1,1 +1,1 @@
-"""Intervals, serial dependence and backtests."""
+"""Intervals and backtests."""

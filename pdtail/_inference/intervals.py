@@ -5,19 +5,14 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import betaincinv, ndtri
-from scipy.stats import binom
+from scipy.special import ndtri
 
-from pdtail._aggregation.basis import Basis
-from pdtail._aggregation.exact import Exact
-from pdtail._aggregation.fitted import Fitted
-from pdtail._aggregation.measures import OPERATIONS
-from pdtail._aggregation.methods import distribution
+from pdtail import _arguments as arguments
 from pdtail._errors import AssumptionWarning, PrecisionWarning, TailRiskError, collect, warn
-from pdtail._inference.profile import profile_interval
-from pdtail._inference.resample import resamples
-from pdtail._inference.serial import serial_dependence
-from pdtail._input import arguments
+from pdtail._measures.measure import Measure
+from pdtail._methods.choices import distribution
+from pdtail._methods.fits import Fits
+from pdtail._models.model import Model
 from pdtail._numerics import Array
 from pdtail._progress import tracked
 
@@ -43,14 +38,14 @@ def resample_count(count: int | None, confidence: float) -> int:
 
 
 def resampled(
-    basis: Basis, measure: Callable[[Basis], Array], estimate: Array, confidence: float, count: int, total_only: bool
+    model: Model, measure: Callable[[Model], Array], estimate: Array, confidence: float, count: int, total_only: bool
 ) -> Array:
     """The low and the high percentile of the resamples, centred on the estimate: by ratio where all is positive."""
-    if np.isinf(basis.rows):
+    if np.isinf(model.rows):
         return np.array([estimate, estimate])
     values = []
     with collect():
-        for resample in tracked(resamples(basis, count, total_only), "intervals"):
+        for resample in tracked(model.resamples(count, total_only), "intervals"):
             with suppress(TailRiskError):
                 values.append(measure(resample))
     if len(values) < 0.9 * count:
@@ -74,37 +69,38 @@ def resampled(
     return np.array([np.minimum(ends[0], estimate), np.maximum(ends[1], estimate)])
 
 
-def direct(basis: Basis, measure: str, values: Array, method: str, confidence: float) -> Array | None:
-    """The interval where no resampling is needed, or None. `values` are tail probabilities, or amounts for "prob"."""
-    total = distribution(basis, method, quiet=True)
-    if np.isinf(basis.rows) and isinstance(total, Exact) and np.isfinite(values).all():
-        value, error = total.with_error(OPERATIONS[measure], values).T
-        return value + np.outer([-1, 1], error) * ndtri((1 + confidence) / 2)
-    if not isinstance(basis, Fitted) or method not in ("pot", "empirical"):
+def direct(model: Model, measure: Measure, values: Array, method: str, confidence: float) -> Array | None:
+    """The interval where no resampling is needed, or None. `values` are tail probabilities or amounts."""
+    if np.isinf(model.rows):
+        if measure.operation and distribution(model, method, quiet=True) is model.exact and np.isfinite(values).all():
+            value, error = model.exact.with_error(measure.operation, values).T
+            return value + np.outer([-1, 1], error) * ndtri((1 + confidence) / 2)
+    elif model.fits is not None and method in _DIRECT:
+        return _DIRECT[method](model.fits, measure, values, confidence)
+    return None
+
+
+def _by_profile(fits: Fits, measure: Measure, values: Array, confidence: float) -> Array | None:
+    if measure.profile is None or fits.total.threshold is None or not fits.total.has_tail:
         return None
-    if method == "pot":
-        tail = basis.total.pareto if basis.total.threshold is not None and basis.total.has_tail else None
-        if tail is None or not np.all(values > tail.threshold if measure == "prob" else values < tail.rate):
-            return None
-        if serial_dependence(basis).detected:
-            warn(
-                AssumptionWarning(
-                    "Large totals cluster in time, so the profile interval is too narrow. Use method='auto', or "
-                    "threshold=None."
-                )
+    tail = fits.total.pareto
+    if not np.all(values > tail.threshold if measure.argument == "x" else values < tail.rate):
+        return None
+    if fits.observations.timeline.serial.detected:
+        warn(
+            AssumptionWarning(
+                "Large totals cluster in time, so the profile interval is too narrow. Use method='auto', or "
+                "threshold=None."
             )
-        return np.transpose([profile_interval(tail, measure, value, confidence) for value in values])
-    sample, side = basis.data.total, (1 - confidence) / 2
-    if measure == "es" or sample.censored.any() or serial_dependence(basis).detected:
+        )
+    return np.transpose([measure.profile(tail, value, confidence) for value in values])
+
+
+def _by_counting(fits: Fits, measure: Measure, values: Array, confidence: float) -> Array | None:
+    sample = fits.total.sample
+    if measure.binomial is None or sample.censored.any() or fits.observations.timeline.serial.detected:
         return None
-    if measure == "prob":  # Clopper and Pearson's interval
-        above = np.round(sample.sf(values) * sample.size)
-        low = np.where(above > 0, betaincinv(above, sample.size - above + 1, side), 0)
-        return np.array([low, np.where(above < sample.size, betaincinv(above + 1, sample.size - above, 1 - side), 1)])
-    most, fewest = binom.ppf([[1 - side], [side]], round(sample.size), values)
-    return np.array(
-        [
-            sample.isf(most / sample.size),
-            np.where(fewest > 0, sample.isf(np.maximum(fewest - 1, 0) / sample.size), np.inf),
-        ]
-    )
+    return measure.binomial(sample, values, confidence)
+
+
+_DIRECT = {"pot": _by_profile, "empirical": _by_counting}

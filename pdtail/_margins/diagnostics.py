@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pdtail._input.sample import Sample
 from pdtail._margins.threshold import thresholds_for
 from pdtail._numerics import Array
+from pdtail._observations.sample import Sample
 
 _MOST_POINTS = 600
 
@@ -12,7 +12,7 @@ _MOST_POINTS = 600
 def tail_points(sample: Sample, highest: float) -> tuple[Array, Array]:
     """Uncensored values with tail probability below `highest`, and their plotting positions; the largest all show."""
     middle = (np.append(1.0, sample.survival[:-1]) + sample.survival) / 2
-    shown = np.flatnonzero((middle < highest) & (sample.counts > sample.censored))[::-1]
+    shown = np.flatnonzero((middle < highest) & (sample.censored < 1))[::-1]
     shown = shown[np.unique(np.geomspace(1, max(len(shown), 1), _MOST_POINTS).astype(int))[: len(shown)] - 1]
     return sample.values[shown], middle[shown]
 

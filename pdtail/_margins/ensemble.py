@@ -12,13 +12,13 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.special import softmax
 
-from pdtail._input.sample import Sample
-from pdtail._margins.cells import Cells
+from pdtail._distributions.curve import DEPTHS, Curve
+from pdtail._margins.grouping import Cells
 from pdtail._margins.nodes import PRIORS, Excesses, Nodes
 from pdtail._margins.tail import base_rate
 from pdtail._margins.threshold import thresholds_for
 from pdtail._numerics import Array
-from pdtail._numerics.curve import DEPTHS, Curve
+from pdtail._observations.sample import Sample
 
 _SHARES = np.array([1, 0.5, 0.2, 0.08, 0.03])  # of the exceedances of the lowest threshold
 _THRESHOLD_PRIOR = np.array([1, 1, 0.7, 0.3, 0.1])

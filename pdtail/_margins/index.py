@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from pdtail._errors import TailRiskError, TooFewRowsError
-from pdtail._input.sample import Sample
 from pdtail._margins.series import SeriesFit
 from pdtail._margins.tail import FEWEST_EXCEEDANCES, Tail
 from pdtail._numerics import Array
+from pdtail._observations.sample import Sample
 
 MOST_ORDER_STATISTICS = 50_000
 _STABLE_WITHIN = 2.2  # standard errors
@@ -79,7 +79,7 @@ INDEX_METHODS = ("auto", *_PATHS, "likelihood")
 
 def usable(sample: Sample, method: str) -> int:
     """The largest k that a method can use: those that take logarithms need positive values."""
-    available = sample.size if method in ("pickands", "likelihood", "auto") else sample.counts[sample.values > 0].sum()
+    available = sample.size if method in ("pickands", "likelihood", "auto") else sample.ties[sample.values > 0].sum()
     return int(min(available - 1, MOST_ORDER_STATISTICS - 1))
 
 

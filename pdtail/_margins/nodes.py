@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from pdtail._margins.cells import Cells
 from pdtail._margins.families import FAMILIES, transformed
+from pdtail._margins.grouping import Cells
 from pdtail._numerics import Array
 
 # Family: the probability, centre and spread of each part of its shape's prior. Each part is Student's t with four

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from pdtail._input.sample import Sample
+from pdtail._distributions.curve import DEPTHS, ByScore, Curve, depth_of, growth_inverse
 from pdtail._margins.families import FAMILIES, HIGHEST_RATE, transformed
 from pdtail._margins.gpd import fit_gpd
 from pdtail._numerics import Array
-from pdtail._numerics.curve import DEPTHS, ByScore, Curve, depth_of, growth_inverse
+from pdtail._observations.sample import Sample
 
 FEWEST_EXCEEDANCES = 10
 
@@ -23,7 +23,10 @@ def base_rate(sample: Sample, threshold: Any) -> Array:
 
 def has_tail(sample: Sample) -> bool:
     """Whether there are enough different large values to fit."""
-    return len(sample.values) > 5 and sample.active - sample.censored.sum() >= 1.5 * FEWEST_EXCEEDANCES
+    return (
+        len(sample.values) > 5
+        and sample.active - float(sample.information @ sample.censored) >= 1.5 * FEWEST_EXCEEDANCES
+    )
 
 
 def excess_points(sample: Sample, threshold: float) -> tuple[Array, Array, Array | None]:

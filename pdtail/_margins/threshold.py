@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pdtail._input.sample import Sample
 from pdtail._margins.goodness import anderson_darling
 from pdtail._margins.tail import FEWEST_EXCEEDANCES, Tail
+from pdtail._observations.sample import Sample
 
 _SHARES = np.array([0.25, 0.2, 0.15, 0.1, 0.075, 0.05, 0.035, 0.025, 0.015, 0.01])
 _MOST_EXCEEDANCES = 20_000
@@ -30,7 +30,7 @@ class ThresholdChoice:
 
 def thresholds_for(sample: Sample, counts: np.ndarray) -> np.ndarray:
     """Ascending thresholds with about `counts` exceedances, lowered where ties would leave too little to fit."""
-    observed_above = np.append(np.cumsum((sample.counts - sample.censored)[:0:-1])[::-1], 0)
+    observed_above = np.append(np.cumsum(sample.uncensored[:0:-1])[::-1], 0)
     highest = max(min(int(np.sum(observed_above >= FEWEST_EXCEEDANCES)) - 1, len(sample.values) - 5), 0)
     return sample.threshold_at(np.minimum(sample.cut(counts), highest))
 

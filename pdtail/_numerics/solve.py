@@ -32,14 +32,14 @@ def integrate(function: Callable[[Array], Array], edges: Array, rtol: float = 1e
         halves = rule(np.append(low, middle), np.append(middle, high)).reshape(2, -1)
         refined = halves.sum(axis=0)
         change = np.abs(refined - whole)
-        rough = change > rtol * abs(total + refined.sum()) / 8
-        if not rounds_left or rough.sum() > _MOST_PANELS:
-            rough[:] = False
-        total, error = total + refined[~rough].sum(), error + change[~rough].sum()
-        if not rough.any():
+        unsettled = change > rtol * abs(total + refined.sum()) / 8
+        if not rounds_left or unsettled.sum() > _MOST_PANELS:
+            unsettled[:] = False
+        total, error = total + refined[~unsettled].sum(), error + change[~unsettled].sum()
+        if not unsettled.any():
             break
-        low, high = np.append(low[rough], middle[rough]), np.append(middle[rough], high[rough])
-        whole = halves[:, rough].ravel()
+        low, high = np.append(low[unsettled], middle[unsettled]), np.append(middle[unsettled], high[unsettled])
+        whole = halves[:, unsettled].ravel()
     return float(total), float(error)
 
 

@@ -6,8 +6,8 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from pdtail._errors import require
-from pdtail._model.analysis import Analysis
-from pdtail._plotting import joint, results, series
+from pdtail._front.analysis import Analysis
+from pdtail._plotting import answers, dependence, margins
 from pdtail._plotting.style import axes
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ class Plots:
     def __init__(self, source: Callable[[Mapping[str, Any]], Analysis], *, takes_options: bool) -> None:
         self._source, self._takes_options = source, takes_options
 
-    def _model(self, options: Mapping[str, Any]) -> Analysis:
+    def _front(self, options: Mapping[str, Any]) -> Analysis:
         require("matplotlib", "plot")
         if options and not self._takes_options:
             raise TypeError(f"Unknown option {next(iter(options))!r}: the model is fitted already.")
@@ -40,8 +40,8 @@ class Plots:
         ax, **options
             See `Plots`.
         """
-        model = self._model(options)
-        return results.tail(axes(ax), model, confidence)
+        model = self._front(options)
+        return answers.tail(axes(ax), model, confidence)
 
     def hill(self, column: Hashable | None = None, *, ax: Axes | None = None, **options: Any) -> Axes:
         """Hill's estimate by the number of values used; a plateau suggests a Pareto tail.
@@ -53,8 +53,8 @@ class Plots:
         ax, **options
             See `Plots`.
         """
-        model = self._model(options)
-        return series.hill(axes(ax), model, column)
+        model = self._front(options)
+        return margins.hill(axes(ax), model, column)
 
     def mean_excess(self, column: Hashable | None = None, *, ax: Axes | None = None, **options: Any) -> Axes:
         """The mean excess by threshold; a rising line suggests a Pareto tail.
@@ -66,8 +66,8 @@ class Plots:
         ax, **options
             See `Plots`.
         """
-        model = self._model(options)
-        return series.mean_excess(axes(ax), model, column)
+        model = self._front(options)
+        return margins.mean_excess(axes(ax), model, column)
 
     def threshold_stability(self, column: Hashable | None = None, *, ax: Axes | None = None, **options: Any) -> Axes:
         """The Pareto shape by threshold; it should be level above the chosen one.
@@ -79,8 +79,8 @@ class Plots:
         ax, **options
             See `Plots`.
         """
-        model = self._model(options)
-        return series.threshold_stability(axes(ax), model, column)
+        model = self._front(options)
+        return margins.threshold_stability(axes(ax), model, column)
 
     def qq(self, column: Hashable | None = None, *, ax: Axes | None = None, **options: Any) -> Axes:
         """The largest values against the model's quantiles.
@@ -92,8 +92,8 @@ class Plots:
         ax, **options
             See `Plots`.
         """
-        model = self._model(options)
-        return series.qq(axes(ax), model, column)
+        model = self._front(options)
+        return margins.qq(axes(ax), model, column)
 
     def chi(self, pair: Sequence[Hashable] | None = None, *, ax: Axes | None = None, **options: Any) -> Axes:
         """The coefficients chi and chibar of two columns, by level.
@@ -105,8 +105,8 @@ class Plots:
         ax, **options
             See `Plots`.
         """
-        model = self._model(options)
-        return joint.chi(axes(ax), model, pair)
+        model = self._front(options)
+        return dependence.chi(axes(ax), model, pair)
 
     def spectral_measure(
         self, pair: Sequence[Hashable] | None = None, *, ax: Axes | None = None, **options: Any
@@ -120,8 +120,8 @@ class Plots:
         ax, **options
             See `Plots`.
         """
-        model = self._model(options)
-        return joint.spectral_measure(axes(ax), model, pair)
+        model = self._front(options)
+        return dependence.spectral_measure(axes(ax), model, pair)
 
     def q(self, *, ax: Axes | None = None, **options: Any) -> Axes:
         """Q by level, against its limit.
@@ -131,8 +131,8 @@ class Plots:
         ax, **options
             See `Plots`.
         """
-        model = self._model(options)
-        return joint.q(axes(ax), model)
+        model = self._front(options)
+        return dependence.q(axes(ax), model)
 
     def compare(self, level: float = 0.995, *, ax: Axes | None = None, **options: Any) -> Axes:
         """Every method's VaR, coloured by whether its assumptions hold.
@@ -144,8 +144,8 @@ class Plots:
         ax, **options
             See `Plots`.
         """
-        table = self._model(options).compare(level)
-        return results.compare(axes(ax), table, level)
+        table = self._front(options).compare(level)
+        return answers.compare(axes(ax), table, level)
 
     def ruin(
         self,
@@ -169,8 +169,8 @@ class Plots:
         ax, **options
             See `Plots`.
         """
-        model = self._model(options)
-        return results.ruin(axes(ax), model, capital, horizon, {"premium": premium, "rates": rates, "periods": periods})
+        model = self._front(options)
+        return answers.ruin(axes(ax), model, capital, horizon, {"premium": premium, "rates": rates, "periods": periods})
 
     def allocation(self, level: float = 0.995, measure: str = "es", *, ax: Axes | None = None, **options: Any) -> Axes:
         """Each column's contribution beside its stand-alone figure.
@@ -182,5 +182,5 @@ class Plots:
         ax, **options
             See `Plots`.
         """
-        table = self._model(options).allocation_table(level, measure)
-        return results.allocation(axes(ax), table, level, measure)
+        table = self._front(options).allocation_table(level, measure)
+        return answers.allocation(axes(ax), table, level, measure)

@@ -13,15 +13,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pdtail._aggregation.basis import Basis
-from pdtail._aggregation.fitted import Fitted
+from pdtail import _arguments as arguments
 from pdtail._errors import TailRiskError, collect, require, warn
-from pdtail._input import arguments
-from pdtail._model.analysis import Analysis
-from pdtail._model.explanation import explanation
+from pdtail._front.analysis import Analysis
+from pdtail._front.explanation import explanation
 from pdtail._output import check_writable, replace_file
-from pdtail._plotting import joint, results, series
-from pdtail._ruin.compound import Compounded
+from pdtail._plotting import answers, dependence, margins
 from pdtail._version import VERSION
 from pdtail._words import number
 
@@ -48,42 +45,22 @@ def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
     return [{"label": label, **row} for label, row in zip(table.index, table.to_dict("records"), strict=True)]
 
 
-def _settings(basis: Basis) -> dict[str, Any]:
-    """What is needed to make the same model again."""
-    if isinstance(basis, Compounded):
-        return _settings(basis.parent) | {"claims per period": basis.frequency}
-    settings: dict[str, Any] = {"columns": list(basis.labels), "weights": basis.given_weights.tolist()}
-    if isinstance(plain := basis.plain, Fitted):
-        chosen, layout = plain.settings, plain.data.layout
-        settings |= {
-            "kind": layout.kind,
-            "missing": layout.missing,
-            "threshold": chosen.thresholds or chosen.total_threshold,
-            "family": chosen.family,
-            "copula": "auto" if chosen.copula is None else getattr(chosen.copula, "__name__", chosen.copula),
-            "limits": {label: limit[0] if isinstance(limit, list) else limit for label, limit in layout.limits.items()}
-            or None,
-            "complete rows": plain.rows,
-        }
-    return settings | {"rng": basis.seed}
-
-
 def _dependence(model: Analysis) -> pd.DataFrame | None:
     """The pairs that matter most; with very many columns, among the largest."""
-    basis = model._basis
-    if len(basis.varying) < 2:
+    inner = model._model
+    if len(inner.varying) < 2:
         return None
-    if len(basis.labels) > 12:
-        largest = np.argsort(-basis.column_isf(np.array([0.005]))[:, 0])[:12]
-        model = model._of(basis.with_weights(basis.weights * np.isin(np.arange(len(basis.labels)), largest)))
+    if len(inner.labels) > 12:
+        largest = np.argsort(-inner.column_isf(np.array([0.005]))[:, 0])[:12]
+        model = model._of(inner.with_weights(inner.weights * np.isin(np.arange(len(inner.labels)), largest)))
     return model.dependence().sort_values("chi", ascending=False).iloc[:_MOST_PAIRS]
 
 
 def _content(model: Analysis, levels: Any, level: float) -> dict[str, Any]:
-    basis = model._basis
-    claims = model._of(basis.parent) if isinstance(basis, Compounded) else model
-    measure = "var" if basis.infinite_mean else "es"
-    shares = claims.allocation_table(level, measure) if len(claims._basis.varying) > 1 else None
+    inner = model._model
+    claims = model if inner.claims is inner else model._of(inner.claims)
+    measure = "var" if inner.infinite_mean else "es"
+    shares = claims.allocation_table(level, measure) if len(claims._model.varying) > 1 else None
     summary, methods, pairs = (
         model.summary(levels),
         claims.compare(level),
@@ -93,24 +70,24 @@ def _content(model: Analysis, levels: Any, level: float) -> dict[str, Any]:
         "level": level,
         "summary": _rows(summary),
         "headline": _rows(summary.loc[[level]])[0],
-        "has_data": np.isfinite(basis.rows),
+        "has_data": np.isfinite(inner.rows),
         "compounded": claims is not model,
-        "several": len(basis.varying) > 1,
-        "paragraphs": explanation(basis, level),
+        "several": len(inner.varying) > 1,
+        "paragraphs": explanation(inner, level),
         "measure": measure,
         "shares": None if shares is None else _rows(shares),
         "margins": _rows(claims.margins()),
         "pairs": None if pairs is None else _rows(pairs),
-        "all_pairs": len(claims._basis.labels) * (len(claims._basis.labels) - 1) // 2,
+        "all_pairs": len(claims._model.labels) * (len(claims._model.labels) - 1) // 2,
         "methods": _rows(methods),
         "images": {
-            "tail": _image(lambda ax: results.tail(ax, model, 0.95)) if len(basis.varying) else None,
-            "allocation": None if shares is None else _image(lambda ax: results.allocation(ax, shares, level, measure)),
-            "qq": _image(lambda ax: series.qq(ax, claims, None)),
-            "stability": _image(lambda ax: series.threshold_stability(ax, claims, None)),
-            "chi": _image(lambda ax: joint.chi(ax, claims, None)),
-            "q": None if pairs is None else _image(lambda ax: joint.q(ax, claims)),
-            "compare": _image(lambda ax: results.compare(ax, methods, level)),
+            "tail": _image(lambda ax: answers.tail(ax, model, 0.95)) if len(inner.varying) else None,
+            "allocation": None if shares is None else _image(lambda ax: answers.allocation(ax, shares, level, measure)),
+            "qq": _image(lambda ax: margins.qq(ax, claims, None)),
+            "stability": _image(lambda ax: margins.threshold_stability(ax, claims, None)),
+            "chi": _image(lambda ax: dependence.chi(ax, claims, None)),
+            "q": None if pairs is None else _image(lambda ax: dependence.q(ax, claims)),
+            "compare": _image(lambda ax: answers.compare(ax, methods, level)),
         },
     }
 
@@ -141,7 +118,7 @@ def write_report(model: Analysis, path: Path, levels: Any, level: float | None, 
         title=title,
         today=datetime.date.today(),
         notes=list(dict.fromkeys(map(str, (*model._notes, *notes)))),
-        settings={name: repr(value) for name, value in _settings(model._basis).items()},
+        settings={name: repr(value) for name, value in model._model.recipe().items()},
         versions=versions,
     )
     replace_file(path, page)

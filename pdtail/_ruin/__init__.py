@@ -1,1 +1,1 @@
-"""Time: ruin over several periods, and totals per period from single claims."""
+"""Ruin over several periods."""

@@ -4,16 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pdtail._aggregation.basis import Basis
-from pdtail._aggregation.engine.problem import Problem
-from pdtail._aggregation.fitted import Fitted
-from pdtail._aggregation.joint import Joint
-from pdtail._aggregation.tabulated import total_curve
-from pdtail._input.sample import Sample
+from pdtail._distributions.curve import Distribution
+from pdtail._distributions.factor import scenario_at
+from pdtail._engine.joint import Joint
+from pdtail._engine.problem import Problem
 from pdtail._margins.series import SeriesFit
+from pdtail._methods.fits import Fits
+from pdtail._models.model import Model
 from pdtail._numerics import Array
-from pdtail._numerics.curve import Distribution
-from pdtail._numerics.factor import scenario_at
 from pdtail._ruin.recursion import required_capital
 from pdtail._ruin.terms import Terms
 from pdtail.copulas import Independent
@@ -41,42 +39,44 @@ class _Deficit:
         )
 
 
-def _simulated(basis: Basis, terms: Terms) -> Distribution:
+def _simulated(model: Model, terms: Terms) -> Distribution:
     horizon, discounts = terms.horizon, terms.discounts
     outcome = _Deficit(terms, discounts[np.lexsort((*discounts.T, discounts.sum(axis=1)))])
     extra = horizon if terms.law is not None else int(len(discounts) > 1)
-    size = len(basis.labels) if terms.by_column else horizon
+    size = len(model.labels) if terms.by_column else horizon
     # Light tails are ruined by a run of bad periods, which may end at any time.
     ends = np.unique(np.ceil(horizon * np.array([0.15, 0.3, 0.5, 0.75, 1])))
     slopes = np.pad(discounts.mean(axis=0), (0, size - horizon)) * (np.arange(size) < ends[:, None])
     if terms.by_column:
-        return basis.solve(basis.problem(outcome, extra, slopes))
-    joint = Joint((total_curve(basis),) * horizon, np.ones(horizon), np.ones(horizon), Independent(), basis.seed)
-    return basis.solve(Problem(joint, outcome, extra, slopes))
+        return model.solve(model.problem(outcome, extra, slopes))
+    joint = Joint((model.auto.curve,) * horizon, np.ones(horizon), np.ones(horizon), Independent(), model.seed)
+    return model.solve(Problem(joint, outcome, extra, slopes))
 
 
-def paired_rows(basis: Basis, terms: Terms) -> tuple[Fitted, Array, Array]:
-    """The model, and its kept rows of losses with their own discount factors."""
-    assert isinstance(basis, Fitted)
-    return basis, basis.data.rows.values * basis.weights, terms.discounts[basis.data.rows.number]
+def paired_rows(model: Model, terms: Terms) -> tuple[Fits, Array, Array]:
+    """The model's fits, and its kept rows of losses with their own discount factors."""
+    fits = model.fits_for("Pairing rates with rows")
+    return fits, fits.observations.losses, terms.discounts[fits.observations.rows.number]
 
 
-def _paired(basis: Basis, terms: Terms) -> Distribution:
+def _paired(model: Model, terms: Terms) -> Distribution:
     """Each row has its own deficit, whose tail is fitted like any other: no model of the dependence is needed."""
-    fitted, losses, discounts = paired_rows(basis, terms)
-    censored = np.asarray(fitted.data.rows.censored[:, : terms.horizon].any(axis=1))
-    sample = Sample.of(worst_deficit(losses, terms, discounts), fitted.data.weight, censored)
-    return SeriesFit(sample, None, fitted.settings.family, "the deficit").distribution
+    fits, losses, discounts = paired_rows(model, terms)
+    rows = fits.observations.rows
+    sample = rows.sample(
+        worst_deficit(losses, terms, discounts), np.asarray(rows.censored[:, : terms.horizon].any(axis=1))
+    )
+    return SeriesFit(sample, None, fits.settings.family, "the deficit").distribution
 
 
-def accurate(basis: Basis, terms: Terms, horizons: list[int]) -> list[Distribution]:
+def accurate(model: Model, terms: Terms, horizons: list[int]) -> list[Distribution]:
     """One distribution per horizon."""
     if terms.paired:
-        return [_paired(basis, terms.until(h)) for h in horizons]
+        return [_paired(model, terms.until(h)) for h in horizons]
     if terms.by_column or terms.paths is not None and len(terms.paths) > 1:
-        return [_simulated(basis, terms.until(h)) for h in horizons]
+        return [_simulated(model, terms.until(h)) for h in horizons]
     if np.ptp(terms.premium) == 0 and (terms.paths is None or np.ptp(terms.paths) == 0):
-        steps = enumerate(required_capital(total_curve(basis), terms, basis.rough), start=1)
+        steps = enumerate(required_capital(model.auto.curve, terms, model.is_resample), start=1)
         found = {h: curve for h, curve in steps if h in horizons}
         return [found[h] for h in horizons]
-    return [list(required_capital(total_curve(basis), terms.until(h), basis.rough))[-1] for h in horizons]
+    return [list(required_capital(model.auto.curve, terms.until(h), model.is_resample))[-1] for h in horizons]

@@ -12,9 +12,9 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.special import ndtr, ndtri
 
+from pdtail._distributions.curve import EVEN_SCORES, SCORE_DEPTHS, Curve
+from pdtail._distributions.factor import Factor
 from pdtail._numerics import Array
-from pdtail._numerics.curve import EVEN_SCORES, SCORE_DEPTHS, Curve
-from pdtail._numerics.factor import Factor
 from pdtail._numerics.solve import Table
 from pdtail._progress import tracked
 from pdtail._ruin.terms import Terms
@@ -68,9 +68,9 @@ class _Grid:
         return _quantiles(thresholds, _sf(a, thresholds[:, None] * (1 + values)) @ probabilities)
 
 
-def required_capital(loss: Curve, terms: Terms, rough: bool) -> Iterator[Curve]:
+def required_capital(loss: Curve, terms: Terms, coarse: bool) -> Iterator[Curve]:
     """The distribution of the least capital that survives the last period, the last two, and so on."""
-    grid, claims = _Grid(24, 48) if rough else _Grid(6, 192), loss.at_score(EVEN_SCORES)
+    grid, claims = _Grid(24, 48) if coarse else _Grid(6, 192), loss.at_score(EVEN_SCORES)
     needed = np.zeros(len(EVEN_SCORES))
     for k in tracked(range(terms.horizon - 1, -1, -1), "periods"):
         later = np.maximum(needed, 0)

@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from pdtail._aggregation.basis import Basis
-from pdtail._aggregation.fitted import Fitted
+from pdtail import _arguments as arguments
+from pdtail._distributions.factor import Factor, is_distribution
 from pdtail._errors import DataWarning, TailRiskError, warn
-from pdtail._input import arguments
+from pdtail._models.model import Model
 from pdtail._numerics import Array
-from pdtail._numerics.factor import Factor, is_distribution
 from pdtail._numerics.points import Points
 
 MOST_SIMULATED_PERIODS = 250
@@ -95,17 +94,17 @@ def _law(rates: Any) -> Factor:
     return factor
 
 
-def _paths(rates: Any, basis: Basis, horizon: int, by_column: bool) -> tuple[Array, bool]:
+def _paths(rates: Any, model: Model, horizon: int, by_column: bool) -> tuple[Array, bool]:
     """Scenario paths, and whether they lie on the losses' own index."""
     table, paired = pd.DataFrame(rates), False
-    if by_column and set(basis.labels) <= set(table.columns):
-        table = table[list(basis.labels)]
+    if by_column and set(model.labels) <= set(table.columns):
+        table = table[list(model.labels)]
     if table.shape[1] < horizon:
         raise TailRiskError(
             f"rates has {table.shape[1]} columns for a horizon of {horizon}. Give a row per path and a column per "
             "period."
         )
-    index = basis.data.index if by_column and isinstance(basis, Fitted) and isinstance(rates, pd.DataFrame) else None
+    index = model.fits.observations.index if by_column and model.fits and isinstance(rates, pd.DataFrame) else None
     if index is not None and len(index) == len(table):
         if not index.equals(table.index) and index.is_unique and index.isin(table.index).all():
             table = table.loc[index]
@@ -121,10 +120,10 @@ def _paths(rates: Any, basis: Basis, horizon: int, by_column: bool) -> tuple[Arr
     return paths, paired
 
 
-def checked_terms(basis: Basis, horizon: int, premium: Any, rates: Any, periods: str) -> Terms:
+def checked_terms(model: Model, horizon: int, premium: Any, rates: Any, periods: str) -> Terms:
     """The terms up to the longest horizon."""
     by_column = arguments.choice(periods, "periods", ("rows", "columns")) == "columns"
-    columns = len(basis.labels) if by_column else None
+    columns = len(model.labels) if by_column else None
     if columns is not None and horizon > columns:
         raise TailRiskError(
             f"horizon is {horizon}, but with periods='columns' there are only {columns} periods. Shorten it."
@@ -139,7 +138,7 @@ def checked_terms(basis: Basis, horizon: int, premium: Any, rates: Any, periods:
     else:
         table = isinstance(rates, pd.DataFrame) or isinstance(rates, np.ndarray) and rates.ndim == 2
         paths, paired = (
-            _paths(rates, basis, horizon, by_column)
+            _paths(rates, model, horizon, by_column)
             if table
             else (_by_period(rates, "rates", horizon, columns)[None], False)
         )

@@ -1,28 +1,26 @@
 """The limit theorems of ruin, each with a check of its conditions."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy.stats import spearmanr
 
-from pdtail._aggregation import assumptions
-from pdtail._aggregation.assumptions import Verdict, all_of
-from pdtail._aggregation.basis import Basis
-from pdtail._aggregation.first_order import regular_variation
-from pdtail._aggregation.fitted import Fitted, Settings
-from pdtail._aggregation.limits import limit_measure
-from pdtail._aggregation.regime import regime_of
-from pdtail._aggregation.tabulated import total_curve
 from pdtail._dependence.spectral import default_count, largest_rows
+from pdtail._distributions.curve import Distribution
+from pdtail._distributions.factor import Factor
+from pdtail._distributions.survival import FromSurvival
 from pdtail._errors import TailRiskError
-from pdtail._input.sample import Sample
 from pdtail._margins.index import index_path
+from pdtail._methods import assumptions
+from pdtail._methods.first_order import regular_variation
+from pdtail._methods.fits import Fits, Settings
+from pdtail._methods.verdict import Verdict, all_of
+from pdtail._models.fitted import Fitted
+from pdtail._models.model import Model
 from pdtail._numerics import Array
-from pdtail._numerics.curve import Distribution
-from pdtail._numerics.factor import Factor
-from pdtail._numerics.survival import FromSurvival
+from pdtail._observations.sample import Sample
 from pdtail._ruin.accurate import paired_rows
 from pdtail._ruin.terms import Terms
 from pdtail.theory import discounted_q
@@ -34,33 +32,33 @@ _MOST_PATHS = 256  # for Q, which averages over pairs of paths and angles
 class Setting:
     """A model with its terms up to one horizon."""
 
-    basis: Basis
+    model: Model
     terms: Terms
 
     @cached_property
-    def claims(self) -> Basis:
+    def claims(self) -> Model:
         """The model of the periods in play."""
-        basis, horizon = self.basis, self.terms.horizon
-        whole = not self.terms.by_column or horizon == len(basis.labels)
-        return basis if whole else basis.with_weights(basis.weights * (np.arange(len(basis.labels)) < horizon))
+        model, horizon = self.model, self.terms.horizon
+        whole = not self.terms.by_column or horizon == len(model.labels)
+        return model if whole else model.with_weights(model.weights * (np.arange(len(model.labels)) < horizon))
 
     @property
     def alpha(self) -> float:
         """The claims' tail index, capped where they are not Pareto-type."""
-        return 1 / max(np.nan_to_num(regime_of(self.claims).xi), 0.05)
+        return self.claims.asymptotics.alpha
 
     def period_sf(self, k: int, x: Array) -> Array:
         """The probability that period `k`'s loss less its premium exceeds `x`."""
         x = x + self.terms.premium[k]
         return (
-            self.basis.joint.margins[k].sf(x / self.basis.weights[k])
+            self.model.joint.margins[k].sf(x / self.model.weights[k])
             if self.terms.by_column
-            else total_curve(self.basis).sf(x)
+            else self.model.auto.curve.sf(x)
         )
 
     def distribution(self, formula: Callable[[Array], Array]) -> FromSurvival:
         """A formula for the ruin probability, made invertible."""
-        return FromSurvival(formula, lambda p: self.basis.column_isf(p).max(axis=0), False, 0.0)
+        return FromSurvival(formula, lambda p: self.model.column_isf(p).max(axis=0), False, 0.0)
 
     def breiman(self, discounts: Array, dependent: bool = True) -> FromSurvival:
         """``Q(Y X) sum E[Y_k ** alpha] P(X_k > x)``, with moments over the scenarios `discounts`."""
@@ -69,7 +67,7 @@ class Setting:
             rates, probabilities = self.terms.law.nodes
             moments = (probabilities @ (1 + rates) ** -self.alpha) ** np.arange(1, self.terms.horizon + 1)
         if dependent and self.terms.by_column and self.terms.horizon > 1:
-            limit, order = limit_measure(self.claims), np.argsort(discounts.sum(axis=1))
+            limit, order = self.claims.asymptotics.limit_measure(), np.argsort(discounts.sum(axis=1))
             spread = (
                 order[((np.arange(_MOST_PATHS) + 0.5) * len(order) / _MOST_PATHS).astype(int)]
                 if len(order) > _MOST_PATHS
@@ -82,10 +80,12 @@ class Setting:
         """Scenarios from the law L: the paths of the largest rows if they are paired, and otherwise all."""
         if not self.terms.paired:
             return self.terms.discounts
-        fitted, losses, discounts = paired_rows(self.basis, self.terms)
+        fits, losses, discounts = paired_rows(self.model, self.terms)
         return discounts[
             largest_rows(
-                np.abs(losses[:, : self.terms.horizon]).sum(axis=1), fitted.data.weight, default_count(fitted.rows)
+                np.abs(losses[:, : self.terms.horizon]).sum(axis=1),
+                fits.observations.rows.counts,
+                default_count(self.model.rows),
             )[0]
         ]
 
@@ -103,15 +103,9 @@ class Setting:
             raise TailRiskError(
                 "method='joint_variation' needs periods='columns' and a DataFrame of rates on the losses' own index."
             )
-        assert isinstance(self.claims, Fitted)
-        fitted, losses, discounts = paired_rows(self.basis, self.terms)
-        values, data = (losses[:, : self.terms.horizon] - self.terms.premium) * discounts, self.claims.data
-        data = replace(
-            data,
-            layout=replace(data.layout, weights=np.ones(values.shape[1])),
-            rows=replace(data.rows, values=values, total=values.sum(axis=1)),
-        )
-        return Fitted(data.reweighted(data.weight), Settings(fitted.settings.family, seed=fitted.seed))
+        fits, losses, discounts = paired_rows(self.claims, self.terms)
+        observations = fits.observations.with_losses((losses - self.terms.premium) * discounts)
+        return Fitted(Fits(observations, Settings(fits.settings.family, seed=fits.settings.seed)))
 
     @cached_property
     def discount_index(self) -> float:
@@ -139,7 +133,7 @@ class Setting:
         """That rates are independent of claims: in every period, or in the same one."""
         if not self.terms.paired:
             return Verdict(True, "rates are independent of claims")
-        _, losses, discounts = paired_rows(self.basis, self.terms)
+        _, losses, discounts = paired_rows(self.model, self.terms)
         losses = losses[:, : self.terms.horizon]
         pairs = [(losses[:, k], discounts[:, k if same_period else -1]) for k in range(self.terms.horizon)]
         least = min((spearmanr(a, b).pvalue for a, b in pairs if np.ptp(a) and np.ptp(b)), default=1.0) * len(pairs)
@@ -188,7 +182,7 @@ def _together(s: Setting, wanted: bool) -> Verdict:
 def _light_enough(s: Setting) -> Verdict:
     return (
         s.moments_exist()
-        if regime_of(s.claims).xi > 0 or np.isinf(s.discount_index)
+        if s.claims.asymptotics.regime.xi > 0 or np.isinf(s.discount_index)
         else Verdict(False, "the discount factors are heavier than the claims")
     )
 

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
+from pdtail import _arguments as arguments
+from pdtail._dependence.ranges import RankRanges
 from pdtail._errors import TailRiskError
-from pdtail._input import arguments
 from pdtail._numerics import Array
 
 
@@ -55,6 +56,24 @@ class Copula(ABC):
         """The number of columns, if the parameters fix it."""
         return None
 
+    @classmethod
+    @abstractmethod
+    def _fit(cls, ranges: RankRanges) -> "Copula":
+        """The member of this family that fits the ranks."""
+
+    @classmethod
+    @abstractmethod
+    def _candidate(cls, ranges: RankRanges) -> "tuple[float, Copula] | None":
+        """The family's pairwise log-likelihood, less a charge for its parameters, and its best member.
+
+        None if the family is fitted only when it is asked for.
+        """
+
+    @classmethod
+    @abstractmethod
+    def _from_statsmodels(cls, name: str, copula: Any) -> "Copula | None":
+        """The equal of a statsmodels copula whose class has `name`, or None if it is of another family."""
+
     @abstractmethod
     def _subset(self, kept: Array) -> "Copula":
         """The copula of some of the columns."""
@@ -64,8 +83,8 @@ class Copula(ABC):
         """How many uniform numbers make a row."""
 
     @abstractmethod
-    def _draw(self, u: Array, size: int, leader: Array, score: Array, rng: np.random.Generator) -> Array:
-        """Rows of scores, each given that column `leader` has `score`; a leader of -1 gives no condition."""
+    def _draw(self, u: Array, size: int, condition: Array, score: Array, rng: np.random.Generator) -> Array:
+        """Rows of scores, each given that column `condition` has `score`, or unconditional where that is -1."""
 
     @abstractmethod
     def _conditional(self, given: int, at: Array, other: Array, upper: bool = True) -> Array:

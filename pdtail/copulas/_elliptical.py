@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pdtail import _arguments as arguments
 from pdtail._errors import TailRiskError
-from pdtail._input import arguments
 from pdtail._numerics import Array
 from pdtail.copulas._base import Copula
 
@@ -88,13 +88,13 @@ class Elliptical(Copula):
         root = (vectors * np.sqrt(np.where(values > 1e-12, values, 0))) @ vectors.T
         return root / np.linalg.norm(root, axis=1, keepdims=True)
 
-    def _draw(self, u: Array, size: int, leader: Array, score: Array, rng: np.random.Generator) -> Array:
+    def _draw(self, u: Array, size: int, condition: Array, score: Array, rng: np.random.Generator) -> Array:
         loadings = self._loadings(size)
-        return self._to_scores(self._spherical(u, loadings, leader, score) @ loadings.T)
+        return self._to_scores(self._spherical(u, loadings, condition, score) @ loadings.T)
 
     @abstractmethod
-    def _spherical(self, u: Array, directions: Array, leader: Array, score: Array) -> Array:
-        """Spherical rows, each given the score of its projection on the unit vector ``directions[leader]``."""
+    def _spherical(self, u: Array, directions: Array, condition: Array, score: Array) -> Array:
+        """Spherical rows, each given the score of its projection on the unit vector ``directions[condition]``."""
 
     @abstractmethod
     def _log_density(self, squared_length: Array, size: int) -> Array:
@@ -113,9 +113,9 @@ class Elliptical(Copula):
         """The factor by which the other directions widen when one projection is `y`."""
 
 
-def projected(normals: Array, directions: Array, leader: Array, value: Array) -> Array:
-    """Set each row's projection on its leader's direction to `value`, in place; a leader of -1 leaves the row."""
-    direction = directions[leader]
-    direction *= np.where(leader >= 0, value - np.einsum("ij,ij->i", normals, direction), 0)[:, None]
+def projected(normals: Array, directions: Array, condition: Array, value: Array) -> Array:
+    """Set each row's projection on ``directions[condition]`` to `value`, in place; -1 leaves the row as it is."""
+    direction = directions[condition]
+    direction *= np.where(condition >= 0, value - np.einsum("ij,ij->i", normals, direction), 0)[:, None]
     normals += direction
     return normals

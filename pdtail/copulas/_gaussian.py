@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from pdtail._dependence.ranges import RankRanges
 from pdtail._numerics import Array
+from pdtail.copulas._base import Copula
 from pdtail.copulas._elliptical import PERFECT, Elliptical, checked_correlation, describe_correlation, projected
 
 
@@ -28,11 +30,23 @@ class Gaussian(Elliptical):
     def __repr__(self) -> str:
         return f"Gaussian(corr={describe_correlation(self.corr)})"
 
+    @classmethod
+    def _fit(cls, ranges: RankRanges) -> Copula:
+        return cls(ranges.correlation)
+
+    @classmethod
+    def _candidate(cls, ranges: RankRanges) -> tuple[float, Copula] | None:
+        return ranges.tables.elliptical(ranges.correlation, np.inf) - ranges.correlation_charge, cls._fit(ranges)
+
+    @classmethod
+    def _from_statsmodels(cls, name: str, copula: Any) -> Copula | None:
+        return cls(copula.corr) if name == "GaussianCopula" else None
+
     def _uniforms(self, size: int) -> int:
         return size
 
-    def _spherical(self, u: Array, directions: Array, leader: Array, score: Array) -> Array:
-        return projected(ndtri(u), directions, leader, score)
+    def _spherical(self, u: Array, directions: Array, condition: Array, score: Array) -> Array:
+        return projected(ndtri(u), directions, condition, score)
 
     def _log_density(self, squared_length: Array, size: int) -> Array:
         return -squared_length / 2
@@ -68,3 +82,15 @@ class Independent(Gaussian):
 
     def __repr__(self) -> str:
         return "Independent()"
+
+    @classmethod
+    def _fit(cls, ranges: RankRanges) -> Copula:
+        return cls()
+
+    @classmethod
+    def _candidate(cls, ranges: RankRanges) -> tuple[float, Copula] | None:
+        return ranges.tables.elliptical(np.eye(ranges.low.shape[1]), np.inf) + 1.0, cls()
+
+    @classmethod
+    def _from_statsmodels(cls, name: str, copula: Any) -> Copula | None:
+        return cls() if name == "IndependenceCopula" else None

@@ -6,9 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.optimize import minimize_scalar
 from scipy.special import log_ndtr, ndtri_exp
 
-from pdtail._input import arguments
+from pdtail import _arguments as arguments
+from pdtail._dependence.censored import fit_asymmetric_logistic, fit_logistic
+from pdtail._dependence.ranges import RankRanges
 from pdtail._numerics import Array
 from pdtail._numerics.points import log_gamma_quantile
 from pdtail.copulas._base import Copula
@@ -55,21 +58,21 @@ class _Frailty(Copula):
     def _uniforms(self, size: int) -> int:
         return 3 + size * (1 if self._shares(size).min() == 1 else 2)
 
-    def _draw(self, u: Array, size: int, leader: Array, score: Array, rng: np.random.Generator) -> Array:
-        r, psi, led = min(self.r, 1 - 1e-9), np.maximum(self._shares(size), 1e-12), np.flatnonzero(leader >= 0)
+    def _draw(self, u: Array, size: int, condition: Array, score: Array, rng: np.random.Generator) -> Array:
+        r, psi, given = min(self.r, 1 - 1e-9), np.maximum(self._shares(size), 1e-12), np.flatnonzero(condition >= 0)
         log_frailty = _log_stable(r, u[:, 1:3])
-        if len(led):
-            share = psi[leader[led]]
-            s = np.maximum(-share * log_ndtr(score[led]), 1e-300)
-            # With probability psi the leader's value came from the frailty, which adds a gamma variable to it.
-            chance = (1 - u[led, 0]) / share
+        if len(given):
+            share = psi[condition[given]]
+            s = np.maximum(-share * log_ndtr(score[given]), 1e-300)
+            # With probability psi the given value came from the frailty, which adds a gamma variable to it.
+            chance = (1 - u[given, 0]) / share
             gamma = np.where(chance < 1, log_gamma_quantile(1 - r, np.maximum(1 - chance, 1e-12)), -np.inf)
-            log_frailty[led] = r * np.logaddexp(_log_tilted_stable(r, s, u[led, 1:3], rng), gamma) - np.log(s)
+            log_frailty[given] = r * np.logaddexp(_log_tilted_stable(r, s, u[given, 1:3], rng), gamma) - np.log(s)
         minus_log = np.exp(r * np.log(-np.log(u[:, 3 : 3 + size])) - log_frailty[:, None]) / psi
         if u.shape[1] > 3 + size:
             minus_log = np.minimum(minus_log, -np.log(u[:, 3 + size :]) / np.maximum(1 - psi, 1e-290))
         scores = ndtri_exp(-np.maximum(minus_log, 1e-300))
-        scores[led, leader[led]] = score[led]
+        scores[given, condition[given]] = score[given]
         return scores
 
     def _conditional(self, given: int, at: Array, other: Array, upper: bool = True) -> Array:
@@ -121,6 +124,21 @@ class Logistic(_Frailty):
     def __repr__(self) -> str:
         return f"Logistic(r={self.r:.4g})"
 
+    @classmethod
+    def _fit(cls, ranges: RankRanges) -> Copula:
+        return cls(fit_logistic(ranges.low, ranges.high, ranges.counts, ranges.varying))
+
+    @classmethod
+    def _candidate(cls, ranges: RankRanges) -> tuple[float, Copula] | None:
+        best = minimize_scalar(
+            lambda r: -ranges.tables.logistic(r), bounds=(0.02, 1), method="bounded", options={"xatol": 1e-4}
+        )
+        return -best.fun - 3 * ranges.repeats, cls(best.x)
+
+    @classmethod
+    def _from_statsmodels(cls, name: str, copula: Any) -> Copula | None:
+        return cls(1 / copula.theta) if name == "GumbelCopula" and copula.theta is not None else None
+
     def _shares(self, size: int) -> Array:
         return np.ones(size)
 
@@ -152,6 +170,20 @@ class AsymmetricLogistic(_Frailty):
 
     def __repr__(self) -> str:
         return f"AsymmetricLogistic(r={self.r:.4g}, psi={np.round(self._shares(self._size or 1), 3).tolist()})"
+
+    @classmethod
+    def _fit(cls, ranges: RankRanges) -> Copula:
+        return cls(*fit_asymmetric_logistic(ranges.low, ranges.high, ranges.counts, ranges.varying))
+
+    @classmethod
+    def _candidate(cls, ranges: RankRanges) -> tuple[float, Copula] | None:
+        return None
+
+    @classmethod
+    def _from_statsmodels(cls, name: str, copula: Any) -> Copula | None:
+        if name == "ExtremeValueCopula" and type(copula.transform).__name__ == "AsymLogistic" and len(copula.args) == 3:
+            return cls(copula.args[2], copula.args[:2])
+        return None
 
     @property
     def _size(self) -> int | None:

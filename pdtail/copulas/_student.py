@@ -5,13 +5,17 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from scipy.optimize import minimize_scalar
 from scipy.special import betaincinv, ndtr, ndtri, softmax, stdtr
 
+from pdtail import _arguments as arguments
+from pdtail._dependence.correlation import valid_correlation
+from pdtail._dependence.ranges import RankRanges
 from pdtail._errors import TailRiskError
-from pdtail._input import arguments
 from pdtail._numerics import Array
 from pdtail._numerics.points import Points, log_gamma_quantile
 from pdtail._numerics.solve import Table
+from pdtail.copulas._base import Copula
 from pdtail.copulas._elliptical import Elliptical, checked_correlation, describe_correlation, projected
 
 _LARGEST = 1e140  # its square is still finite
@@ -32,6 +36,26 @@ def _tables(df: float) -> tuple[Table, Table]:
     root = np.sqrt(np.log1p(_quantile(df, z) ** 2 / df))
     even = np.linspace(0, root[-1], 4 * len(z))
     return Table(0, even[1], np.interp(even, root, z)[None]), Table(0, z[1], root[None])
+
+
+def _most_likely(ranges: RankRanges) -> tuple[Array, float, float]:
+    """The correlations, the degrees of freedom and the log-likelihood.
+
+    The correlations differ a little from those of the normal scores, the more so under censoring, so one common
+    correction is fitted in turn with the degrees of freedom.
+    """
+    tables, corr, inverse_df, shift = ranges.tables, ranges.correlation, 0.15, 0.0
+
+    def negative(inverse_df: float, shift: float) -> float:
+        return -tables.elliptical(corr + shift * (1 - corr**2), 1 / inverse_df)
+
+    for _ in range(2):
+        inverse_df = minimize_scalar(
+            negative, bounds=(0.005, 1), args=(shift,), method="bounded", options={"xatol": 4e-3}
+        ).x
+        below, here, above = (negative(inverse_df, shift + step) for step in (-0.02, 0, 0.02))
+        shift = float(np.clip(shift + 0.01 * (below - above) / max(below - 2 * here + above, 1e-9), -0.15, 0.15))
+    return valid_correlation(corr + shift * (1 - corr**2)), 1 / inverse_df, -negative(inverse_df, shift)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,15 +82,28 @@ class StudentT(Elliptical):
     def __repr__(self) -> str:
         return f"StudentT(corr={describe_correlation(self.corr)}, df={self.df:.3g})"
 
+    @classmethod
+    def _fit(cls, ranges: RankRanges) -> Copula:
+        return cls(*_most_likely(ranges)[:2])
+
+    @classmethod
+    def _candidate(cls, ranges: RankRanges) -> tuple[float, Copula] | None:
+        corr, df, likelihood = _most_likely(ranges)
+        return likelihood - ranges.correlation_charge - 1.5 * ranges.repeats, cls(corr, df)
+
+    @classmethod
+    def _from_statsmodels(cls, name: str, copula: Any) -> Copula | None:
+        return cls(copula.corr, copula.df) if name == "StudentTCopula" else None
+
     def _uniforms(self, size: int) -> int:
         return size + 1
 
-    def _spherical(self, u: Array, directions: Array, leader: Array, score: Array) -> Array:
+    def _spherical(self, u: Array, directions: Array, condition: Array, score: Array) -> Array:
         root = _tables(self.df)[1](np.abs(score))
-        value = np.where(leader >= 0, np.sign(score) * np.sqrt(self.df * np.expm1(root**2)), 0)
-        log_gamma = np.where(leader >= 0, *(log_gamma_quantile(df / 2, u[:, 0]) for df in (self.df + 1, self.df)))
+        value = np.where(condition >= 0, np.sign(score) * np.sqrt(self.df * np.expm1(root**2)), 0)
+        log_gamma = np.where(condition >= 0, *(log_gamma_quantile(df / 2, u[:, 0]) for df in (self.df + 1, self.df)))
         spread = np.sqrt((self.df + value**2) / 2) * np.exp(-log_gamma / 2)
-        return projected(ndtri(u[:, 1:]) * np.minimum(spread, _LARGEST)[:, None], directions, leader, value)
+        return projected(ndtri(u[:, 1:]) * np.minimum(spread, _LARGEST)[:, None], directions, condition, value)
 
     def _log_density(self, squared_length: Array, size: int) -> Array:
         return -(self.df + size) / 2 * np.log1p(squared_length / self.df)
@@ -88,9 +125,9 @@ class StudentT(Elliptical):
 
     def _extremes(self, size: int) -> tuple[Array, Array]:
         count = 2 ** int(np.clip(np.log2(4e6 / size), 12, 17))
-        u, leader = Points(size + 2, 0).take(count), np.arange(count) * size // count
+        u, condition = Points(size + 2, 0).take(count), np.arange(count) * size // count
         radius = np.sqrt(2 * np.exp(log_gamma_quantile((self.df + 1) / 2, u[:, 0])))
-        y = projected(ndtri(u[:, 2:]), self._loadings(size), leader, radius) @ self._loadings(size).T
+        y = projected(ndtri(u[:, 2:]), self._loadings(size), condition, radius) @ self._loadings(size).T
         shares = softmax(self.df * np.log(np.abs(y) + 1e-300), axis=1)
         points = np.sign(y) * shares / shares.sum(axis=0)
         return np.vstack([points, -points]), np.ones(2 * count)

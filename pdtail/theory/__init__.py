@@ -9,7 +9,7 @@ from pdtail.theory._breiman import (
     random_matrix_tails,
 )
 from pdtail.theory._classes import TailProperties, tail_properties
-from pdtail.theory._gaussian_like import (
+from pdtail.theory._gaussian_sums import (
     bounded_factor_tail,
     deflated_gaussian_tail,
     gaussian_like_tail,
@@ -23,6 +23,7 @@ from pdtail.theory._gumbel import (
     opposed_lognormal_tail,
     subexponential_criterion,
 )
+from pdtail.theory._log_elliptical import correlation_gauge, epsilon_gauge, log_elliptical_sum_tail, lognormal_sum_tail
 from pdtail.theory._regular_variation import (
     asymmetric_logistic_q,
     extreme_risk_index,
@@ -31,7 +32,6 @@ from pdtail.theory._regular_variation import (
     q_bounds,
     spectral_q,
 )
-from pdtail.theory._second_order import correlation_gauge, epsilon_gauge, log_elliptical_sum_tail, lognormal_sum_tail
 from pdtail.theory._weighted import (
     WeightedSumConditions,
     exponential_pareto_tail,

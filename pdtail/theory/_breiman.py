@@ -7,8 +7,8 @@ Scenarios from the law of Y serve Theorem 3; scenarios from its law given that X
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pdtail import _arguments as arguments
 from pdtail._errors import TailRiskError
-from pdtail._input import arguments
 from pdtail._numerics import Array
 from pdtail.theory._checks import matrix, per_risk, positive, positives, same_length
 from pdtail.theory._regular_variation import checked_measure, limiting_var_ratio

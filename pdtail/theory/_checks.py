@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from pdtail import _arguments as arguments
 from pdtail._errors import TailRiskError
-from pdtail._input import arguments
 from pdtail._numerics import Array
 
 

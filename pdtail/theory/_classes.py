@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pdtail._numerics.stated import Stated
+from pdtail._distributions.law import Law
 
 PARETO, SUBEXPONENTIAL, LIGHT, BOUNDED, UNDECIDED = "Pareto-type", "subexponential", "light", "bounded", "undecided"
 
@@ -34,7 +34,7 @@ class TailProperties:
     gaussian_like: bool = False
 
 
-def _local_shape(margin: Stated, depth: float) -> float:
+def _local_shape(margin: Law, depth: float) -> float:
     """The generalised Pareto shape that matches the quantiles about `depth`."""
     step = depth / 8
     with np.errstate(all="ignore"):
@@ -42,7 +42,7 @@ def _local_shape(margin: Stated, depth: float) -> float:
         return float(np.log((x[2] - x[1]) / (x[1] - x[0])) / step) if x[2] < 1e250 else np.nan
 
 
-def properties_of(margin: Stated) -> TailProperties:
+def properties_of(margin: Law) -> TailProperties:
     """Classify by how the local shape changes far out: it settles for a Pareto tail, and otherwise dies away."""
     if np.isfinite(margin.support[1]):
         return TailProperties(BOUNDED, frozenset(), np.inf, np.inf)
@@ -75,4 +75,4 @@ def tail_properties(risk: Any) -> TailProperties:
     -------
     TailProperties
     """
-    return properties_of(Stated.of(risk, "risk"))
+    return properties_of(Law.of(risk, "risk"))

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import log_ndtr
 
-from pdtail._input import arguments
-from pdtail._numerics.stated import Stated
-from pdtail._numerics.survival import excess_integral
+from pdtail import _arguments as arguments
+from pdtail._distributions.law import Law
+from pdtail._distributions.survival import excess_integral
 from pdtail.theory._checks import per_risk, positive, positives, result
 
 
@@ -37,7 +37,7 @@ def gumbel_sum_tail(x: ArrayLike, first: Any, ratios: ArrayLike, weights: ArrayL
     """
     scale = positives(weights, "weights", zero=True)
     ratio, scale = per_risk(ratios=positives(ratios, "ratios", zero=np.ptp(scale) == 0), weights=scale)
-    tail = Stated.of(first, "first").log_sf(arguments.numbers(x, "x") / scale.max())
+    tail = Law.of(first, "first").log_sf(arguments.numbers(x, "x") / scale.max())
     return result(np.log(ratio[scale == scale.max()].sum()) + tail, x, log)
 
 
@@ -63,7 +63,7 @@ def gumbel_power_tail(x: ArrayLike, risk: Any, weights: ArrayLike, powers: Array
     """
     scale, power = per_risk(weights=positives(weights, "weights"), powers=positives(powers, "powers", zero=True))
     leading = scale[power == power.max()]
-    tail = Stated.of(risk, "risk").log_sf((positives(x, "x") / leading.max()) ** (1 / power.max()))
+    tail = Law.of(risk, "risk").log_sf((positives(x, "x") / leading.max()) ** (1 / power.max()))
     return result(np.log(np.sum(leading == leading.max())) + tail, x, log)
 
 
@@ -81,7 +81,7 @@ def mean_excess(x: float, risk: Any) -> float:
     -------
     float
     """
-    margin, x = Stated.of(risk, "risk"), arguments.number(x, "x")
+    margin, x = Law.of(risk, "risk"), arguments.number(x, "x")
     step, start = 1e-6 * max(abs(x), margin.middle[1]), float(margin.log_sf(x))
     scale = min(step / max(start - float(margin.log_sf(x + step)), 1e-300), 1e6 * step)
     return excess_integral(lambda t: np.exp(margin.log_sf(t) - start), x, scale) if start > -np.inf else 0.0
@@ -107,7 +107,7 @@ def subexponential_criterion(x: float, risk: Any, multiple: float = 1.0, *, log:
     -------
     float
     """
-    near, far = Stated.of(risk, "risk").log_sf([positive(multiple, "multiple") * mean_excess(x, risk), x])
+    near, far = Law.of(risk, "risk").log_sf([positive(multiple, "multiple") * mean_excess(x, risk), x])
     return float(result(np.array([2 * near - far]), x, log))
 
 

@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammainc, gammaln, log_ndtr
 
+from pdtail import _arguments as arguments
+from pdtail._distributions.curve import Distribution
+from pdtail._distributions.factor import Factor
+from pdtail._distributions.law import Law
+from pdtail._distributions.survival import FromSurvival
 from pdtail._errors import TailRiskError
-from pdtail._input import arguments
 from pdtail._numerics import Array
-from pdtail._numerics.curve import Distribution
-from pdtail._numerics.factor import Factor
 from pdtail._numerics.solve import integrate
-from pdtail._numerics.stated import Stated
-from pdtail._numerics.survival import FromSurvival
 from pdtail.theory._checks import positive, positives, result, same_length
 from pdtail.theory._classes import properties_of
 
@@ -37,9 +37,9 @@ class WeightedSumConditions(NamedTuple):
     finite_moments: bool
 
 
-def _checked(risks: Sequence[Any], weights: Sequence[Any]) -> tuple[list[Stated], list[Factor]]:
+def _checked(risks: Sequence[Any], weights: Sequence[Any]) -> tuple[list[Law], list[Factor]]:
     same_length(risks=risks, weights=weights)
-    return [Stated.of(risk, "each risk") for risk in risks], [Factor.non_negative(w, "each weight") for w in weights]
+    return [Law.of(risk, "each risk") for risk in risks], [Factor.non_negative(w, "each weight") for w in weights]
 
 
 def moment_bound(factor: Factor) -> float:
@@ -85,7 +85,7 @@ def product_sf(margin: Distribution, factor: Factor, x: Array) -> Array:
     return margin.sf(scaled.ravel()).reshape(scaled.shape) @ probabilities
 
 
-def _product_tail(margin: Stated, factor: Factor, x: Array) -> Array:
+def _product_tail(margin: Law, factor: Factor, x: Array) -> Array:
     """As `product_sf`, but adaptively and over the whole range of a distribution."""
     law = factor.law
     if law is None:

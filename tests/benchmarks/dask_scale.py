@@ -15,7 +15,7 @@ from harness import best_time
 from portfolios import one_factor
 
 import pdtail.dask
-from pdtail._model.fitting import completed, layout_of
+from pdtail._front.fitting import completed, layout_of
 
 ROWS_PER_FILE = 1_000_000
 COLUMNS = list("abcde")

@@ -6,7 +6,7 @@ from statsmodels.distributions.copula.depfunc_ev import AsymLogistic
 
 from pdtail import TailRiskError
 from pdtail.copulas import AsymmetricLogistic, Gaussian, Independent, Logistic, StudentT
-from pdtail.copulas._foreign import as_copula
+from pdtail.copulas._table import as_copula
 
 POINTS = np.array([[0.3, 0.6], [0.9, 0.5], [0.5, 0.9], [0.97, 0.95]])
 
@@ -34,13 +34,13 @@ def test_t_samples_follow_scipy():
 @pytest.mark.parametrize(
     "copula", [Gaussian(0.7), StudentT(-0.2, 2.5), Logistic(0.3), AsymmetricLogistic(0.5, [0.4, 0.9])], ids=repr
 )
-@pytest.mark.parametrize(("leader", "score"), [(0, -2.5), (1, 0.3), (0, 6.0)])
-def test_conditional_draws_follow_the_conditional_formula(rng, copula, leader, score):
+@pytest.mark.parametrize(("given", "score"), [(0, -2.5), (1, 0.3), (0, 6.0)])
+def test_conditional_draws_follow_the_conditional_formula(rng, copula, given, score):
     n = 20_000
-    other = copula._draw(rng.random((n, copula._uniforms(2))), 2, np.full(n, leader), np.full(n, score), rng)[
-        :, 1 - leader
+    other = copula._draw(rng.random((n, copula._uniforms(2))), 2, np.full(n, given), np.full(n, score), rng)[
+        :, 1 - given
     ]
-    assert stats.kstest(copula._conditional(leader, np.full(n, score), other), "uniform").pvalue > 0.001
+    assert stats.kstest(copula._conditional(given, np.full(n, score), other), "uniform").pvalue > 0.001
 
 
 @pytest.mark.parametrize(

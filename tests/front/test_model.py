@@ -11,13 +11,20 @@ import pytest
 import pdtail
 
 LAYERS = [
-    {"__init__", "__main__", "_accessor", "_cli", "_report", "_plotting", "_tail_model", "dask"},
-    {"_model"},
-    {"_ruin", "_portfolio", "_inference"},
-    {"_aggregation"},
-    {"_margins", "_dependence", "copulas"},
-    {"theory"},
-    {"_input", "_numerics", "_errors", "_progress", "_output", "_version", "_words"},
+    {"__init__", "__main__", "_accessor", "_cli", "_files", "_report", "_plotting", "_tail_model", "dask"},
+    {"_front"},
+    {"_ruin", "_decisions", "_inference"},
+    {"_measures"},
+    {"_models"},
+    {"_methods"},
+    {"_engine"},
+    {"_margins", "copulas"},
+    {"_dependence", "theory"},
+    {"_observations"},
+    {"_frames"},
+    {"_distributions"},
+    {"_arguments"},
+    {"_numerics", "_errors", "_progress", "_output", "_version", "_words"},
 ]
 
 
@@ -28,6 +35,11 @@ def test_imports_point_down(root):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("pdtail."):
                 assert depth[node.module.split(".")[1]] >= depth[own], f"{path} imports {node.module}"
+
+
+def test_no_two_modules_share_a_name(root):
+    names = [path.stem.lstrip("_") for path in (root / "pdtail").rglob("*.py") if not path.stem.startswith("__")]
+    assert sorted(names) == sorted(set(names))
 
 
 def test_import_loads_no_extra():

@@ -2,7 +2,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import signal, stats
-from statsmodels.stats.proportion import proportion_confint
 
 import pdtail
 
@@ -17,7 +16,7 @@ def test_profile_interval_matches_r_evd(danish):
 
 def test_empirical_intervals_are_binomial(lomax):
     total = lomax.sum(axis=1)
-    expected = proportion_confint((total > 10).sum(), 2000, method="beta")
+    expected = stats.binomtest(int((total > 10).sum()), 2000).proportion_ci(method="exact")
     assert lomax.tail_risk.interval("prob", 10, method="empirical") == pytest.approx(expected)
     low, high = lomax.tail_risk.interval("var", 0.99, method="empirical")
     assert 0.95 <= np.diff(stats.binom.cdf([(total > high).sum(), (total > low).sum()], 2000, 0.01)) < 0.98

@@ -4,9 +4,9 @@ import pytest
 from scipy import optimize, stats
 
 import pdtail
-from pdtail._input.sample import Sample
 from pdtail._margins.goodness import anderson_darling
 from pdtail._margins.tail import Tail
+from pdtail._observations.sample import Sample
 
 FIELDS = ["exceedances", "scale", "scale_se", "xi", "xi_se"]
 
@@ -22,7 +22,7 @@ FIELDS = ["exceedances", "scale", "scale_se", "xi", "xi_se"]
 def test_pareto_fit_matches_r_evd_in_any_unit(danish, threshold, from_r, nll, unit):
     model = pdtail.fit(danish["Total"] * unit, threshold=threshold * unit)
     assert (model.margins().iloc[0][FIELDS] / [1, unit, unit, 1, 1]).tolist() == pytest.approx(from_r, rel=1e-5)
-    assert model._basis.total.pareto.nll - from_r[0] * np.log(unit) == pytest.approx(nll, rel=1e-8)
+    assert model._model.fits.total.pareto.nll - from_r[0] * np.log(unit) == pytest.approx(nll, rel=1e-8)
 
 
 def test_large_amounts_match_r_evd(shared):

@@ -1,0 +1,86 @@
+"""Rows in time order, and windows over them."""
+
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pdtail import _arguments as arguments
+from pdtail._arguments import FEWEST_ROWS
+from pdtail._errors import TailRiskError
+from pdtail._frames.cells import as_times
+from pdtail._numerics import Array
+
+
+def in_time_order(frame: pd.DataFrame, on: Any) -> tuple[pd.DataFrame, Array | None]:
+    """The frame sorted by its dates, and those dates; or as it is, if it has none."""
+    if on is None:
+        candidates = [("the index", frame.index), *frame.items()]
+        on, times = next(
+            ((label, t) for label, values in candidates if (t := as_times(values)) is not None), (None, None)
+        )
+    else:
+        arguments.known([on], [*frame.columns, *frame.index.names], "on")
+        times = as_times(frame[on] if on in frame.columns else frame.index.get_level_values(on))
+        if times is None:
+            raise TailRiskError(f"Column {on!r} does not hold dates. Convert it with pandas.to_datetime.")
+    if times is None:
+        return frame, None
+    if undated := int(np.sum(np.isnat(times) & frame.notna().any(axis=1).to_numpy())):
+        raise TailRiskError(
+            f"{undated:,} rows have no readable date in {on!r}, so they cannot be put in order. Fill the dates in."
+        )
+    order = np.argsort(times, kind="stable")[: np.count_nonzero(~np.isnat(times))]
+    return frame.iloc[order], times[order]
+
+
+def _span(value: Any, name: str, times: Array | None) -> pd.Timedelta:
+    if times is None:
+        raise TailRiskError(
+            f"{name}={value!r} is a span of time, but the frame has no dates. Give on=, or a number of rows."
+        )
+    try:
+        span = pd.Timedelta(value) if not isinstance(value, float) else pd.NaT
+    except (TypeError, ValueError):
+        span = pd.NaT
+    if not span > pd.Timedelta(0):
+        raise TailRiskError(f"{name} must be a number of rows or a fixed, positive span such as '365D'; got {value!r}.")
+    return span
+
+
+def windows(frame: pd.DataFrame, times: Array | None, window: Any, step: Any) -> tuple[Any, list[slice]]:
+    """The label at which each full window ends, and its rows. The last window ends at the last row."""
+    size = len(frame)
+    if isinstance(window, Integral):
+        length = arguments.count(window, "window", FEWEST_ROWS, 10**12)
+        first, step = length, max(length // 10, 1) if step is None else step
+    else:
+        span = _span(window, "window", times)
+        assert times is not None
+        # A window of dates is full once it holds the first day: (end - span, end] with end at or after this.
+        first = (
+            int(np.searchsorted(times, times[0] + max(span - pd.Timedelta("1D"), span / 2).to_timedelta64())) + 1
+            if size
+            else 1
+        )
+        step = span / 10 if step is None else step
+    if first > size:
+        raise TailRiskError(f"window={window!r} is longer than the data, which has {size:,} rows. Shorten it.")
+    if isinstance(step, Integral):
+        stops = np.arange(size, first - 1, -arguments.count(step, "step", 1, 10**12))[::-1]
+    else:
+        stride = _span(step, "step", times).to_timedelta64()
+        assert times is not None
+        count = arguments.count(
+            int((times[-1] - times[first - 1]) // stride) + 1, "The number of windows", 1, arguments.MOST_PIECES
+        )
+        stops = np.unique(np.searchsorted(times, times[-1] - stride * np.arange(count), side="right"))
+    arguments.count(len(stops), "The number of windows", 1, arguments.MOST_PIECES)
+    if isinstance(window, Integral):
+        starts = stops - length
+    else:
+        assert times is not None
+        stops = np.unique(np.searchsorted(times, times[stops - 1], side="right"))
+        starts = np.searchsorted(times, times[stops - 1] - span.to_timedelta64(), side="right")
+    return (frame.index.to_flat_index() if times is None else times)[stops - 1], list(map(slice, starts, stops))

@@ -1,0 +1,130 @@
+"""Checks of the arguments that measures share."""
+
+import difflib
+import inspect
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pdtail._errors import TailRiskError
+from pdtail._numerics import Array
+from pdtail._words import listed
+
+FEWEST_ROWS = 20
+MOST_COLUMNS = 1000
+MOST_PERIODS = 1000
+MOST_PIECES = 20_000
+MOST_RESAMPLES = 10_000
+MOST_SIMULATED_VALUES = 500_000_000
+
+
+def numbers(value: Any, name: str, *, infinite: bool = False) -> Array:
+    """A number or a flat list of numbers, as a new one-dimensional array."""
+    try:
+        if np.asarray(value).dtype.kind in "USbc":
+            raise TypeError
+        array = np.array(value, dtype=float, ndmin=1)
+    except (TypeError, ValueError):
+        raise TailRiskError(f"{name} must be a number or a list of numbers, not {value!r:.80}.") from None
+    if array.ndim != 1 or not array.size:
+        raise TailRiskError(f"{name} must be a number or a flat, non-empty list of numbers.")
+    if np.isnan(array).any() or (np.isinf(array).any() and not infinite):
+        raise TailRiskError(f"{name} must be finite, with nothing missing; got {value!r:.80}.")
+    return array
+
+
+def number(value: Any, name: str, *, infinite: bool = False) -> float:
+    """One number."""
+    if np.ndim(value):
+        raise TailRiskError(f"{name} must be one number here, not a list.")
+    return float(numbers(value, name, infinite=infinite)[0])
+
+
+def levels(value: Any, name: str = "level") -> Array:
+    """Confidence levels in [0.5, 1)."""
+    array = numbers(value, name)
+    for level in array[(array < 0.5) | (array >= 1)]:
+        hint = "Use a value such as 0.995."
+        if 50 <= level < 100:
+            hint = f"It looks like a percentage: did you mean {level / 100:.10g}?"
+        elif 0 < level < 0.5:
+            hint = f"It looks like a tail probability: did you mean {1 - level:.10g}?"
+        raise TailRiskError(f"{name} must be a confidence level in [0.5, 1), not {level:g}. {hint}")
+    return array
+
+
+def level(value: Any, name: str = "level") -> float:
+    """One confidence level."""
+    return float(levels(number(value, name), name)[0])
+
+
+def count(value: Any, name: str, least: int, most: int) -> int:
+    """A whole number within stated limits."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        wanted = "a positive integer" if least == 1 else f"an integer of at least {least}"
+        raise TailRiskError(f"{name} must be {wanted}, not {value!r}.")
+    if int(value) > most:
+        raise TailRiskError(f"{name} is {value:,}, above the limit of {most:,}. Use a smaller value.")
+    return int(value)
+
+
+def choice(value: Any, name: str, allowed: Collection[str]) -> str:
+    """One of a set of names."""
+    if isinstance(value, str) and value in allowed:
+        return value
+    close = difflib.get_close_matches(str(value).lower(), list(allowed), n=1)
+    hint = f" Did you mean {close[0]!r}?" if close else ""
+    raise TailRiskError(f"{name} must be one of {listed(allowed, 20)}, not {value!r:.80}.{hint}")
+
+
+def bound(function: Callable[..., object], args: Sequence[object], keywords: Mapping[str, object]) -> dict[str, Any]:
+    """The arguments of a call by name and in the function's order, with its defaults."""
+    call = inspect.signature(function).bind(*args, **keywords)
+    call.apply_defaults()
+    return dict(call.arguments)
+
+
+def seed(rng: Any) -> int:
+    """The seed from which every simulation of a model starts."""
+    if isinstance(rng, Integral) and int(rng) >= 0:
+        return int(rng)
+    try:
+        return int(np.random.default_rng(rng).integers(2**63))
+    except (TypeError, ValueError):
+        raise TailRiskError(f"rng must be a non-negative integer or a NumPy generator, not {rng!r}.") from None
+
+
+def is_mapping(value: Any) -> bool:
+    """Whether `value` gives something by label."""
+    return isinstance(value, Mapping | pd.Series)
+
+
+def known(keys: Any, labels: Sequence[Hashable], name: str) -> None:
+    """Raise unless every key is one of `labels`."""
+    unknown = [key for key in keys if key not in labels]
+    if unknown:
+        raise TailRiskError(f"{name} names unknown columns: {listed(unknown)}. Choose from {listed(labels, 20)}.")
+
+
+def by_column(value: Any, labels: Sequence[Hashable], name: str, *, infinite: bool = False) -> Array:
+    """One number per column, from a mapping, a list in column order, or one number for all."""
+    if is_mapping(value):
+        if len(set(value.keys())) < len(value):
+            raise TailRiskError(f"{name} names a column more than once. Give each one value.")
+        known(value.keys(), labels, name)
+        absent = [label for label in labels if label not in value]
+        if absent:
+            raise TailRiskError(f"{name} has no value for {listed(absent)}. Give every loss column one (0 is allowed).")
+        return np.array([number(value[label], f"{name} of {label!r}", infinite=infinite) for label in labels])
+    array = numbers(value, name, infinite=infinite)
+    if np.ndim(value) == 0:
+        return np.repeat(array, len(labels))
+    if len(array) != len(labels):
+        raise TailRiskError(
+            f"{name} has {len(array)} values for {len(labels)} loss columns ({listed(labels)}). "
+            "Give one per column, or a mapping by name."
+        )
+    return array

@@ -1,0 +1,1 @@
+"""Distributions on numbers: tabulated, stated, or known by a formula."""

@@ -1,0 +1,52 @@
+"""The number of claims in a period."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pdtail import _arguments as arguments
+from pdtail._errors import TailRiskError
+from pdtail._numerics import Array
+
+MOST_CLAIMS = 1_000_000
+
+
+class Frequency(NamedTuple):
+    """The distribution of the number of claims in a period.
+
+    Attributes
+    ----------
+    family : str
+        "poisson" or "negative binomial".
+    mean, variance : float
+        Of the count.
+    periods : float
+        How many periods were observed, counting part of one as a part; infinite if the count was stated.
+    """
+
+    family: str
+    mean: float
+    variance: float
+    periods: float = np.inf
+
+
+def generating(frequency: Frequency, z: Array) -> Array:
+    """``E z ** N``."""
+    spread = frequency.variance / frequency.mean - 1
+    if spread < 1e-7:
+        return np.exp(frequency.mean * (z - 1))
+    return np.exp(-frequency.mean / spread * np.log1p(spread * (1 - z)))
+
+
+def stated_frequency(frequency: Any) -> Frequency:
+    """From a Poisson mean, or a frozen scipy.stats.poisson or nbinom."""
+    name = getattr(getattr(frequency, "dist", None), "name", None)
+    if name in ("poisson", "nbinom") and frequency.support()[0] == 0:
+        mean, variance = float(frequency.mean()), float(frequency.var())
+    elif hasattr(frequency, "cdf"):
+        raise TailRiskError("frequency must be a number, or a frozen scipy.stats.poisson or scipy.stats.nbinom.")
+    else:
+        mean = variance = arguments.number(frequency, "frequency")
+    if not 0 < mean <= MOST_CLAIMS:
+        raise TailRiskError(f"frequency must be above 0 and at most {MOST_CLAIMS:,} claims a period, not {mean:g}.")
+    return Frequency("negative binomial" if name == "nbinom" else "poisson", mean, variance)

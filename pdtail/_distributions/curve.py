@@ -1,0 +1,186 @@
+"""A distribution stored as its quantile function."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+from scipy.special import exprel, log_ndtr, ndtri
+
+from pdtail._numerics import Array
+
+# A depth is -log of a tail probability. This grid reaches 1e-20 and is finest where levels are reported.
+DEPTHS = np.concatenate([np.arange(0, 14, 0.05), np.arange(14, 46.1, 0.25)])
+# A finer grid, even in normal scores, that also resolves the lower tail.
+EVEN_SCORES = np.arange(-6 * 128, 12 * 128 + 1) / 128
+SCORE_DEPTHS = -log_ndtr(-EVEN_SCORES)
+
+
+class Distribution(Protocol):
+    """What every aggregation method and every margin offers. Arguments and results are arrays."""
+
+    def sf(self, x: Any) -> Array:
+        """The probability of exceeding `x`."""
+
+    def isf(self, p: Any) -> Array:
+        """The least amount that is exceeded with probability at most `p`."""
+
+    def tail_mean(self, p: Any) -> Array:
+        """The mean of `isf` over (0, p)."""
+
+
+def depth_of(p: Any) -> Array:
+    """``-log(p)``, infinite at zero."""
+    with np.errstate(divide="ignore"):
+        return -np.log(np.asarray(p, dtype=float))
+
+
+def growth(xi: Any, depth: Any) -> Array:
+    """``(exp(xi * depth) - 1) / xi``: a generalised Pareto quantile of unit scale."""
+    with np.errstate(over="ignore"):
+        return np.asarray(depth * exprel(xi * depth))
+
+
+def growth_inverse(xi: Any, y: Any) -> Array:
+    """``log(1 + xi * y) / xi``; infinite beyond the end point of a negative shape."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(xi == 0, y, np.log1p(np.maximum(xi * y, -1.0)) / xi)
+
+
+class WholeDistribution(ABC):
+    """A distribution that is known over its whole range, where a theorem gives only a tail."""
+
+    @abstractmethod
+    def sf(self, x: Any) -> Array:
+        """The probability of exceeding `x`."""
+
+    @abstractmethod
+    def isf(self, p: Any) -> Array:
+        """The least amount that is exceeded with probability at most `p`."""
+
+    @abstractmethod
+    def tail_mean(self, p: Any) -> Array:
+        """The mean of `isf` over (0, p)."""
+
+    @property
+    @abstractmethod
+    def curve(self) -> "Curve":
+        """The distribution tabulated, for work that needs thousands of its values."""
+
+    def layer(self, low: float, high: float) -> float:
+        """The mean of the part of the loss that lies between `low` and `high`."""
+        return limited_mean(self.curve, low, high)
+
+
+class ByScore(WholeDistribution):
+    """Normal scores for a distribution that has `sf` and `at_depth`."""
+
+    @abstractmethod
+    def at_depth(self, depth: Any) -> Array:
+        """The quantile whose tail probability is ``exp(-depth)``."""
+
+    def isf(self, p: Any) -> Array:
+        """The least amount that is exceeded with probability at most `p`."""
+        return self.at_depth(depth_of(p))
+
+    def at_score(self, z: Any) -> Array:
+        """The quantile whose normal score is `z`."""
+        return self.at_depth(-log_ndtr(-np.asarray(z, dtype=float)))
+
+    def score(self, x: Any) -> Array:
+        """The normal score of `x`."""
+        return -ndtri(self.sf(x))
+
+
+@dataclass(frozen=True, eq=False)
+class Curve(ByScore):
+    """Quantiles `x`, linear in `depth` between knots, and generalised Pareto of shape `xi` beyond the last.
+
+    `depth` rises strictly from zero and `x` never falls; a flat stretch is an atom.
+    """
+
+    depth: Array
+    x: Array
+    xi: float = 0.0
+
+    @classmethod
+    def through(cls, depth: Array, x: Array, xi: float = 0.0) -> "Curve":
+        """The curve through knots that rounding may have left slightly out of order."""
+        usable = np.isfinite(depth) & np.isfinite(x)
+        depth, x = np.maximum.accumulate(depth[usable]), np.maximum.accumulate(x[usable])
+        rising = np.diff(depth, prepend=0.0) > 1e-13
+        return cls(np.append(0.0, depth[rising]), np.append(x[0], x[rising]), xi)
+
+    @classmethod
+    def constant(cls, value: float) -> "Curve":
+        """All mass at one value."""
+        return cls(np.array([0.0, 1.0]), np.array([value, value]))
+
+    @property
+    def curve(self) -> "Curve":
+        """Itself."""
+        return self
+
+    def moved(self, factor: float, shift: float) -> "Curve":
+        """The distribution of ``factor * X + shift``, for a positive factor."""
+        return Curve(self.depth, factor * self.x + shift, self.xi)
+
+    @cached_property
+    def _slopes(self) -> Array:
+        return np.diff(self.x) / np.diff(self.depth)
+
+    def at_depth(self, depth: Any) -> Array:
+        """The quantile whose tail probability is ``exp(-depth)``."""
+        x = np.interp(depth, self.depth, self.x)
+        if self._slopes[-1] == 0 or np.all(depth <= self.depth[-1]):
+            return np.asarray(x)
+        with np.errstate(over="ignore"):
+            return x + self._slopes[-1] * growth(self.xi, np.clip(depth - self.depth[-1], 0, 800))
+
+    def sf(self, x: Any) -> Array:
+        """The probability of exceeding `x`."""
+        x = np.asarray(x, dtype=float)
+        knot = np.clip(np.searchsorted(self.x, x, side="right") - 1, 0, len(self.x) - 2)
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            within = self.depth[knot] + (x - self.x[knot]) / self._slopes[knot]
+            beyond = self.depth[-1] + growth_inverse(self.xi, (x - self.x[-1]) / self._slopes[-1])
+        depth = np.where(x >= self.x[-1], beyond if self._slopes[-1] > 0 else np.inf, within)
+        return np.exp(-np.where(x < self.x[0], 0.0, depth))
+
+    def capped_mean(self, cap: Array) -> Array:
+        """``E min(X, cap)``, for caps up to the last knot."""
+        mass = np.exp(-self.depth)
+        up_to = self.x[0] + np.append(0, np.cumsum(-self._slopes * np.diff(mass)))
+        knot = np.clip(np.searchsorted(self.x, cap, side="right") - 1, 0, len(self.x) - 2)
+        return np.where(
+            cap < self.x[0], cap, up_to[knot] + self._slopes[knot] * (mass[knot] - np.maximum(self.sf(cap), mass[-1]))
+        )
+
+    def tail_mean(self, p: Any) -> Array:
+        """The mean of `isf` over (0, p), exactly."""
+        depth, slopes = depth_of(p), self._slopes
+        if self.xi >= 1 and slopes[-1] > 0:
+            return np.full(depth.shape, np.inf)
+        mass = np.exp(-self.depth)
+        last = slopes[-1] * mass[-1] / (1 - self.xi) if slopes[-1] > 0 else 0.0
+        after = np.cumsum(np.append(-slopes * np.diff(mass), last)[::-1])[::-1]
+        knot = np.clip(np.searchsorted(self.depth, depth, side="right"), 1, len(mass) - 1)
+        within = (slopes[knot - 1] * (p - mass[knot]) + after[knot]) / p
+        beyond = last / mass[-1] * np.exp(self.xi * np.maximum(depth - self.depth[-1], 0))
+        return self.at_depth(depth) + np.where(depth > self.depth[-1], beyond, within)
+
+
+def limited_mean(distribution: Distribution, low: float, high: float) -> float:
+    """``E min((X - low)+, high - low)``, finite for a finite layer however heavy the tail."""
+    start, end = (float(distribution.sf(np.array([x]))[0]) if x < np.inf else 0.0 for x in (low, high))
+    if start < 1e-250:
+        return 0.0
+    if np.isinf(high):
+        return start * (float(distribution.tail_mean(np.array([min(start, 1 - 1e-9)]))[0]) - low)
+    edges = np.linspace(-np.log(start), -np.log(max(end, start * 1e-30)), 2001)
+    nodes, weights = np.polynomial.legendre.leggauss(3)
+    half = (edges[1] - edges[0]) / 2
+    p = np.exp(-(edges[:-1, None] + half * (1 + nodes)))
+    paid = np.clip(distribution.isf(p.ravel()).reshape(p.shape) - low, 0, high - low)
+    return float(half * np.sum(paid * p * weights) + end * (high - low))

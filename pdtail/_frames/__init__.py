@@ -1,0 +1,1 @@
+"""Frames: what their cells hold, and which columns make up the total."""

@@ -1,0 +1,174 @@
+"""Tables of what was fitted."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from pdtail import _arguments as arguments
+from pdtail._dependence import coefficients
+from pdtail._dependence.spectral import default_count, empirical_angles
+from pdtail._front.core import Core
+from pdtail._margins.classification import decide
+from pdtail._margins.description import MARGIN_FIELDS, describe
+from pdtail._margins.index import INDEX_METHODS, MOST_ORDER_STATISTICS, IndexEstimate, estimate_index
+from pdtail._observations.serial import SerialDependence
+from pdtail._progress import tracked
+from pdtail.copulas import Copula
+
+
+class Estimates(Core):
+    """The margins and the dependence."""
+
+    @property
+    def copula(self) -> Copula:
+        """The copula. A fitted one joins the columns as losses, after `kind` and the weights' signs."""
+        return self._model.joint.copula
+
+    def margins(self) -> pd.DataFrame:
+        """Each column's fitted tail, in the column's own units and as a loss.
+
+        Returns
+        -------
+        DataFrame
+            A row per column. `xi` and `scale`, with `xi_se` and `scale_se`, are the generalised Pareto fit to the
+            `exceedances` of `threshold`. `family` is the family asked for, or the one with the most weight,
+            `family_weight`; `family_shape`, `family_scale`, and the Anderson-Darling `ad_statistic` and `p_value`
+            are its own fit at that threshold. `tail_class` is "Pareto-type", "subexponential", "light", "bounded"
+            or "undecided". A model without data gives `family`, `xi` and `tail_class` only.
+        """
+        model = self._model
+        if (fits := model.fits) is not None:
+            rows = [describe(fit, fits.averaged.get(i)) for i, fit in enumerate(tracked(fits.columns, "margins"))]
+        else:
+            rows = [{"family": model.family(i), "xi": tail.xi} for i, tail in enumerate(model.tails)]
+        return pd.DataFrame(rows, self.columns, MARGIN_FIELDS).assign(
+            tail_class=[decide(tail.classes) for tail in model.tails]
+        )
+
+    def thresholds(self) -> pd.DataFrame:
+        """The candidates for each automatic threshold, the total's included, so that the choice can be audited.
+
+        The chosen one is the lowest at which, and at the next above which, the Pareto fit has a p-value over 0.1.
+
+        Returns
+        -------
+        DataFrame
+            A row per candidate: `column`, `threshold`, `exceedances`, `xi`, `xi_se`, `scale`, `p_value`, and
+            whether it is `chosen`. None is chosen where the user gave the threshold.
+        """
+        fits = self._model.fits_for("thresholds()")
+        rows = [
+            (
+                label,
+                t.threshold,
+                t.exceedances,
+                t.xi,
+                t.standard_errors[0],
+                t.scale,
+                p,
+                fit.threshold is None and t is fit.choice.tail,
+            )
+            for label, fit in zip(self._with_total(), (*fits.columns, fits.total), strict=True)
+            if fit.has_tail
+            for t, p in zip(fit.choice.candidates, fit.choice.p_values, strict=True)
+        ]
+        return pd.DataFrame(
+            rows, columns=["column", "threshold", "exceedances", "xi", "xi_se", "scale", "p_value", "chosen"]
+        )
+
+    def tail_index(self, method: str = "auto", k: int | None = None, *, confidence: float = 0.95) -> pd.DataFrame:
+        """Each column's extreme value index.
+
+        Parameters
+        ----------
+        method : {"auto", "hill", "bias_reduced", "moment", "pickands", "likelihood"}
+            The two Hill estimators assume a Pareto-type tail. "auto" averages the Pareto shape over thresholds
+            and, for a heavy tail, with the bias-reduced Hill; at a given `k` or threshold it is "likelihood".
+        k : int, optional
+            How many of the largest values to use. By default, a number at which the estimate is still stable.
+        confidence : float, default 0.95
+            Of the interval.
+
+        Returns
+        -------
+        DataFrame
+            A row per column: `xi`, `alpha` (``1 / xi``, infinite unless `xi` is positive), `lower` and `upper` for
+            `xi`, `k`, and the `method` used. NaN for a column without a tail to fit.
+        """
+        model, z = self._model, ndtri((1 + arguments.level(confidence, "confidence")) / 2)
+        method = arguments.choice({"mle": "likelihood"}.get(method, method), "method", INDEX_METHODS)
+        k = None if k is None else arguments.count(k, "k", 4, MOST_ORDER_STATISTICS - 1)
+        if model.fits is None and method == "auto" and k is None:
+            found = [IndexEstimate(tail.xi, tail.error, 0, model.adjective) for tail in model.tails]
+        else:
+            found = [
+                estimate_index(fit, method, k) if fit.has_tail else IndexEstimate(np.nan, np.nan, 0, method)
+                for fit in model.fits_for("An estimator of the tail index").columns
+            ]
+        rows = [
+            (e.xi, np.inf if e.xi <= 0 else 1 / e.xi, e.xi - z * e.error, e.xi + z * e.error, e.k, e.method)
+            for e in found
+        ]
+        return pd.DataFrame(rows, self.columns, ["xi", "alpha", "lower", "upper", "k", "method"])
+
+    def dependence(self, level: float | None = None) -> pd.DataFrame:
+        """How the extremes of each pair of columns go together.
+
+        Parameters
+        ----------
+        level : float, optional
+            The quantile above which to look: by default from 0.9 to 0.999, rising with the number of rows. A stated
+            model gives its limits.
+
+        Returns
+        -------
+        DataFrame
+            A row per pair: `chi`, `chibar` and `eta`, each with a 95% interval (`chi_lower`, `chi_upper` and so on),
+            the `level`, and a `verdict`: "asymptotically dependent", "asymptotically independent" or "undecided".
+        """
+        model = self._model
+        pairs = list(combinations(range(len(model.labels)), 2))
+        if model.fits is None and level is None:
+            chi, eta = model.joint.copula._tail_coefficients(len(model.labels), model.joint.signs)
+            found, level = [coefficients.Pair.known(chi[pair], eta[pair]) for pair in pairs], 1.0
+        else:
+            level = coefficients.default_level(model.rows) if level is None else arguments.level(level)
+            ranked = model.fits_for("Dependence at a level").ranked
+            found = [ranked.pair(i, j, level) for i, j in tracked(pairs, "pairs")]
+        sides = [pd.Index([model.labels[pair[side]] for pair in pairs], tupleize_cols=False) for side in (0, 1)]
+        index = pd.MultiIndex.from_arrays(sides, names=["first", "second"])
+        table = pd.DataFrame([pair.values for pair in found], index, list(coefficients.FIELDS), dtype=float)
+        return table.assign(level=level, verdict=[pair.verdict for pair in found])
+
+    def spectral_measure(self, k: int | None = None) -> pd.DataFrame:
+        """The empirical spectral measure: how the largest rows are shared between the weighted columns.
+
+        Parameters
+        ----------
+        k : int, optional
+            How many rows, by the sum of their absolute losses. The default is twice the root of their number.
+
+        Returns
+        -------
+        DataFrame
+            A row per point, largest first: each column's signed share, and last the point's `weight`.
+        """
+        observations = self._model.fits_for("spectral_measure()").observations
+        rows = observations.rows
+        count = default_count(rows.size) if k is None else arguments.count(k, "k", 1, int(rows.size))
+        angles, mass = empirical_angles(observations.losses, rows.counts, count)
+        table = pd.DataFrame(angles, columns=self.columns)
+        name, depth = "(weight)" if "weight" in table else "weight", table.columns.nlevels
+        table[name if depth == 1 else (name, *[""] * (depth - 1))] = mass
+        return table
+
+    def serial_dependence(self) -> SerialDependence:
+        """Whether large totals cluster in time: in date order if the frame has dates, and otherwise in row order.
+
+        Returns
+        -------
+        SerialDependence
+        """
+        return self._model.fits_for("serial_dependence()").observations.timeline.serial

@@ -1,0 +1,79 @@
+"""A model in plain words."""
+
+import numpy as np
+
+from pdtail._models.model import Model
+from pdtail._observations.serial import SerialDependence
+from pdtail._words import listed
+from pdtail.theory._classes import BOUNDED, PARETO
+
+
+def regime_words(model: Model) -> str:
+    """How a large total comes about, and which theorem says so."""
+    regime = model.asymptotics.regime
+    if not len(model.varying):
+        return "Every column is constant, so the total is certain."
+    names = listed((model.labels[i] for i in regime.leading), 6)
+    if regime.heavy is False:
+        kind = "bounded" if regime.kind == BOUNDED else "light"
+        return (
+            f"The tails are {kind}: a large total needs many columns to be large at once, not one big loss. For "
+            "independent Gaussian-like columns, Farkas and Hashorva's theorem describes it."
+        )
+    if regime.kind == PARETO:
+        tails = (
+            f"The heaviest tails ({names}) are Pareto-type, with tail index alpha of about {1 / regime.xi:.2g}: "
+            f"doubling a large loss divides its probability by only {2 ** (1 / regime.xi):.2g}."
+        )
+    elif regime.heavy:
+        tails = f"The heaviest tails ({names}) are heavy (subexponential), " + (
+            "like a lognormal's, and lighter than Pareto."
+            if regime.kind != "undecided"
+            else "and the data cannot tell Pareto-type from lognormal-type."
+        )
+    else:
+        tails = f"The data cannot tell whether the heaviest tails ({names}) are heavy or light."
+    if len(model.varying) < 2:
+        return tails
+    alone = "Pyrylä" if regime.kind == PARETO else "Mitra and Resnick, with Kortschak and Hashorva's second order"
+    joint = {
+        True: (
+            "Their extremes can occur together (asymptotic dependence), so far out the total's tail is Q times the sum "
+            "of the columns' tails (Fougères and Mercadier)."
+        ),
+        False: (
+            "Their extremes occur separately (asymptotic independence), so far out one big loss explains a big "
+            f"total, and its tail is the sum of the columns' tails ({alone})."
+        ),
+        None: (
+            "It is undecided whether their extremes occur together (Fougères and Mercadier's regime) or separately, "
+            "so no limit theorem can be relied on alone."
+        ),
+    }
+    return f"{tails} {joint[regime.dependent]}"
+
+
+def _serial_words(serial: SerialDependence) -> str:
+    if np.isnan(serial.ljung_box_p):
+        return (
+            "Serial dependence is not tested: the rows are too few, or sorted by size. They are taken as independent."
+        )
+    figures = f"Ljung-Box p-value {serial.ljung_box_p:.2g}, extremal index {serial.extremal_index:.2f}"
+    if not serial.detected:
+        return f"The rows show no dependence over time ({figures})."
+    return (
+        f"The rows show serial dependence ({figures}), so intervals resample blocks of {serial.block_length} rows. "
+        "The figures are long-run averages: in a turbulent spell the risk is higher."
+    )
+
+
+def explanation(model: Model, level: float) -> list[str]:
+    """The paragraphs of `explain`."""
+    paragraphs = [f"This is the {model.headline()}.", regime_words(model), model.method_words(level)]
+    if model.fits is not None:
+        if left_out := model.fits.observations.layout.left_out:
+            paragraphs[0] += " Left out: " + "; ".join(f"{label!r} ({why})" for label, why in left_out.items()) + "."
+        if len(model.varying) > 1 and model.asymptotics.regime.heavy is not False:
+            paragraphs[1] += f" As a check, {model.asymptotics.gumbel_conditions().why}."
+        paragraphs.append(_serial_words(model.fits.observations.timeline.serial))
+    return paragraphs

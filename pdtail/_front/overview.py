@@ -1,0 +1,199 @@
+"""Intervals, and the tables and words that sum a model up."""
+
+import textwrap
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pdtail import _arguments as arguments
+from pdtail._errors import TailRiskError, collect, warn
+from pdtail._front.core import Core, Several, labelled
+from pdtail._front.explanation import explanation
+from pdtail._front.measures import statistic, values_of
+from pdtail._front.results import Text, card
+from pdtail._front.time import RUIN_MEASURES, compared, ruin_statistic
+from pdtail._inference import intervals
+from pdtail._inference.intervals import Interval
+from pdtail._margins.classification import decide
+from pdtail._measures.catalogue import MEASURES, OPERATIONS
+from pdtail._measures.reach import check_reach, supported
+from pdtail._methods.choices import METHODS, available, distribution
+
+_LEVELS = (0.99, 0.995, 0.999)
+_HEADLINE = ("var", "es", "q", "diversification")
+
+
+class Overview(Core):
+    """How sure the figures are, and how they were made."""
+
+    def interval(
+        self, measure: str, *args: Any, confidence: float = 0.95, resamples: int | None = None, **kwargs: Any
+    ) -> Interval:
+        """A confidence interval, as in ``interval("var", 0.995)``.
+
+        Each resample chooses its thresholds and families again; time-ordered rows that depend on each other are
+        resampled in blocks. "pot" at a given threshold has its profile-likelihood interval, and "empirical" its
+        binomial one. A stated model has no sampling error, so its interval shows only the numerical error.
+
+        Parameters
+        ----------
+        measure : {"var", "es", "prob", "q", "diversification", "ruin", "capital"}
+            The method whose result is uncertain.
+        *args, **kwargs
+            That method's arguments.
+        confidence : float, default 0.95
+            The intended coverage.
+        resamples : int, optional
+            By default 200, and more for a confidence above 0.95; at most 10,000.
+
+        Returns
+        -------
+        Interval
+            The pair ``(low, high)``.
+        """
+        model, confidence = self._model, arguments.level(confidence, "confidence")
+        count = intervals.resample_count(resamples, confidence)
+        name = arguments.choice(measure, "measure", (*MEASURES, *RUIN_MEASURES))
+        bound = arguments.bound(getattr(self, name), args, kwargs)
+        if name in RUIN_MEASURES:
+            asked, bounds = ruin_statistic(model, name, *bound.values()), RUIN_MEASURES[name].bounds
+        else:
+            asked, bounds = statistic(name, *bound.values()), MEASURES[name].bounds
+        estimate, ends = asked.answer(model), None
+        if name in OPERATIONS:
+            given, method = bound.values()
+            ends = intervals.direct(model, MEASURES[name], values_of(MEASURES[name], given), method, confidence)
+        if ends is None:
+            ends = intervals.resampled(model, asked.answer, estimate, confidence, count, asked.total_only)
+        return Interval(*map(asked.label, np.clip(ends, *bounds)))
+
+    def standard_error(self, measure: str, at: float | Several) -> Any:
+        """The numerical error of ``method="exact"``. For the error that comes from the data, see `interval`.
+
+        Parameters
+        ----------
+        measure : {"var", "es", "prob"}
+            The measure.
+        at : float or list of float
+            The level, or for "prob" the amount.
+
+        Returns
+        -------
+        float or Series
+            The simulation's standard error, or the quadrature's error estimate.
+        """
+        name = arguments.choice(measure, "measure", OPERATIONS)
+        errors = self._model.exact.with_error(OPERATIONS[name], values_of(MEASURES[name], at))[:, 1]
+        return labelled(at, errors, MEASURES[name].argument, "standard_error")
+
+    def summary(
+        self, levels: float | Several = _LEVELS, *, method: str = "auto", confidence: float | None = 0.95
+    ) -> pd.DataFrame:
+        """The headline figures.
+
+        Parameters
+        ----------
+        levels : float or list of float, default (0.99, 0.995, 0.999)
+            The confidence levels of VaR and ES.
+        method : str, default "auto"
+            As for `var`.
+        confidence : float or None, default 0.95
+            Of the intervals. None leaves them out, which is faster.
+
+        Returns
+        -------
+        DataFrame
+            A row per level: `var`, `es`, `q` and `diversification`, each followed by its interval, as `var_lower`
+            and `var_upper`. Diversification is NaN if the columns' VaRs do not add up to a loss.
+        """
+        model, levels = self._model, arguments.levels(levels)
+        statistics = {name: statistic(name, levels, method) for name in _HEADLINE}
+        if (model.column_isf(1 - levels).sum(axis=0) <= 0).any():
+            del statistics["diversification"]
+        with collect() as notes:
+            table = {name: asked.answer(model) for name, asked in statistics.items()}
+            if confidence is not None:
+                confidence = arguments.level(confidence, "confidence")
+                ends = intervals.resampled(
+                    model,
+                    lambda resample: np.array([asked.answer(resample) for asked in statistics.values()]),
+                    np.array(list(table.values())),
+                    confidence,
+                    intervals.resample_count(None, confidence),
+                    method == "auto",
+                )
+                for name, both in zip(statistics, ends.swapaxes(0, 1), strict=True):
+                    direct = intervals.direct(model, MEASURES[name], 1 - levels, method, confidence)
+                    table[f"{name}_lower"], table[f"{name}_upper"] = both if direct is None else direct
+        for note in notes:
+            warn(note)
+        parts = [""] if confidence is None else ["", "_lower", "_upper"]
+        return pd.DataFrame(
+            table, pd.Index(levels, name="level"), [name + part for name in _HEADLINE for part in parts], dtype=float
+        )
+
+    def compare(self, level: float = 0.995, measure: str = "var") -> pd.DataFrame:
+        """Every method side by side.
+
+        Parameters
+        ----------
+        level : float, default 0.995
+            The confidence level.
+        measure : {"var", "es"}
+            What to compare.
+
+        Returns
+        -------
+        DataFrame
+            A row per method: its value, its `ratio` to "auto", whether its `assumptions` "hold", "fail" or are
+            "undecided", and `why`.
+        """
+        model, p = self._model, np.array([1 - arguments.level(level)])
+        operation, rows = OPERATIONS[arguments.choice(measure, "measure", ("var", "es"))], {}
+        for name in available(model):
+            try:
+                value, verdict = (
+                    getattr(distribution(model, name, quiet=True), operation)(p)[0],
+                    METHODS[name].verdict(model),
+                )
+                rows[name] = (float(value), verdict.word, verdict.why)
+            except TailRiskError as error:
+                rows[name] = (np.nan, "fail", str(error))
+        if "empirical" in rows and not supported(model, p[0], "empirical"):
+            rows["empirical"] = (
+                rows["empirical"][0],
+                "fail",
+                f"the level lies beyond the largest of {model.rows:,.0f} rows",
+            )
+        check_reach(model, p)
+        return compared(rows, measure)
+
+    def explain(self, level: float = 0.995) -> str:
+        """The regime, how the default estimate is made, and any warnings about the data, in plain words.
+
+        Parameters
+        ----------
+        level : float, default 0.995
+            The level at which to give the estimate's weights.
+
+        Returns
+        -------
+        str
+        """
+        paragraphs = explanation(self._model, arguments.level(level)) + [f"Warning: {note}" for note in self._notes]
+        return Text("\n\n".join(textwrap.fill(text, 100, break_on_hyphens=False) for text in paragraphs))
+
+    def __repr__(self) -> str:
+        return f"<TailModel: {self._model.headline()}>"
+
+    def _repr_html_(self) -> str:
+        model = self._model
+        with collect():
+            figures = (
+                [self.summary(confidence=None)[["var", "es"]].rename(index="{:g}".format)]
+                if np.isfinite(model.rows) and model.has_fixed_weights
+                else []
+            )
+        tails = pd.DataFrame({"weight": self.weights, "tail_class": [decide(tail.classes) for tail in model.tails]})
+        return card(f"TailModel: {model.headline()}", *figures, tails, note=" ".join(map(str, self._notes)))

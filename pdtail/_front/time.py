@@ -1,0 +1,195 @@
+"""Ruin, required capital and totals per period."""
+
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+
+from pdtail import _arguments as arguments
+from pdtail._distributions.counts import Frequency, stated_frequency
+from pdtail._errors import TailRiskError
+from pdtail._front.core import Core, Several, Statistic, labelled
+from pdtail._models.compounded import Compounded
+from pdtail._models.model import Model
+from pdtail._numerics import Array
+from pdtail._observations.periods import estimated_frequency
+from pdtail._ruin import questions
+from pdtail._ruin.terms import Terms
+
+
+class _RuinMeasure(NamedTuple):
+    argument: str
+    check: Callable[[Any], Array]
+    solve: Callable[[Model, Array, list[int], Terms, str], Array]
+    bounds: tuple[float, float]
+
+
+RUIN_MEASURES = {
+    "ruin": _RuinMeasure("capital", questions.capitals, questions.ruin, (0.0, 1.0)),
+    "capital": _RuinMeasure("probability", questions.probabilities, questions.capital, (-np.inf, np.inf)),
+}
+
+
+def ruin_statistic(
+    model: Model, name: str, given: Any, horizon: Any, premium: Any, rates: Any, periods: str, method: str
+) -> Statistic:
+    """One of `RUIN_MEASURES`, with the arguments of the method of that name."""
+    index, check, solve, _ = RUIN_MEASURES[name]
+    values, ends = check(given), questions.horizons(horizon)
+    terms = questions.terms_for(model, max(ends), premium, rates, periods)
+
+    def label(table: Array) -> Any:
+        if np.ndim(horizon) == 0:
+            return labelled(given, table[:, 0], index, name)
+        result = pd.DataFrame(table, pd.Index(values, name=index), pd.Index(ends, name="horizon"))
+        return result if np.ndim(given) else result.iloc[0].rename(name)
+
+    return Statistic(
+        lambda resample: solve(resample, values, ends, terms, method),
+        label,
+        periods == "rows" and method in ("auto", "exact"),
+    )
+
+
+class Time(Core):
+    """Questions that span several periods."""
+
+    def ruin(
+        self,
+        capital: float | Several,
+        horizon: int | Sequence[int],
+        *,
+        premium: Any = 0,
+        rates: Any = 0,
+        periods: str = "rows",
+        method: str = "auto",
+    ) -> Any:
+        """The probability that a period ends with negative capital, by the horizon.
+
+        Capital follows ``R_i = R_(i-1) * (1 + rate_i) + premium_i - loss_i``.
+
+        Parameters
+        ----------
+        capital : float or list of float
+            The initial capital.
+        horizon : int or list of int
+            The number of periods, at most 1,000; or 250 with scenario paths or ``periods="columns"``.
+        premium : float or list of float, default 0
+            The income of each period. A positive premium below the expected loss warns.
+        rates : float, list, scipy.stats distribution, Series or DataFrame, default 0
+            The return on capital, with 3% as 0.03: one number; a list by period; a distribution or a Series of
+            history, drawn afresh each period; or a DataFrame with a row per scenario path. With
+            ``periods="columns"``, paths on the losses' own index are paired with their rows.
+        periods : {"rows", "columns"}
+            Whether each period draws a row total, or each column is a period.
+        method : str, default "auto"
+            "auto" (or "exact"), or a theorem: "first_order", "regular_variation", "asymptotic_independence",
+            "predictable" or "joint_variation".
+
+        Returns
+        -------
+        float, Series or DataFrame
+            With two lists, a row per capital and a column per horizon.
+        """
+        return ruin_statistic(self._model, "ruin", capital, horizon, premium, rates, periods, method).of(self._model)
+
+    def capital(
+        self,
+        probability: float | Several,
+        horizon: int | Sequence[int],
+        *,
+        premium: Any = 0,
+        rates: Any = 0,
+        periods: str = "rows",
+        method: str = "auto",
+    ) -> Any:
+        """The least initial capital at which ruin has at most the given probability.
+
+        Parameters
+        ----------
+        probability : float or list of float
+            The ruin probability, such as 0.005.
+        horizon, premium, rates, periods, method
+            As for `ruin`.
+
+        Returns
+        -------
+        float, Series or DataFrame
+            Zero where the premium alone is enough.
+        """
+        return ruin_statistic(self._model, "capital", probability, horizon, premium, rates, periods, method).of(
+            self._model
+        )
+
+    def compare_ruin(
+        self, capital: float, horizon: int, *, premium: Any = 0, rates: Any = 0, periods: str = "rows"
+    ) -> pd.DataFrame:
+        """Every theorem's ruin probability beside the accurate one.
+
+        Parameters
+        ----------
+        capital, horizon, premium, rates, periods
+            As for `ruin`, with one capital and one horizon.
+
+        Returns
+        -------
+        DataFrame
+            A row per method: `ruin`, its `ratio` to "auto", whether the `assumptions` hold, and `why`.
+        """
+        amount = float(questions.capitals(arguments.number(capital, "capital"))[0])
+        terms = questions.terms_for(self._model, questions.horizons([horizon])[0], premium, rates, periods)
+        return compared(questions.comparison(self._model, amount, terms), "ruin")
+
+    def compound(
+        self,
+        frequency: Any = None,
+        *,
+        period: str | None = None,
+        on: Hashable | None = None,
+        start: Any = None,
+        end: Any = None,
+    ) -> Self:
+        """The model of the total per period, when each row is one claim.
+
+        Parameters
+        ----------
+        frequency : float or scipy.stats distribution, optional
+            The mean of a Poisson number of claims a period, or a frozen ``poisson`` or ``nbinom``.
+        period : str, optional
+            Instead, estimate the count over calendar periods such as "YE", "QE" or "ME". Periods without claims
+            count, and a partly observed first or last one counts in part.
+        on : label, optional
+            The column of dates or years. By default, the index or the only column of dates.
+        start, end : date, optional
+            When observation began and ended. By default they are inferred from the first and last claims.
+
+        Returns
+        -------
+        TailModel
+            Of one column, "total"; its `frequency` describes the count.
+        """
+        if (frequency is None) == (period is None) or period is None and (on, start, end) != (None, None, None):
+            raise TailRiskError(
+                "Give either frequency=, the mean number of claims a period, or period= with on= to estimate it from "
+                "dates."
+            )
+        if period is None:
+            counts = stated_frequency(frequency)
+        else:
+            counts = estimated_frequency(
+                self._model.fits_for("compound(period=...)").observations.timeline, period, on, start, end
+            )
+        return self._of(Compounded(self._model, counts), self._notes)
+
+    @property
+    def frequency(self) -> Frequency | None:
+        """The number of claims a period, if this model came from `compound`."""
+        return self._model.frequency
+
+
+def compared(rows: dict[str, tuple[float, str, str]], name: str) -> pd.DataFrame:
+    """Each method's value, verdict and reason, with its ratio to the first."""
+    table = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="method"), [name, "assumptions", "why"])
+    table.insert(1, "ratio", table[name] / table[name].iloc[0])
+    return table

@@ -1,1 +1,0 @@
-"""The one place where frames, files and arguments become validated arrays and labels."""

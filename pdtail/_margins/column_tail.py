@@ -1,0 +1,26 @@
+"""What is known of one column's far tail."""
+
+from dataclasses import dataclass
+
+from pdtail.theory._classes import BOUNDED, LIGHT, PARETO, SUBEXPONENTIAL
+
+
+@dataclass(frozen=True)
+class ColumnTail:
+    """The probability of each class of tail, and the Pareto shape with its standard error (zero if stated)."""
+
+    classes: dict[str, float]
+    xi: float
+    error: float
+    infinite_mean: bool
+    gaussian_like: bool | None = None
+
+    @property
+    def heavy(self) -> float:
+        """The probability that the tail is subexponential, Pareto-type included."""
+        return self.classes.get(PARETO, 0.0) + self.classes.get(SUBEXPONENTIAL, 0.0)
+
+    @property
+    def thin(self) -> float:
+        """The probability that the tail is light or bounded."""
+        return self.classes.get(LIGHT, 0.0) + self.classes.get(BOUNDED, 0.0)

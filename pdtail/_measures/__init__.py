@@ -1,0 +1,1 @@
+"""The measures of the total, a file each, listed in `catalogue`."""

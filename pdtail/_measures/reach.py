@@ -1,0 +1,51 @@
+"""Warnings that a result lies beyond what the data or the tail can support."""
+
+import numpy as np
+
+from pdtail._errors import ExtrapolationWarning, InfiniteMeanWarning, warn
+from pdtail._models.model import Model
+from pdtail._numerics import Array
+from pdtail._words import listed
+
+_FURTHEST = 20  # how many times rarer than one in all the rows a result may be without a warning
+
+
+def supported(model: Model, p: float, method: str) -> bool:
+    """Whether the sample can speak for tail probability `p`."""
+    if np.isinf(model.rows) or not len(model.varying):
+        return True
+    return model.rows * p > (1 - 1e-9 if method == "empirical" else 1.001 / _FURTHEST)
+
+
+def check_reach(model: Model, p: Array, method: str = "auto") -> None:
+    """Warn if a tail probability is far beyond the data."""
+    if not supported(model, least := float(np.min(p)), method):
+        remedy = (
+            "The empirical method cannot see past the largest row: use method='auto'."
+            if method == "empirical"
+            else "The result rests on the shape of the fitted tail: see interval()."
+        )
+        warn(
+            ExtrapolationWarning(
+                f"A tail probability of {least:.3g} is far beyond what {model.rows:,.0f} {model.unit}s of "
+                f"{listed(model.labels, 4)} support. {remedy}"
+            )
+        )
+    elif method == "empirical" and model.fits is not None and least < model.fits.total.sample.survival[-1]:
+        warn(
+            ExtrapolationWarning(
+                "The largest totals are censored, so the empirical result is only a lower bound. Use method='auto'."
+            )
+        )
+
+
+def warn_of_infinite_mean(model: Model, result: Array, consequence: str) -> None:
+    """Warn if a result is infinite."""
+    if np.isinf(result).any() and not model.is_resample:
+        who = listed(model.infinite_mean) or "the total"
+        warn(
+            InfiniteMeanWarning(
+                f"The tail of {who} has an infinite mean (shape xi of 1 or more), so {consequence}. Use VaR, or cap "
+                "the losses."
+            )
+        )

@@ -1,0 +1,100 @@
+"""The table of methods."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from pdtail import _arguments as arguments
+from pdtail._distributions.curve import Distribution
+from pdtail._errors import AssumptionWarning, TooFewRowsError, warn
+from pdtail._margins.goodness import anderson_darling
+from pdtail._methods import assumptions
+from pdtail._methods.first_order import first_order, regular_variation
+from pdtail._methods.gaussian_like import gaussian_like
+from pdtail._methods.risks import Risks
+from pdtail._methods.second_order import second_order
+from pdtail._methods.verdict import Verdict
+from pdtail._words import number
+
+
+def _pot(risks: Risks) -> Distribution:
+    total = risks.fits_for("method='pot'").total
+    if not total.has_tail and not total.sample.is_constant:
+        raise TooFewRowsError("The total has too few different large values for a Pareto fit. Use method='empirical'.")
+    return total.pareto if total.has_tail else total.sample
+
+
+def _pot_verdict(risks: Risks) -> Verdict:
+    total = risks.fits_for("method='pot'").total
+    if not total.has_tail:
+        return Verdict(None, "the total has no tail to fit")
+    tail, p_value = total.pareto, anderson_darling(total.pareto)[1]
+    return Verdict(
+        p_value > 0.01,
+        f"a Pareto tail on the {tail.exceedances:,} totals above {number(tail.threshold)} has a goodness-of-fit "
+        f"p-value of {p_value:.2f}",
+    )
+
+
+def _exact_verdict(risks: Risks) -> Verdict:
+    if risks.credibility is None:
+        return Verdict(True, "the model's own value")
+    holds = True if risks.credibility > 0.5 else False if risks.credibility < 0.02 else None
+    agreement = {True: "agree with", False: "contradict", None: "only partly bear out"}[holds]
+    return Verdict(holds, f"the observed totals {agreement} the fitted margins joined by {risks.joint.copula!r}")
+
+
+@dataclass(frozen=True)
+class Method:
+    """How to build a method's distribution and to judge it; `warns` if it is used against its verdict."""
+
+    build: Callable[[Risks], Distribution]
+    verdict: Callable[[Risks], Verdict]
+    warns: bool = False
+    needs_data: bool = False
+    needs_fixed_weights: bool = False
+
+
+METHODS = {
+    "auto": Method(
+        lambda risks: risks.auto, lambda _: Verdict(True, "the most accurate value; explain() says how it is made")
+    ),
+    "empirical": Method(
+        lambda risks: risks.fits_for("method='empirical'").total.sample,
+        lambda _: Verdict(True, "no model is assumed"),
+        needs_data=True,
+    ),
+    "pot": Method(_pot, _pot_verdict, needs_data=True),
+    "exact": Method(lambda risks: risks.joint_total, _exact_verdict),
+    "first_order": Method(first_order, assumptions.first_order, warns=True),
+    "second_order": Method(second_order, assumptions.second_order, warns=True, needs_fixed_weights=True),
+    "regular_variation": Method(regular_variation, assumptions.pareto_tails, warns=True, needs_fixed_weights=True),
+    "gaussian_like": Method(gaussian_like, assumptions.gaussian_like, warns=True, needs_fixed_weights=True),
+}
+
+
+def available(risks: Risks) -> list[str]:
+    """The methods that a model can answer with."""
+    return [
+        name
+        for name, method in METHODS.items()
+        if (risks.fits is not None or not method.needs_data)
+        and (risks.has_fixed_weights or not method.needs_fixed_weights)
+    ]
+
+
+def distribution(risks: Risks, name: str, *, quiet: bool = False) -> Distribution:
+    """The total's distribution by a method, with a warning if it is a theorem that does not apply."""
+    method = METHODS[arguments.choice(name, "method", METHODS)]
+    if not risks.has_fixed_weights:
+        arguments.choice(name, f"The method of a {risks.adjective} model", available(risks))
+    if not method.warns:
+        return method.build(risks)
+    if not len(risks.varying):
+        return risks.auto
+    if not quiet and (verdict := method.verdict(risks)).holds is False:
+        warn(
+            AssumptionWarning(
+                f"method={name!r} does not apply here: {verdict.why}. Use method='auto'; compare() shows the gap."
+            )
+        )
+    return method.build(risks)

@@ -1,0 +1,140 @@
+"""The margins and the copula of a set of observations. Each part is estimated when it is first needed."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from pdtail._dependence.coefficients import Ranked
+from pdtail._dependence.ranges import RankRanges
+from pdtail._distributions.curve import Curve
+from pdtail._engine.joint import Joint
+from pdtail._margins.classification import class_probabilities
+from pdtail._margins.column_tail import ColumnTail
+from pdtail._margins.ensemble import Averaged
+from pdtail._margins.pooling import pooled
+from pdtail._margins.series import SeriesFit
+from pdtail._numerics import Array
+from pdtail._observations.observations import Observations
+from pdtail._progress import tracked
+from pdtail.copulas import Copula, Independent
+from pdtail.copulas._table import fit_copula
+from pdtail.theory._classes import BOUNDED
+
+
+@dataclass(frozen=True, eq=False)
+class Settings:
+    """The user's choices. `copula` is a fixed copula, a family to fit, or None to choose."""
+
+    family: str = "auto"
+    copula: Copula | type[Copula] | None = None
+    total_threshold: float | None = None
+    thresholds: dict[Hashable, float] = field(default_factory=dict)
+    seed: int = 0
+
+
+class Fits:
+    """The fit of each column and of the total, and the dependence between the columns."""
+
+    def __init__(self, observations: Observations, settings: Settings) -> None:
+        self.observations, self.settings = observations, settings
+        self.labels, self.weights = observations.layout.labels, observations.layout.weights
+        self.columns = tuple(
+            SeriesFit(sample, settings.thresholds.get(label), settings.family, f"column {label!r}")
+            for label, sample in zip(self.labels, observations.columns, strict=True)
+        )
+        self.total = SeriesFit(observations.total, settings.total_threshold, settings.family, "the total")
+
+    def check(self) -> None:
+        """Raise if one of the user's thresholds leaves too little to fit."""
+        for fit in (*self.columns, self.total):
+            fit.check()
+
+    @cached_property
+    def varying(self) -> Array:
+        """The columns that are not constant."""
+        return np.flatnonzero([not sample.is_constant for sample in self.observations.columns])
+
+    @cached_property
+    def order(self) -> Array:
+        """The columns in an order that depends on neither their places nor the units, for simulation."""
+        quantiles = (
+            np.array([sample.tail_mean(np.array([0.5, 0.05])) for sample in self.observations.columns])
+            * self.weights[:, None]
+        )
+        keys = np.round(quantiles / (np.abs(quantiles).max() or 1.0), 10)
+        return np.lexsort(-keys.T)
+
+    @cached_property
+    def ranked(self) -> Ranked:
+        """The ranks of the complete rows."""
+        return Ranked.of(self.observations.rows.values, self.observations.rows.counts)
+
+    @cached_property
+    def correlation(self) -> Array:
+        """The correlation of normal scores."""
+        return RankRanges(self.ranked.low, self.ranked.high, self.ranked.weight).correlation
+
+    @property
+    def has_given_copula(self) -> bool:
+        """Whether the user fixed the copula with its parameters."""
+        return isinstance(self.settings.copula, Copula)
+
+    @cached_property
+    def copula(self) -> Copula:
+        """The user's copula, or the fitted one."""
+        chosen = self.settings.copula
+        if isinstance(chosen, Copula):
+            return chosen
+        if len(self.varying) < 2:
+            return Independent()
+        low, high = (bound[:, self.order] for bound in (self.ranked.low, self.ranked.high))
+        return fit_copula(RankRanges(low, high, self.ranked.weight), chosen)._subset(np.argsort(self.order))
+
+    @cached_property
+    def with_tails(self) -> list[int]:
+        """The columns that have enough large values to fit."""
+        return [i for i, fit in enumerate(self.columns) if fit.has_tail]
+
+    def pool(self, posteriors: list[Array]) -> list[Array]:
+        """The posteriors of the columns `with_tails`, after they have shared their evidence."""
+        if len(posteriors) < 2:
+            return posteriors
+        overlap = np.abs(self.correlation[np.ix_(self.with_tails, self.with_tails)]) ** 3
+        return pooled([self.columns[i].ensemble for i in self.with_tails], posteriors, overlap)
+
+    @cached_property
+    def averaged(self) -> dict[int, Averaged]:
+        """The averaged tail of each of the columns `with_tails`."""
+        posteriors = self.pool([self.columns[i].posterior for i in tracked(self.with_tails, "fitting columns")])
+        return {i: self.columns[i].ensemble.summarise(p) for i, p in zip(self.with_tails, posteriors, strict=True)}
+
+    @cached_property
+    def joint(self) -> Joint:
+        """The margins and the copula."""
+        averaged = self.averaged if self.settings.family == "auto" else {}
+        margins = tuple(averaged[i].curve if i in averaged else fit.distribution for i, fit in enumerate(self.columns))
+        return Joint(margins, self.weights, np.ones(len(margins)), self.copula, self.settings.seed)
+
+    @cached_property
+    def indices(self) -> Array:
+        """The extreme value index that each margin has far out."""
+        return np.array(
+            [m.xi if isinstance(m, Curve) else self.columns[i].tail.index for i, m in enumerate(self.joint.margins)]
+        )
+
+    @cached_property
+    def tails(self) -> tuple[ColumnTail, ...]:
+        """What is known of each column's tail."""
+        return tuple(
+            ColumnTail(class_probabilities(fit), fit.pareto_shape, fit.pareto_shape_error, bool(self.indices[i] >= 1))
+            if (fit := self.averaged.get(i))
+            else ColumnTail({} if i in self.varying else {BOUNDED: 1.0}, np.nan, np.nan, False)
+            for i in range(len(self.labels))
+        )
+
+    def with_weights(self, weights: Array) -> "Fits":
+        """The same columns in other non-negative multiples; those of weight zero go."""
+        settings = replace(self.settings, copula=self.copula._subset(np.flatnonzero(weights)), total_threshold=None)
+        return Fits(self.observations.with_weights(weights), settings)

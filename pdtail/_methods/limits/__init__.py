@@ -1,0 +1,1 @@
+"""What the limit theorems need to know of a model's far tail."""

@@ -1,0 +1,152 @@
+"""What the limit theorems ask of a model: its heaviest tails, and how their extremes combine."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from pdtail._dependence.spectral import Limit
+from pdtail._margins.classification import decide
+from pdtail._methods.risks import Risks
+from pdtail._methods.verdict import Verdict
+from pdtail._numerics import Array
+from pdtail.copulas._elliptical import Elliptical
+from pdtail.theory._classes import BOUNDED, PARETO
+
+SURE = 0.9
+LEAST_SHAPE = 0.05
+NORMAL = (-1.0, (2 * np.pi) ** -0.5)  # the power and the constant of a normal tail
+
+
+@dataclass(frozen=True, eq=False)
+class Regime:
+    """The `leading` columns share the heaviest tail, of class `kind` and Pareto shape `xi`.
+
+    `heavy` says whether that tail is subexponential, and `dependent` whether the extremes of the leading columns
+    coincide; None means that the data cannot tell. Columns of one `group` are taken to be extreme together.
+    """
+
+    leading: Array
+    kind: str
+    xi: float
+    heavy: bool | None
+    dependent: bool | None
+    groups: Array
+
+
+class Asymptotics(ABC):
+    """The far tail of `risks`. Wherever the copula is given, the dependence is read from it."""
+
+    density_step = 1e-5  # the relative step over which a margin is smooth
+
+    def __init__(self, risks: Risks) -> None:
+        self.risks = risks
+
+    @cached_property
+    def regime(self) -> Regime:
+        """Which columns lead, and whether they do so together."""
+        risks = self.risks
+        if not len(risks.varying):
+            return Regime(risks.varying, BOUNDED, np.nan, False, False, risks.varying)
+        leading, first = self._leading()
+        tails = [risks.tails[i] for i in leading]
+        xi = float(np.average([t.xi for t in tails], weights=[1 / (np.nan_to_num(t.error) ** 2 + 1e-4) for t in tails]))
+        heavy = True if max(t.heavy for t in tails) >= SURE else False if min(t.thin for t in tails) >= SURE else None
+        dependence = self._dependence(leading) if len(leading) > 1 else (False, np.zeros(len(leading), dtype=int))
+        return Regime(leading, decide(risks.tails[first].classes), xi, heavy, *dependence)
+
+    @abstractmethod
+    def _leading(self) -> tuple[Array, int]:
+        """The columns whose tails cannot be told from the heaviest, and the heaviest."""
+
+    def _dependence(self, columns: Array) -> tuple[bool | None, Array]:
+        """Whether any of `columns` are extreme together, and which."""
+        joint = self.risks.joint
+        chi = joint.copula._tail_coefficients(joint.size, joint.signs)[0]
+        links = np.triu(chi[np.ix_(columns, columns)] > 1e-12, 1)
+        return bool(links.any()), connected_components(links, directed=False)[1]
+
+    def _extremes(self) -> list[tuple[Array, Array, Array]]:
+        """For each set of leading columns: those columns, their points on unit Pareto margins, and the points' mass."""
+        joint, leading = self.risks.joint, self.regime.leading
+        points, mass = joint.copula._subset(leading)._extremes(len(leading))
+        return [(leading, points * joint.signs[leading], mass)]
+
+    @property
+    def alpha(self) -> float:
+        """The leading tails' index, capped where they are not Pareto-type."""
+        return 1 / max(np.nan_to_num(self.regime.xi), LEAST_SHAPE)
+
+    def limit_measure(self) -> Limit:
+        """The limit measure of the weighted columns; all but the leading ones are negligible in it."""
+        size, parts = len(self.risks.labels), self._extremes()
+        points = np.concatenate([points @ np.eye(size)[columns] for columns, points, _ in parts])
+        leads = np.isin(np.arange(size), self.regime.leading)
+        upper, lower = (np.where(leads, scale, 0) for scale in self.far_scales(self.alpha))
+        mass = np.concatenate([mass for *_, mass in parts])
+        return Limit.of((points, mass), self.alpha, np.maximum(upper, 1e-300), lower)
+
+    def is_regularly_varying(self) -> bool:
+        """Whether the limits are those of Pareto-type tails."""
+        return self.regime.kind == PARETO
+
+    def extremes_are_apart(self) -> bool:
+        """Whether Q is one without a look at the limit measure."""
+        return len(self.regime.leading) < 2
+
+    def weights_are_light(self) -> bool:
+        """Whether no random weight has a heavier tail than its column."""
+        return True
+
+    def has_density(self, i: int) -> bool:
+        """Whether column `i` has one, far out."""
+        return True
+
+    def score_correlation(self) -> Array:
+        """The correlation of the losses' normal scores."""
+        joint = self.risks.joint
+        if isinstance(joint.copula, Elliptical):
+            return joint.copula._matrix(joint.size) * np.outer(joint.signs, joint.signs)
+        scores = joint.copula._scores(2**15, joint.size, np.random.default_rng(joint.seed))
+        return np.atleast_2d(np.corrcoef(scores * joint.signs, rowvar=False))
+
+    def gaussian_parameters(self, i: int) -> tuple[float, float, float, float]:
+        """Column i's location, scale, power and constant as a Gaussian-like risk, the last two once standardised."""
+        middle, high = self.risks.joint.margins[i].at_score(np.array([0.0, 3.0]))
+        return middle, max((high - middle) / 3, 1e-100), *NORMAL
+
+    def gaussian_scales(self) -> Array:
+        """The greatest scale that each varying column can have in the total, as a Gaussian-like risk."""
+        varying = self.risks.varying
+        return np.array([self.gaussian_parameters(i)[1] for i in varying]) * self.risks.weights[varying]
+
+    @abstractmethod
+    def far_scales(self, alpha: float) -> tuple[Array, Array]:
+        """The size of each weighted column's upper tail, and of its lower, far out."""
+
+    @abstractmethod
+    def one_column_leads(self) -> bool:
+        """Whether, given one column far out, the others are negligible beside its mean excess."""
+
+    @abstractmethod
+    def light_diversification(self) -> float:
+        """The limit of the diversification ratio, for tails lighter than Pareto."""
+
+    @abstractmethod
+    def gumbel_conditions(self) -> Verdict:
+        """Mitra and Resnick's Assumptions 3 to 5, for two columns or more."""
+
+    @abstractmethod
+    def lognormal_shape(self) -> Verdict:
+        """That the leading columns are like lognormals under a Gaussian copula."""
+
+    @abstractmethod
+    def negative_columns(self) -> list[Hashable]:
+        """The columns that can be negative."""
+
+    @abstractmethod
+    def independent_and_light(self) -> tuple[bool, bool | None]:
+        """Whether the columns are independent, and whether tails that may be Gaussian-like surely are light."""

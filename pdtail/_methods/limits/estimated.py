@@ -1,0 +1,147 @@
+"""The far tail as data show it."""
+
+from collections.abc import Hashable
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
+from scipy.special import ndtri
+
+from pdtail._dependence import coefficients
+from pdtail._dependence.spectral import default_count, standardised_extremes
+from pdtail._margins.tail import Tail, base_rate
+from pdtail._methods.fits import Fits
+from pdtail._methods.limits.asymptotics import LEAST_SHAPE, NORMAL, SURE, Asymptotics
+from pdtail._methods.risks import Risks
+from pdtail._methods.verdict import Verdict
+from pdtail._numerics import Array
+from pdtail._observations.sample import Sample
+from pdtail.theory._classes import BOUNDED, PARETO, UNDECIDED
+
+
+class Estimated(Asymptotics):
+    """Tails are compared within their standard errors, and dependence is read from the largest rows."""
+
+    density_step = 0.02  # a fitted margin's density is ragged
+
+    def __init__(self, risks: Risks, fits: Fits) -> None:
+        super().__init__(risks)
+        self.fits, self.observations = fits, fits.observations
+
+    def _leading(self) -> tuple[Array, int]:
+        risks = self.risks
+        tails = [risks.tails[i] for i in risks.varying]
+        xi, error = np.nan_to_num([t.xi for t in tails], nan=-9), np.nan_to_num([t.error for t in tails])
+        first = int(np.argmax(xi - error))
+        allowance = -ndtri(0.02 / len(tails)) * np.sqrt(error**2 + error[first] ** 2 + 0.02**2)
+        thinner = np.array([t.thin >= SURE and tails[first].heavy >= SURE for t in tails])
+        return risks.varying[(xi >= xi[first] - allowance) & ~thinner], risks.varying[first]
+
+    def _dependence(self, columns: Array) -> tuple[bool | None, Array]:
+        if self.fits.has_given_copula:
+            return super()._dependence(columns)
+        # Among many columns, the strongest links that join them all are the ones to test.
+        distance = 2 - np.triu(self.fits.correlation[np.ix_(columns, columns)], 1)
+        tested = np.triu(distance, 1) if len(columns) <= 5 else minimum_spanning_tree(np.triu(distance, 1))
+        links, verdicts = np.zeros(distance.shape, dtype=bool), set()
+        for i, j in zip(*tested.nonzero(), strict=True):
+            pair = self.fits.ranked.pair(columns[i], columns[j], coefficients.default_level(self.risks.rows))
+            links[i, j] = pair.linked
+            verdicts.add(pair.verdict)
+        dependent = (
+            True if coefficients.DEPENDENT in verdicts else None if coefficients.UNDECIDED in verdicts else False
+        )
+        return dependent, connected_components(links, directed=False)[1]
+
+    def _extremes(self) -> list[tuple[Array, Array, Array]]:
+        if self.fits.has_given_copula:
+            return super()._extremes()
+        regime, rows, alone = self.regime, self.observations.rows, (np.ones((1, 1)), np.ones(1))
+        groups = [regime.leading[regime.groups == group] for group in np.unique(regime.groups)]
+        return [(g, *(standardised_extremes(rows.values[:, g], rows.counts) if len(g) > 1 else alone)) for g in groups]
+
+    def is_regularly_varying(self) -> bool:
+        """Also where the data leave the class open, but the Pareto shape is clearly positive."""
+        return super().is_regularly_varying() or self.regime.heavy is not False and self.regime.xi > LEAST_SHAPE
+
+    def extremes_are_apart(self) -> bool:
+        """Whether no two leading columns are linked."""
+        return len(np.unique(self.regime.groups)) == len(self.regime.leading)
+
+    def has_density(self, i: int) -> bool:
+        """Only a fitted tail has."""
+        return self.fits.columns[i].has_tail
+
+    def score_correlation(self) -> Array:
+        """From the ranks, unless the user chose a copula."""
+        return self.fits.correlation if self.fits.settings.copula is None else super().score_correlation()
+
+    def gaussian_parameters(self, i: int) -> tuple[float, float, float, float]:
+        """A normal tail fitted to the upper half, since no sample can tell the power from the scale."""
+        fit = self.fits.columns[i]
+        if not fit.has_tail:
+            return super().gaussian_parameters(i)
+        tail = Tail.fit(fit.sample, float(fit.ensemble.thresholds[0]), "gaussian")
+        rate = float(base_rate(fit.sample, tail.threshold))
+        return tail.threshold + tail.scale * ndtri(rate), tail.scale, NORMAL[0], NORMAL[1] * tail.rate / rate
+
+    def far_scales(self, alpha: float) -> tuple[Array, Array]:
+        """From the fitted quantiles near the end of the data."""
+        risks = self.risks
+        p = np.array([1, 10]) * default_count(risks.rows) / risks.rows / 20
+        upper = -np.diff(risks.column_isf(p))[:, 0]
+        spans = np.array(
+            [np.abs(sample.isf(np.array([1 - p[1], p[1]])) - sample.isf(0.5)) for sample in self.observations.columns]
+        )
+        two_sided = [sample.values[0] < 0 for sample in self.observations.columns]
+        return upper, upper * two_sided * spans[:, 0] / np.maximum(spans[:, 1], 1e-300)
+
+    def one_column_leads(self) -> bool:
+        """Unless the extremes are seen to coincide."""
+        return not self.regime.dependent
+
+    def light_diversification(self) -> float:
+        """As for normal columns with the observed correlations."""
+        if self.regime.kind == BOUNDED or self.regime.dependent:
+            return 1.0
+        upper = self.far_scales(np.inf)[0]
+        return float(np.sqrt(upper @ self.fits.correlation @ upper) / upper.sum())
+
+    def gumbel_conditions(self) -> Verdict:
+        """Their empirical versions, at a high quantile."""
+        risks, weight = self.risks, self.observations.rows.counts
+        losses, count = self.observations.losses[:, risks.varying], default_count(risks.rows)
+        losses = losses - [Sample.of(column, weight).isf(0.5) for column in losses.T]
+        first = int(np.argmax(risks.column_isf(np.array([count / risks.rows]))[risks.varying, 0]))
+        own, others = losses[:, first], np.delete(losses, first, axis=1)
+        x = Sample.of(own, weight).isf(count / risks.rows)
+        if (large := own > x).sum() < 5:
+            return Verdict(None, "too few large rows to check Mitra and Resnick's conditions")
+        excess = np.average(own[large] - x, weights=weight[large])
+        beside = float(np.max(weight[large] @ (np.abs(others[large]) > excess)) / weight[large].sum())
+        both = float(
+            np.max(weight @ (np.minimum(own[:, None], others) > min(3 * excess, 0.75 * x))) / weight[large].sum()
+        )
+        why = (
+            f"in the {large.sum()} largest rows of {risks.labels[risks.varying[first]]!r} another column exceeds its "
+            f"mean excess in {beside:.0%} (Mitra and Resnick's Assumptions 3 and 4), and rows with both large number "
+            f"{both:.2f} times as many (Assumption 5); both should be near 0"
+        )
+        if self.regime.kind == PARETO or max(beside, both) < 0.35:
+            return Verdict(True, why)
+        return Verdict(False if beside > 0.5 + 1 / np.sqrt(large.sum()) else None, why)
+
+    def lognormal_shape(self) -> Verdict:
+        """Undecided where the class of the tails is."""
+        return Verdict(None if self.regime.kind == UNDECIDED else True, "")
+
+    def negative_columns(self) -> list[Hashable]:
+        """Those that are negative in one row in a hundred."""
+        samples = zip(self.risks.labels, self.observations.columns, strict=True)
+        return [label for label, sample in samples if sample.isf(0.99) < 0]
+
+    def independent_and_light(self) -> tuple[bool, bool | None]:
+        """By the strongest correlation, against the noise among so many pairs."""
+        varying, strongest = self.risks.varying, np.abs(np.triu(self.fits.correlation, 1)).max()
+        pairs, rows = len(varying) * (len(varying) - 1) / 2, min(len(self.observations.rows.total), self.risks.rows)
+        independent = strongest < max((2.8 + np.sqrt(np.log1p(pairs))) / np.sqrt(rows), 0.02)
+        return bool(independent), all(self.risks.tails[i].thin >= SURE for i in varying) or None

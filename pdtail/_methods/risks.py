@@ -1,0 +1,112 @@
+"""What the methods need to know of a model."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pdtail._distributions.curve import WholeDistribution
+from pdtail._engine.joint import Joint
+from pdtail._errors import TailRiskError
+from pdtail._margins.column_tail import ColumnTail
+from pdtail._methods.fits import Fits
+from pdtail._numerics import Array
+
+if TYPE_CHECKING:
+    from pdtail._methods.limits.asymptotics import Asymptotics
+
+
+class Risks(ABC):
+    """Labelled, weighted columns with a joint distribution. Nothing changes after construction but caches.
+
+    Attributes
+    ----------
+    rows
+        How many equally likely observations stand behind the model; infinite if it has no sampling error.
+    fits
+        The estimates, where the columns are those of a table of observations.
+    has_fixed_weights
+        Whether a column is its margin in `joint` times its weight.
+    adjective
+        What messages call this kind of model.
+    """
+
+    fits: Fits | None = None
+    has_fixed_weights = True
+    adjective: str
+
+    def __init__(self, labels: tuple[Hashable, ...], weights: Array, rows: float) -> None:
+        self.labels, self.weights, self.rows = labels, weights, rows
+
+    @property
+    @abstractmethod
+    def joint(self) -> Joint:
+        """The margins and the copula."""
+
+    @property
+    @abstractmethod
+    def tails(self) -> tuple[ColumnTail, ...]:
+        """What is known of each column's tail."""
+
+    @property
+    @abstractmethod
+    def asymptotics(self) -> Asymptotics:
+        """What the limit theorems need to know."""
+
+    @property
+    @abstractmethod
+    def auto(self) -> WholeDistribution:
+        """The most accurate distribution of the total."""
+
+    @property
+    @abstractmethod
+    def joint_total(self) -> WholeDistribution:
+        """The joint model's own distribution of the total."""
+
+    @property
+    def credibility(self) -> float | None:
+        """How far observed totals bear the joint model out, from 0 to 1; None where they are not compared."""
+        return None
+
+    @property
+    def plain(self) -> Risks:
+        """The model without its random weights, if it has any."""
+        return self
+
+    def fits_for(self, what: str) -> Fits:
+        """`fits`, or an error that says that `what` needs them."""
+        if self.fits is None:
+            raise TailRiskError(
+                f"{what} needs rows of data, and this model is {self.adjective}. Fit a frame, or use method='auto'."
+            )
+        return self.fits
+
+    @cached_property
+    def varying(self) -> Array:
+        """The columns that are not constant."""
+        return np.arange(len(self.labels))
+
+    @cached_property
+    def offset(self) -> float:
+        """The sum of the constant columns."""
+        constant = np.setdiff1d(np.arange(len(self.labels)), self.varying)
+        return float(sum(self.weights[i] * self.joint.margins[i].at_score(np.zeros(1))[0] for i in constant))
+
+    @property
+    def infinite_mean(self) -> list[Hashable]:
+        """The columns whose mean is infinite."""
+        return [label for label, tail in zip(self.labels, self.tails, strict=True) if tail.infinite_mean]
+
+    def column_sf(self, x: Array) -> Array:
+        """The probability that each weighted column exceeds `x`. Axes: column, x."""
+        return np.array(
+            [margin.sf(x / weight) for margin, weight in zip(self.joint.margins, self.weights, strict=True)]
+        )
+
+    def column_isf(self, p: Array) -> Array:
+        """The quantiles of each weighted column. Axes: column, p."""
+        return self.joint.isf(p)

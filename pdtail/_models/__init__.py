@@ -1,0 +1,1 @@
+"""The kinds of model: fitted, stated, and those that wrap another."""

@@ -1,0 +1,136 @@
+"""A model fitted to data."""
+
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pdtail._distributions.curve import DEPTHS, WholeDistribution
+from pdtail._engine.joint import Joint
+from pdtail._errors import TooFewRowsError
+from pdtail._margins.column_tail import ColumnTail
+from pdtail._methods.default import Default
+from pdtail._methods.fits import Fits, Settings
+from pdtail._methods.limits.asymptotics import Asymptotics
+from pdtail._methods.limits.estimated import Estimated
+from pdtail._methods.replicates import Replicate, replicates
+from pdtail._models.model import Model
+from pdtail._models.resample import Resample
+from pdtail._numerics import Array
+from pdtail._observations.resampling import half_samples
+from pdtail._progress import tracked
+
+
+class Fitted(Model):
+    """The estimates of `fits`, answered by the default method."""
+
+    adjective = "fitted"
+    quadrature_tolerance = 1e-5
+    fits: Fits
+
+    def __init__(self, fits: Fits, is_resample: bool = False) -> None:
+        layout = fits.observations.layout
+        super().__init__(layout.labels, layout.weights, layout.signs, fits.observations.rows.size, fits.settings.seed)
+        self.given_weights, self.column_names = layout.given_weights, layout.column_names
+        self.fits, self.default, self.varying = fits, Default(fits, is_resample), fits.varying
+        self.is_resample = is_resample
+        self._tabulated: dict[int, list[Model]] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_tabulated": {}}
+
+    @property
+    def joint(self) -> Joint:
+        """The fitted margins and copula."""
+        return self.fits.joint
+
+    @property
+    def tails(self) -> tuple[ColumnTail, ...]:
+        """What the data say of each column's tail."""
+        return self.fits.tails
+
+    @cached_property
+    def asymptotics(self) -> Asymptotics:
+        """From the data."""
+        return Estimated(self, self.fits)
+
+    @cached_property
+    def auto(self) -> WholeDistribution:
+        """The default estimate."""
+        return self.default.distribution
+
+    @property
+    def transform(self) -> Callable[[Array, Array], Array]:
+        """Stretch each row of the joint model so that the totals follow `auto`."""
+        return self.default.transform
+
+    @property
+    def credibility(self) -> float | None:
+        """How far the observed totals bear the joint model out."""
+        return None if self.default.blend is None else self.default.blend.credibility
+
+    def joint_weight(self, p: float) -> float:
+        """Zero where the total is fitted alone."""
+        return 0.0 if self.default.blend is None else float(self.default.blend.weight(-np.log(p)))
+
+    def doubtful_means(self, total_only: bool) -> list[Hashable]:
+        """The series whose mean has a fair chance of being infinite."""
+        return self.default.doubtful_means(total_only)
+
+    def observed_losses(self) -> tuple[Array, Array]:
+        """The kept rows."""
+        return self.fits.observations.losses, self.fits.observations.rows.counts
+
+    def with_weights(self, weights: Array) -> "Fitted":
+        """The same columns in other non-negative multiples; those of weight zero go."""
+        return Fitted(self.fits.with_weights(weights))
+
+    def resamples(self, count: int, total_only: bool) -> Iterator[Model]:
+        """Tabulated resamples, which are kept, where they will do; and otherwise whole refits."""
+        if not total_only:
+            return self._refitted(count, self.fits.settings)
+        if count not in self._tabulated:
+            self._tabulated[count] = [Resample(self, replicate) for replicate in self._replicates(count)]
+        return iter(self._tabulated[count])
+
+    def _refitted(self, count: int, settings: Settings) -> Iterator["Fitted"]:
+        rng = np.random.default_rng([self.seed, 1])
+        for observations in half_samples(self.fits.observations, self.fits.order[0], count, rng):
+            fits = Fits(observations, settings)
+            with suppress(TooFewRowsError):  # the caller counts the resamples that it gets
+                fits.check()
+                yield Fitted(fits, is_resample=True)
+
+    def _replicates(self, count: int) -> list[Replicate]:
+        fits, p = self.fits, np.exp(-DEPTHS)
+        if fits.settings.family == "auto" and fits.total.has_tail:
+            return replicates(self.default, count, np.random.default_rng([self.seed, 1]))
+        return [
+            Replicate(refit.auto.curve.isf(p), {i: refit.joint.margins[i].isf(p) for i in self.varying})
+            for refit in tracked(self._refitted(count, replace(fits.settings, copula=fits.copula)), "resampling")
+        ]
+
+    def headline(self) -> str:
+        """The columns, and the rows."""
+        observations = self.fits.observations
+        return f"{self._columns_words()}, fitted to {observations.rows.count:,} rows of {observations.layout.kind}"
+
+    def method_words(self, level: float) -> str:
+        """How the default estimate at `level` is made."""
+        return self.default.words(level)
+
+    def recipe(self) -> dict[str, object]:
+        """The options of `fit`."""
+        chosen, observations = self.fits.settings, self.fits.observations
+        return super().recipe() | {
+            "kind": observations.layout.kind,
+            "missing": observations.layout.missing,
+            "threshold": chosen.thresholds or chosen.total_threshold,
+            "family": chosen.family,
+            "copula": "auto" if chosen.copula is None else getattr(chosen.copula, "__name__", chosen.copula),
+            "limits": observations.layout.given_limits or None,
+            "complete rows": observations.rows.count,
+        }

@@ -1,0 +1,162 @@
+"""What every kind of model offers to the layers above."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Hashable, Iterator
+from functools import cached_property
+
+import numpy as np
+
+from pdtail._distributions.counts import Frequency
+from pdtail._distributions.curve import WholeDistribution, limited_mean
+from pdtail._engine.exact import Exact
+from pdtail._engine.importance import ImportanceSample
+from pdtail._engine.problem import Problem, row_total, unchanged
+from pdtail._errors import TailRiskError
+from pdtail._methods.limits.asymptotics import Asymptotics
+from pdtail._methods.limits.known import Known
+from pdtail._methods.risks import Risks
+from pdtail._numerics import Array
+from pdtail._words import listed
+
+
+class Model(Risks):
+    """By default a model is its joint distribution, and is answered exactly.
+
+    Attributes
+    ----------
+    orientation
+        Turns a column's loss back into the user's value.
+    unit
+        What one draw from the model is called.
+    frequency
+        The number of claims a period, if the model is of a period's total.
+    extra_scores
+        How many random numbers, beyond the copula's, `transform` needs.
+    is_resample
+        A resample gives no warnings, and one quick simulation is enough for it.
+    """
+
+    column_names: tuple[Hashable, ...] | None = None
+    unit = "row"
+    frequency: Frequency | None = None
+    extra_scores = 0
+    is_resample = False
+    quadrature_tolerance = 1e-9
+
+    def __init__(
+        self, labels: tuple[Hashable, ...], weights: Array, orientation: Array, rows: float, seed: int
+    ) -> None:
+        super().__init__(labels, weights, rows)
+        self.orientation, self.seed, self.given_weights = orientation, seed, weights * orientation
+
+    @abstractmethod
+    def resamples(self, count: int, total_only: bool) -> Iterator["Model"]:
+        """Copies that differ as the data might have. With `total_only`, only `auto` and the margins will be used."""
+
+    @abstractmethod
+    def headline(self) -> str:
+        """What the model is of, in a line."""
+
+    def method_words(self, level: float) -> str:
+        """How the default estimate at `level` is made."""
+        way = "quadrature" if self.has_fixed_weights and len(self.labels) <= 2 else "rare-event simulation"
+        return f"Method 'auto' is 'exact': the model's own value, by {way}. It needs no limit theorem."
+
+    def recipe(self) -> dict[str, object]:
+        """The options that make the same model again."""
+        return {"columns": list(self.labels), "weights": self.given_weights.tolist(), "rng": self.seed}
+
+    def family(self, i: int) -> str:
+        """A name for the distribution of column `i`."""
+        return self.adjective
+
+    @property
+    def claims(self) -> "Model":
+        """The model of one row of the source: itself, unless it adds rows up."""
+        return self
+
+    @cached_property
+    def asymptotics(self) -> Asymptotics:
+        """From the margins' formulas and the copula."""
+        return Known(self)
+
+    def doubtful_means(self, total_only: bool) -> list[Hashable]:
+        """The series whose mean has a fair chance of being infinite."""
+        return []
+
+    @cached_property
+    def exact(self) -> Exact:
+        """The joint model's own distribution of the total."""
+        varying = self.varying if len(self.varying) else np.arange(1)
+        offset = (
+            self.offset
+            if len(self.varying)
+            else self.offset - self.weights[0] * self.joint.margins[0].at_score(np.zeros(1))[0]
+        )
+        return self._exact(Problem(self.joint.subset(varying)), offset)
+
+    def _exact(self, problem: Problem, offset: float) -> Exact:
+        xi = float(np.nanmax([0.0, *(tail.xi for tail in self.tails)]))
+        return Exact(problem, offset, bool(self.infinite_mean), self.quadrature_tolerance, xi)
+
+    @property
+    def joint_total(self) -> WholeDistribution:
+        """`exact`, or for a resample a quick simulation."""
+        return self.solve(Problem(self.joint)) if self.is_resample else self.exact
+
+    @cached_property
+    def auto(self) -> WholeDistribution:
+        """The most accurate distribution of the total."""
+        return self.joint_total
+
+    def joint_weight(self, p: float) -> float:
+        """The weight that `auto` gives the joint model at tail probability `p`; the observed totals have the rest."""
+        return 1.0
+
+    def observed_losses(self) -> tuple[Array, Array] | None:
+        """Rows of weighted losses that come from data, and their counts; None if there are none."""
+        return None
+
+    def solve(self, problem: Problem) -> WholeDistribution:
+        """The distribution of a problem's outcome."""
+        return (
+            ImportanceSample.of(problem, 2**13).curve
+            if self.is_resample
+            else Exact(problem, 0.0, False, self.quadrature_tolerance)
+        )
+
+    @property
+    def transform(self) -> Callable[[Array, Array], Array]:
+        """What turns the joint model's rows into rows whose total follows `auto`."""
+        return unchanged
+
+    def problem(
+        self, outcome: Callable[[Array, Array], Array] = row_total, extra: int = 0, slopes: Array | None = None
+    ) -> Problem:
+        """An outcome of this model's rows; the last `extra` of the extra scores are the outcome's own."""
+        return Problem(self.joint, outcome, self.extra_scores + extra, slopes, self.transform)
+
+    def with_weights(self, weights: Array) -> "Model":
+        """The same columns in other non-negative multiples; those of weight zero go."""
+        raise TailRiskError(f"A {self.adjective} model's weights cannot be changed. Use the model it was made from.")
+
+    def sample(self, n: int, seed: int, adjusted: bool) -> Array:
+        """Random rows of the user's values; `adjusted` ones have totals that follow `auto`."""
+        losses = self.joint.sample(n, np.random.default_rng(seed))
+        return (self.transform(losses, np.empty((n, 0))) if adjusted else losses) / (self.weights * self.orientation)
+
+    def column_tail_means(self, p: float) -> Array:
+        """Each weighted column's own expected shortfall."""
+        return self.weights * [margin.tail_mean(np.array([p]))[0] for margin in self.joint.margins]
+
+    def column_layers(self, low: float, high: float) -> list[float]:
+        """The mean of the part of each weighted column that lies between `low` and `high`."""
+        margins = zip(self.weights, self.joint.margins, strict=True)
+        return [w * limited_mean(margin, low / w, high / w) for w, margin in margins]
+
+    def total_layer(self, low: float, high: float) -> float:
+        """The mean of the part of the total that lies between `low` and `high`."""
+        return np.inf if np.isinf(high) and self.infinite_mean else self.auto.layer(low, high)
+
+    def _columns_words(self) -> str:
+        return f"{'sum' if len(self.labels) > 1 else 'loss'} of {listed(self.labels, 6)}"

@@ -1,0 +1,1 @@
+"""Values with their weight, information, censoring, truncation and time; their summary; their resampling."""

@@ -1,0 +1,65 @@
+"""The one route from the data to everything that is estimated."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from pdtail._frames.layout import Layout
+from pdtail._numerics import Array
+from pdtail._observations.rows import Rows
+from pdtail._observations.sample import Sample
+from pdtail._observations.summary import Summary
+from pdtail._observations.timeline import Timeline
+from pdtail._observations.validation import check_columns, check_rows
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """A sample per column and of the total, rows for everything joint, and their times.
+
+    `index` is the frame's own, where its rows can be paired with another table's.
+    """
+
+    layout: Layout
+    columns: tuple[Sample, ...]
+    total: Sample
+    rows: Rows
+    timeline: Timeline
+    index: pd.Index | None
+
+    @classmethod
+    def of(cls, summary: Summary, layout: Layout, index: pd.Index | None) -> "Observations":
+        """Raise or warn about what the summary shows, and unpack it."""
+        check_rows(summary, layout)
+        *columns, total = (Sample.from_sketches(*pair) for pair in summary.sketches)
+        check_columns(columns, summary, layout)
+        return cls(layout, tuple(columns), total, summary.rows.unpacked(), summary.timeline, index)
+
+    @property
+    def losses(self) -> Array:
+        """The rows, each column in the multiple in which it enters the total."""
+        return self.rows.values * self.layout.weights
+
+    def with_weights(self, weights: Array) -> "Observations":
+        """The same columns in other non-negative multiples; those of weight zero go."""
+        kept, layout, rows = np.flatnonzero(weights), self.layout, self.rows.with_weights(weights)
+        labels = tuple(layout.labels[i] for i in kept)
+        return replace(
+            self,
+            layout=replace(layout, labels=labels, signs=layout.signs[kept], weights=weights[kept]),
+            columns=tuple(self.columns[i] for i in kept),
+            total=rows.sample(rows.total, rows.total_censored, exact=rows.is_whole),
+            rows=rows,
+        )
+
+    def with_losses(self, losses: Array) -> "Observations":
+        """The same rows with other losses, each of weight one."""
+        layout = replace(self.layout, weights=np.ones(losses.shape[1]))
+        return replace(self, layout=layout).with_rows(replace(self.rows, values=losses, total=losses.sum(axis=1)))
+
+    def with_rows(self, rows: Rows) -> "Observations":
+        """What `rows` alone show."""
+        columns = tuple(rows.sample(v, c, exact=False) for v, c in zip(rows.values.T, rows.censored.T, strict=True))
+        total = rows.sample(rows.total, rows.total_censored, exact=False)
+        return replace(self, columns=columns, total=total, rows=rows, index=None)

@@ -1,0 +1,106 @@
+"""Plots of the measures."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from pdtail._errors import ExtrapolationWarning, collect, warn
+from pdtail._front.analysis import Analysis
+from pdtail._margins.diagnostics import tail_points
+from pdtail._plotting.style import BLUE, DARK, GREY, ORANGE, categories, finish
+from pdtail._words import number
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_BARS = 15
+
+
+def tail(ax: Axes, model: Analysis, confidence: float | None) -> Axes:
+    """The probability of exceeding each amount."""
+    inner = model._model
+    p = np.geomspace(0.2, min(0.2 / inner.rows, 1e-3) if np.isfinite(inner.rows) else 1e-6, 60)
+    x = inner.auto.curve.isf(p)
+    if confidence is not None and np.isfinite(inner.rows):
+        with collect():
+            low, high = model.interval("var", 1 - p, confidence=confidence) if inner.has_fixed_weights else (x, x)
+        ax.fill_betweenx(
+            p,
+            np.maximum(low, x[0] / 2 if x[0] > 0 else -np.inf),
+            high,
+            color=BLUE,
+            alpha=0.16,
+            linewidth=0,
+            label=f"{confidence:.0%} interval",
+        )
+    if inner.fits is not None:
+        ax.plot(*tail_points(inner.fits.total.sample, 0.2), ".", color=DARK, markersize=4, label="observed")
+    ax.plot(x, p, color=BLUE, label="model")
+    ax.set(yscale="log", xscale="log" if x[-1] > 8 * x[0] > 0 else "linear")
+    return finish(ax, "Tail of the total", "total loss", "probability of exceeding", amounts="x")
+
+
+def compare(ax: Axes, table: pd.DataFrame, level: float) -> Axes:
+    """A table from `compare`, coloured by verdict."""
+    values = table.iloc[:, 0].to_numpy()
+    for verdict, colour, label in (
+        ("hold", BLUE, "assumptions hold"),
+        ("undecided", GREY, "undecided"),
+        ("fail", ORANGE, "assumptions fail"),
+    ):
+        if len(rows := np.flatnonzero((table["assumptions"] == verdict).to_numpy() & np.isfinite(values))):
+            ax.bar_label(
+                ax.barh(rows, values[rows], 0.65, color=colour, label=label),
+                list(map(number, values[rows])),
+                padding=3,
+                fontsize=8,
+            )
+    ax.axvline(values[0], color=DARK, linewidth=0.8, linestyle=":")
+    ax.margins(x=0.7)
+    categories(ax, table.index)
+    return finish(ax, f"VaR at {level:.10g} by method", "VaR", "", amounts="x", legend="lower right")
+
+
+def ruin(ax: Axes, model: Analysis, capital: Any, horizon: Any, terms: dict[str, Any]) -> Axes:
+    """The ruin probability by capital, a line per horizon."""
+    horizons = list(horizon) if np.ndim(horizon) else [horizon]
+    if capital is None:
+        simulated = terms["periods"] == "columns" or np.ndim(terms["rates"]) == 2
+        with collect() as notes:
+            table = model.ruin(
+                np.linspace(0, model.capital(1e-3, max(horizons), **terms) or 1.0, 8 if simulated else 80),
+                horizons,
+                **terms,
+            )
+        for note in notes:
+            if not isinstance(note, ExtrapolationWarning):  # how far the curve runs was not the user's choice
+                warn(note)
+    else:
+        table = model.ruin(np.atleast_1d(capital), horizons, **terms)
+    for periods, probabilities in table.items():
+        ax.plot(
+            table.index, probabilities.where(probabilities > 0), label=f"within {periods} period{'s' * (periods != 1)}"
+        )
+    ax.axhline(0.005, color=DARK, linestyle=":", label="0.5%")
+    ax.set_yscale("log")
+    return finish(ax, "Probability of ruin", "initial capital", "probability", amounts="x")
+
+
+def allocation(ax: Axes, table: pd.DataFrame, level: float, measure: str) -> Axes:
+    """A table from `allocation_table`; of many columns, the largest and the sum of the rest."""
+    table = table.iloc[:-1].sort_values("contribution", ascending=False)
+    if len(table) > _MOST_BARS:
+        table = pd.concat(
+            [
+                table.iloc[: _MOST_BARS - 1],
+                table.iloc[_MOST_BARS - 1 :].sum().to_frame(f"{len(table) - _MOST_BARS + 1} others").T,
+            ]
+        )
+    rows, name = np.arange(len(table)), {"es": "expected shortfall", "var": "VaR"}[measure]
+    ax.barh(rows - 0.19, table["contribution"], 0.38, color=BLUE, label="contribution")
+    ax.barh(rows + 0.19, table["stand_alone"], 0.38, color=GREY, label="stand-alone")
+    categories(ax, table.index)
+    return finish(ax, f"Allocation of {name} at {level:.10g}", name, "", amounts="x")

@@ -1,0 +1,79 @@
+"""Plots of the dependence between columns."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pdtail import _arguments as arguments
+from pdtail._dependence.spectral import default_count, empirical_angles
+from pdtail._errors import TailRiskError, collect
+from pdtail._front.analysis import Analysis
+from pdtail._plotting.style import BLUE, DARK, GREY, ORANGE, band, finish, short
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def _pair(model: Analysis, pair: Sequence[Hashable] | None) -> list[int]:
+    """The places of the user's two columns, or of the two with the largest VaR."""
+    inner = model._model
+    if len(inner.varying) < 2 or pair is not None and (isinstance(pair, str) or len(set(pair)) != 2):
+        raise TailRiskError("This plot needs two different columns that vary. Name them with pair=(first, second).")
+    if pair is None:
+        return sorted(inner.varying[np.argsort(-inner.column_isf(np.array([0.005]))[inner.varying, 0])[:2]])
+    arguments.known(pair, inner.labels, "pair")
+    return [inner.labels.index(label) for label in pair]
+
+
+def chi(ax: Axes, model: Analysis, pair: Sequence[Hashable] | None) -> Axes:
+    """Chi and chibar by level."""
+    fits, (i, j) = model._model.fits_for("This plot"), _pair(model, pair)
+    levels = 1 - np.geomspace(0.3, float(np.clip(15 / model._model.rows, 0.001, 0.2)), 30)
+    values = np.array([fits.ranked.coefficients(i, j, level) for level in levels]).T
+    band(ax, levels, values[0], values[1], values[2], "chi (0 in the limit if extremes come singly)")
+    band(ax, levels, values[3], values[4], values[5], "chibar (1 in the limit if they come together)", ORANGE)
+    ax.axhline(0, color=GREY, linewidth=0.8)
+    ax.set_ylim(max(min(np.nanmin(values[:6], initial=0), 0) - 0.05, -1.05), 1.25)
+    return finish(
+        ax,
+        f"Dependence of {short(fits.labels[i])} and {short(fits.labels[j])}",
+        "level",
+        "coefficient, with 95% interval",
+    )
+
+
+def spectral_measure(ax: Axes, model: Analysis, pair: Sequence[Hashable] | None) -> Axes:
+    """How the largest rows of two columns are split between them."""
+    fits, (i, j) = model._model.fits_for("This plot"), _pair(model, pair)
+    losses = np.maximum(fits.observations.losses[:, [i, j]], 0)
+    angles, mass = empirical_angles(losses, fits.observations.rows.counts, default_count(model._model.rows))
+    ax.hist(angles[:, 0], np.linspace(0, 1, 16).tolist(), weights=mass, color=BLUE, edgecolor="white")
+    first, second = short(fits.labels[i]), short(fits.labels[j])
+    return finish(
+        ax, f"Spectral measure of {first} and {second}", f"share of {first} in the {len(mass)} largest rows", "weight"
+    )
+
+
+def q(ax: Axes, model: Analysis) -> Axes:
+    """Q by level, and its limit."""
+    rows = model._model.rows
+    p = np.geomspace(
+        0.1, float(np.clip(0.2 / rows, 1e-6, 0.01)), 25 if np.isfinite(rows) and model._model.has_fixed_weights else 6
+    )
+    with collect():
+        values, limit = model.q(1 - p).to_numpy(), model.q()
+        ends = model.interval("q", 1 - p) if np.isfinite(rows) and model._model.has_fixed_weights else (values, values)
+    band(ax, 1 / p, values, np.asarray(ends[0]), np.asarray(ends[1]), "Q at this level")
+    if np.isfinite(limit):
+        ax.axhline(limit, color=DARK, linestyle="--", label=f"limit, {limit:.3g}")
+    ax.set(xscale="log", yscale="log" if values.max() > 20 * values.min() > 0 else "linear")
+    return finish(
+        ax,
+        "Q: the total's tail over the sum of the columns' tails",
+        "level, as one row in",
+        "Q" if np.isfinite(limit) else "Q (its limit is infinite)",
+        amounts="x",
+    )
