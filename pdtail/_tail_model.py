@@ -1,18 +1,34 @@
 """TailModel, and the typed functions that make and use one."""
 
 import os
-from collections.abc import Hashable, Mapping
 from pathlib import Path
-from typing import Any, Self, Unpack, overload
+from typing import Self, Unpack, overload
 
 import pandas as pd
 
+from pdtail._arguments.types import (
+    CopulaName,
+    FamilyName,
+    Kind,
+    Labels,
+    Limits,
+    Margins,
+    MethodName,
+    Missing,
+    PerColumn,
+    Seed,
+    Several,
+    StatsmodelsCopula,
+    Threshold,
+)
 from pdtail._front.analysis import Analysis
-from pdtail._front.core import Several
-from pdtail._front.fitting import FitOptions, fitted_frame
+from pdtail._front.calls import checked, with_fit_options
+from pdtail._front.fitting import fitted_frame
+from pdtail._front.options import FitOptions
 from pdtail._models.stated import Stated
 from pdtail._plotting.plots import Plots
 from pdtail._report.page import write_report
+from pdtail.copulas import Copula
 
 
 class TailModel(Analysis):
@@ -23,14 +39,20 @@ class TailModel(Analysis):
     """
 
     @classmethod
+    @checked
     def from_distributions(
-        cls, distributions: Mapping[Any, Any], copula: Any = None, weights: Any = None, *, rng: Any = 0
+        cls,
+        distributions: Margins,
+        copula: Copula | StatsmodelsCopula | None = None,
+        weights: PerColumn | None = None,
+        *,
+        rng: Seed = 0,
     ) -> Self:
         """State a model instead of fitting one. Its method "auto" is "exact".
 
         Parameters
         ----------
-        distributions : mapping
+        distributions : mapping or list
             From each column's label to a continuous scipy.stats distribution, frozen or new-style.
         copula : pdtail.copulas.Copula, optional
             Or statsmodels' copula of the same family. The default is independence.
@@ -42,6 +64,24 @@ class TailModel(Analysis):
         Returns
         -------
         TailModel
+
+        Notes
+        -----
+        The total is ``S = sum w_i X_i``. The margins ``F_i`` and the copula C give the joint distribution [1]_,
+        ``P(X_1 <= x_1, ..., X_d <= x_d) = C(F_1(x_1), ..., F_d(x_d))``.
+
+        References
+        ----------
+        .. [1] Nelsen, R. B. (2006). "An Introduction to Copulas", second edition. Springer.
+
+        Examples
+        --------
+        >>> import pdtail
+        >>> from scipy import stats
+        >>> lines = {"fire": stats.lognorm(1), "flood": stats.lognorm(1)}
+        >>> model = pdtail.TailModel.from_distributions(lines, pdtail.copulas.Gaussian(0.5))
+        >>> round(model.var(0.995), 2)
+        21.74
         """
         return cls._of(Stated.of(distributions, copula, weights, rng))
 
@@ -50,6 +90,7 @@ class TailModel(Analysis):
         """The plots, as in ``model.plot.tail()``. They need the ``plot`` extra."""
         return Plots(lambda options: self, takes_options=False)
 
+    @checked
     def report(
         self,
         path: str | os.PathLike[str],
@@ -78,27 +119,29 @@ class TailModel(Analysis):
         return write_report(self, Path(path), levels, level, title)
 
 
+@checked
 def fit(
     data: pd.DataFrame | pd.Series,
     *,
-    columns: Any = None,
-    weights: Any = None,
-    kind: str = "losses",
-    missing: str = "drop",
-    threshold: float | Mapping[Hashable, float] | None = None,
-    family: str = "auto",
-    copula: Any = "auto",
-    limits: Any = None,
-    rng: Any = 0,
+    columns: Labels | None = None,
+    weights: PerColumn | None = None,
+    kind: Kind = "losses",
+    missing: Missing = "drop",
+    threshold: Threshold | None = None,
+    family: FamilyName = "auto",
+    copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
+    limits: Limits | None = None,
+    rng: Seed = 0,
 ) -> TailModel:
-    """Fit the tail of the row total. The same as ``data.tail_risk.fit(...)``.
+    """Fit the tail of the row total.
 
     Parameters
     ----------
     data : DataFrame or Series
         A row per joint observation and a column per line or asset. It is not changed.
     columns : label or list of labels, optional
-        The loss columns. By default, all that hold numbers, less any total, counter, id or year, each with a warning.
+        The loss columns. By default, all that hold numbers, less any total, counter, id or year, each with a
+        warning.
     weights : mapping, list or float, optional
         The multiple of every loss column in the total, of either sign. A column of weight zero is left out.
     kind : {"losses", "returns"}
@@ -106,7 +149,8 @@ def fit(
     missing : {"drop", "zero", "raise"}
         "drop" leaves an incomplete row out of the total, with a warning, and keeps its values in their margins.
     threshold : float or mapping, optional
-        The loss above which a tail is fitted: an amount for the total, or a mapping by column. By default it is chosen.
+        The loss above which a tail is fitted: an amount for the total, or a mapping by column. By default it is
+        chosen.
     family : {"auto", "gpd", "lognormal", "weibull", "gaussian"}
         The tail family. "auto" averages over them, and over thresholds.
     copula : str or pdtail.copulas.Copula, default "auto"
@@ -120,29 +164,55 @@ def fit(
     Returns
     -------
     TailModel
+
+    Notes
+    -----
+    The total is ``S = sum w_i X_i``. Above a threshold u, the tail of the total and of each column is
+    ``P(X > u + y) = P(X > u) G(y)``, where G is of the `family`. For "gpd" [1]_,
+    ``G(y) = (1 + xi * y / scale) ** (-1 / xi)``. Below u the data are used as they are, and a copula joins the
+    columns [2]_.
+
+    References
+    ----------
+    .. [1] Pickands, J. (1975). "Statistical inference using extreme order statistics". Annals of Statistics 3.
+    .. [2] McNeil, A. J., Frey, R. and Embrechts, P. (2015). "Quantitative Risk Management: Concepts, Techniques
+           and Tools", revised edition. Princeton University Press.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> import pdtail
+    >>> claims = pd.DataFrame({"fire": np.arange(1.0, 1001), "flood": np.arange(1.0, 1001) / 2})
+    >>> model = pdtail.fit(claims, weights={"fire": 1, "flood": 2})  # or claims.tail_risk.fit(...)
+    >>> model.var(0.99, method="empirical")
+    1980.0
     """
-    options = {"columns": columns, "weights": weights, "kind": kind, "missing": missing, "threshold": threshold}
-    return TailModel._of(
-        *fitted_frame(data, options | {"family": family, "copula": copula, "limits": limits, "rng": rng})
-    )
+    options = dict(locals())  # so that the signature above is the only list of the options
+    return TailModel._of(*fitted_frame(options.pop("data"), options))
 
 
 @overload
 def var(
-    data: pd.DataFrame | pd.Series, level: float = ..., *, method: str = ..., **options: Unpack[FitOptions]
+    data: pd.DataFrame | pd.Series, level: float = ..., *, method: MethodName = ..., **options: Unpack[FitOptions]
 ) -> float: ...
 @overload
 def var(
-    data: pd.DataFrame | pd.Series, level: Several, *, method: str = ..., **options: Unpack[FitOptions]
+    data: pd.DataFrame | pd.Series, level: Several, *, method: MethodName = ..., **options: Unpack[FitOptions]
 ) -> pd.Series: ...
+@with_fit_options
 def var(
-    data: pd.DataFrame | pd.Series, level: Any = 0.995, *, method: str = "auto", **options: Unpack[FitOptions]
+    data: pd.DataFrame | pd.Series,
+    level: float | Several = 0.995,
+    *,
+    method: MethodName = "auto",
+    **options: Unpack[FitOptions],
 ) -> float | pd.Series:
     """Value at risk of the row total.
 
     Parameters
     ----------
-    data, **options
+    data
         As for `fit`.
     level, method
         As for `TailModel.var`.
@@ -150,26 +220,49 @@ def var(
     Returns
     -------
     float or Series
+
+    Notes
+    -----
+    ``VaR(level) = inf {x : P(S <= x) >= level}``, where S is the weighted total of a row [1]_.
+
+    References
+    ----------
+    .. [1] McNeil, A. J., Frey, R. and Embrechts, P. (2015). "Quantitative Risk Management: Concepts, Techniques
+           and Tools", revised edition. Princeton University Press.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> import pdtail
+    >>> losses = pd.Series(np.arange(1.0, 1001))
+    >>> pdtail.var(losses, 0.99, method="empirical")
+    990.0
     """
     return fit(data, **options).var(level, method=method)
 
 
 @overload
 def es(
-    data: pd.DataFrame | pd.Series, level: float = ..., *, method: str = ..., **options: Unpack[FitOptions]
+    data: pd.DataFrame | pd.Series, level: float = ..., *, method: MethodName = ..., **options: Unpack[FitOptions]
 ) -> float: ...
 @overload
 def es(
-    data: pd.DataFrame | pd.Series, level: Several, *, method: str = ..., **options: Unpack[FitOptions]
+    data: pd.DataFrame | pd.Series, level: Several, *, method: MethodName = ..., **options: Unpack[FitOptions]
 ) -> pd.Series: ...
+@with_fit_options
 def es(
-    data: pd.DataFrame | pd.Series, level: Any = 0.995, *, method: str = "auto", **options: Unpack[FitOptions]
+    data: pd.DataFrame | pd.Series,
+    level: float | Several = 0.995,
+    *,
+    method: MethodName = "auto",
+    **options: Unpack[FitOptions],
 ) -> float | pd.Series:
     """Expected shortfall of the row total.
 
     Parameters
     ----------
-    data, **options
+    data
         As for `fit`.
     level, method
         As for `TailModel.es`.
@@ -177,5 +270,24 @@ def es(
     Returns
     -------
     float or Series
+
+    Notes
+    -----
+    ``ES(level) = integral of VaR(u) du from level to 1, over (1 - level)`` [1]_. If the total S has no atom at
+    its VaR, that is ``E[S | S > VaR(level)]``.
+
+    References
+    ----------
+    .. [1] Acerbi, C. and Tasche, D. (2002). "On the coherence of expected shortfall". Journal of Banking and
+           Finance 26.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> import pdtail
+    >>> losses = pd.Series(np.arange(1.0, 1001))
+    >>> round(pdtail.es(losses, 0.99, method="empirical"), 1)  # the mean of the ten largest
+    995.5
     """
     return fit(data, **options).es(level, method=method)

@@ -1,6 +1,6 @@
 """The pandas accessor."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any, Unpack
 
 import pandas as pd
@@ -8,8 +8,11 @@ import pandas as pd
 from pdtail._accessor.backtest import backtest
 from pdtail._accessor.pieces import Pieces, by_keys, by_window
 from pdtail._accessor.shortcuts import Shortcuts
+from pdtail._arguments.types import GroupKey, MethodName, Span
 from pdtail._frames.layout import as_frame
-from pdtail._front.fitting import FitOptions, fitted_frame
+from pdtail._front.calls import with_fit_options
+from pdtail._front.fitting import fitted_frame
+from pdtail._front.options import FitOptions
 from pdtail._tail_model import TailModel
 
 
@@ -24,7 +27,8 @@ class TailRiskAccessor(Shortcuts):
     def _fit(self, options: Mapping[str, Any]) -> TailModel:
         return TailModel._of(*fitted_frame(self._data, options))
 
-    def by(self, keys: Any, **options: Unpack[FitOptions]) -> Pieces:
+    @with_fit_options
+    def by(self, keys: GroupKey | list[Any], **options: Unpack[FitOptions]) -> Pieces:
         """Fit each group of rows apart.
 
         Parameters
@@ -40,8 +44,9 @@ class TailRiskAccessor(Shortcuts):
         """
         return by_keys(as_frame(self._data), keys, options)
 
+    @with_fit_options
     def rolling(
-        self, window: int | str, *, step: int | str | None = None, on: Any = None, **options: Unpack[FitOptions]
+        self, window: Span, *, step: Span | None = None, on: Hashable | None = None, **options: Unpack[FitOptions]
     ) -> Pieces:
         """Fit each window of rows apart, in date order if the frame has dates.
 
@@ -63,14 +68,15 @@ class TailRiskAccessor(Shortcuts):
         """
         return by_window(as_frame(self._data), window, step, on, options)
 
+    @with_fit_options
     def backtest(
         self,
         level: float = 0.99,
         *,
         window: int | None = None,
         step: int | None = None,
-        method: str = "auto",
-        on: Any = None,
+        method: MethodName = "auto",
+        on: Hashable | None = None,
         **options: Unpack[FitOptions],
     ) -> pd.DataFrame:
         """Test VaR out of sample, beside the empirical quantile and a normal distribution.
@@ -96,5 +102,27 @@ class TailRiskAccessor(Shortcuts):
             A row per method: the number of `forecasts`, the `exceedances` and how many were `expected`; `kupiec_p`
             for their number, `christoffersen_p` for their independence and `conditional_coverage_p` for both; the
             Basel `traffic_light`; and the mean `quantile_score`, where lower is better.
+
+        Notes
+        -----
+        With x exceedances in n forecasts and ``L(p) = p**x * (1 - p)**(n - x)``, Kupiec's statistic is
+        ``2 log(L(x / n) / L(1 - level))`` [1]_. Christoffersen's compares a Markov chain of exceedances with
+        independent ones [2]_. Each is referred to a chi-squared distribution of one degree of freedom.
+
+        References
+        ----------
+        .. [1] Kupiec, P. H. (1995). "Techniques for verifying the accuracy of risk measurement models". Journal of
+               Derivatives 3.
+        .. [2] Christoffersen, P. F. (1998). "Evaluating interval forecasts". International Economic Review 39.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import pandas as pd
+        >>> import pdtail
+        >>> losses = pd.Series(np.random.default_rng(0).exponential(size=1000))
+        >>> table = losses.tail_risk.backtest(0.95, window=500, step=250, method="empirical")
+        >>> table["expected"].round().to_dict()
+        {'empirical': 25.0, 'normal': 25.0}
         """
         return backtest(as_frame(self._data), level, window, step, method, on, options)

@@ -1,8 +1,8 @@
 """Out-of-sample VaR forecasts over a frame."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from statistics import NormalDist
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from pdtail import _arguments as arguments
 from pdtail._accessor.pieces import settled
 from pdtail._accessor.windows import in_time_order
 from pdtail._arguments import FEWEST_ROWS
+from pdtail._arguments.types import MethodName
 from pdtail._errors import DataWarning, TooFewRowsError, collect, warn
 from pdtail._front.fitting import fitted_frame
 from pdtail._inference.coverage import assess
@@ -22,7 +23,13 @@ _USUAL_REFITS = 50
 
 
 def backtest(
-    frame: pd.DataFrame, level: Any, window: Any, step: Any, method: str, on: Any, options: Mapping[str, Any]
+    frame: pd.DataFrame,
+    level: float,
+    window: int | None,
+    step: int | None,
+    method: MethodName,
+    on: Hashable | None,
+    options: Mapping[str, Any],
 ) -> pd.DataFrame:
     """Each forecast uses only the `window` complete rows before it, and stands until the next refit."""
     level, frame = arguments.level(level), in_time_order(frame, on)[0]
@@ -38,7 +45,8 @@ def backtest(
     step = arguments.count(-(-(len(totals) - window) // _USUAL_REFITS) if step is None else step, "step", 1, 10**12)
     starts = range(window, len(totals), step)
     arguments.count(len(starts), "The number of refits", 1, arguments.MOST_PIECES)
-    forecasts = {name: np.empty(len(totals)) for name in (method, "empirical", "normal")}
+    names: tuple[MethodName | Literal["normal"], ...] = (method, "empirical", "normal")
+    forecasts = {name: np.empty(len(totals)) for name in names}
     with collect() as notes:
         for start in tracked(starts, "refits"):
             model, past = (

@@ -9,11 +9,13 @@ import pandas as pd
 
 from pdtail import _arguments as arguments
 from pdtail._accessor.windows import in_time_order, windows
+from pdtail._arguments.types import AmountMeasure, GroupKey, IndexMethod, MethodName, Numbers, Several, Span
 from pdtail._errors import DataWarning, TailRiskError, TailRiskWarning, TooFewRowsError, collect, warn
 from pdtail._frames.layout import Layout
 from pdtail._frames.screening import Profile
-from pdtail._front.core import Several
-from pdtail._front.fitting import FitOptions, completed, fitted_frame, layout_of
+from pdtail._front.calls import with_fit_options
+from pdtail._front.fitting import completed, fitted_frame, layout_of
+from pdtail._front.options import FitOptions
 from pdtail._margins.index import estimate_index
 from pdtail._progress import tracked
 from pdtail._tail_model import TailModel
@@ -97,9 +99,9 @@ class Pieces:
 
     def _measures(
         self,
-        names: list[str],
-        levels: Any,
-        method: str,
+        names: list[AmountMeasure],
+        levels: Numbers,
+        method: MethodName,
         index: bool,
         confidence: float | None,
         options: Mapping[str, Any],
@@ -119,8 +121,9 @@ class Pieces:
 
         return self._each(work, pd.DataFrame({"level": levels, **dict.fromkeys(fields, np.nan)}), options)
 
+    @with_fit_options
     def var(
-        self, level: float | Several = 0.995, *, method: str = "auto", **options: Unpack[FitOptions]
+        self, level: float | Several = 0.995, *, method: MethodName = "auto", **options: Unpack[FitOptions]
     ) -> pd.DataFrame:
         """Value at risk of each piece.
 
@@ -138,8 +141,9 @@ class Pieces:
         """
         return self._measures(["var"], level, method, False, None, options)
 
+    @with_fit_options
     def es(
-        self, level: float | Several = 0.995, *, method: str = "auto", **options: Unpack[FitOptions]
+        self, level: float | Several = 0.995, *, method: MethodName = "auto", **options: Unpack[FitOptions]
     ) -> pd.DataFrame:
         """Expected shortfall of each piece.
 
@@ -155,11 +159,12 @@ class Pieces:
         """
         return self._measures(["es"], level, method, False, None, options)
 
+    @with_fit_options
     def summary(
         self,
         levels: float | Several = 0.995,
         *,
-        method: str = "auto",
+        method: MethodName = "auto",
         confidence: float | None = None,
         **options: Unpack[FitOptions],
     ) -> pd.DataFrame:
@@ -179,7 +184,10 @@ class Pieces:
         """
         return self._measures(["var", "es"], levels, method, True, confidence, options)
 
-    def tail_index(self, method: str = "auto", k: int | None = None, **options: Unpack[FitOptions]) -> pd.DataFrame:
+    @with_fit_options
+    def tail_index(
+        self, method: IndexMethod = "auto", k: int | None = None, **options: Unpack[FitOptions]
+    ) -> pd.DataFrame:
         """The tail index of every loss column in each piece.
 
         Parameters
@@ -209,9 +217,8 @@ def _total_index(model: TailModel) -> list[float]:
     return [xi, np.inf if xi <= 0 else 1 / xi]
 
 
-def by_keys(frame: pd.DataFrame, keys: Any, options: Mapping[str, Any]) -> Pieces:
+def by_keys(frame: pd.DataFrame, keys: GroupKey | list[Any], options: Mapping[str, Any]) -> Pieces:
     """The groups of a frame."""
-    completed(options)
     given = keys if isinstance(keys, list) else [keys]
     labels = [key for key in given if isinstance(key, str | int | tuple)]
     arguments.known(labels, [*frame.columns, *(name for name in frame.index.names if name is not None)], "keys")
@@ -236,9 +243,10 @@ def by_keys(frame: pd.DataFrame, keys: Any, options: Mapping[str, Any]) -> Piece
     )
 
 
-def by_window(frame: pd.DataFrame, window: Any, step: Any, on: Any, options: Mapping[str, Any]) -> Pieces:
+def by_window(
+    frame: pd.DataFrame, window: Span, step: Span | None, on: Hashable | None, options: Mapping[str, Any]
+) -> Pieces:
     """The rolling windows of a frame."""
-    completed(options)
     ordered, times = in_time_order(frame, on)
     ends, rows = windows(ordered, times, window, step)
     return Pieces(ordered, pd.DataFrame({"end": ends}), list(rows), options, "window")

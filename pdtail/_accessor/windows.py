@@ -1,5 +1,6 @@
 """Rows in time order, and windows over them."""
 
+from collections.abc import Hashable
 from numbers import Integral
 from typing import Any
 
@@ -8,12 +9,13 @@ import pandas as pd
 
 from pdtail import _arguments as arguments
 from pdtail._arguments import FEWEST_ROWS
+from pdtail._arguments.types import Span
 from pdtail._errors import TailRiskError
 from pdtail._frames.cells import as_times
 from pdtail._numerics import Array
 
 
-def in_time_order(frame: pd.DataFrame, on: Any) -> tuple[pd.DataFrame, Array | None]:
+def in_time_order(frame: pd.DataFrame, on: Hashable | None) -> tuple[pd.DataFrame, Array | None]:
     """The frame sorted by its dates, and those dates; or as it is, if it has none."""
     if on is None:
         candidates = [("the index", frame.index), *frame.items()]
@@ -35,7 +37,7 @@ def in_time_order(frame: pd.DataFrame, on: Any) -> tuple[pd.DataFrame, Array | N
     return frame.iloc[order], times[order]
 
 
-def _span(value: Any, name: str, times: Array | None) -> pd.Timedelta:
+def _span(value: Span, name: str, times: Array | None) -> pd.Timedelta:
     if times is None:
         raise TailRiskError(
             f"{name}={value!r} is a span of time, but the frame has no dates. Give on=, or a number of rows."
@@ -49,7 +51,7 @@ def _span(value: Any, name: str, times: Array | None) -> pd.Timedelta:
     return span
 
 
-def windows(frame: pd.DataFrame, times: Array | None, window: Any, step: Any) -> tuple[Any, list[slice]]:
+def windows(frame: pd.DataFrame, times: Array | None, window: Span, step: Span | None) -> tuple[Any, list[slice]]:
     """The label at which each full window ends, and its rows. The last window ends at the last row."""
     size = len(frame)
     if isinstance(window, Integral):

@@ -4,7 +4,7 @@ import importlib
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Hashable
 from contextlib import ExitStack
 from itertools import product
 from typing import Any
@@ -17,7 +17,7 @@ from pdtail._files.reader import read
 from pdtail._tail_model import TailModel
 
 
-def _parts(given: list[str] | None, present: Collection[Any] = ()) -> list[str]:
+def _parts(given: list[str] | None, present: Collection[Hashable] = ()) -> list[str]:
     """The items of a flag that may be repeated; a comma splits an item unless it is part of a column's name."""
     return [
         part.strip()
@@ -26,7 +26,7 @@ def _parts(given: list[str] | None, present: Collection[Any] = ()) -> list[str]:
     ]
 
 
-def _value(text: str, flag: str, present: Collection[Any]) -> float | str:
+def _value(text: str, flag: str, present: Collection[Hashable]) -> float | str:
     if flag == "--limits" and text in present:
         return text
     try:
@@ -37,7 +37,7 @@ def _value(text: str, flag: str, present: Collection[Any]) -> float | str:
         ) from None
 
 
-def _by_column(given: list[str] | None, flag: str, present: Collection[Any]) -> Any:
+def _by_column(given: list[str] | None, flag: str, present: Collection[Hashable]) -> Any:
     """None, one value, a list of values, or a mapping from NAME=VALUE items."""
     items = [part.rpartition("=") for part in _parts(given, present)]
     values = [_value(text, flag, present) for _, _, text in items]
@@ -83,7 +83,7 @@ def load(args: Namespace, stack: ExitStack) -> Any:
     return read(sys.stdin.buffer if args.file == "-" else args.file, columns=needed, **options)
 
 
-def fit_options(args: Namespace, present: Collection[Any]) -> dict[str, Any]:
+def fit_options(args: Namespace, present: Collection[Hashable]) -> dict[str, Any]:
     """The options of `pdtail.fit`."""
     options = {name: getattr(args, name) for name in ("kind", "missing", "family", "copula", "rng")}
     options |= {

@@ -1,7 +1,6 @@
 """A table of results as text, CSV or JSON. Users' text stays text in each."""
 
 import json
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +13,7 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
-def _inert(cell: Any) -> Any:
+def _inert(cell: object) -> object:
     """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
     return (
         "'" + cell
@@ -23,7 +22,7 @@ def _inert(cell: Any) -> Any:
     )
 
 
-def _strict(cell: Any) -> Any:
+def _strict(cell: object) -> object:
     """JSON has no NaN and no infinity."""
     if pd.isna(cell):
         return None

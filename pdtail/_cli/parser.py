@@ -1,8 +1,9 @@
 """The commands and their flags."""
 
 import argparse
-from typing import Any, NoReturn
+from typing import NoReturn, get_args
 
+from pdtail._arguments.types import DecimalMark, Kind, Missing, Periods
 from pdtail._margins.families import FAMILIES
 from pdtail._methods.choices import METHODS
 from pdtail._ruin.questions import RUIN_METHODS
@@ -39,9 +40,9 @@ def _shared(parser: argparse.ArgumentParser) -> None:
     model.add_argument("--columns", action="append", metavar="A,B", help="the loss columns (default: found)")
     model.add_argument("--weights", action="append", metavar="A=1,B=0.5", help="by name, or as numbers in column order")
     model.add_argument(
-        "--kind", choices=["losses", "returns"], default="losses", help="whether positive values are losses or gains"
+        "--kind", choices=get_args(Kind), default="losses", help="whether positive values are losses or gains"
     )
-    model.add_argument("--missing", choices=["drop", "zero", "raise"], default="drop", help="what an empty cell means")
+    model.add_argument("--missing", choices=get_args(Missing), default="drop", help="what an empty cell means")
     model.add_argument(
         "--threshold", action="append", metavar="U|A=U", help="for the total, or by column (default: chosen)"
     )
@@ -58,7 +59,7 @@ def _shared(parser: argparse.ArgumentParser) -> None:
     files = parser.add_argument_group("reading (each is found from the file unless given)")
     files.add_argument("--sheet", help="of a workbook")
     files.add_argument("--separator", metavar="CHAR", help="between cells")
-    files.add_argument("--decimal", choices=[".", ","], metavar=".|,", help="the decimal mark")
+    files.add_argument("--decimal", choices=get_args(DecimalMark), metavar=".|,", help="the decimal mark")
     files.add_argument("--dayfirst", action="store_const", const=True, help="03/04/2020 is in April")
     files.add_argument(
         "--monthfirst", action="store_const", const=False, dest="dayfirst", help="03/04/2020 is in March"
@@ -84,7 +85,7 @@ def parser() -> argparse.ArgumentParser:
         "ruin": "the probability of ruin, or the capital for one",
         "report": "write a self-contained HTML report",
     }
-    parsers: dict[str, Any] = {
+    parsers = {
         name: commands.add_parser(name, help=text, description=text, allow_abbrev=False)
         for name, text in purposes.items()
     }
@@ -138,5 +139,5 @@ def parser() -> argparse.ArgumentParser:
     parsers["ruin"].add_argument(
         "--rates", "--rate", type=_numbers, default=[0.0], metavar="R", help="one rate, or one per period; 3%% is 0.03"
     )
-    parsers["ruin"].add_argument("--periods", choices=["rows", "columns"], default="rows", help="what a period is")
+    parsers["ruin"].add_argument("--periods", choices=get_args(Periods), default="rows", help="what a period is")
     return top

@@ -8,11 +8,12 @@ import numpy as np
 from scipy.optimize import minimize
 
 from pdtail import _arguments as arguments
+from pdtail._arguments.types import Bounds, Revenue
 from pdtail._errors import TailRiskError
 from pdtail._numerics import Array
 
 
-def _bounds(bounds: Any, labels: tuple[Hashable, ...]) -> tuple[Array, Array]:
+def _bounds(bounds: Bounds | None, labels: tuple[Hashable, ...]) -> tuple[Array, Array]:
     if arguments.is_mapping(bounds):
         arguments.known(bounds.keys(), labels, "bounds")
         bounds = [bounds.get(label, (0, None)) for label in labels]
@@ -44,7 +45,14 @@ class Admissible:
     high: Array
 
     @classmethod
-    def of(cls, labels: tuple[Hashable, ...], revenue: Any, floor: Any, budget: Any, bounds: Any) -> "Admissible":
+    def of(
+        cls,
+        labels: tuple[Hashable, ...],
+        revenue: Revenue | None,
+        floor: float | None,
+        budget: float | None,
+        bounds: Bounds | None,
+    ) -> "Admissible":
         """Check the user's constraints. With neither revenue nor budget, the weights add up to one."""
         if (revenue is None) != (floor is None):
             raise TailRiskError("Give revenue and floor together: the weights must earn at least the floor.")
@@ -61,7 +69,7 @@ class Admissible:
 
     def search(
         self,
-        objective: Any,
+        objective: Callable[[Array], Any],
         start: Array,
         unit: float,
         *,

@@ -3,12 +3,12 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 from scipy.special import exprel, log_ndtr, ndtri
 
-from pdtail._numerics import Array
+from pdtail._numerics import Array, Values
 
 # A depth is -log of a tail probability. This grid reaches 1e-20 and is finest where levels are reported.
 DEPTHS = np.concatenate([np.arange(0, 14, 0.05), np.arange(14, 46.1, 0.25)])
@@ -20,29 +20,29 @@ SCORE_DEPTHS = -log_ndtr(-EVEN_SCORES)
 class Distribution(Protocol):
     """What every aggregation method and every margin offers. Arguments and results are arrays."""
 
-    def sf(self, x: Any) -> Array:
+    def sf(self, x: Array) -> Array:
         """The probability of exceeding `x`."""
 
-    def isf(self, p: Any) -> Array:
+    def isf(self, p: Array) -> Array:
         """The least amount that is exceeded with probability at most `p`."""
 
-    def tail_mean(self, p: Any) -> Array:
+    def tail_mean(self, p: Array) -> Array:
         """The mean of `isf` over (0, p)."""
 
 
-def depth_of(p: Any) -> Array:
+def depth_of(p: Values) -> Array:
     """``-log(p)``, infinite at zero."""
     with np.errstate(divide="ignore"):
         return -np.log(np.asarray(p, dtype=float))
 
 
-def growth(xi: Any, depth: Any) -> Array:
+def growth(xi: Values, depth: Values) -> Array:
     """``(exp(xi * depth) - 1) / xi``: a generalised Pareto quantile of unit scale."""
     with np.errstate(over="ignore"):
         return np.asarray(depth * exprel(xi * depth))
 
 
-def growth_inverse(xi: Any, y: Any) -> Array:
+def growth_inverse(xi: Values, y: Values) -> Array:
     """``log(1 + xi * y) / xi``; infinite beyond the end point of a negative shape."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(xi == 0, y, np.log1p(np.maximum(xi * y, -1.0)) / xi)
@@ -52,15 +52,15 @@ class WholeDistribution(ABC):
     """A distribution that is known over its whole range, where a theorem gives only a tail."""
 
     @abstractmethod
-    def sf(self, x: Any) -> Array:
+    def sf(self, x: Array) -> Array:
         """The probability of exceeding `x`."""
 
     @abstractmethod
-    def isf(self, p: Any) -> Array:
+    def isf(self, p: Array) -> Array:
         """The least amount that is exceeded with probability at most `p`."""
 
     @abstractmethod
-    def tail_mean(self, p: Any) -> Array:
+    def tail_mean(self, p: Array) -> Array:
         """The mean of `isf` over (0, p)."""
 
     @property
@@ -77,18 +77,18 @@ class ByScore(WholeDistribution):
     """Normal scores for a distribution that has `sf` and `at_depth`."""
 
     @abstractmethod
-    def at_depth(self, depth: Any) -> Array:
+    def at_depth(self, depth: Values) -> Array:
         """The quantile whose tail probability is ``exp(-depth)``."""
 
-    def isf(self, p: Any) -> Array:
+    def isf(self, p: Values) -> Array:
         """The least amount that is exceeded with probability at most `p`."""
         return self.at_depth(depth_of(p))
 
-    def at_score(self, z: Any) -> Array:
+    def at_score(self, z: Values) -> Array:
         """The quantile whose normal score is `z`."""
         return self.at_depth(-log_ndtr(-np.asarray(z, dtype=float)))
 
-    def score(self, x: Any) -> Array:
+    def score(self, x: Array) -> Array:
         """The normal score of `x`."""
         return -ndtri(self.sf(x))
 
@@ -130,7 +130,7 @@ class Curve(ByScore):
     def _slopes(self) -> Array:
         return np.diff(self.x) / np.diff(self.depth)
 
-    def at_depth(self, depth: Any) -> Array:
+    def at_depth(self, depth: Values) -> Array:
         """The quantile whose tail probability is ``exp(-depth)``."""
         x = np.interp(depth, self.depth, self.x)
         if self._slopes[-1] == 0 or np.all(depth <= self.depth[-1]):
@@ -138,7 +138,7 @@ class Curve(ByScore):
         with np.errstate(over="ignore"):
             return x + self._slopes[-1] * growth(self.xi, np.clip(depth - self.depth[-1], 0, 800))
 
-    def sf(self, x: Any) -> Array:
+    def sf(self, x: Values) -> Array:
         """The probability of exceeding `x`."""
         x = np.asarray(x, dtype=float)
         knot = np.clip(np.searchsorted(self.x, x, side="right") - 1, 0, len(self.x) - 2)
@@ -157,7 +157,7 @@ class Curve(ByScore):
             cap < self.x[0], cap, up_to[knot] + self._slopes[knot] * (mass[knot] - np.maximum(self.sf(cap), mass[-1]))
         )
 
-    def tail_mean(self, p: Any) -> Array:
+    def tail_mean(self, p: Values) -> Array:
         """The mean of `isf` over (0, p), exactly."""
         depth, slopes = depth_of(p), self._slopes
         if self.xi >= 1 and slopes[-1] > 0:

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TypeGuard
 
 import numpy as np
 from scipy.special import ndtr, softmax
 
 from pdtail import _arguments as arguments
+from pdtail._arguments.types import RandomFactor, SciPyDistribution
 from pdtail._distributions.law import Law
 from pdtail._errors import TailRiskError
 from pdtail._numerics import Array
@@ -17,7 +18,7 @@ _SCORES = np.arange(-8 * 32, 8 * 32 + 1) / 32
 _MOST_NODES = 400
 
 
-def is_distribution(value: Any) -> bool:
+def is_distribution(value: object) -> TypeGuard[SciPyDistribution]:
     """Whether `value` is meant as a scipy.stats distribution."""
     return hasattr(value, "cdf")
 
@@ -30,7 +31,7 @@ class Factor:
     law: Law | None = None
 
     @classmethod
-    def of(cls, value: Any, name: str) -> "Factor":
+    def of(cls, value: RandomFactor, name: str) -> "Factor":
         """From what the user gave."""
         if is_distribution(value):
             law = Law.of(value, name)
@@ -38,7 +39,7 @@ class Factor:
         return cls(np.sort(arguments.numbers(value, name)))
 
     @classmethod
-    def non_negative(cls, value: Any, name: str) -> "Factor":
+    def non_negative(cls, value: RandomFactor, name: str) -> "Factor":
         """From what the user gave as a weight."""
         factor = cls.of(value, name)
         if factor.support[0] < 0 or factor.support[1] == 0:

@@ -7,19 +7,21 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import stats
 from scipy.interpolate import PchipInterpolator
 from scipy.special import log_ndtr, ndtr, ndtri
 
+from pdtail._arguments.types import SciPyDistribution
 from pdtail._errors import TailRiskError
-from pdtail._numerics import Array
+from pdtail._numerics import Array, Values
 from pdtail._numerics.solve import bisect, integrate
 
 _ANCHORS = np.append(np.arange(-6, 9, 0.125), np.arange(9, 37.6, 0.5))  # normal scores
 _CHECKED_FROM = 1e-6  # tail probabilities below this are checked against the distribution function
 
 
-def _quietly(function: Callable[..., Any], x: Any) -> Array:
+def _quietly(function: Callable[..., Any], x: Values) -> Array:
     with np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # SciPy complains far in the tail, where its results are checked here
         try:
@@ -36,7 +38,7 @@ class Law:
     sign: float = 1.0
 
     @classmethod
-    def of(cls, source: Any, name: str) -> "Law":
+    def of(cls, source: SciPyDistribution, name: str) -> "Law":
         """Check that `source` is one continuous distribution with valid parameters."""
         if isinstance(source, stats.rv_continuous) and not source.numargs:
             source = source()
@@ -56,10 +58,10 @@ class Law:
         """The distribution of minus the variable."""
         return replace(self, sign=-self.sign)
 
-    def _call(self, frozen: str, new: str, x: Any) -> Array:
+    def _call(self, frozen: str, new: str, x: Values) -> Array:
         return _quietly(getattr(self.source, frozen if hasattr(self.source, "dist") else new), x)
 
-    def _beyond(self, side: float, x: Any) -> Array:
+    def _beyond(self, side: float, x: Values) -> Array:
         """The probability that ``side * variable`` exceeds `x`."""
         x = np.asarray(x, dtype=float)
         return self._call("sf", "ccdf", x) if side * self.sign > 0 else self._call("cdf", "cdf", -x)
@@ -119,20 +121,20 @@ class Law:
         low, median, high = self._call("ppf", "icdf", np.array([0.25, 0.5, 0.75]))
         return float(self.sign * median), float(high - low)
 
-    def sf(self, x: Any) -> Array:
+    def sf(self, x: Values) -> Array:
         """The probability of exceeding `x`."""
         return np.clip(np.nan_to_num(self._beyond(1, x)), 0, 1)
 
-    def log_sf(self, x: Any) -> Array:
+    def log_sf(self, x: ArrayLike) -> Array:
         """The logarithm of `sf`, where SciPy can give it beyond underflow."""
         x = np.asarray(x, dtype=float)
         return self._call("logsf", "logccdf", x) if self.sign > 0 else self._call("logcdf", "logcdf", -x)
 
-    def isf(self, p: Any) -> Array:
+    def isf(self, p: Values) -> Array:
         """The amount that is exceeded with probability `p`."""
         return self._inverse(1, np.array(p, dtype=float, ndmin=1)).reshape(np.shape(p))
 
-    def at_score(self, z: Any) -> Array:
+    def at_score(self, z: Values) -> Array:
         """The quantile whose normal score is `z`."""
         z = np.asarray(z, dtype=float)
         x = np.empty(z.shape)
@@ -141,7 +143,7 @@ class Law:
                 x[chosen] = side * self._inverse(side, ndtr(-side * z[chosen]))
         return x
 
-    def score(self, x: Any) -> Array:
+    def score(self, x: Values) -> Array:
         """The normal score of `x`."""
         x = np.asarray(x, dtype=float)
         z = np.array(-ndtri(self.sf(x)))
@@ -149,7 +151,7 @@ class Law:
             z[low] = ndtri(np.clip(np.nan_to_num(self._beyond(-1, -x[low])), 0, 1))
         return z
 
-    def tail_mean(self, p: Any) -> Array:
+    def tail_mean(self, p: Values) -> Array:
         """The mean of `isf` over (0, p); a power tail closes the integral."""
         means = []
         for share in np.ravel(p):

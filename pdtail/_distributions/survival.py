@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pdtail._numerics import Array
 from pdtail._numerics.solve import integrate, invert_survival
@@ -38,19 +38,19 @@ class FromSurvival:
     infinite_mean: bool
     least: float = -np.inf
 
-    def sf(self, x: Any) -> Array:
+    def sf(self, x: ArrayLike) -> Array:
         """The formula, kept within [0, 1]."""
         x = np.asarray(x, dtype=float)
         return np.where(x < self.least, 1.0, np.clip(self.formula(np.maximum(x, self.least)), 0, 1))
 
-    def isf(self, p: Any) -> Array:
+    def isf(self, p: Array) -> Array:
         """The amount at which the formula gives `p`."""
         starts, steps = self.guess(p), self.guess(p) - self.guess(np.minimum(3 * p, 0.9))
         return np.array(
             [invert_survival(lambda x: self.sf([x])[0], *search) for search in zip(p, starts, steps, strict=True)]
         )
 
-    def tail_mean(self, p: Any) -> Array:
+    def tail_mean(self, p: Array) -> Array:
         """The mean of `isf` over (0, p)."""
         if self.infinite_mean:
             return np.full(len(p), np.inf)

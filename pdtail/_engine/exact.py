@@ -1,8 +1,8 @@
 """The joint model's own distribution of the total."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
@@ -15,7 +15,7 @@ from pdtail._engine.problem import Problem
 from pdtail._engine.simulate import at_probability, at_threshold, layer_mean
 from pdtail._engine.tabulated import tabulated
 from pdtail._errors import PrecisionWarning, warn
-from pdtail._numerics import Array
+from pdtail._numerics import Array, Values
 from pdtail._numerics.solve import integrate, invert_survival
 
 
@@ -34,30 +34,30 @@ class Exact(WholeDistribution):
     xi: float = 0.0
     _known: dict[tuple[str, float], tuple[float, float]] = field(default_factory=dict)
 
-    def with_error(self, measure: str, values: Any) -> Array:
+    def with_error(self, measure: str, values: Sequence[float] | Array) -> Array:
         """Rows of (result, numerical error) of "sf", "isf" or "tail_mean"."""
         for value in map(float, values):
             if (measure, value) not in self._known:
                 self._known[measure, value] = getattr(self, "_" + measure)(value)
         return np.array([self._known[measure, float(value)] for value in values])
 
-    def _monotone(self, measure: str, values: Any) -> Array:
+    def _monotone(self, measure: str, values: Sequence[float] | Array) -> Array:
         """The results, kept in order where simulation error would swap near neighbours."""
         order, results = np.argsort(values), self.with_error(measure, values)[:, 0]
         results[order] = np.minimum.accumulate(results[order])
         return results
 
-    def sf(self, x: Any) -> Array:
+    def sf(self, x: Sequence[float] | Array) -> Array:
         """The probability of exceeding `x`."""
         return self._monotone("sf", x)
 
-    def isf(self, p: Any) -> Array:
+    def isf(self, p: Sequence[float] | Array) -> Array:
         """The amount that is exceeded with probability `p`."""
         if self._dimension == 1:
             return self._comonotone(np.asarray(p)) + self.offset
         return self._monotone("isf", p)
 
-    def tail_mean(self, p: Any) -> Array:
+    def tail_mean(self, p: Sequence[float] | Array) -> Array:
         """The mean of `isf` over (0, p)."""
         return self._monotone("tail_mean", p)
 
@@ -86,7 +86,7 @@ class Exact(WholeDistribution):
         edges = np.linspace(0, np.log1p((high - low) / scale), 4)
         return integrate(lambda t: self.sf(low + scale * np.expm1(t)) * scale * np.exp(t), edges, 1e3 * self.rtol)[0]
 
-    def _comonotone(self, p: Any) -> Array:
+    def _comonotone(self, p: Values) -> Array:
         return self.joint.weights @ np.array([margin.at_score(-ndtri(p)) for margin in self.joint.margins])
 
     def _sf(self, x: float) -> tuple[float, float]:

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 
 from pdtail._distributions.curve import Distribution
-from pdtail._numerics import Array
+from pdtail._numerics import Array, Values
 from pdtail._numerics.solve import Table, centred_knots
 from pdtail.copulas import Copula
 
@@ -17,10 +17,10 @@ SCORES = np.arange(-9 * 128, 20 * 128 + 1) / 128  # down to tail probabilities o
 class Margin(Distribution, Protocol):
     """A column's distribution, also by normal score."""
 
-    def at_score(self, z: Any) -> Array:
+    def at_score(self, z: Values) -> Array:
         """The quantile whose normal score is `z`."""
 
-    def score(self, x: Any) -> Array:
+    def score(self, x: Array) -> Array:
         """The normal score of `x`."""
 
 

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pdtail._engine.joint import Joint
 from pdtail._numerics import Array
@@ -69,10 +70,10 @@ class Draws:
         """The probability of exceeding `x`."""
         return float(self.weight @ (self.outcome > x))
 
-    def isf(self, p: Any) -> Array:
+    def isf(self, p: ArrayLike) -> Array:
         """The outcome that is exceeded with probability `p`."""
         outcome, survival = self._descending
-        return np.interp(p, survival, outcome)
+        return np.interp(cast(Array, p), survival, outcome)
 
     def tail_mean(self, p: float) -> float:
         """The mean outcome over the worst `p` of the probability."""

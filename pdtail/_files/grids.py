@@ -104,7 +104,7 @@ def text_grid(text: str, separator: str | None) -> tuple[Grid, str]:
     return _rows(text, separator), separator
 
 
-def _cell_text(value: Any) -> str:
+def _cell_text(value: object) -> str:
     """Numbers are written with an exponent, which no convention of separators can misread."""
     if isinstance(value, float):
         return str(int(value)) if value.is_integer() else f"{value:.17e}"

@@ -5,20 +5,22 @@ import io
 import os
 from collections.abc import Collection
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, get_args
 
 import numpy as np
 import pandas as pd
 
 from pdtail import _arguments as arguments
+from pdtail._arguments.types import DecimalMark
 from pdtail._errors import TailRiskError, require
 from pdtail._files import amounts, dates
 from pdtail._files.grids import decoded, sheet_grid, text_grid
 from pdtail._files.tables import DATES, EMPTY, NUMBERS, Table, find_table, without_sum_row
 from pdtail._frames.screening import named_as_id
+from pdtail._front.calls import checked
 
 
-def _content(source: Any) -> bytes:
+def _content(source: str | os.PathLike[str] | IO[Any]) -> bytes:
     try:
         content = source.read() if hasattr(source, "read") else Path(source).expanduser().read_bytes()
         content = content.encode() if isinstance(content, str) else content
@@ -29,7 +31,7 @@ def _content(source: Any) -> bytes:
         ) from None
 
 
-def _parquet(source: Any) -> pd.DataFrame:
+def _parquet(source: str | os.PathLike[str] | IO[bytes]) -> pd.DataFrame:
     arrow = require("pyarrow", "report")
     try:
         return pd.read_parquet(source)
@@ -69,12 +71,13 @@ def _typed(
     return pd.concat(columns, axis=1).set_axis(table.names, axis=1)
 
 
+@checked
 def read(
     source: str | os.PathLike[str] | IO[Any],
     *,
     sheet: str | None = None,
     separator: str | None = None,
-    decimal: str | None = None,
+    decimal: DecimalMark | None = None,
     dayfirst: bool | None = None,
     encoding: str | None = None,
     header: int | None = None,
@@ -110,7 +113,7 @@ def read(
         Every column, with numbers and dates converted.
     """
     if decimal is not None:
-        arguments.choice(decimal, "decimal", (".", ","))
+        arguments.choice(decimal, "decimal", get_args(DecimalMark))
     if header is not None:
         arguments.count(header, "header", 0, 10**9)
     if isinstance(source, str | os.PathLike) and os.path.isdir(source):

@@ -1,13 +1,14 @@
 """How a frame's columns make up the total."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast, get_args
 
 import numpy as np
 import pandas as pd
 
 from pdtail import _arguments as arguments
+from pdtail._arguments.types import Kind, Labels, Limits, Missing, PerColumn
 from pdtail._errors import TailRiskError
 from pdtail._frames.screening import Profile, loss_columns
 from pdtail._numerics import Array
@@ -43,7 +44,7 @@ class Layout:
         return {label: limit[0] if isinstance(limit, list) else limit for label, limit in limits}
 
 
-def as_frame(data: Any) -> pd.DataFrame:
+def as_frame(data: object) -> pd.DataFrame:
     """A Series as a frame of one column; a frame as it is."""
     if isinstance(data, pd.Series):
         return data.to_frame("loss" if data.name is None else data.name)
@@ -52,12 +53,12 @@ def as_frame(data: Any) -> pd.DataFrame:
     return data
 
 
-def _named(columns: Any, present: pd.Index) -> list[Hashable]:
+def _named(columns: Labels, present: pd.Index) -> list[Hashable]:
     """The labels that `columns` selects; an outer label of a MultiIndex selects all under it."""
     everything = list(present)
     single = isinstance(columns, Hashable) and (columns in everything or not pd.api.types.is_list_like(columns))
     chosen = []
-    for label in [columns] if single else list(columns):
+    for label in [columns] if single else list(cast(Iterable[Hashable], columns)):
         under = [full for full in everything if isinstance(present, pd.MultiIndex) and full[0] == label]
         chosen += under or [label]
     arguments.known(chosen, everything, "columns")
@@ -66,7 +67,7 @@ def _named(columns: Any, present: pd.Index) -> list[Hashable]:
     return chosen
 
 
-def _limits(limits: Any, present: list[Hashable]) -> dict[Hashable, float | list[Hashable]]:
+def _limits(limits: Mapping[Any, Any], present: list[Hashable]) -> dict[Hashable, float | list[Hashable]]:
     checked: dict[Hashable, float | list[Hashable]] = {}
     for label, limit in limits.items():
         if isinstance(limit, str | tuple):
@@ -78,11 +79,17 @@ def _limits(limits: Any, present: list[Hashable]) -> dict[Hashable, float | list
 
 
 def plan(
-    present: pd.Index, profile: Callable[[], Profile], columns: Any, weights: Any, kind: str, missing: str, limits: Any
+    present: pd.Index,
+    profile: Callable[[], Profile],
+    columns: Labels | None,
+    weights: PerColumn | None,
+    kind: Kind,
+    missing: Missing,
+    limits: Limits | None,
 ) -> Layout:
     """Check the options that concern columns. `profile` is called only if the loss columns must be found."""
-    kind = arguments.choice(kind, "kind", ("losses", "returns"))
-    missing = arguments.choice(missing, "missing", ("drop", "zero", "raise"))
+    kind = arguments.choice(kind, "kind", get_args(Kind))
+    missing = arguments.choice(missing, "missing", get_args(Missing))
     everything = list(present)
     if not everything:
         raise TailRiskError("The frame is empty: it has no columns. Pass one column per line of business or asset.")
@@ -98,7 +105,8 @@ def plan(
             "Add columns up into groups, or transpose the frame if its rows are the lines."
         )
     one_limit = limits is not None and not arguments.is_mapping(limits)
-    checked = _limits({"every column": limits} if one_limit else {} if limits is None else limits, everything)
+    by_label = limits if arguments.is_mapping(limits) else {"every column": limits} if one_limit else {}
+    checked = _limits(by_label, everything)
     left_out: dict[Hashable, str] = {}
     if chosen is None:
         declared = list(weights.keys()) if arguments.is_mapping(weights) else []

@@ -1,16 +1,15 @@
 """What every part of TailModel shares."""
 
 from collections.abc import Callable, Hashable, Sequence
-from typing import Any, Self, TypeAlias
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
+from pdtail._arguments.types import Numbers
 from pdtail._errors import TailRiskWarning
 from pdtail._models.model import Model
 from pdtail._numerics import Array
-
-Several: TypeAlias = Sequence[float] | Array | pd.Series | pd.Index
 
 
 class Core:
@@ -19,7 +18,7 @@ class Core:
     _model: Model
     _notes: tuple[TailRiskWarning, ...]
 
-    def __init__(self) -> None:
+    def __init__(self, *args: object, **keywords: object) -> None:
         raise TypeError("Make a TailModel with pdtail.fit(frame) or TailModel.from_distributions(...).")
 
     @classmethod
@@ -28,7 +27,7 @@ class Core:
         front.__dict__.update(_model=model, _notes=tuple(notes))
         return front
 
-    def __setattr__(self, name: str, value: Any) -> None:
+    def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("A TailModel is immutable. Fit again with other options.")
 
     def __delattr__(self, name: str) -> None:
@@ -55,7 +54,7 @@ class Core:
         return pd.Index([*self._model.labels, total], tupleize_cols=False)
 
 
-def labelled(given: Any, values: Array, index: str, name: str) -> Any:
+def labelled(given: Numbers, values: Array, index: str, name: str) -> Any:
     """A float if one number was given, and otherwise a Series indexed by the numbers."""
     if np.ndim(given) == 0:
         return float(values[0])

@@ -1,14 +1,16 @@
 """Allocation, choice of weights, reinsurance and bounds."""
 
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self, get_args
 
 import numpy as np
 import pandas as pd
 
 from pdtail import _arguments as arguments
+from pdtail._arguments.types import AmountMeasure, Bounds, Factors, OptimumMethod, PerColumn, Revenue, TailMeasure
 from pdtail._decisions import allocation, bounds, layers, optimum, sharing
 from pdtail._decisions.constraints import Admissible
 from pdtail._errors import TailRiskError
+from pdtail._front.calls import checked
 from pdtail._front.core import Core
 from pdtail._front.results import Optimum, Sharing
 from pdtail._models.randomly_weighted import RandomlyWeighted
@@ -30,7 +32,8 @@ class VarBounds(NamedTuple):
 class Decisions(Core):
     """What causes the risk, and what to change."""
 
-    def allocate(self, level: float = 0.995, measure: str = "es") -> pd.Series:
+    @checked
+    def allocate(self, level: float = 0.995, measure: AmountMeasure = "es") -> pd.Series:
         """Euler contributions: each column's mean loss when the total is beyond (or at) its VaR.
 
         Parameters
@@ -44,11 +47,31 @@ class Decisions(Core):
         -------
         Series
             By column; it adds up to the model's own ES or VaR.
+
+        Notes
+        -----
+        Column i's contribution is ``w_i`` times the derivative of the measure by ``w_i`` [1]_. For ES that is
+        ``E[w_i X_i | S >= VaR(level)]``, and for VaR ``E[w_i X_i | S = VaR(level)]``.
+
+        References
+        ----------
+        .. [1] Tasche, D. (2008). "Capital allocation to business units and sub-portfolios: the Euler principle". In
+               Pillar II in the New Basel Accord. Risk Books.
+
+        Examples
+        --------
+        >>> import pdtail
+        >>> from scipy import stats
+        >>> model = pdtail.TailModel.from_distributions({"a": stats.norm(0, 3), "b": stats.norm(0, 4)})
+        >>> parts = model.allocate(0.99)
+        >>> (parts / model.es(0.99)).round(2).to_dict()  # as the variances, 9 to 16
+        {'a': 0.36, 'b': 0.64}
         """
-        p, measure = 1 - arguments.level(level), arguments.choice(measure, "measure", ("es", "var"))
+        p, measure = 1 - arguments.level(level), arguments.choice(measure, "measure", get_args(AmountMeasure))
         return pd.Series(allocation.contributions(self._model, p, measure), self.columns, name=measure)
 
-    def allocation_table(self, level: float = 0.995, measure: str = "es") -> pd.DataFrame:
+    @checked
+    def allocation_table(self, level: float = 0.995, measure: AmountMeasure = "es") -> pd.DataFrame:
         """The contributions beside each column's stand-alone figure.
 
         Parameters
@@ -72,17 +95,18 @@ class Decisions(Core):
         }
         return pd.DataFrame(table, self._with_total())
 
+    @checked
     def optimize(
         self,
-        measure: str | None = None,
+        measure: TailMeasure | None = None,
         *,
         level: float | None = None,
         x: float | None = None,
-        revenue: Any = None,
+        revenue: Revenue | None = None,
         floor: float | None = None,
         budget: float | None = None,
-        bounds: Any = None,
-        method: str = "auto",
+        bounds: Bounds | None = None,
+        method: OptimumMethod = "auto",
     ) -> Optimum:
         """The weights, in place of the model's own, that minimise a tail measure.
 
@@ -108,12 +132,31 @@ class Decisions(Core):
         Returns
         -------
         Optimum
+
+        Notes
+        -----
+        The weights a minimise the measure of ``sum a_i X_i``, subject to ``revenue(a) >= floor``,
+        ``sum a_i = budget`` and the bounds. The asymptotic rule first makes the largest weight least, and then the
+        tails of the columns that have it [1]_.
+
+        References
+        ----------
+        .. [1] Mitra, A. and Resnick, S. I. (2009). "Aggregation of rapidly varying risks and asymptotic
+               independence". Advances in Applied Probability 41.
+
+        Examples
+        --------
+        >>> import pdtail
+        >>> from scipy import stats
+        >>> model = pdtail.TailModel.from_distributions({"a": stats.norm(0, 3), "b": stats.norm(0, 4)})
+        >>> model.optimize("var", level=0.99).weights.round(2).to_dict()  # inversely as the variances
+        {'a': 0.64, 'b': 0.36}
         """
         model = self._model
         measure = arguments.choice(
-            ("var" if x is None else "prob") if measure is None else measure, "measure", ("var", "es", "prob")
+            ("var" if x is None else "prob") if measure is None else measure, "measure", get_args(TailMeasure)
         )
-        method = arguments.choice(method, "method", ("auto", "asymptotic", "extreme_risk_index"))
+        method = arguments.choice(method, "method", get_args(OptimumMethod))
         if (measure == "prob") != (x is not None) or x is not None and level is not None:
             raise TailRiskError("Give x= with measure='prob', and level= with 'var' or 'es'.")
         goal = optimum.Goal(
@@ -126,8 +169,15 @@ class Decisions(Core):
         weights = (pd.Series(a, self.columns, name="weight") for a in (chosen[0], rule[0]))
         return Optimum(next(weights), chosen[1], next(weights), rule[1], cost, measure, method)
 
+    @checked
     def reinsurance(
-        self, first: Any, second: Any, *, level: float = 0.995, x: Any = None, deflators: Any = None
+        self,
+        first: PerColumn,
+        second: PerColumn,
+        *,
+        level: float = 0.995,
+        x: PerColumn | None = None,
+        deflators: Factors | None = None,
     ) -> Sharing:
         """Two proportional portfolios of these columns: each one's tail, and how they fail together.
 
@@ -145,6 +195,25 @@ class Decisions(Core):
         Returns
         -------
         Sharing
+
+        Notes
+        -----
+        The portfolios are ``sum a_i w_i X_i`` and ``sum b_i w_i X_i``. For independent Gaussian-like columns of one
+        scale and weight, ``chi = 0`` and ``chibar = a . b / (|a| |b|)`` [1]_.
+
+        References
+        ----------
+        .. [1] Farkas, J. and Hashorva, E. (2013). "Tail approximation for reinsurance portfolios of Gaussian-like
+               risks". Preprint, University of Lausanne.
+
+        Examples
+        --------
+        >>> import pdtail
+        >>> from scipy import stats
+        >>> model = pdtail.TailModel.from_distributions([stats.norm()] * 2)
+        >>> sharing = model.reinsurance([0.6, 0.8], [0.4, 0.3], level=0.99)
+        >>> sharing.dependence["theorem"].round(2).to_dict()
+        {'chi': 0.0, 'chibar': 0.96}
         """
         model = (
             self._model if deflators is None else RandomlyWeighted.of(self._model, deflators, "deflators", bounded=True)
@@ -164,7 +233,8 @@ class Decisions(Core):
             verdict.why,
         )
 
-    def randomly_weighted(self, factors: Any) -> Self:
+    @checked
+    def randomly_weighted(self, factors: Factors) -> Self:
         """The model in which each column is multiplied by a random factor that is independent of the losses.
 
         Parameters
@@ -178,9 +248,28 @@ class Decisions(Core):
         -------
         TailModel
             Its method "auto" simulates, and "first_order" is Pyrylä's sum of the products' tails.
+
+        Notes
+        -----
+        The total becomes ``S = sum T_i w_i X_i``, with factors ``T_i``. For independent subexponential columns and
+        light enough factors, ``P(S > x) ~ sum P(T_i w_i X_i > x)``, however the factors depend on each other [1]_.
+
+        References
+        ----------
+        .. [1] Pyrylä, A. (2020). "Asymptotics of Randomly Weighted Sums of Heavy-Tailed Random Variables". Master's
+               thesis, University of Helsinki.
+
+        Examples
+        --------
+        >>> import pdtail
+        >>> from scipy import stats
+        >>> model = pdtail.TailModel.from_distributions({"fire": stats.pareto(2)})  # P(S > x) = 1 / x**2
+        >>> round(model.randomly_weighted(stats.uniform()).prob(10, method="first_order"), 4)  # E[T**2] / 10**2
+        0.0033
         """
         return self._of(RandomlyWeighted.of(self._model, factors, "factors"), self._notes)
 
+    @checked
     def var_bounds(self, level: float = 0.995) -> VarBounds:
         """The best and worst VaR that any dependence between these margins could give.
 
@@ -193,9 +282,28 @@ class Decisions(Core):
         -------
         VarBounds
             The pair ``(best, worst)``.
+
+        Notes
+        -----
+        These are the infimum and the supremum of ``VaR(sum w_i X_i)`` over all copulas, found by the rearrangement
+        algorithm [1]_. The worst is at least ``sum VaR(w_i X_i)``, the value when the columns move together.
+
+        References
+        ----------
+        .. [1] Embrechts, P., Puccetti, G. and Rüschendorf, L. (2013). "Model uncertainty and VaR aggregation".
+               Journal of Banking and Finance 37.
+
+        Examples
+        --------
+        >>> import pdtail
+        >>> from scipy import stats
+        >>> model = pdtail.TailModel.from_distributions([stats.pareto(2)] * 2)
+        >>> round(model.var_bounds(0.99).worst, 1)  # twice a column's VaR at 0.995
+        28.3
         """
         return VarBounds(*bounds.var_bounds(self._model, 1 - arguments.level(level)))
 
+    @checked
     def layer_loss(self, attachment: float, limit: float = np.inf) -> pd.Series:
         """The expected loss of the excess-of-loss layer "`limit` in excess of `attachment`".
 
@@ -210,6 +318,24 @@ class Decisions(Core):
         -------
         Series
             For a layer on each weighted column and, under "total", on the total.
+
+        Notes
+        -----
+        ``E[min(max(X - attachment, 0), limit)]`` is the integral of ``P(X > x)`` from ``attachment`` to
+        ``attachment + limit`` [1]_.
+
+        References
+        ----------
+        .. [1] Embrechts, P., Klüppelberg, C. and Mikosch, T. (1997). "Modelling Extremal Events for Insurance and
+               Finance". Springer.
+
+        Examples
+        --------
+        >>> import pdtail
+        >>> from scipy import stats
+        >>> model = pdtail.TailModel.from_distributions({"fire": stats.pareto(2)})  # P(S > x) = 1 / x**2
+        >>> model.layer_loss(10, 10).round(3).to_dict()  # 1/10 - 1/20
+        {'fire': 0.05, 'total': 0.05}
         """
         attachment, limit = arguments.number(attachment, "attachment"), arguments.number(limit, "limit", infinite=True)
         if attachment < 0 or limit <= 0:

@@ -1,18 +1,21 @@
 """Tables of what was fitted."""
 
 from itertools import combinations
+from typing import get_args
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
 from pdtail import _arguments as arguments
+from pdtail._arguments.types import IndexMethod
 from pdtail._dependence import coefficients
 from pdtail._dependence.spectral import default_count, empirical_angles
+from pdtail._front.calls import checked
 from pdtail._front.core import Core
 from pdtail._margins.classification import decide
 from pdtail._margins.description import MARGIN_FIELDS, describe
-from pdtail._margins.index import INDEX_METHODS, MOST_ORDER_STATISTICS, IndexEstimate, estimate_index
+from pdtail._margins.index import MOST_ORDER_STATISTICS, IndexEstimate, estimate_index
 from pdtail._observations.serial import SerialDependence
 from pdtail._progress import tracked
 from pdtail.copulas import Copula
@@ -26,6 +29,7 @@ class Estimates(Core):
         """The copula. A fitted one joins the columns as losses, after `kind` and the weights' signs."""
         return self._model.joint.copula
 
+    @checked
     def margins(self) -> pd.DataFrame:
         """Each column's fitted tail, in the column's own units and as a loss.
 
@@ -47,6 +51,7 @@ class Estimates(Core):
             tail_class=[decide(tail.classes) for tail in model.tails]
         )
 
+    @checked
     def thresholds(self) -> pd.DataFrame:
         """The candidates for each automatic threshold, the total's included, so that the choice can be audited.
 
@@ -78,7 +83,10 @@ class Estimates(Core):
             rows, columns=["column", "threshold", "exceedances", "xi", "xi_se", "scale", "p_value", "chosen"]
         )
 
-    def tail_index(self, method: str = "auto", k: int | None = None, *, confidence: float = 0.95) -> pd.DataFrame:
+    @checked
+    def tail_index(
+        self, method: IndexMethod = "auto", k: int | None = None, *, confidence: float = 0.95
+    ) -> pd.DataFrame:
         """Each column's extreme value index.
 
         Parameters
@@ -96,9 +104,33 @@ class Estimates(Core):
         DataFrame
             A row per column: `xi`, `alpha` (``1 / xi``, infinite unless `xi` is positive), `lower` and `upper` for
             `xi`, `k`, and the `method` used. NaN for a column without a tail to fit.
+
+        Notes
+        -----
+        A Pareto-type tail is ``P(X > x) = L(x) * x ** (-1 / xi)``, with L slowly varying. With the values in
+        descending order, Hill's estimate is ``xi = mean of log(X_(i) / X_(k+1)) over i = 1, ..., k`` [1]_. The
+        moment, Pickands and likelihood estimators also allow ``xi <= 0`` [2]_. The interval is the normal one.
+
+        References
+        ----------
+        .. [1] Hill, B. M. (1975). "A simple general approach to inference about the tail of a distribution". Annals
+               of Statistics 3.
+        .. [2] de Haan, L. and Ferreira, A. (2006). "Extreme Value Theory: An Introduction". Springer.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import pandas as pd
+        >>> import pdtail
+        >>> losses = pd.Series((np.arange(1, 5001) / 5001) ** -0.5, name="fire")  # Pareto quantiles, with xi = 0.5
+        >>> table = pdtail.fit(losses).tail_index("hill", k=500)
+        >>> table[["xi", "alpha"]].round(1)
+               xi  alpha
+        fire  0.5    2.0
         """
         model, z = self._model, ndtri((1 + arguments.level(confidence, "confidence")) / 2)
-        method = arguments.choice({"mle": "likelihood"}.get(method, method), "method", INDEX_METHODS)
+        method = arguments.choice(method, "method", get_args(IndexMethod))
+        method = "likelihood" if method == "mle" else method
         k = None if k is None else arguments.count(k, "k", 4, MOST_ORDER_STATISTICS - 1)
         if model.fits is None and method == "auto" and k is None:
             found = [IndexEstimate(tail.xi, tail.error, 0, model.adjective) for tail in model.tails]
@@ -113,6 +145,7 @@ class Estimates(Core):
         ]
         return pd.DataFrame(rows, self.columns, ["xi", "alpha", "lower", "upper", "k", "method"])
 
+    @checked
     def dependence(self, level: float | None = None) -> pd.DataFrame:
         """How the extremes of each pair of columns go together.
 
@@ -127,6 +160,25 @@ class Estimates(Core):
         DataFrame
             A row per pair: `chi`, `chibar` and `eta`, each with a 95% interval (`chi_lower`, `chi_upper` and so on),
             the `level`, and a `verdict`: "asymptotically dependent", "asymptotically independent" or "undecided".
+
+        Notes
+        -----
+        With U and V the two columns on the uniform scale, and u the level, ``chi = P(V > u | U > u)``,
+        ``chibar = 2 log P(U > u) / log P(U > u, V > u) - 1`` and ``eta = (1 + chibar) / 2`` [1]_. The columns are
+        asymptotically dependent if chi stays above 0 as u tends to 1.
+
+        References
+        ----------
+        .. [1] Coles, S., Heffernan, J. and Tawn, J. (1999). "Dependence measures for extreme value analyses".
+               Extremes 2.
+
+        Examples
+        --------
+        >>> import pdtail
+        >>> from scipy import stats
+        >>> model = pdtail.TailModel.from_distributions([stats.pareto(2)] * 2, pdtail.copulas.Logistic(0.5))
+        >>> model.dependence()["chi"].round(3).tolist()  # 2 - sqrt(2)
+        [0.586]
         """
         model = self._model
         pairs = list(combinations(range(len(model.labels)), 2))
@@ -142,6 +194,7 @@ class Estimates(Core):
         table = pd.DataFrame([pair.values for pair in found], index, list(coefficients.FIELDS), dtype=float)
         return table.assign(level=level, verdict=[pair.verdict for pair in found])
 
+    @checked
     def spectral_measure(self, k: int | None = None) -> pd.DataFrame:
         """The empirical spectral measure: how the largest rows are shared between the weighted columns.
 
@@ -154,6 +207,24 @@ class Estimates(Core):
         -------
         DataFrame
             A row per point, largest first: each column's signed share, and last the point's `weight`.
+
+        Notes
+        -----
+        Each of the k rows of largest norm ``R = sum |w_i X_i|`` gives a point with the shares ``w_i X_i / R`` [1]_.
+
+        References
+        ----------
+        .. [1] Resnick, S. I. (2007). "Heavy-Tail Phenomena: Probabilistic and Statistical Modeling". Springer.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import pandas as pd
+        >>> import pdtail
+        >>> size = np.arange(1.0, 1001)
+        >>> table = pdtail.fit(pd.DataFrame({"a": size, "b": 3 * size}), columns=["a", "b"]).spectral_measure(k=2)
+        >>> table.to_numpy().tolist()
+        [[0.25, 0.75, 0.5], [0.25, 0.75, 0.5]]
         """
         observations = self._model.fits_for("spectral_measure()").observations
         rows = observations.rows
@@ -164,6 +235,7 @@ class Estimates(Core):
         table[name if depth == 1 else (name, *[""] * (depth - 1))] = mass
         return table
 
+    @checked
     def serial_dependence(self) -> SerialDependence:
         """Whether large totals cluster in time: in date order if the frame has dates, and otherwise in row order.
 

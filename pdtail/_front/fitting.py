@@ -1,8 +1,7 @@
 """From the options of `fit` to a fitted model."""
 
-import difflib
 from collections.abc import Callable, Mapping
-from typing import Any, TypedDict
+from typing import Any
 
 import pandas as pd
 
@@ -10,6 +9,7 @@ from pdtail import _arguments as arguments
 from pdtail._errors import DataWarning, TailRiskWarning, TooFewRowsError, collect, warn
 from pdtail._frames.layout import Layout, as_frame, plan
 from pdtail._frames.screening import Profile
+from pdtail._front.options import DEFAULTS
 from pdtail._margins.families import FAMILIES
 from pdtail._methods.fits import Fits, Settings
 from pdtail._models.fitted import Fitted
@@ -19,38 +19,8 @@ from pdtail.copulas import Copula
 from pdtail.copulas._table import COPULAS, as_copula
 
 
-class FitOptions(TypedDict, total=False):
-    """The keyword options of `pdtail.fit`."""
-
-    columns: Any
-    weights: Any
-    kind: str
-    missing: str
-    threshold: Any
-    family: str
-    copula: Any
-    limits: Any
-    rng: Any
-
-
-DEFAULTS: FitOptions = {
-    "columns": None,
-    "weights": None,
-    "kind": "losses",
-    "missing": "drop",
-    "threshold": None,
-    "family": "auto",
-    "copula": "auto",
-    "limits": None,
-    "rng": 0,
-}
-
-
 def completed(options: Mapping[str, Any]) -> dict[str, Any]:
-    """The options with their defaults; a misspelt one raises."""
-    for name in options.keys() - DEFAULTS.keys():
-        close = difflib.get_close_matches(name, list(DEFAULTS), n=1)
-        raise TypeError(f"Unknown option {name!r}." + (f" Did you mean {close[0]!r}?" if close else ""))
+    """The options with their defaults."""
     return {**DEFAULTS, **options}
 
 
@@ -108,7 +78,7 @@ def fitted(
     return Fitted(fits), notes
 
 
-def fitted_frame(data: Any, options: Mapping[str, Any]) -> tuple[Fitted, list[TailRiskWarning]]:
+def fitted_frame(data: pd.DataFrame | pd.Series, options: Mapping[str, Any]) -> tuple[Fitted, list[TailRiskWarning]]:
     """As `fitted`, for a DataFrame or Series."""
     frame = as_frame(data)
     if not len(frame):

@@ -1,14 +1,17 @@
 """Intervals, and the tables and words that sum a model up."""
 
+import inspect
 import textwrap
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 
 from pdtail import _arguments as arguments
+from pdtail._arguments.types import AmountMeasure, IntervalMeasure, MethodName, Several, TailMeasure
 from pdtail._errors import TailRiskError, collect, warn
-from pdtail._front.core import Core, Several, labelled
+from pdtail._front.calls import bound, checked
+from pdtail._front.core import Core, labelled
 from pdtail._front.explanation import explanation
 from pdtail._front.measures import statistic, values_of
 from pdtail._front.results import Text, card
@@ -27,8 +30,14 @@ _HEADLINE = ("var", "es", "q", "diversification")
 class Overview(Core):
     """How sure the figures are, and how they were made."""
 
+    @checked
     def interval(
-        self, measure: str, *args: Any, confidence: float = 0.95, resamples: int | None = None, **kwargs: Any
+        self,
+        measure: IntervalMeasure,
+        *args: Any,
+        confidence: float = 0.95,
+        resamples: int | None = None,
+        **kwargs: Any,
     ) -> Interval:
         """A confidence interval, as in ``interval("var", 0.995)``.
 
@@ -51,24 +60,47 @@ class Overview(Core):
         -------
         Interval
             The pair ``(low, high)``.
+
+        Notes
+        -----
+        The resampled interval is a percentile interval [1]_, centred on the estimate. With ``t(p)`` the p-quantile
+        of the resamples' values, its ends are ``estimate * t(p) / t(1/2)`` at ``p = (1 - confidence) / 2`` and
+        ``p = (1 + confidence) / 2``. Unless all these are positive, they are ``estimate + t(p) - t(1/2)``.
+
+        References
+        ----------
+        .. [1] Davison, A. C. and Hinkley, D. V. (1997). "Bootstrap Methods and their Application". Cambridge
+               University Press.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import pandas as pd
+        >>> import pdtail
+        >>> losses = pd.Series(np.arange(1.0, 1001))
+        >>> low, high = pdtail.fit(losses.sample(frac=1, random_state=0)).interval("var", 0.95, method="empirical")
+        >>> low, high  # two order statistics, chosen by the binomial distribution
+        (936.0, 964.0)
         """
         model, confidence = self._model, arguments.level(confidence, "confidence")
         count = intervals.resample_count(resamples, confidence)
         name = arguments.choice(measure, "measure", (*MEASURES, *RUIN_MEASURES))
-        bound = arguments.bound(getattr(self, name), args, kwargs)
+        signature = inspect.signature(getattr(self, name))
+        call = bound(f"For interval({name!r}), {name}", signature, args, kwargs, ("confidence", "resamples"))
         if name in RUIN_MEASURES:
-            asked, bounds = ruin_statistic(model, name, *bound.values()), RUIN_MEASURES[name].bounds
+            asked, bounds = ruin_statistic(model, name, *call.values()), RUIN_MEASURES[name].bounds
         else:
-            asked, bounds = statistic(name, *bound.values()), MEASURES[name].bounds
+            asked, bounds = statistic(name, *call.values()), MEASURES[name].bounds
         estimate, ends = asked.answer(model), None
         if name in OPERATIONS:
-            given, method = bound.values()
+            given, method = call.values()
             ends = intervals.direct(model, MEASURES[name], values_of(MEASURES[name], given), method, confidence)
         if ends is None:
             ends = intervals.resampled(model, asked.answer, estimate, confidence, count, asked.total_only)
         return Interval(*map(asked.label, np.clip(ends, *bounds)))
 
-    def standard_error(self, measure: str, at: float | Several) -> Any:
+    @checked
+    def standard_error(self, measure: TailMeasure, at: float | Several) -> Any:
         """The numerical error of ``method="exact"``. For the error that comes from the data, see `interval`.
 
         Parameters
@@ -87,8 +119,9 @@ class Overview(Core):
         errors = self._model.exact.with_error(OPERATIONS[name], values_of(MEASURES[name], at))[:, 1]
         return labelled(at, errors, MEASURES[name].argument, "standard_error")
 
+    @checked
     def summary(
-        self, levels: float | Several = _LEVELS, *, method: str = "auto", confidence: float | None = 0.95
+        self, levels: float | Several = _LEVELS, *, method: MethodName = "auto", confidence: float | None = 0.95
     ) -> pd.DataFrame:
         """The headline figures.
 
@@ -133,7 +166,8 @@ class Overview(Core):
             table, pd.Index(levels, name="level"), [name + part for name in _HEADLINE for part in parts], dtype=float
         )
 
-    def compare(self, level: float = 0.995, measure: str = "var") -> pd.DataFrame:
+    @checked
+    def compare(self, level: float = 0.995, measure: AmountMeasure = "var") -> pd.DataFrame:
         """Every method side by side.
 
         Parameters
@@ -150,7 +184,7 @@ class Overview(Core):
             "undecided", and `why`.
         """
         model, p = self._model, np.array([1 - arguments.level(level)])
-        operation, rows = OPERATIONS[arguments.choice(measure, "measure", ("var", "es"))], {}
+        operation, rows = OPERATIONS[arguments.choice(measure, "measure", get_args(AmountMeasure))], {}
         for name in available(model):
             try:
                 value, verdict = (
@@ -169,6 +203,7 @@ class Overview(Core):
         check_reach(model, p)
         return compared(rows, measure)
 
+    @checked
     def explain(self, level: float = 0.995) -> str:
         """The regime, how the default estimate is made, and any warnings about the data, in plain words.
 

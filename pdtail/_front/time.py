@@ -1,15 +1,17 @@
 """Ruin, required capital and totals per period."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
 from pdtail import _arguments as arguments
+from pdtail._arguments.types import Date, Horizons, Numbers, Periods, Rates, RuinMethod, SciPyDistribution, Several
 from pdtail._distributions.counts import Frequency, stated_frequency
 from pdtail._errors import TailRiskError
-from pdtail._front.core import Core, Several, Statistic, labelled
+from pdtail._front.calls import checked
+from pdtail._front.core import Core, Statistic, labelled
 from pdtail._models.compounded import Compounded
 from pdtail._models.model import Model
 from pdtail._numerics import Array
@@ -32,7 +34,14 @@ RUIN_MEASURES = {
 
 
 def ruin_statistic(
-    model: Model, name: str, given: Any, horizon: Any, premium: Any, rates: Any, periods: str, method: str
+    model: Model,
+    name: str,
+    given: Numbers,
+    horizon: Horizons,
+    premium: Numbers,
+    rates: Rates,
+    periods: Periods,
+    method: RuinMethod,
 ) -> Statistic:
     """One of `RUIN_MEASURES`, with the arguments of the method of that name."""
     index, check, solve, _ = RUIN_MEASURES[name]
@@ -55,15 +64,16 @@ def ruin_statistic(
 class Time(Core):
     """Questions that span several periods."""
 
+    @checked
     def ruin(
         self,
         capital: float | Several,
-        horizon: int | Sequence[int],
+        horizon: Horizons,
         *,
-        premium: Any = 0,
-        rates: Any = 0,
-        periods: str = "rows",
-        method: str = "auto",
+        premium: Numbers = 0,
+        rates: Rates = 0,
+        periods: Periods = "rows",
+        method: RuinMethod = "auto",
     ) -> Any:
         """The probability that a period ends with negative capital, by the horizon.
 
@@ -91,18 +101,40 @@ class Time(Core):
         -------
         float, Series or DataFrame
             With two lists, a row per capital and a column per horizon.
+
+        Notes
+        -----
+        With the discount factors ``Y_i = 1 / ((1 + rate_1) ... (1 + rate_i))``, the probability is
+        ``P(max over k <= horizon of sum over i <= k of Y_i (loss_i - premium_i) > capital)``. The theorem
+        "first_order" is from [2]_, and the others are from [1]_.
+
+        References
+        ----------
+        .. [1] Fougères, A.-L. and Mercadier, C. (2012). "Risk measures and multivariate extensions of Breiman's
+               theorem". Journal of Applied Probability 49.
+        .. [2] Pyrylä, A. (2020). "Asymptotics of Randomly Weighted Sums of Heavy-Tailed Random Variables". Master's
+               thesis, University of Helsinki.
+
+        Examples
+        --------
+        >>> import pdtail
+        >>> from scipy import stats
+        >>> model = pdtail.TailModel.from_distributions({"fire": stats.pareto(2)})  # P(S > x) = 1 / x**2
+        >>> round(model.ruin(7, 1, premium=3), 4)  # a loss above 7 + 3
+        0.01
         """
         return ruin_statistic(self._model, "ruin", capital, horizon, premium, rates, periods, method).of(self._model)
 
+    @checked
     def capital(
         self,
         probability: float | Several,
-        horizon: int | Sequence[int],
+        horizon: Horizons,
         *,
-        premium: Any = 0,
-        rates: Any = 0,
-        periods: str = "rows",
-        method: str = "auto",
+        premium: Numbers = 0,
+        rates: Rates = 0,
+        periods: Periods = "rows",
+        method: RuinMethod = "auto",
     ) -> Any:
         """The least initial capital at which ruin has at most the given probability.
 
@@ -117,13 +149,31 @@ class Time(Core):
         -------
         float, Series or DataFrame
             Zero where the premium alone is enough.
+
+        Notes
+        -----
+        It is ``inf {u >= 0 : ruin(u, horizon) <= probability}``: a quantile of the worst discounted deficit [1]_.
+
+        References
+        ----------
+        .. [1] Fougères, A.-L. and Mercadier, C. (2012). "Risk measures and multivariate extensions of Breiman's
+               theorem". Journal of Applied Probability 49.
+
+        Examples
+        --------
+        >>> import pdtail
+        >>> from scipy import stats
+        >>> model = pdtail.TailModel.from_distributions({"fire": stats.pareto(2)})  # P(S > x) = 1 / x**2
+        >>> round(model.capital(0.01, 1, premium=3), 1)  # VaR at 0.99, less the premium
+        7.0
         """
         return ruin_statistic(self._model, "capital", probability, horizon, premium, rates, periods, method).of(
             self._model
         )
 
+    @checked
     def compare_ruin(
-        self, capital: float, horizon: int, *, premium: Any = 0, rates: Any = 0, periods: str = "rows"
+        self, capital: float, horizon: int, *, premium: Numbers = 0, rates: Rates = 0, periods: Periods = "rows"
     ) -> pd.DataFrame:
         """Every theorem's ruin probability beside the accurate one.
 
@@ -141,14 +191,15 @@ class Time(Core):
         terms = questions.terms_for(self._model, questions.horizons([horizon])[0], premium, rates, periods)
         return compared(questions.comparison(self._model, amount, terms), "ruin")
 
+    @checked
     def compound(
         self,
-        frequency: Any = None,
+        frequency: float | SciPyDistribution | None = None,
         *,
         period: str | None = None,
         on: Hashable | None = None,
-        start: Any = None,
-        end: Any = None,
+        start: Date | None = None,
+        end: Date | None = None,
     ) -> Self:
         """The model of the total per period, when each row is one claim.
 
@@ -168,6 +219,25 @@ class Time(Core):
         -------
         TailModel
             Of one column, "total"; its `frequency` describes the count.
+
+        Notes
+        -----
+        A period's total is ``T = S_1 + ... + S_N``, where the row totals ``S_j`` are independent of each other and
+        of the count N. So ``P(T > x) = sum over n of P(N = n) P(S_1 + ... + S_n > x)``, which for subexponential
+        claims approaches ``E[N] P(S > x)`` as x grows [1]_.
+
+        References
+        ----------
+        .. [1] Embrechts, P., Klüppelberg, C. and Mikosch, T. (1997). "Modelling Extremal Events for Insurance and
+               Finance". Springer.
+
+        Examples
+        --------
+        >>> import pdtail
+        >>> from scipy import stats
+        >>> year = pdtail.TailModel.from_distributions({"claim": stats.expon()}).compound(10)
+        >>> round(year.prob(20), 3)  # a Poisson mixture of gamma tails
+        0.026
         """
         if (frequency is None) == (period is None) or period is None and (on, start, end) != (None, None, None):
             raise TailRiskError(

@@ -14,17 +14,17 @@ import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
 from pdtail._distributions.curve import growth, growth_inverse
-from pdtail._numerics import Array
+from pdtail._numerics import Array, Values
 
 _LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
 _Function = Callable[[Any], Any]
 
 
-def _exp(t: Any) -> Any:
+def _exp(t: Values) -> Any:
     return np.exp(np.minimum(t, 50))
 
 
-def _normal_log_sf_slopes(t: Any) -> tuple[Any, Any]:
+def _normal_log_sf_slopes(t: Values) -> tuple[Any, Any]:
     hazard = np.exp(-t * t / 2 - _LOG_ROOT_TWO_PI - log_ndtr(-t))
     return -hazard, -np.clip(hazard * (hazard - t), 0, 1)
 
@@ -39,17 +39,17 @@ class Base:
     log_pdf_slopes: _Function
     log_sf_slopes: _Function
 
-    def excess(self, xi: Any, scale: Any, rate: Any, depth: Any) -> Array:
+    def excess(self, xi: Values, scale: Values, rate: Values, depth: Values) -> Array:
         """The excess that lies `depth` deeper than the threshold."""
         start = -np.log(rate)
         return scale * growth(xi, self.at_depth(start + depth) - self.at_depth(start))
 
-    def excess_depth(self, xi: Any, scale: Any, rate: Any, y: Any) -> Array:
+    def excess_depth(self, xi: Values, scale: Values, rate: Values, y: Values) -> Array:
         """The inverse of `excess`."""
         start = -np.log(rate)
         return -self.log_sf(self.at_depth(start) + growth_inverse(xi, y / scale)) - start
 
-    def log_terms(self, rise: Array, log_scale: Any, stretch: Array, rate: Any, censored: Array | None) -> Array:
+    def log_terms(self, rise: Array, log_scale: Values, stretch: Array, rate: Values, censored: Array | None) -> Array:
         """The log-likelihood of each point whose base variable is `rise` above its start."""
         t = self.at_depth(-np.log(rate)) + rise
         terms = self.log_pdf(t) - log_scale - stretch
@@ -57,7 +57,9 @@ class Base:
             terms = np.where(censored, self.log_sf(t), terms)
         return terms - np.log(rate)
 
-    def best_scale(self, h: Array, counts: Array, censored: Array | None, rate: Any, steps: int) -> tuple[Array, Array]:
+    def best_scale(
+        self, h: Array, counts: Array, censored: Array | None, rate: Values, steps: int
+    ) -> tuple[Array, Array]:
         """The most likely scale for ``h = log(1 + theta * y) / theta``, and the standard error of its logarithm.
 
         Points ascend along the last axis. The log-likelihood is concave in ``1 / scale``; Newton's method starts
@@ -98,7 +100,7 @@ FAMILIES = {"gpd": _EXPONENTIAL, "lognormal": _NORMAL, "weibull": _LOG_EXPONENTI
 HIGHEST_RATE = 0.98  # a threshold below all the data would put `start` at minus infinity
 
 
-def transformed(phi: Any, y: Array) -> tuple[Array, Array, Array]:
+def transformed(phi: Values, y: Array) -> tuple[Array, Array, Array]:
     """For excesses `y` in units of their maximum: ``theta = expm1(phi) = xi / scale``, ``h``, and ``theta * h``."""
     theta = np.expm1(np.where(phi == 0, 1e-100, phi))
     stretch = np.log1p(theta * y)

@@ -74,7 +74,6 @@ def _pickands(top: Array, k: Array) -> tuple[Array, Array]:
 
 _Path = Callable[[Array, Array], tuple[Array, Array]]
 _PATHS: dict[str, _Path] = {"hill": _hill, "bias_reduced": _bias_reduced, "moment": _moment, "pickands": _pickands}
-INDEX_METHODS = ("auto", *_PATHS, "likelihood")
 
 
 def usable(sample: Sample, method: str) -> int:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize_scalar
@@ -10,13 +9,13 @@ from scipy.optimize import minimize_scalar
 from pdtail._distributions.curve import DEPTHS, ByScore, Curve, depth_of, growth_inverse
 from pdtail._margins.families import FAMILIES, HIGHEST_RATE, transformed
 from pdtail._margins.gpd import fit_gpd
-from pdtail._numerics import Array
+from pdtail._numerics import Array, Values
 from pdtail._observations.sample import Sample
 
 FEWEST_EXCEEDANCES = 10
 
 
-def base_rate(sample: Sample, threshold: Any) -> Array:
+def base_rate(sample: Sample, threshold: Values) -> Array:
     """The exceedance rate among the losses that occurred: zeros say nothing of a tail's family."""
     return np.minimum(sample.sf(threshold) * sample.size / sample.active, HIGHEST_RATE)
 
@@ -88,7 +87,7 @@ class Tail(ByScore):
         """The extreme value index: the shape of a Pareto tail, and zero for the other families."""
         return self.xi if self.family == "gpd" else 0.0
 
-    def excess_depth(self, y: Any, xi: float | None = None, scale: float | None = None) -> Array:
+    def excess_depth(self, y: Values, xi: float | None = None, scale: float | None = None) -> Array:
         """``-log P(excess > y)``, at the estimates or at other parameters."""
         rate = base_rate(self.sample, self.threshold)
         return FAMILIES[self.family].excess_depth(self.xi if xi is None else xi, scale or self.scale, rate, y)
@@ -142,18 +141,18 @@ class Tail(ByScore):
         )
         return Curve.through(depth, self.at_depth(depth), self.index)
 
-    def at_depth(self, depth: Any) -> Array:
+    def at_depth(self, depth: Values) -> Array:
         """The quantile whose tail probability is ``exp(-depth)``."""
         deeper = np.clip(depth + np.log(self.rate), 0, 800)
         excess = FAMILIES[self.family].excess(self.xi, self.scale, base_rate(self.sample, self.threshold), deeper)
         return self._body.at_depth(depth) + excess
 
-    def sf(self, x: Any) -> Array:
+    def sf(self, x: Values) -> Array:
         """The probability of exceeding `x`."""
         tail = self.rate * np.exp(-self.excess_depth(np.maximum(x - self.threshold, 0)))
         return np.where(x >= self.threshold, tail, self._body.sf(x))
 
-    def tail_mean(self, p: Any) -> Array:
+    def tail_mean(self, p: Values) -> Array:
         """The mean of `isf` over (0, p)."""
         if self.family != "gpd" or self.xi >= 1:
             return self.curve.tail_mean(p)

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pdtail import _arguments as arguments
+from pdtail._arguments.types import Factors
 from pdtail._distributions.curve import WholeDistribution
 from pdtail._distributions.factor import Factor, is_distribution, scenario_at
 from pdtail._engine.exact import Exact
@@ -18,7 +18,7 @@ from pdtail._methods.limits.asymptotics import Asymptotics
 from pdtail._methods.limits.multiplied import Multiplied
 from pdtail._models.derived import Derived
 from pdtail._models.model import Model
-from pdtail._numerics import Array
+from pdtail._numerics import Array, Values
 from pdtail._numerics.solve import invert_survival
 from pdtail._words import listed
 from pdtail.theory._classes import PARETO
@@ -37,7 +37,7 @@ class RandomlyWeighted(Derived):
         self.extra_scores = len(factors) if scenarios is None else 1
 
     @classmethod
-    def of(cls, parent: Model, weights: Any, name: str, *, bounded: bool = False) -> "RandomlyWeighted":
+    def of(cls, parent: Model, weights: Factors, name: str, *, bounded: bool = False) -> "RandomlyWeighted":
         """From a table of scenarios, a mapping by column, or one distribution for every column."""
         if not parent.has_fixed_weights:
             raise TailRiskError(
@@ -115,7 +115,7 @@ class RandomlyWeighted(Derived):
             np.random.default_rng([seed, 1]).normal(size=(n, self.extra_scores))
         )
 
-    def _product_sf(self, i: int, x: Any) -> Array:
+    def _product_sf(self, i: int, x: Values) -> Array:
         return product_sf(self.joint.margins[i], self.factors[i], np.atleast_1d(x) / self.weights[i])
 
     def column_sf(self, x: Array) -> Array:

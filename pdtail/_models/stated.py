@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from pdtail import _arguments as arguments
+from pdtail._arguments.types import Margins, PerColumn, Seed, StatsmodelsCopula
 from pdtail._distributions.law import Law
 from pdtail._engine.joint import Joint
 from pdtail._errors import TailRiskError
 from pdtail._margins.column_tail import ColumnTail
 from pdtail._models.model import Model
 from pdtail._numerics import Array
-from pdtail.copulas import Independent
+from pdtail.copulas import Copula, Independent
 from pdtail.copulas._table import as_copula
 from pdtail.theory._classes import BOUNDED, properties_of
 
@@ -29,7 +30,9 @@ class Stated(Model):
         self._joint = joint
 
     @classmethod
-    def of(cls, distributions: Any, copula: Any, weights: Any, rng: Any) -> "Stated":
+    def of(
+        cls, distributions: Margins, copula: Copula | StatsmodelsCopula | None, weights: PerColumn | None, rng: Seed
+    ) -> "Stated":
         """Check the user's description."""
         if isinstance(distributions, list | tuple):
             distributions = dict(enumerate(distributions))

@@ -5,3 +5,4 @@ from typing import Any, TypeAlias
 import numpy as np
 
 Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
+Values: TypeAlias = float | Array

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
 
-from pdtail._numerics import Array
+from pdtail._numerics import Array, Values
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _MOST_PANELS = 4000
@@ -60,7 +59,7 @@ def invert_survival(sf: Callable[[float], float], p: float, start: float, step: 
     return direction * np.inf
 
 
-def bisect(above: Callable[[Array], Array], low: Any, high: Any, steps: int = 40) -> Array:
+def bisect(above: Callable[[Array], Array], low: Array, high: Values, steps: int = 40) -> Array:
     """Elementwise, the point between `low` and `high` at which `above` turns true."""
     for _ in range(steps):
         middle = (low + high) / 2

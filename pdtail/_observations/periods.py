@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
+from pdtail._arguments.spelling import suggestion
+from pdtail._arguments.types import Date
 from pdtail._distributions.counts import Frequency, stated_frequency
 from pdtail._errors import DataWarning, TailRiskError, warn
 from pdtail._observations.timeline import INDEX, Timeline
@@ -26,7 +28,7 @@ _ALIASES = {
 _ORDINARY_GAP = 5.0  # in mean waiting times: a longer gap at either end means that the period was not wholly observed
 
 
-def _offset(period: Any) -> Any:
+def _offset(period: str) -> Any:
     try:
         offset = pd.tseries.frequencies.to_offset(_ALIASES.get(period, period))
         if pd.Timestamp("2001-01-01") + 4 * offset >= pd.Timestamp("2001-01-05"):
@@ -50,7 +52,7 @@ def _calendar(calendars: dict[Hashable, pd.Series], on: Hashable | None) -> tupl
         others = [label for label in calendars if label != INDEX]
         raise TailRiskError(
             f"on={on!r} is not a column of dates or years{f' (those are {listed(others)})' if others else ''}. "
-            "Check the name, and convert text that is not year-first with pandas.to_datetime."
+            "Check the name, and convert text that is not year-first with pandas.to_datetime." + suggestion(on, others)
         )
     name, days = "The index" if on == INDEX else f"Column {on!r}", calendars[on]
     if undated := int(days[days.index.isna()].sum()):
@@ -58,7 +60,7 @@ def _calendar(calendars: dict[Hashable, pd.Series], on: Hashable | None) -> tupl
     return name, days.sort_index()
 
 
-def _window(days: pd.Series, offset: Any, start: Any, end: Any) -> pd.DataFrame:
+def _window(days: pd.Series, offset: pd.offsets.BaseOffset, start: Date | None, end: Date | None) -> pd.DataFrame:
     """Daily claims and whether each day was observed, over whole periods."""
     first, last = days.index[0], days.index[-1]
     try:
@@ -79,7 +81,9 @@ def _window(days: pd.Series, offset: Any, start: Any, end: Any) -> pd.DataFrame:
     return table.assign(observed=(calendar >= low) & (calendar <= high), period=period)
 
 
-def estimated_frequency(timeline: Timeline, period: Any, on: Hashable | None, start: Any, end: Any) -> Frequency:
+def estimated_frequency(
+    timeline: Timeline, period: str, on: Hashable | None, start: Date | None, end: Date | None
+) -> Frequency:
     """Poisson, unless the counts vary significantly more than that; then negative binomial, by moments."""
     offset, (name, days) = _offset(period), _calendar(timeline.calendars, on)
     if days.index.dtype.kind != "M":

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pdtail._distributions.curve import Curve, WholeDistribution, depth_of
-from pdtail._numerics import Array
+from pdtail._numerics import Array, Values
 from pdtail._observations.sketch import Sketch
 
 _ROUNDING = 1e-13  # sums this close are one value, whatever order their parts were added in
@@ -145,12 +145,12 @@ class Sample(WholeDistribution):
         counts = weight * (weight.sum() / (weight @ (weight / self.information[first:]))) if len(weight) else weight
         return self.values[first:], counts, counts * self.censored[first:]
 
-    def cut(self, k: Any) -> Array:
+    def cut(self, k: int | Array) -> Array:
         """The index of the lowest value that has at most `k` observations above it, short of the maximum."""
         index = len(self.values) - np.searchsorted(self.above[::-1], k, side="right")
         return np.clip(index, 0, len(self.values) - 2)
 
-    def threshold_at(self, index: Any) -> Array:
+    def threshold_at(self, index: int | Array) -> Array:
         """A threshold just above a value: half way to the next, where a rounded amount's range ends."""
         return (self.values[index] + self.values[index + 1]) / 2
 
@@ -169,18 +169,18 @@ class Sample(WholeDistribution):
             np.searchsorted(self.values, x, side="right")
         ]
 
-    def sf(self, x: Any) -> Array:
+    def sf(self, x: Values) -> Array:
         """The empirical probability of exceeding `x`."""
         return np.append(1.0, self.survival)[np.searchsorted(self.values, x, side="right")]
 
-    def isf(self, p: Any) -> Array:
+    def isf(self, p: ArrayLike) -> Array:
         """The order statistic at tail probability `p`; the slack absorbs the rounding of ``1 - level``."""
         index = len(self.values) - np.searchsorted(
             self.survival[::-1], np.asarray(p) * (1 + 1e-12) + 1e-15, side="right"
         )
         return self.values[np.minimum(index, len(self.values) - 1)]
 
-    def tail_mean(self, p: Any) -> Array:
+    def tail_mean(self, p: Values) -> Array:
         """The mean of `isf` over (0, p)."""
         excess = np.append(np.cumsum((np.diff(self.values) * self.survival[:-1])[::-1])[::-1], 0.0)
         quantile = self.isf(p)

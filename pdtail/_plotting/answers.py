@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from pdtail._arguments.types import Horizons, Numbers
 from pdtail._errors import ExtrapolationWarning, collect, warn
 from pdtail._front.analysis import Analysis
 from pdtail._margins.diagnostics import tail_points
 from pdtail._plotting.style import BLUE, DARK, GREY, ORANGE, categories, finish
+from pdtail._ruin import questions
 from pdtail._words import number
 
 if TYPE_CHECKING:
@@ -21,12 +23,12 @@ _MOST_BARS = 15
 
 def tail(ax: Axes, model: Analysis, confidence: float | None) -> Axes:
     """The probability of exceeding each amount."""
-    inner = model._model
-    p = np.geomspace(0.2, min(0.2 / inner.rows, 1e-3) if np.isfinite(inner.rows) else 1e-6, 60)
-    x = inner.auto.curve.isf(p)
-    if confidence is not None and np.isfinite(inner.rows):
+    risks = model._model
+    p = np.geomspace(0.2, min(0.2 / risks.rows, 1e-3) if np.isfinite(risks.rows) else 1e-6, 60)
+    x = risks.auto.curve.isf(p)
+    if confidence is not None and np.isfinite(risks.rows):
         with collect():
-            low, high = model.interval("var", 1 - p, confidence=confidence) if inner.has_fixed_weights else (x, x)
+            low, high = model.interval("var", 1 - p, confidence=confidence) if risks.has_fixed_weights else (x, x)
         ax.fill_betweenx(
             p,
             np.maximum(low, x[0] / 2 if x[0] > 0 else -np.inf),
@@ -36,8 +38,8 @@ def tail(ax: Axes, model: Analysis, confidence: float | None) -> Axes:
             linewidth=0,
             label=f"{confidence:.0%} interval",
         )
-    if inner.fits is not None:
-        ax.plot(*tail_points(inner.fits.total.sample, 0.2), ".", color=DARK, markersize=4, label="observed")
+    if risks.fits is not None:
+        ax.plot(*tail_points(risks.fits.total.sample, 0.2), ".", color=DARK, markersize=4, label="observed")
     ax.plot(x, p, color=BLUE, label="model")
     ax.set(yscale="log", xscale="log" if x[-1] > 8 * x[0] > 0 else "linear")
     return finish(ax, "Tail of the total", "total loss", "probability of exceeding", amounts="x")
@@ -64,9 +66,9 @@ def compare(ax: Axes, table: pd.DataFrame, level: float) -> Axes:
     return finish(ax, f"VaR at {level:.10g} by method", "VaR", "", amounts="x", legend="lower right")
 
 
-def ruin(ax: Axes, model: Analysis, capital: Any, horizon: Any, terms: dict[str, Any]) -> Axes:
+def ruin(ax: Axes, model: Analysis, capital: Numbers | None, horizon: Horizons, terms: dict[str, Any]) -> Axes:
     """The ruin probability by capital, a line per horizon."""
-    horizons = list(horizon) if np.ndim(horizon) else [horizon]
+    horizons = questions.horizons(horizon)
     if capital is None:
         simulated = terms["periods"] == "columns" or np.ndim(terms["rates"]) == 2
         with collect() as notes:

@@ -19,13 +19,13 @@ if TYPE_CHECKING:
 
 def _pair(model: Analysis, pair: Sequence[Hashable] | None) -> list[int]:
     """The places of the user's two columns, or of the two with the largest VaR."""
-    inner = model._model
-    if len(inner.varying) < 2 or pair is not None and (isinstance(pair, str) or len(set(pair)) != 2):
+    risks = model._model
+    if len(risks.varying) < 2 or pair is not None and (isinstance(pair, str) or len(set(pair)) != 2):
         raise TailRiskError("This plot needs two different columns that vary. Name them with pair=(first, second).")
     if pair is None:
-        return sorted(inner.varying[np.argsort(-inner.column_isf(np.array([0.005]))[inner.varying, 0])[:2]])
-    arguments.known(pair, inner.labels, "pair")
-    return [inner.labels.index(label) for label in pair]
+        return sorted(risks.varying[np.argsort(-risks.column_isf(np.array([0.005]))[risks.varying, 0])[:2]])
+    arguments.known(pair, risks.labels, "pair")
+    return [risks.labels.index(label) for label in pair]
 
 
 def chi(ax: Axes, model: Analysis, pair: Sequence[Hashable] | None) -> Axes:

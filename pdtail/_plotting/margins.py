@@ -76,9 +76,9 @@ def threshold_stability(ax: Axes, model: Analysis, column: Hashable | None) -> A
 
 def qq(ax: Axes, model: Analysis, column: Hashable | None) -> Axes:
     """The largest values against the quantiles that the model gives them."""
-    (fit, name), inner = _series(model, column), model._model
+    (fit, name), risks = _series(model, column), model._model
     observed, p = diagnostics.tail_points(fit.sample, fit.pareto.rate)
-    modelled = (inner.auto if column is None else inner.joint.margins[inner.labels.index(column)]).isf(p)
+    modelled = (risks.auto if column is None else risks.joint.margins[risks.labels.index(column)]).isf(p)
     ends = [min(observed.min(), modelled.min()), max(observed.max(), modelled.max())]
     ax.plot(ends, ends, color=GREY, linewidth=1)
     ax.plot(modelled, observed, ".", color=BLUE, markersize=5)

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
+from pdtail._arguments.types import AmountMeasure, Horizons, Numbers, Periods, Rates
 from pdtail._errors import require
 from pdtail._front.analysis import Analysis
+from pdtail._front.calls import with_fit_options
+from pdtail._front.options import FitOptions
 from pdtail._plotting import answers, dependence, margins
 from pdtail._plotting.style import axes
 
@@ -27,10 +30,13 @@ class Plots:
     def _front(self, options: Mapping[str, Any]) -> Analysis:
         require("matplotlib", "plot")
         if options and not self._takes_options:
-            raise TypeError(f"Unknown option {next(iter(options))!r}: the model is fitted already.")
+            raise TypeError(
+                f"Unknown option {next(iter(options))!r}: the model is fitted already. Give it to pdtail.fit."
+            )
         return self._source(options)
 
-    def tail(self, *, confidence: float | None = 0.95, ax: Axes | None = None, **options: Any) -> Axes:
+    @with_fit_options
+    def tail(self, *, confidence: float | None = 0.95, ax: Axes | None = None, **options: Unpack[FitOptions]) -> Axes:
         """The total's tail, with its band and the data.
 
         Parameters
@@ -43,7 +49,8 @@ class Plots:
         model = self._front(options)
         return answers.tail(axes(ax), model, confidence)
 
-    def hill(self, column: Hashable | None = None, *, ax: Axes | None = None, **options: Any) -> Axes:
+    @with_fit_options
+    def hill(self, column: Hashable | None = None, *, ax: Axes | None = None, **options: Unpack[FitOptions]) -> Axes:
         """Hill's estimate by the number of values used; a plateau suggests a Pareto tail.
 
         Parameters
@@ -56,7 +63,10 @@ class Plots:
         model = self._front(options)
         return margins.hill(axes(ax), model, column)
 
-    def mean_excess(self, column: Hashable | None = None, *, ax: Axes | None = None, **options: Any) -> Axes:
+    @with_fit_options
+    def mean_excess(
+        self, column: Hashable | None = None, *, ax: Axes | None = None, **options: Unpack[FitOptions]
+    ) -> Axes:
         """The mean excess by threshold; a rising line suggests a Pareto tail.
 
         Parameters
@@ -69,7 +79,10 @@ class Plots:
         model = self._front(options)
         return margins.mean_excess(axes(ax), model, column)
 
-    def threshold_stability(self, column: Hashable | None = None, *, ax: Axes | None = None, **options: Any) -> Axes:
+    @with_fit_options
+    def threshold_stability(
+        self, column: Hashable | None = None, *, ax: Axes | None = None, **options: Unpack[FitOptions]
+    ) -> Axes:
         """The Pareto shape by threshold; it should be level above the chosen one.
 
         Parameters
@@ -82,7 +95,8 @@ class Plots:
         model = self._front(options)
         return margins.threshold_stability(axes(ax), model, column)
 
-    def qq(self, column: Hashable | None = None, *, ax: Axes | None = None, **options: Any) -> Axes:
+    @with_fit_options
+    def qq(self, column: Hashable | None = None, *, ax: Axes | None = None, **options: Unpack[FitOptions]) -> Axes:
         """The largest values against the model's quantiles.
 
         Parameters
@@ -95,7 +109,10 @@ class Plots:
         model = self._front(options)
         return margins.qq(axes(ax), model, column)
 
-    def chi(self, pair: Sequence[Hashable] | None = None, *, ax: Axes | None = None, **options: Any) -> Axes:
+    @with_fit_options
+    def chi(
+        self, pair: Sequence[Hashable] | None = None, *, ax: Axes | None = None, **options: Unpack[FitOptions]
+    ) -> Axes:
         """The coefficients chi and chibar of two columns, by level.
 
         Parameters
@@ -108,8 +125,9 @@ class Plots:
         model = self._front(options)
         return dependence.chi(axes(ax), model, pair)
 
+    @with_fit_options
     def spectral_measure(
-        self, pair: Sequence[Hashable] | None = None, *, ax: Axes | None = None, **options: Any
+        self, pair: Sequence[Hashable] | None = None, *, ax: Axes | None = None, **options: Unpack[FitOptions]
     ) -> Axes:
         """How two columns' largest rows are split between them; mass at the ends means separate extremes.
 
@@ -123,7 +141,8 @@ class Plots:
         model = self._front(options)
         return dependence.spectral_measure(axes(ax), model, pair)
 
-    def q(self, *, ax: Axes | None = None, **options: Any) -> Axes:
+    @with_fit_options
+    def q(self, *, ax: Axes | None = None, **options: Unpack[FitOptions]) -> Axes:
         """Q by level, against its limit.
 
         Parameters
@@ -134,7 +153,8 @@ class Plots:
         model = self._front(options)
         return dependence.q(axes(ax), model)
 
-    def compare(self, level: float = 0.995, *, ax: Axes | None = None, **options: Any) -> Axes:
+    @with_fit_options
+    def compare(self, level: float = 0.995, *, ax: Axes | None = None, **options: Unpack[FitOptions]) -> Axes:
         """Every method's VaR, coloured by whether its assumptions hold.
 
         Parameters
@@ -147,16 +167,17 @@ class Plots:
         table = self._front(options).compare(level)
         return answers.compare(axes(ax), table, level)
 
+    @with_fit_options
     def ruin(
         self,
-        capital: Any = None,
-        horizon: int | Sequence[int] = 1,
+        capital: Numbers | None = None,
+        horizon: Horizons = 1,
         *,
-        premium: Any = 0,
-        rates: Any = 0,
-        periods: str = "rows",
+        premium: Numbers = 0,
+        rates: Rates = 0,
+        periods: Periods = "rows",
         ax: Axes | None = None,
-        **options: Any,
+        **options: Unpack[FitOptions],
     ) -> Axes:
         """The probability of ruin by initial capital, a line per horizon.
 
@@ -172,7 +193,15 @@ class Plots:
         model = self._front(options)
         return answers.ruin(axes(ax), model, capital, horizon, {"premium": premium, "rates": rates, "periods": periods})
 
-    def allocation(self, level: float = 0.995, measure: str = "es", *, ax: Axes | None = None, **options: Any) -> Axes:
+    @with_fit_options
+    def allocation(
+        self,
+        level: float = 0.995,
+        measure: AmountMeasure = "es",
+        *,
+        ax: Axes | None = None,
+        **options: Unpack[FitOptions],
+    ) -> Axes:
         """Each column's contribution beside its stand-alone figure.
 
         Parameters

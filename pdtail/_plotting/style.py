@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Literal
 
 from pdtail._errors import require
 from pdtail._numerics import Array
@@ -28,7 +28,7 @@ def short(label: Hashable) -> str:
     return text if len(text) <= 32 else text[:31] + "…"
 
 
-def band(ax: Axes, x: Any, middle: Array, low: Array, high: Array, label: str, colour: str = BLUE) -> None:
+def band(ax: Axes, x: Array, middle: Array, low: Array, high: Array, label: str, colour: str = BLUE) -> None:
     """A line within its 95% interval."""
     ax.fill_between(x, low, high, color=colour, alpha=0.16, linewidth=0)
     ax.plot(x, middle, color=colour, label=label)
@@ -41,7 +41,9 @@ def categories(ax: Axes, labels: Iterable[Hashable]) -> None:
     ax.set_ylim(len(names) - 0.4, -0.6)
 
 
-def finish(ax: Axes, title: str, x: str, y: str, *, amounts: str = "", legend: Any = "best") -> Axes:
+def finish(
+    ax: Axes, title: str, x: str, y: str, *, amounts: str = "", legend: Literal["best", "lower right"] = "best"
+) -> Axes:
     """Titles, grid and legend; the axes named in `amounts` show plain numbers."""
     ticker = require("matplotlib.ticker", "plot")
     ax.set_title(title, parse_math=False, loc="left", fontsize=11)
@@ -66,7 +68,7 @@ def finish(ax: Axes, title: str, x: str, y: str, *, amounts: str = "", legend: A
     return ax
 
 
-def _amount(value: float, _: Any) -> str:
+def _amount(value: float, _: int | None) -> str:
     for size, suffix in ((1e9, "bn"), (1e6, "m"), (1e4, "k")):
         if abs(value) >= size:
             return f"{value / (1e3 if suffix == 'k' else size):.4g}{suffix}"

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from pdtail import _arguments as arguments
+from pdtail._arguments.types import AmountMeasure, Numbers
 from pdtail._errors import TailRiskError, collect, require, warn
 from pdtail._front.analysis import Analysis
 from pdtail._front.explanation import explanation
@@ -47,19 +48,19 @@ def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
 
 def _dependence(model: Analysis) -> pd.DataFrame | None:
     """The pairs that matter most; with very many columns, among the largest."""
-    inner = model._model
-    if len(inner.varying) < 2:
+    risks = model._model
+    if len(risks.varying) < 2:
         return None
-    if len(inner.labels) > 12:
-        largest = np.argsort(-inner.column_isf(np.array([0.005]))[:, 0])[:12]
-        model = model._of(inner.with_weights(inner.weights * np.isin(np.arange(len(inner.labels)), largest)))
+    if len(risks.labels) > 12:
+        largest = np.argsort(-risks.column_isf(np.array([0.005]))[:, 0])[:12]
+        model = model._of(risks.with_weights(risks.weights * np.isin(np.arange(len(risks.labels)), largest)))
     return model.dependence().sort_values("chi", ascending=False).iloc[:_MOST_PAIRS]
 
 
-def _content(model: Analysis, levels: Any, level: float) -> dict[str, Any]:
-    inner = model._model
-    claims = model if inner.claims is inner else model._of(inner.claims)
-    measure = "var" if inner.infinite_mean else "es"
+def _content(model: Analysis, levels: Numbers, level: float) -> dict[str, Any]:
+    risks = model._model
+    claims = model if risks.claims is risks else model._of(risks.claims)
+    measure: AmountMeasure = "var" if risks.infinite_mean else "es"
     shares = claims.allocation_table(level, measure) if len(claims._model.varying) > 1 else None
     summary, methods, pairs = (
         model.summary(levels),
@@ -70,10 +71,10 @@ def _content(model: Analysis, levels: Any, level: float) -> dict[str, Any]:
         "level": level,
         "summary": _rows(summary),
         "headline": _rows(summary.loc[[level]])[0],
-        "has_data": np.isfinite(inner.rows),
+        "has_data": np.isfinite(risks.rows),
         "compounded": claims is not model,
-        "several": len(inner.varying) > 1,
-        "paragraphs": explanation(inner, level),
+        "several": len(risks.varying) > 1,
+        "paragraphs": explanation(risks, level),
         "measure": measure,
         "shares": None if shares is None else _rows(shares),
         "margins": _rows(claims.margins()),
@@ -81,7 +82,7 @@ def _content(model: Analysis, levels: Any, level: float) -> dict[str, Any]:
         "all_pairs": len(claims._model.labels) * (len(claims._model.labels) - 1) // 2,
         "methods": _rows(methods),
         "images": {
-            "tail": _image(lambda ax: answers.tail(ax, model, 0.95)) if len(inner.varying) else None,
+            "tail": _image(lambda ax: answers.tail(ax, model, 0.95)) if len(risks.varying) else None,
             "allocation": None if shares is None else _image(lambda ax: answers.allocation(ax, shares, level, measure)),
             "qq": _image(lambda ax: margins.qq(ax, claims, None)),
             "stability": _image(lambda ax: margins.threshold_stability(ax, claims, None)),
@@ -92,7 +93,7 @@ def _content(model: Analysis, levels: Any, level: float) -> dict[str, Any]:
     }
 
 
-def write_report(model: Analysis, path: Path, levels: Any, level: float | None, title: str) -> Path:
+def write_report(model: Analysis, path: Path, levels: Numbers, level: float | None, title: str) -> Path:
     """Work everything out, then replace the file."""
     jinja = require("jinja2", "report")
     require("matplotlib", "report")

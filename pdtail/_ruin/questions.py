@@ -1,10 +1,11 @@
 """Ruin probabilities and required capital, by any method."""
 
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 
 from pdtail import _arguments as arguments
+from pdtail._arguments.types import Horizons, Numbers, Periods, Rates
 from pdtail._distributions.curve import Distribution
 from pdtail._errors import AssumptionWarning, DataWarning, PrecisionWarning, TailRiskError, warn
 from pdtail._measures.reach import check_reach
@@ -17,13 +18,13 @@ from pdtail._ruin.theorems import THEOREMS, Setting
 RUIN_METHODS = ("auto", "exact", *THEOREMS)
 
 
-def horizons(value: Any) -> list[int]:
+def horizons(value: Horizons) -> list[int]:
     """One horizon or several."""
-    given = list(value) if np.ndim(value) else [value]
+    given = list(value) if isinstance(value, Iterable) and np.ndim(value) else [value]
     return [arguments.count(h, "horizon", 1, arguments.MOST_PERIODS) for h in given or [None]]
 
 
-def capitals(value: Any) -> Array:
+def capitals(value: Numbers) -> Array:
     """One initial capital or several."""
     array = arguments.numbers(value, "capital")
     if array.min() < 0:
@@ -33,7 +34,7 @@ def capitals(value: Any) -> Array:
     return array
 
 
-def probabilities(value: Any) -> Array:
+def probabilities(value: Numbers) -> Array:
     """One ruin probability or several."""
     array = arguments.numbers(value, "probability")
     for p in array[(array < 1e-20) | (array > 0.5)]:
@@ -44,7 +45,7 @@ def probabilities(value: Any) -> Array:
     return array
 
 
-def terms_for(model: Model, horizon: int, premium: Any, rates: Any, periods: str) -> Terms:
+def terms_for(model: Model, horizon: int, premium: Numbers, rates: Rates, periods: Periods) -> Terms:
     """The checked terms, with a warning if a premium is charged that does not cover the expected loss."""
     terms = checked_terms(model, horizon, premium, rates, periods)
     if terms.premium.any():

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import get_args
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
 from pdtail import _arguments as arguments
+from pdtail._arguments.types import Numbers, Periods, Rates, SciPyDistribution
 from pdtail._distributions.factor import Factor, is_distribution
 from pdtail._errors import DataWarning, TailRiskError, warn
 from pdtail._models.model import Model
@@ -58,7 +59,7 @@ class Terms:
         return np.cumprod(1 / (1 + self.law.at_score(-scores)), axis=1)
 
 
-def _by_period(value: Any, name: str, horizon: int, also: int | None) -> Array:
+def _by_period(value: Numbers, name: str, horizon: int, also: int | None) -> Array:
     array = arguments.numbers(value, name)
     if np.ndim(value) and len(array) not in (horizon, also):
         raise TailRiskError(
@@ -81,7 +82,7 @@ def _check_rates(rates: Array, typical: float) -> None:
         )
 
 
-def _law(rates: Any) -> Factor:
+def _law(rates: SciPyDistribution | pd.Series) -> Factor:
     factor = Factor.of(rates, "rates")
     if factor.law is not None and factor.support[0] <= -1:
         if (chance := 1 - float(factor.law.sf(-1.0))) > _NEGLIGIBLE:
@@ -94,7 +95,7 @@ def _law(rates: Any) -> Factor:
     return factor
 
 
-def _paths(rates: Any, model: Model, horizon: int, by_column: bool) -> tuple[Array, bool]:
+def _paths(rates: pd.DataFrame | Array, model: Model, horizon: int, by_column: bool) -> tuple[Array, bool]:
     """Scenario paths, and whether they lie on the losses' own index."""
     table, paired = pd.DataFrame(rates), False
     if by_column and set(model.labels) <= set(table.columns):
@@ -120,9 +121,9 @@ def _paths(rates: Any, model: Model, horizon: int, by_column: bool) -> tuple[Arr
     return paths, paired
 
 
-def checked_terms(model: Model, horizon: int, premium: Any, rates: Any, periods: str) -> Terms:
+def checked_terms(model: Model, horizon: int, premium: Numbers, rates: Rates, periods: Periods) -> Terms:
     """The terms up to the longest horizon."""
-    by_column = arguments.choice(periods, "periods", ("rows", "columns")) == "columns"
+    by_column = arguments.choice(periods, "periods", get_args(Periods)) == "columns"
     columns = len(model.labels) if by_column else None
     if columns is not None and horizon > columns:
         raise TailRiskError(

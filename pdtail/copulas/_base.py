@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from pdtail import _arguments as arguments
+from pdtail._arguments.types import Seed
 from pdtail._dependence.ranges import RankRanges
 from pdtail._errors import TailRiskError
 from pdtail._numerics import Array
@@ -16,7 +17,7 @@ from pdtail._numerics import Array
 class Copula(ABC):
     """Base class of the copulas, for type annotations. Copulas are immutable."""
 
-    def sample(self, n: int, columns: int | None = None, *, rng: Any = 0) -> Array:
+    def sample(self, n: int, columns: int | None = None, *, rng: Seed = 0) -> Array:
         """Draw rows of dependent uniform numbers.
 
         Parameters

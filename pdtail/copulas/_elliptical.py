@@ -3,20 +3,20 @@
 from abc import abstractmethod
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pdtail import _arguments as arguments
+from pdtail._arguments.types import Correlation
 from pdtail._errors import TailRiskError
-from pdtail._numerics import Array
+from pdtail._numerics import Array, Values
 from pdtail.copulas._base import Copula
 
 PERFECT = 1 - 1e-12  # correlations beyond this are taken as exactly one
 
 
-def checked_correlation(corr: Any) -> float | Array | pd.DataFrame:
+def checked_correlation(corr: Correlation) -> float | Array | pd.DataFrame:
     """A private copy of one common correlation, or of a valid matrix."""
     if np.ndim(corr) == 0:
         value = arguments.number(corr, "corr")
@@ -40,31 +40,32 @@ def checked_correlation(corr: Any) -> float | Array | pd.DataFrame:
     return pd.DataFrame(matrix, corr.columns, corr.columns) if isinstance(corr, pd.DataFrame) else matrix
 
 
-def describe_correlation(corr: Any) -> str:
+def describe_correlation(corr: Correlation) -> str:
     """A correlation in a few characters."""
     if np.ndim(corr) == 0:
         return f"{corr:.3g}"
-    pairs = np.asarray(corr)[np.triu_indices(len(corr), 1)]
+    size = np.shape(corr)[0]
+    pairs = np.asarray(corr)[np.triu_indices(size, 1)]
     if len(pairs) < 2:
         return f"{pairs[0]:.3g}" if len(pairs) else "1"
-    return f"<{len(corr)} x {len(corr)}, {pairs.min():.2f} to {pairs.max():.2f}>"
+    return f"<{size} x {size}, {pairs.min():.2f} to {pairs.max():.2f}>"
 
 
 class Elliptical(Copula):
     """The copula of ``loadings @ e``, for a spherical vector ``e``."""
 
-    corr: Any
+    corr: Correlation
 
     @property
     def _size(self) -> int | None:
-        return None if np.ndim(self.corr) == 0 else len(self.corr)
+        return np.shape(self.corr)[0] if np.ndim(self.corr) else None
 
     def _with(self, corr: Array) -> "Elliptical":
         return replace(self, corr=corr)  # type: ignore[type-var]
 
     def _for(self, labels: Sequence[Hashable]) -> Copula:
         super()._for(labels)
-        if self._size is None and len(labels) > 1 and self.corr < -1 / (len(labels) - 1) - 1e-12:
+        if isinstance(self.corr, float) and len(labels) > 1 and self.corr < -1 / (len(labels) - 1) - 1e-12:
             raise TailRiskError(
                 f"{len(labels)} columns cannot all have correlation {self.corr:g}: the least is "
                 f"{-1 / (len(labels) - 1):.4g}."
@@ -105,7 +106,7 @@ class Elliptical(Copula):
         """The normal score of a projection."""
 
     @abstractmethod
-    def _from_scores(self, z: Any) -> Array:
+    def _from_scores(self, z: Values) -> Array:
         """The projection that has a normal score."""
 
     @abstractmethod

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from pdtail._arguments.types import Correlation
 from pdtail._dependence.ranges import RankRanges
-from pdtail._numerics import Array
+from pdtail._numerics import Array, Values
 from pdtail.copulas._base import Copula
 from pdtail.copulas._elliptical import PERFECT, Elliptical, checked_correlation, describe_correlation, projected
 
@@ -22,7 +23,7 @@ class Gaussian(Elliptical):
         One correlation for every pair, or a matrix. A DataFrame is matched to the columns by label.
     """
 
-    corr: Any
+    corr: Correlation
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "corr", checked_correlation(self.corr))
@@ -54,7 +55,7 @@ class Gaussian(Elliptical):
     def _to_scores(self, y: Array) -> Array:
         return y
 
-    def _from_scores(self, z: Any) -> Array:
+    def _from_scores(self, z: Values) -> Array:
         return np.asarray(z)
 
     def _spread(self, y: float) -> float:
@@ -78,7 +79,7 @@ class Gaussian(Elliptical):
 class Independent(Gaussian):
     """Independent columns, any number of them."""
 
-    corr: Any = field(default=0.0, init=False)
+    corr: Correlation = field(default=0.0, init=False)
 
     def __repr__(self) -> str:
         return "Independent()"

@@ -9,10 +9,11 @@ from scipy.optimize import minimize_scalar
 from scipy.special import betaincinv, ndtr, ndtri, softmax, stdtr
 
 from pdtail import _arguments as arguments
+from pdtail._arguments.types import Correlation
 from pdtail._dependence.correlation import valid_correlation
 from pdtail._dependence.ranges import RankRanges
 from pdtail._errors import TailRiskError
-from pdtail._numerics import Array
+from pdtail._numerics import Array, Values
 from pdtail._numerics.points import Points, log_gamma_quantile
 from pdtail._numerics.solve import Table
 from pdtail.copulas._base import Copula
@@ -21,7 +22,7 @@ from pdtail.copulas._elliptical import Elliptical, checked_correlation, describe
 _LARGEST = 1e140  # its square is still finite
 
 
-def _quantile(df: float, z: Any) -> Array:
+def _quantile(df: float, z: Values) -> Array:
     """The t quantile at normal score `z`, precise in both tails and at the centre."""
     outside = 2 * ndtr(-np.abs(np.asarray(z, dtype=float)))
     far = betaincinv(df / 2, 0.5, outside)
@@ -70,7 +71,7 @@ class StudentT(Elliptical):
         The degrees of freedom, from 0.5 to 10,000.
     """
 
-    corr: Any
+    corr: Correlation
     df: float
 
     def __post_init__(self) -> None:
@@ -111,7 +112,7 @@ class StudentT(Elliptical):
     def _to_scores(self, y: Array) -> Array:
         return np.copysign(_tables(self.df)[0](np.sqrt(np.log1p(y * y / self.df))), y)
 
-    def _from_scores(self, z: Any) -> Array:
+    def _from_scores(self, z: Values) -> Array:
         return _quantile(self.df, z)
 
     def _spread(self, y: float) -> float:

@@ -1,5 +1,6 @@
 """The table of copula families: to fit one, to choose one, or to accept statsmodels' in its place."""
 
+from pdtail._arguments.spelling import closest
 from pdtail._dependence.ranges import RankRanges
 from pdtail._errors import TailRiskError
 from pdtail.copulas._base import Copula
@@ -37,7 +38,9 @@ def as_copula(copula: object) -> Copula:
     for family in _FAMILIES:
         if (equal := family._from_statsmodels(name, copula)) is not None:
             return equal
+    close = closest(copula, COPULAS) if isinstance(copula, str) else None
     raise TailRiskError(
         f"{copula!r:.80} is not a copula that pdtail can use. Pass an object from pdtail.copulas, such as "
         "Gaussian(0.5), or statsmodels' copula of the same family with its parameters set."
+        + ("" if close is None else f" Did you mean pdtail.copulas.{COPULAS[close].__name__}?")
     )

@@ -4,13 +4,14 @@ from collections.abc import Sized
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pdtail import _arguments as arguments
 from pdtail._errors import TailRiskError
 from pdtail._numerics import Array
 
 
-def positives(value: Any, name: str, *, zero: bool = False) -> Array:
+def positives(value: ArrayLike, name: str, *, zero: bool = False) -> Array:
     """Positive numbers; with `zero`, some but not all of several may be zero."""
     array = arguments.numbers(value, name)
     if array.min() < 0 or (array.min() == 0 and not zero) or (array.max() == 0 and np.ndim(value) > 0):
@@ -20,12 +21,12 @@ def positives(value: Any, name: str, *, zero: bool = False) -> Array:
     return array
 
 
-def positive(value: Any, name: str, *, zero: bool = False) -> float:
+def positive(value: ArrayLike, name: str, *, zero: bool = False) -> float:
     """One positive number."""
     return float(positives(arguments.number(value, name), name, zero=zero)[0])
 
 
-def matrix(value: Any, name: str) -> Array:
+def matrix(value: ArrayLike, name: str) -> Array:
     """A finite two-dimensional array."""
     array = np.asarray(value, dtype=float)
     if array.ndim != 2 or not array.size or not np.isfinite(array).all():
@@ -46,7 +47,7 @@ def per_risk(**named: Array) -> tuple[Array, ...]:
     return tuple(np.broadcast_arrays(*named.values()))
 
 
-def result(log_value: Array, like: Any, log: bool) -> Any:
+def result(log_value: Array, like: ArrayLike, log: bool) -> Any:
     """The probability or its logarithm: a float if `like` is one number, and otherwise an array."""
     value = log_value if log else np.exp(log_value)
     return float(value[0]) if np.ndim(like) == 0 else value

@@ -1,10 +1,10 @@
 """The classes of heavy-tailed distributions, as in section 2 of Pyrylä's thesis on randomly weighted sums."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from pdtail._arguments.types import SciPyDistribution
 from pdtail._distributions.law import Law
 
 PARETO, SUBEXPONENTIAL, LIGHT, BOUNDED, UNDECIDED = "Pareto-type", "subexponential", "light", "bounded", "undecided"
@@ -61,7 +61,7 @@ def properties_of(margin: Law) -> TailProperties:
     return TailProperties(LIGHT, frozenset(), np.inf, np.inf, gaussian_like=abs(power + 0.5) < 0.02)
 
 
-def tail_properties(risk: Any) -> TailProperties:
+def tail_properties(risk: SciPyDistribution) -> TailProperties:
     """The classes and Matuszewska indices of a distribution.
 
     They are read from its quantiles at probabilities down to 1e-250, so any family with a smooth tail will do.

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import gammaln, log_ndtr
 
 from pdtail import _arguments as arguments
+from pdtail._arguments.types import SciPyDistribution
 from pdtail._distributions.law import Law
 from pdtail._errors import TailRiskError
 from pdtail.theory._checks import per_risk, positives, result, same_length
@@ -61,7 +62,7 @@ def gaussian_like_tail(
 
 
 def bounded_factor_tail(
-    u: ArrayLike, factors: Sequence[Any], weights: ArrayLike, indices: ArrayLike, *, log: bool = False
+    u: ArrayLike, factors: Sequence[SciPyDistribution], weights: ArrayLike, indices: ArrayLike, *, log: bool = False
 ) -> Any:
     """The tail near 1 of both ``sum weights_i S_i`` and ``prod S_i ** weights_i``, which agree (Theorem 2.1).
 
@@ -92,7 +93,7 @@ def bounded_factor_tail(
 
 
 def deflated_gaussian_tail(
-    u: ArrayLike, factors: Sequence[Any], weights: ArrayLike, indices: ArrayLike, *, log: bool = False
+    u: ArrayLike, factors: Sequence[SciPyDistribution], weights: ArrayLike, indices: ArrayLike, *, log: bool = False
 ) -> Any:
     """The tail of ``sum weights_i sqrt(S_i) X_i`` for independent standard normal ``X_i`` (equation 5).
 

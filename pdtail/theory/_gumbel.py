@@ -7,12 +7,15 @@ from numpy.typing import ArrayLike
 from scipy.special import log_ndtr
 
 from pdtail import _arguments as arguments
+from pdtail._arguments.types import SciPyDistribution
 from pdtail._distributions.law import Law
 from pdtail._distributions.survival import excess_integral
 from pdtail.theory._checks import per_risk, positive, positives, result
 
 
-def gumbel_sum_tail(x: ArrayLike, first: Any, ratios: ArrayLike, weights: ArrayLike = 1.0, *, log: bool = False) -> Any:
+def gumbel_sum_tail(
+    x: ArrayLike, first: SciPyDistribution, ratios: ArrayLike, weights: ArrayLike = 1.0, *, log: bool = False
+) -> Any:
     """The tail of a sum of asymptotically independent risks in the Gumbel domain (Theorem 2.1, Corollaries 2.9, 4.3).
 
     Only the risks of the largest weight ``m`` count: the result is the sum of their ratios times ``P(X_1 > x / m)``.
@@ -41,7 +44,9 @@ def gumbel_sum_tail(x: ArrayLike, first: Any, ratios: ArrayLike, weights: ArrayL
     return result(np.log(ratio[scale == scale.max()].sum()) + tail, x, log)
 
 
-def gumbel_power_tail(x: ArrayLike, risk: Any, weights: ArrayLike, powers: ArrayLike, *, log: bool = False) -> Any:
+def gumbel_power_tail(
+    x: ArrayLike, risk: SciPyDistribution, weights: ArrayLike, powers: ArrayLike, *, log: bool = False
+) -> Any:
     """The tail of ``sum a_i Y_i ** b_i`` for identically distributed ``Y_i`` (Theorem 4.4).
 
     Only the largest power counts, and among its terms only the largest weight.
@@ -67,7 +72,7 @@ def gumbel_power_tail(x: ArrayLike, risk: Any, weights: ArrayLike, powers: Array
     return result(np.log(np.sum(leading == leading.max())) + tail, x, log)
 
 
-def mean_excess(x: float, risk: Any) -> float:
+def mean_excess(x: float, risk: SciPyDistribution) -> float:
     """``E[X - x | X > x]``, which serves as the auxiliary function of a risk in the Gumbel domain.
 
     Parameters
@@ -87,7 +92,7 @@ def mean_excess(x: float, risk: Any) -> float:
     return excess_integral(lambda t: np.exp(margin.log_sf(t) - start), x, scale) if start > -np.inf else 0.0
 
 
-def subexponential_criterion(x: float, risk: Any, multiple: float = 1.0, *, log: bool = False) -> float:
+def subexponential_criterion(x: float, risk: SciPyDistribution, multiple: float = 1.0, *, log: bool = False) -> float:
     """``P(X > L f(x)) ** 2 / P(X > x)``, with f the mean excess (Corollary 2.8).
 
     A risk in the Gumbel domain is subexponential if, for some L, this tends to zero while f tends to infinity.

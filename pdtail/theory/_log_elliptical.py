@@ -1,5 +1,6 @@
 """Kortschak and Hashorva, "Second order asymptotics of aggregated log-elliptical risk"."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -7,9 +8,10 @@ from numpy.typing import ArrayLike
 from scipy.special import betaln, log_ndtr, logsumexp
 
 from pdtail import _arguments as arguments
+from pdtail._arguments.types import SciPyDistribution
 from pdtail._distributions.law import Law
 from pdtail._errors import TailRiskError
-from pdtail._numerics import Array
+from pdtail._numerics import Array, Values
 from pdtail._numerics.solve import integrate
 from pdtail.theory._checks import per_risk, positive, positives, result
 
@@ -70,7 +72,7 @@ def lognormal_sum_tail(
     return result(_expansion(z, log_ndtr(-z), log_pdf, mean, spread, matrix, 1.0), u, log)
 
 
-def _log_projection(log_radial: Any, z: float, size: int, power: int) -> float:
+def _log_projection(log_radial: Callable[[Values], Array], z: float, size: int, power: int) -> float:
     """``log E[g(z / c) / c ** power; c > 0]`` for one coordinate c of a uniform point on the sphere."""
     peak = float(log_radial(z))
 
@@ -86,7 +88,7 @@ def _log_projection(log_radial: Any, z: float, size: int, power: int) -> float:
 
 def log_elliptical_sum_tail(
     u: ArrayLike,
-    radius: Any,
+    radius: SciPyDistribution,
     scales: ArrayLike = 1.0,
     exponents: ArrayLike = 1.0,
     corr: ArrayLike = 0.0,

@@ -1,7 +1,5 @@
 """Fougères and Mercadier, "Risk measures and multivariate extensions of Breiman's Theorem": sums."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit, log_expit, softmax
@@ -13,7 +11,7 @@ from pdtail._numerics.points import Points, log_gamma_quantile
 from pdtail.theory._checks import matrix, positive, positives, same_length
 
 
-def checked_logistic(r: Any, psi: Any) -> tuple[float, Array]:
+def checked_logistic(r: float, psi: ArrayLike) -> tuple[float, Array]:
     """The parameters of a logistic model."""
     r, psi = arguments.number(r, "r"), arguments.numbers(psi, "psi")
     if not 0 < r <= 1:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import gammainc, gammaln, log_ndtr
 
 from pdtail import _arguments as arguments
+from pdtail._arguments.types import RandomFactor, SciPyDistribution
 from pdtail._distributions.curve import Distribution
 from pdtail._distributions.factor import Factor
 from pdtail._distributions.law import Law
@@ -37,7 +38,7 @@ class WeightedSumConditions(NamedTuple):
     finite_moments: bool
 
 
-def _checked(risks: Sequence[Any], weights: Sequence[Any]) -> tuple[list[Law], list[Factor]]:
+def _checked(risks: Sequence[SciPyDistribution], weights: Sequence[RandomFactor]) -> tuple[list[Law], list[Factor]]:
     same_length(risks=risks, weights=weights)
     return [Law.of(risk, "each risk") for risk in risks], [Factor.non_negative(w, "each weight") for w in weights]
 
@@ -47,7 +48,9 @@ def moment_bound(factor: Factor) -> float:
     return properties_of(factor.law).lower_index if factor.law else np.inf
 
 
-def weighted_sum_conditions(risks: Sequence[Any], weights: Sequence[Any]) -> WeightedSumConditions:
+def weighted_sum_conditions(
+    risks: Sequence[SciPyDistribution], weights: Sequence[RandomFactor]
+) -> WeightedSumConditions:
     """Whether ``P(sum theta_i X_i > x) ~ sum P(theta_i X_i > x)`` follows from the thesis's three theorems.
 
     Parameters
@@ -100,7 +103,7 @@ def _product_tail(margin: Law, factor: Factor, x: Array) -> Array:
     return np.array([tail(v) for v in x])
 
 
-def product_tail(x: ArrayLike, risk: Any, weight: Any) -> Any:
+def product_tail(x: ArrayLike, risk: SciPyDistribution, weight: RandomFactor) -> Any:
     """``P(theta * X > x)`` for an independent weight, by quadrature.
 
     Parameters
@@ -162,7 +165,7 @@ def lognormal_pareto_tail(
     return result(np.logaddexp(tilt * (tilt / 2 - z) + log_ndtr(z - tilt), log_ndtr(-z)), x, log)
 
 
-def _sum_of_products(risks: Sequence[Any], weights: Sequence[Any]) -> FromSurvival:
+def _sum_of_products(risks: Sequence[SciPyDistribution], weights: Sequence[RandomFactor]) -> FromSurvival:
     pairs = list(zip(*_checked(risks, weights), strict=True))
     return FromSurvival(
         lambda x: np.sum([_product_tail(margin, factor, x) for margin, factor in pairs], axis=0),
@@ -171,7 +174,7 @@ def _sum_of_products(risks: Sequence[Any], weights: Sequence[Any]) -> FromSurviv
     )
 
 
-def weighted_sum_tail(x: ArrayLike, risks: Sequence[Any], weights: Sequence[Any]) -> Any:
+def weighted_sum_tail(x: ArrayLike, risks: Sequence[SciPyDistribution], weights: Sequence[RandomFactor]) -> Any:
     """``sum P(theta_i X_i > x)``: the limiting tail of the weighted sum, its running maximum and its largest term.
 
     Parameters
@@ -188,7 +191,7 @@ def weighted_sum_tail(x: ArrayLike, risks: Sequence[Any], weights: Sequence[Any]
     return result(_sum_of_products(risks, weights).formula(arguments.numbers(x, "x")), x, log=True)
 
 
-def weighted_sum_var(level: ArrayLike, risks: Sequence[Any], weights: Sequence[Any]) -> Any:
+def weighted_sum_var(level: ArrayLike, risks: Sequence[SciPyDistribution], weights: Sequence[RandomFactor]) -> Any:
     """The amount at which `weighted_sum_tail` is ``1 - level`` (section 5.1).
 
     Parameters
@@ -205,7 +208,7 @@ def weighted_sum_var(level: ArrayLike, risks: Sequence[Any], weights: Sequence[A
     return result(_sum_of_products(risks, weights).isf(1 - arguments.levels(level)), level, log=True)
 
 
-def weighted_sum_cte(level: ArrayLike, risks: Sequence[Any], weights: Sequence[Any]) -> Any:
+def weighted_sum_cte(level: ArrayLike, risks: Sequence[SciPyDistribution], weights: Sequence[RandomFactor]) -> Any:
     """The conditional tail expectation under `weighted_sum_tail`; infinite if a product has no mean.
 
     Parameters

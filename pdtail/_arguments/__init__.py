@@ -1,17 +1,20 @@
 """Checks of the arguments that measures share."""
 
-import difflib
-import inspect
-from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from numbers import Integral
-from typing import Any
+from typing import Any, TypeGuard, TypeVar, cast
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
+from pdtail._arguments.spelling import suggestion
+from pdtail._arguments.types import PerColumn, Seed
 from pdtail._errors import TailRiskError
 from pdtail._numerics import Array
 from pdtail._words import listed
+
+Name = TypeVar("Name", bound=str)
 
 FEWEST_ROWS = 20
 MOST_COLUMNS = 1000
@@ -21,7 +24,7 @@ MOST_RESAMPLES = 10_000
 MOST_SIMULATED_VALUES = 500_000_000
 
 
-def numbers(value: Any, name: str, *, infinite: bool = False) -> Array:
+def numbers(value: object, name: str, *, infinite: bool = False) -> Array:
     """A number or a flat list of numbers, as a new one-dimensional array."""
     try:
         if np.asarray(value).dtype.kind in "USbc":
@@ -36,14 +39,14 @@ def numbers(value: Any, name: str, *, infinite: bool = False) -> Array:
     return array
 
 
-def number(value: Any, name: str, *, infinite: bool = False) -> float:
+def number(value: object, name: str, *, infinite: bool = False) -> float:
     """One number."""
-    if np.ndim(value):
+    if np.ndim(cast(ArrayLike, value)):
         raise TailRiskError(f"{name} must be one number here, not a list.")
     return float(numbers(value, name, infinite=infinite)[0])
 
 
-def levels(value: Any, name: str = "level") -> Array:
+def levels(value: object, name: str = "level") -> Array:
     """Confidence levels in [0.5, 1)."""
     array = numbers(value, name)
     for level in array[(array < 0.5) | (array >= 1)]:
@@ -56,12 +59,12 @@ def levels(value: Any, name: str = "level") -> Array:
     return array
 
 
-def level(value: Any, name: str = "level") -> float:
+def level(value: object, name: str = "level") -> float:
     """One confidence level."""
     return float(levels(number(value, name), name)[0])
 
 
-def count(value: Any, name: str, least: int, most: int) -> int:
+def count(value: object, name: str, least: int, most: int) -> int:
     """A whole number within stated limits."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         wanted = "a positive integer" if least == 1 else f"an integer of at least {least}"
@@ -71,23 +74,14 @@ def count(value: Any, name: str, least: int, most: int) -> int:
     return int(value)
 
 
-def choice(value: Any, name: str, allowed: Collection[str]) -> str:
+def choice(value: object, name: str, allowed: Collection[Name]) -> Name:
     """One of a set of names."""
     if isinstance(value, str) and value in allowed:
-        return value
-    close = difflib.get_close_matches(str(value).lower(), list(allowed), n=1)
-    hint = f" Did you mean {close[0]!r}?" if close else ""
-    raise TailRiskError(f"{name} must be one of {listed(allowed, 20)}, not {value!r:.80}.{hint}")
+        return cast(Name, value)
+    raise TailRiskError(f"{name} must be one of {listed(allowed, 20)}, not {value!r:.80}.{suggestion(value, allowed)}")
 
 
-def bound(function: Callable[..., object], args: Sequence[object], keywords: Mapping[str, object]) -> dict[str, Any]:
-    """The arguments of a call by name and in the function's order, with its defaults."""
-    call = inspect.signature(function).bind(*args, **keywords)
-    call.apply_defaults()
-    return dict(call.arguments)
-
-
-def seed(rng: Any) -> int:
+def seed(rng: Seed) -> int:
     """The seed from which every simulation of a model starts."""
     if isinstance(rng, Integral) and int(rng) >= 0:
         return int(rng)
@@ -97,19 +91,22 @@ def seed(rng: Any) -> int:
         raise TailRiskError(f"rng must be a non-negative integer or a NumPy generator, not {rng!r}.") from None
 
 
-def is_mapping(value: Any) -> bool:
+def is_mapping(value: object) -> TypeGuard[Mapping[Any, Any]]:
     """Whether `value` gives something by label."""
     return isinstance(value, Mapping | pd.Series)
 
 
-def known(keys: Any, labels: Sequence[Hashable], name: str) -> None:
+def known(keys: Iterable[Hashable], labels: Sequence[Hashable], name: str) -> None:
     """Raise unless every key is one of `labels`."""
     unknown = [key for key in keys if key not in labels]
     if unknown:
-        raise TailRiskError(f"{name} names unknown columns: {listed(unknown)}. Choose from {listed(labels, 20)}.")
+        raise TailRiskError(
+            f"{name} names unknown columns: {listed(unknown)}. Choose from {listed(labels, 20)}."
+            + suggestion(unknown[0], labels)
+        )
 
 
-def by_column(value: Any, labels: Sequence[Hashable], name: str, *, infinite: bool = False) -> Array:
+def by_column(value: PerColumn, labels: Sequence[Hashable], name: str, *, infinite: bool = False) -> Array:
     """One number per column, from a mapping, a list in column order, or one number for all."""
     if is_mapping(value):
         if len(set(value.keys())) < len(value):
@@ -120,7 +117,7 @@ def by_column(value: Any, labels: Sequence[Hashable], name: str, *, infinite: bo
             raise TailRiskError(f"{name} has no value for {listed(absent)}. Give every loss column one (0 is allowed).")
         return np.array([number(value[label], f"{name} of {label!r}", infinite=infinite) for label in labels])
     array = numbers(value, name, infinite=infinite)
-    if np.ndim(value) == 0:
+    if np.ndim(cast(ArrayLike, value)) == 0:
         return np.repeat(array, len(labels))
     if len(array) != len(labels):
         raise TailRiskError(

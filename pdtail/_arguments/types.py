@@ -1,0 +1,80 @@
+"""The types of the arguments that users give.
+
+A ``Literal`` is the list of an option's names. Where each name has a row in a table, a test checks that the two agree.
+"""
+
+import datetime
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Any, Literal, Protocol, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from pdtail._numerics import Array
+
+Kind: TypeAlias = Literal["losses", "returns"]
+Missing: TypeAlias = Literal["drop", "zero", "raise"]
+FamilyName: TypeAlias = Literal["auto", "gpd", "lognormal", "weibull", "gaussian"]
+CopulaName: TypeAlias = Literal[
+    "auto", "independent", "gaussian", "t", "student_t", "logistic", "gumbel", "asymmetric_logistic"
+]
+MethodName: TypeAlias = Literal[
+    "auto", "empirical", "pot", "exact", "first_order", "second_order", "regular_variation", "gaussian_like"
+]
+IndexMethod: TypeAlias = Literal["auto", "hill", "bias_reduced", "moment", "pickands", "likelihood", "mle"]
+RuinMethod: TypeAlias = Literal[
+    "auto", "exact", "first_order", "regular_variation", "asymptotic_independence", "predictable", "joint_variation"
+]
+SampleMethod: TypeAlias = Literal["auto", "exact"]
+OptimumMethod: TypeAlias = Literal["auto", "asymptotic", "extreme_risk_index"]
+AmountMeasure: TypeAlias = Literal["var", "es"]
+TailMeasure: TypeAlias = Literal["var", "es", "prob"]
+IntervalMeasure: TypeAlias = Literal["var", "es", "prob", "q", "diversification", "ruin", "capital"]
+Periods: TypeAlias = Literal["rows", "columns"]
+DecimalMark: TypeAlias = Literal[".", ","]
+
+
+class SciPyDistribution(Protocol):
+    """A scipy.stats distribution, frozen or new-style."""
+
+    @property
+    def cdf(self) -> Callable[..., Any]:
+        """The distribution function."""
+
+    @property
+    def support(self) -> Callable[..., Any]:
+        """Gives the least and the greatest value."""
+
+    @property
+    def median(self) -> Callable[..., Any]:
+        """Gives the median."""
+
+
+class StatsmodelsCopula(Protocol):
+    """One of statsmodels' copulas."""
+
+    @property
+    def k_dim(self) -> int:
+        """The number of columns."""
+
+
+# The keys of mappings are Any, not Hashable, because Mapping is invariant in them: dict[str, float] must fit.
+Several: TypeAlias = Sequence[float] | Array | pd.Series | pd.Index
+Numbers: TypeAlias = float | Several
+PerColumn: TypeAlias = Numbers | Mapping[Any, float]
+Labels: TypeAlias = Hashable | Iterable[Hashable]
+Threshold: TypeAlias = float | Mapping[Any, float | None] | pd.Series
+Limits: TypeAlias = float | Hashable | Mapping[Any, float | Hashable] | pd.Series
+Seed: TypeAlias = int | np.integer | np.random.Generator | np.random.SeedSequence | None
+Date: TypeAlias = str | int | datetime.date | np.datetime64
+Span: TypeAlias = int | str | datetime.timedelta | np.timedelta64
+GroupKey: TypeAlias = Hashable | pd.Series | pd.Index | pd.Grouper | Array | Mapping[Any, Hashable]
+Horizons: TypeAlias = int | Sequence[int] | Array
+Rates: TypeAlias = Numbers | SciPyDistribution | pd.DataFrame
+RandomFactor: TypeAlias = Numbers | SciPyDistribution
+Factors: TypeAlias = SciPyDistribution | Mapping[Any, RandomFactor] | pd.Series | pd.DataFrame | Array
+Margins: TypeAlias = Mapping[Any, SciPyDistribution] | Sequence[SciPyDistribution] | pd.Series
+Revenue: TypeAlias = PerColumn | Callable[[Array], float]
+Bound: TypeAlias = Sequence[float | None]
+Bounds: TypeAlias = Bound | Sequence[Bound] | Mapping[Any, Bound] | Array
+Correlation: TypeAlias = float | Sequence[Sequence[float]] | Array | pd.DataFrame
