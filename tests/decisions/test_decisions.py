@@ -31,6 +31,13 @@ def test_allocation_against_the_normal_closed_form(normals, measure, source, lev
     assert found.sum() == pytest.approx(getattr(model, measure)(level), rel=1e-12)
 
 
+def test_allocation_table_against_the_normal_closed_form(normals):
+    multiple = stats.norm.pdf(stats.norm.ppf(0.99)) / 0.01
+    table, alone = normals.allocation_table(0.99), MEANS + SCALES * multiple
+    assert table["stand_alone"].tolist() == pytest.approx([*alone, alone.sum()], rel=1e-4)
+    assert table["benefit"].iloc[-1] == pytest.approx((SCALES.sum() - np.sqrt(COVARIANCE.sum())) * multiple, rel=0.01)
+
+
 def test_allocation_table_and_constants(lomax):
     table = pdtail.fit(lomax.assign(total=5.0)).allocation_table()
     assert table.index.tolist() == ["a", "b", "c", "total", "(total)"]
@@ -88,6 +95,7 @@ def test_reinsurance_against_the_bivariate_normal(stated):
     model, shares = stated([stats.norm()] * 3), ([1, 1, 0], [0, 1, 1])
     result, z = model.reinsurance(*shares, level=0.999), stats.norm.ppf(0.999)
     assert result.portfolios["var"].tolist() == pytest.approx([z * 2**0.5] * 2)
+    assert result.portfolios["es"].tolist() == pytest.approx([stats.norm.pdf(z) / 0.001 * 2**0.5] * 2, rel=1e-5)
     assert result.joint_probability == pytest.approx(
         stats.multivariate_normal(cov=[[1, 0.5], [0.5, 1]]).cdf([-z, -z]), rel=0.01
     )

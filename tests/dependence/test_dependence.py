@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import special, stats
+from statsmodels.stats.proportion import proportion_confint
 
 import pdtail
 from pdtail.copulas import AsymmetricLogistic, Gaussian, Independent, Logistic, StudentT
@@ -17,6 +18,43 @@ def test_chi_and_chibar_match_r_in_any_row_order(shared, level, from_r):
     table = claims.tail_risk.dependence(level)
     assert table.iloc[0][["chi", "chibar"]].tolist() == pytest.approx(from_r, abs=1e-6)
     pd.testing.assert_frame_equal(claims.sample(frac=1, random_state=0).tail_risk.dependence(level), table)
+
+
+@pytest.mark.parametrize(
+    ("level", "chi", "chibar"),
+    [
+        (0.9, [0.259905053, 0.170040407, 0.343713294], [0.341596790, 0.241015789, 0.422030105]),
+        (0.95, [0.289741194, 0.211010241, 0.426759911], [0.442079828, 0.354614789, 0.572604978]),
+    ],
+)
+def test_chi_and_chibar_match_r_evd_on_the_danish_fires(fires, level, chi, chibar):
+    """From R 4.2.2 with evd 2.3-6.1: ``chiplot(fires[pair], nq = 2, qlim = c(0.9, 0.95))`` for each pair."""
+    table = fires.dependence(level)
+    assert table.index.tolist() == [("Building", "Contents"), ("Building", "Profits"), ("Contents", "Profits")]
+    assert table["chi"].tolist() == pytest.approx(chi, abs=1e-8)
+    assert table["chibar"].tolist() == pytest.approx(chibar, abs=1e-8)
+
+
+def test_chibars_interval_is_jeffreys_on_the_joint_exceedances():
+    """The share of one column's 100 exceedances that the other joins, with statsmodels' interval."""
+    rows = pareto_rows(Logistic(0.6), 2000)
+    ends = np.array(proportion_confint((rows.rank() > 1900).all(axis=1).sum(), 100, method="jeffreys"))
+    found = rows.tail_risk.dependence(0.95).iloc[0][["chibar_lower", "chibar_upper"]]
+    assert found.tolist() == pytest.approx(2 * np.log(0.05) / np.log(0.05 * ends) - 1)
+
+
+@pytest.mark.parametrize(
+    ("copula", "chi", "eta"),
+    [
+        (Gaussian(0.4), 0, 0.7),
+        (StudentT(0.5, 4), 2 * stats.t(5).sf(np.sqrt(5 * 0.5 / 1.5)), 1),
+        (Logistic(0.6), 2 - 2**0.6, 1),
+    ],
+    ids=["gaussian", "t", "logistic"],
+)
+def test_stated_copulas_give_their_limits_in_closed_form(stated, copula, chi, eta):
+    row = stated([stats.expon()] * 2, copula).dependence().iloc[0]
+    assert row[["chi", "eta", "chibar"]].tolist() == pytest.approx([chi, eta, 2 * eta - 1], abs=1e-3)
 
 
 def test_logistic_fit_is_near_r_evd(shared):
@@ -83,6 +121,10 @@ def test_limit_q_on_data_against_closed_forms():
 
 
 @pytest.mark.parametrize("alpha", [0.6, 3])
-def test_limit_q_respects_its_bounds(alpha):
-    q = (pareto_rows(Logistic(0.3), 3000, 4, alpha) * [1, 2, 5, 0.5]).tail_risk.q()
-    assert min(1, 4 ** (alpha - 1)) < q < max(1, 4 ** (alpha - 1))
+def test_limit_q_of_unequal_columns_against_brute_force(rng, alpha):
+    """The logistic limit measure is the law of independent exponentials to the power -r."""
+    scales = np.array([1, 2, 5, 0.5])
+    points = scales * rng.exponential(size=(400_000, 4)) ** (-0.3 / alpha)
+    true = np.mean(points.sum(axis=1) ** alpha) / np.mean(points**alpha, axis=0).sum()
+    q = (pareto_rows(Logistic(0.3), 3000, 4, alpha) * scales).tail_risk.q()
+    assert q == pytest.approx(true, rel=0.2)

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+import pdtail
 from pdtail import AssumptionWarning, TailRiskError
 from pdtail.copulas import AsymmetricLogistic, Gaussian, Independent, Logistic, StudentT
 
@@ -88,6 +89,29 @@ def test_the_standard_error_is_honest(stated, name):
     x, models = total.isf(1e-7), [stated([margin] * 3, copula, rng=seed) for seed in range(25)]
     z = np.array([(model.prob(x) - 1e-7) / model.standard_error("prob", x) for model in models])
     assert 0.6 < np.sqrt(np.mean(z**2)) < 1.5
+
+
+def test_the_standard_errors_of_var_and_es_are_honest(stated):
+    """Against the gamma closed form, the errors of ten seeds are of the size that is reported."""
+    margin, copula, total = closed_form("gamma", 3)
+    true = {"var": total.ppf(0.999), "es": 6 * stats.gamma(7).sf(total.ppf(0.999)) / 0.001}
+    models = [stated([margin] * 3, copula, rng=seed) for seed in range(10)]
+    for measure, value in true.items():
+        z = [(getattr(model, measure)(0.999) - value) / model.standard_error(measure, 0.999) for model in models]
+        assert 0.4 < np.sqrt(np.mean(np.square(z))) < 2, measure
+
+
+@pytest.mark.filterwarnings("ignore::pdtail.InfiniteMeanWarning")
+@pytest.mark.parametrize("d", [1, 2, 3])
+def test_a_constant_column_shifts_the_total(lomax, d):
+    """Adding 100 to every row adds 100 to VaR and ES."""
+    plain, shifted = (
+        pdtail.fit(frame, family="gpd", copula="independent")
+        for frame in (lomax.iloc[:, :d], lomax.iloc[:, :d].assign(fee=100.0))
+    )
+    for measure in ("var", "es"):
+        expected = getattr(plain, measure)(0.99, method="exact")
+        assert getattr(shifted, measure)(0.99, method="exact") - 100 == pytest.approx(expected, rel=0.005)
 
 
 def test_perfect_correlation_and_bounded_sums(stated):

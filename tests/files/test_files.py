@@ -2,6 +2,7 @@
 
 import gzip
 import io
+from datetime import datetime
 
 import numpy as np
 import pandas as pd
@@ -132,6 +133,16 @@ def test_awkward_headers_and_single_columns():
     assert read("a,note\n1,5\n3,x\n8,7\n", columns=["a"])["note"].tolist() == ["5", "x", "7"]
     with pytest.warns(DataWarning, match="no header"):
         assert read("1.5,2\n4,5.5\n").shape == (2, 2)
+
+
+def test_percentages_are_fractions():
+    assert read("a,b\n1.5%,1\n(2%),2\n-0.25 %,4\n")["a"].tolist() == pytest.approx([0.015, -0.02, -0.0025])
+
+
+def test_two_digit_years_are_read_as_strptime_does():
+    days = ["31/12/69", "15/06/99", "13/01/00", "28/02/24", "30/11/68"]
+    found = read("Date,loss\n" + "".join(f"{day},1.5\n" for day in days))["Date"]
+    assert found.tolist() == [datetime.strptime(day, "%d/%m/%y") for day in days]
 
 
 def test_sheets(clean):

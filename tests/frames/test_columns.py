@@ -48,6 +48,7 @@ def test_every_form_gives_the_same_total(lomax, convert):
         ("n", lambda f, g: g.permutation(len(f)) + 1, "row counter"),
         ("PolicyID", lambda f, g: g.integers(10**6, 10**7, len(f)), "an id"),
         ("t", lambda f, g: g.integers(1995, 2020, len(f)), "calendar year"),
+        ("LossMonth", lambda f, g: g.integers(1, 13, len(f)), "calendar month"),
         ("capped", lambda f, g: g.integers(0, 2, len(f)), "flag"),
         ("zone", lambda f, g: pd.Categorical(g.integers(1, 9, len(f))), "categorical"),
         ("blank", lambda f, g: np.nan, "empty"),

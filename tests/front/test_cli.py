@@ -7,6 +7,7 @@ import sys
 
 import pandas as pd
 import pytest
+from scipy import stats
 
 import pdtail
 from pdtail._cli.main import main
@@ -60,6 +61,16 @@ def test_ruin_per_year(run, danish, fires):
     table = pd.read_csv(io.StringIO(run("ruin", danish, *flags.split())[1]))
     expected = fires.compound(period="YE").ruin([100, 200], [1, 5], premium=800, rates=0.02)
     assert table["ruin"].tolist() == pytest.approx(expected.to_numpy().ravel())
+
+
+def test_method_and_confidence_reach_the_answer(run, lomax):
+    """The empirical VaR is an order statistic, and its interval is that of SciPy's quantile test."""
+    flags = "--method", "empirical", "--level", 0.95, "--format", "json"
+    (var,) = json.loads(run("var", lomax[["a"]], *flags)[1])
+    assert var["var"] == pytest.approx(lomax["a"].nlargest(101).iloc[-1])
+    (row,) = json.loads(run("summary", lomax[["a"]], *flags, "--confidence", 0.8)[1])
+    expected = stats.quantile_test(lomax["a"], p=0.95).confidence_interval(0.8)
+    assert (row["var_lower"], row["var_upper"]) == pytest.approx(tuple(expected))
 
 
 def test_json_is_strict(run, rng):

@@ -72,6 +72,12 @@ def test_errors_are_those_of_pandas(client, frame):
         partitioned(frame[:5000].assign(b="1,234"), [500]).tail_risk.fit()
 
 
+def test_warnings_count_the_rows_of_every_partition(client, frame):
+    rows = frame[:3000]
+    with pytest.warns(pdtail.DataWarning, match=f"'a' is above its limit in {(rows['a'] > 10).sum()} rows"):
+        partitioned(rows, [1000, 2000]).tail_risk.fit(limits={"a": 10})
+
+
 def test_dates_and_series(client, danish, fires):
     data = partitioned(danish, [100, 100, 1500])
     assert (

@@ -96,6 +96,20 @@ def test_automatic_threshold_finds_where_the_pareto_tail_starts(rng):
     assert (audit.loc[audit["threshold"] < 9.7, "p_value"] < 0.01).all()
 
 
+def test_the_chosen_threshold_is_the_lowest_that_passes_with_the_next(rng):
+    """The documented rule, applied by hand to the published p-values."""
+    frame = pd.DataFrame(rng.lognormal(size=(1000, 30)))
+    lone_passes = rejections = 0
+    for _, audit in frame.tail_risk.thresholds().groupby("column", sort=False):
+        p = audit["p_value"].to_numpy()
+        passing = np.flatnonzero((p > 0.1) & np.append(p[1:] > 0.1, True))
+        expected = passing[0] if len(passing) else p.argmax()
+        assert np.flatnonzero(audit["chosen"]).tolist() == [expected]
+        rejections += expected > 0
+        lone_passes += (p[:expected] > 0.1).any()
+    assert rejections > lone_passes > 0  # the data try both halves of the rule
+
+
 def test_zeros_and_rounding_are_ordinary(rng):
     values = pd.Series(np.round(5 * rng.pareto(2.5, 40_000)) * (rng.random(40_000) < 0.25))
     assert values.tail_risk.var(0.999) == pytest.approx(5 * stats.lomax(2.5).isf(0.004), rel=0.08)

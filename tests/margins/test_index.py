@@ -38,6 +38,12 @@ def test_automatic_intervals_cover_a_pareto_index(rng, method):
     assert table["xi"].mean() == pytest.approx(0.5, abs=0.1 if method == "pickands" else 0.04)
 
 
+def test_hills_interval_is_the_normal_limit(danish):
+    """Hill's estimate, here R's, has standard error xi / sqrt(k)."""
+    row = danish["Total"].tail_risk.tail_index("hill", 100, confidence=0.9).iloc[0]
+    assert (row["lower"], row["upper"]) == pytest.approx(stats.norm(0.624639, 0.0624639).interval(0.9), abs=1e-5)
+
+
 def test_k_beyond_the_positive_values(danish):
     with pytest.raises(TailRiskError, match="at most 615 values of column 'Profits'"):
         danish["Profits"].tail_risk.tail_index("hill", 700)

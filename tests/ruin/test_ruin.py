@@ -33,6 +33,18 @@ def test_recursion_against_the_closed_form(stated):
     assert model.capital(0.4, 2, premium=9) == 0
 
 
+def test_horizons_may_come_in_any_order(stated):
+    found = stated([stats.expon()]).ruin(5, [10, 1, 3], premium=1.2)
+    assert found.tolist() == pytest.approx([exponential_ruin(5, h, 1.2) for h in (10, 1, 3)], rel=1e-3)
+
+
+@pytest.mark.parametrize("method", ["first_order", "regular_variation", "predictable"])
+def test_theorems_take_each_loss_net_of_its_premium(stated, method):
+    """Without interest, each is the sum of the Pareto probabilities that a loss exceeds capital and premium."""
+    found = stated([stats.pareto(2)]).ruin(20, 2, premium=[3, 5], method=method)
+    assert found == pytest.approx(23.0**-2 + 25.0**-2, rel=1e-4)
+
+
 @pytest.mark.parametrize("capital", [2, 26])
 def test_simulation_against_the_closed_form(stated, capital):
     true = exponential_ruin(capital, 10, 1.2)

@@ -78,6 +78,13 @@ def test_logistic_q_against_moments(r, d, tolerance):
     assert theory.asymmetric_logistic_q(2, r, psi) == pytest.approx(1 + cross, rel=tolerance)
 
 
+def test_unequal_tail_weights_in_closed_form():
+    """At alpha 2, Q is a sum of Fréchet moments. VaR adds up for comonotone risks, here of scales 1 and 2."""
+    cross = special.gamma(0.75) ** 2 / special.gamma(0.5)
+    assert theory.logistic_q(2, 0.5, tail_weights=[1, 4]) == pytest.approx(1 + 2 * 2 * cross / 5)
+    assert theory.limiting_var_ratio((1 + 2) ** 3 / (1 + 2**3), 3, [1, 8]) == pytest.approx(1)
+
+
 @pytest.mark.parametrize("alpha", [0.4, 1, 2.5])
 def test_q_lies_within_its_bounds_and_reaches_them(rng, alpha):
     low, high = theory.q_bounds(alpha, 4)

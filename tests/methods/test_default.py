@@ -1,0 +1,53 @@
+"""What the default estimate must gain from its parts, however they are made. Only public names are used."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import pdtail
+
+
+def even(law, size):
+    """A sample without sampling error."""
+    return law.ppf((np.arange(size) + 0.5) / size)
+
+
+def error(estimates, true):
+    return np.sqrt(np.mean(np.log(np.asarray(estimates) / true) ** 2))
+
+
+def test_the_columns_improve_on_the_totals_alone(rng):
+    """Four exponentials add to a gamma. The columns are exact, so only the totals suffer from how rows are paired."""
+    frames = [pd.DataFrame({name: rng.permutation(even(stats.expon(), 400)) for name in "abcd"}) for _ in range(12)]
+    with_columns = [pdtail.var(frame, 0.99, copula="independent") for frame in frames]
+    without = [pdtail.var(frame.sum(axis=1), 0.99) for frame in frames]
+    true = stats.gamma(4).ppf(0.99)
+    assert error(with_columns, true) < 0.75 * error(without, true)
+
+
+def stand_alone_var(frame, level):
+    return pdtail.fit(frame, copula="independent").allocation_table(level, "var")["stand_alone"][frame.columns]
+
+
+def test_like_columns_are_estimated_better_together(rng):
+    """The truth is the lognormal's own quantile."""
+    law = stats.lognorm(1)
+    frame = pd.DataFrame(law.rvs((300, 24), random_state=rng))
+    together, apart = stand_alone_var(frame, 0.999), [pdtail.var(frame[name], 0.999) for name in frame]
+    assert error(together, law.ppf(0.999)) < 0.85 * error(apart, law.ppf(0.999))
+
+
+def test_an_unlike_column_keeps_its_own_tail(rng):
+    """The truth is each law's own quantile. A shape shared by all would miss the heavy one severalfold."""
+    laws = dict.fromkeys("abcde", stats.norm(5)) | {"heavy": stats.lomax(2)}
+    frame = pd.DataFrame({name: rng.permutation(even(law, 2000)) for name, law in laws.items()})
+    assert stand_alone_var(frame, 0.999).tolist() == pytest.approx([law.ppf(0.999) for law in laws.values()], rel=0.15)
+
+
+@pytest.mark.parametrize("options", [{}, {"method": "pot"}, {"family": "gpd"}], ids=str)
+def test_a_body_unlike_the_tail_does_not_bend_it(options):
+    """The top 6% are 10 plus a Lomax variable, whose quantile is the truth; the rest are uniform."""
+    tail = stats.lomax(3, loc=10, scale=30)
+    values = pd.Series(np.r_[even(stats.uniform(0, 10), 9400), even(tail, 600)])
+    assert pdtail.var(values, 0.9999, **options) == pytest.approx(tail.isf(1e-4 / 0.06), rel=0.1)
