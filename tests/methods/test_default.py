@@ -19,7 +19,7 @@ def error(estimates, true):
 
 def test_the_columns_improve_on_the_totals_alone(rng):
     """Four exponentials add to a gamma. The columns are exact, so only the totals suffer from how rows are paired."""
-    frames = [pd.DataFrame({name: rng.permutation(even(stats.expon(), 400)) for name in "abcd"}) for _ in range(12)]
+    frames = [pd.DataFrame({name: rng.permutation(even(stats.expon(), 400)) for name in "abcd"}) for _ in range(30)]
     with_columns = [pdtail.var(frame, 0.99, copula="independent") for frame in frames]
     without = [pdtail.var(frame.sum(axis=1), 0.99) for frame in frames]
     true = stats.gamma(4).ppf(0.99)
