@@ -42,7 +42,8 @@ class Pieces:
     """The groups of `by` or the windows of `rolling`.
 
     Each method gives a tidy DataFrame that starts with the keys, or the `end` of the window, and the number of
-    `rows`. A piece too small to fit gives NaN and a warning that names it; the others go on.
+    `rows`. A piece too small to fit gives NaN and a warning that names it; the others go on. An option of
+    `pdtail.fit` that a method is not given is as it was given to `by` or `rolling`.
     """
 
     _frame: pd.DataFrame

@@ -152,7 +152,7 @@ class _Shortcuts(ABC):
         Returns
         -------
         float or Series
-            A positive loss; a Series indexed by level if several were given.
+            A loss, which is negative if even this outcome is a gain; a Series indexed by level if several were given.
 
         Notes
         -----
@@ -204,7 +204,7 @@ class _Shortcuts(ABC):
         Returns
         -------
         float or Series
-            A positive loss; a Series indexed by level if several were given.
+            A loss, which is negative if even this outcome is a gain; a Series indexed by level if several were given.
 
         Notes
         -----
@@ -453,9 +453,9 @@ class _Shortcuts(ABC):
 
         Notes
         -----
-        For Pareto-type columns of index alpha, the limit is ``Q = 1 / sum E[W_i ** alpha]``, where the shares W
-        follow the spectral measure of the L1 norm [1]_. For asymptotically independent tails such as the
-        lognormal, it is 1 [2]_.
+        For Pareto-type columns of index alpha, the limit is ``Q = E[(sum W_i)+ ** alpha] / sum E[W_i+ ** alpha]``,
+        where the signed shares W follow the spectral measure of the L1 norm, and ``+`` takes the positive part [1]_.
+        For asymptotically independent tails such as the lognormal, it is 1 [2]_.
 
         References
         ----------
@@ -506,9 +506,9 @@ class _Shortcuts(ABC):
 
         Notes
         -----
-        For Pareto-type columns of index alpha, the limit is ``Q = 1 / sum E[W_i ** alpha]``, where the shares W
-        follow the spectral measure of the L1 norm [1]_. For asymptotically independent tails such as the
-        lognormal, it is 1 [2]_.
+        For Pareto-type columns of index alpha, the limit is ``Q = E[(sum W_i)+ ** alpha] / sum E[W_i+ ** alpha]``,
+        where the signed shares W follow the spectral measure of the L1 norm, and ``+`` takes the positive part [1]_.
+        For asymptotically independent tails such as the lognormal, it is 1 [2]_.
 
         References
         ----------
@@ -757,7 +757,7 @@ class _Shortcuts(ABC):
         ----------
         level : float, optional
             The quantile above which to look: by default from 0.9 to 0.999, rising with the number of rows. A stated
-            model gives its limits.
+            model takes none, and gives its limits.
         columns, weights, kind, missing, threshold, family, copula, limits, rng
             The options of `pdtail.fit`.
 
@@ -769,9 +769,10 @@ class _Shortcuts(ABC):
 
         Notes
         -----
-        With U and V the two columns on the uniform scale, and u the level, ``chi = P(V > u | U > u)``,
-        ``chibar = 2 log P(U > u) / log P(U > u, V > u) - 1`` and ``eta = (1 + chibar) / 2`` [1]_. The columns are
-        asymptotically dependent if chi stays above 0 as u tends to 1.
+        With U and V the two columns on the uniform scale, and u the level, ``chi = 2 - log P(U <= u, V <= u) / log u``
+        and ``chibar = 2 log P(U > u) / log P(U > u, V > u) - 1`` [1]_. `eta` is Hill's estimate on the smaller of the
+        two unit Pareto values. As u tends to 1, chi tends to the limit of ``P(V > u | U > u)``, and eta to
+        ``(1 + chibar) / 2``. The columns are asymptotically dependent if chi stays above 0.
 
         References
         ----------

@@ -1,7 +1,12 @@
 """What a user may have meant by a name that does not exist."""
 
 import difflib
-from collections.abc import Iterable
+import functools
+import inspect
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar, cast
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Names from other libraries and from the textbooks, which no likeness of spelling leads to pdtail's.
 _SYNONYMS = {
@@ -30,3 +35,21 @@ def closest(given: object, names: Iterable[object]) -> str | None:
 def suggestion(given: object, names: Iterable[object]) -> str:
     """A sentence to end a message with, or nothing."""
     return "" if (close := closest(given, names)) is None else f" Did you mean {close!r}?"
+
+
+def spelt(function: Function) -> Function:
+    """Make a misspelt keyword of a function, or of a class, raise a TypeError with a suggestion."""
+    inner = cast(Any, function).__init__ if isinstance(function, type) else function
+    names = [name for name in inspect.signature(inner).parameters if name != "self"]
+
+    @functools.wraps(inner)
+    def guarded(*args: object, **keywords: object) -> object:
+        for name in keywords.keys() - names:
+            remedy = suggestion(name, names) or f" Choose from {names}."
+            raise TypeError(f"{function.__name__}() got an unexpected keyword argument {name!r}.{remedy}")
+        return inner(*args, **keywords)
+
+    if not isinstance(function, type):
+        return cast(Function, guarded)
+    cast(Any, function).__init__ = guarded
+    return cast(Function, function)

@@ -1,8 +1,10 @@
 """The commands and their flags."""
 
 import argparse
+import re
 from typing import NoReturn, get_args
 
+from pdtail._arguments.spelling import suggestion
 from pdtail._arguments.types import DecimalMark, Kind, Missing, Periods
 from pdtail._margins.families import FAMILIES
 from pdtail._methods.choices import METHODS
@@ -12,8 +14,12 @@ from pdtail.copulas._table import COPULAS
 
 
 class _Parser(argparse.ArgumentParser):
+    flags: frozenset[str] = frozenset()
+
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"pdtail: error: {message}. See '{self.prog} --help'.\n")
+        unknown = re.match(r"unrecognized arguments: .*?(--[\w-]+)", message)
+        hint = suggestion(unknown[1], self.flags - {unknown[1]}) if unknown else ""
+        self.exit(2, f"pdtail: error: {message}.{hint} See '{self.prog} --help'.\n")
 
 
 def _numbers(text: str) -> list[float]:
@@ -140,4 +146,5 @@ def parser() -> argparse.ArgumentParser:
         "--rates", "--rate", type=_numbers, default=[0.0], metavar="R", help="one rate, or one per period; 3%% is 0.03"
     )
     parsers["ruin"].add_argument("--periods", choices=get_args(Periods), default="rows", help="what a period is")
+    top.flags = frozenset(re.findall(r"--[\w-]+", " ".join(each.format_usage() for each in parsers.values())))
     return top

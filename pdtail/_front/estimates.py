@@ -153,7 +153,7 @@ class Estimates(Core):
         ----------
         level : float, optional
             The quantile above which to look: by default from 0.9 to 0.999, rising with the number of rows. A stated
-            model gives its limits.
+            model takes none, and gives its limits.
 
         Returns
         -------
@@ -163,9 +163,10 @@ class Estimates(Core):
 
         Notes
         -----
-        With U and V the two columns on the uniform scale, and u the level, ``chi = P(V > u | U > u)``,
-        ``chibar = 2 log P(U > u) / log P(U > u, V > u) - 1`` and ``eta = (1 + chibar) / 2`` [1]_. The columns are
-        asymptotically dependent if chi stays above 0 as u tends to 1.
+        With U and V the two columns on the uniform scale, and u the level, ``chi = 2 - log P(U <= u, V <= u) / log u``
+        and ``chibar = 2 log P(U > u) / log P(U > u, V > u) - 1`` [1]_. `eta` is Hill's estimate on the smaller of the
+        two unit Pareto values. As u tends to 1, chi tends to the limit of ``P(V > u | U > u)``, and eta to
+        ``(1 + chibar) / 2``. The columns are asymptotically dependent if chi stays above 0.
 
         References
         ----------

@@ -61,7 +61,7 @@ class Measures(Core):
         Returns
         -------
         float or Series
-            A positive loss; a Series indexed by level if several were given.
+            A loss, which is negative if even this outcome is a gain; a Series indexed by level if several were given.
 
         Notes
         -----
@@ -183,9 +183,9 @@ class Measures(Core):
 
         Notes
         -----
-        For Pareto-type columns of index alpha, the limit is ``Q = 1 / sum E[W_i ** alpha]``, where the shares W
-        follow the spectral measure of the L1 norm [1]_. For asymptotically independent tails such as the
-        lognormal, it is 1 [2]_.
+        For Pareto-type columns of index alpha, the limit is ``Q = E[(sum W_i)+ ** alpha] / sum E[W_i+ ** alpha]``,
+        where the signed shares W follow the spectral measure of the L1 norm, and ``+`` takes the positive part [1]_.
+        For asymptotically independent tails such as the lognormal, it is 1 [2]_.
 
         References
         ----------

@@ -80,8 +80,9 @@ class Risks(ABC):
     def fits_for(self, what: str) -> Fits:
         """`fits`, or an error that says that `what` needs them."""
         if self.fits is None:
+            remedy = "use method='auto'" if what.startswith("method=") else "ask the model that was fitted to one"
             raise TailRiskError(
-                f"{what} needs rows of data, and this model is {self.adjective}. Fit a frame, or use method='auto'."
+                f"{what} needs rows of data, and this model is {self.adjective}. Fit a frame, or {remedy}."
             )
         return self.fits
 

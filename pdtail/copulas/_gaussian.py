@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from pdtail._arguments.spelling import spelt
 from pdtail._arguments.types import Correlation
 from pdtail._dependence.ranges import RankRanges
 from pdtail._numerics import Array, Values
@@ -13,6 +14,7 @@ from pdtail.copulas._base import Copula
 from pdtail.copulas._elliptical import PERFECT, Elliptical, checked_correlation, describe_correlation, projected
 
 
+@spelt
 @dataclass(frozen=True, eq=False, repr=False)
 class Gaussian(Elliptical):
     """The Gaussian copula. Its extremes are asymptotically independent unless a correlation is 1.

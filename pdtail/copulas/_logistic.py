@@ -10,6 +10,7 @@ from scipy.optimize import minimize_scalar
 from scipy.special import log_ndtr, ndtri_exp
 
 from pdtail import _arguments as arguments
+from pdtail._arguments.spelling import spelt
 from pdtail._dependence.censored import fit_asymmetric_logistic, fit_logistic
 from pdtail._dependence.ranges import RankRanges
 from pdtail._numerics import Array
@@ -106,6 +107,7 @@ class _Frailty(Copula):
         return chi * upper, eta
 
 
+@spelt
 @dataclass(frozen=True, eq=False, repr=False)
 class Logistic(_Frailty):
     """The logistic, or Gumbel, copula: large values occur together, with ``chi = 2 - 2**r``.
@@ -146,6 +148,7 @@ class Logistic(_Frailty):
         return self
 
 
+@spelt
 @dataclass(frozen=True, eq=False, repr=False)
 class AsymmetricLogistic(_Frailty):
     """The asymmetric logistic copula: a part of each column's extremes is logistic, and the rest its own.

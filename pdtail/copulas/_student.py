@@ -9,6 +9,7 @@ from scipy.optimize import minimize_scalar
 from scipy.special import betaincinv, ndtr, ndtri, softmax, stdtr
 
 from pdtail import _arguments as arguments
+from pdtail._arguments.spelling import spelt
 from pdtail._arguments.types import Correlation
 from pdtail._dependence.correlation import valid_correlation
 from pdtail._dependence.ranges import RankRanges
@@ -59,6 +60,7 @@ def _most_likely(ranges: RankRanges) -> tuple[Array, float, float]:
     return valid_correlation(corr + shift * (1 - corr**2)), 1 / inverse_df, -negative(inverse_df, shift)
 
 
+@spelt
 @dataclass(frozen=True, eq=False, repr=False)
 class StudentT(Elliptical):
     """The Student t copula. Its extremes occur together, the more so the fewer the degrees of freedom.

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pdtail import _arguments as arguments
+from pdtail._arguments.spelling import spelt
 from pdtail._errors import TailRiskError
 from pdtail._numerics import Array
 from pdtail.theory._checks import matrix, per_risk, positive, positives, same_length
@@ -33,6 +34,7 @@ def _tail_weights(points: Array, mass: Array, alpha: float) -> Array:
     return mass @ np.maximum(points, 0) ** positive(alpha, "alpha")
 
 
+@spelt
 def discounted_q(angles: ArrayLike, alpha: float, discounts: ArrayLike, weights: ArrayLike | None = None) -> float:
     """Q of the discounted claims ``Y_i X_i`` (Corollaries 8 and 9).
 
@@ -52,6 +54,7 @@ def discounted_q(angles: ArrayLike, alpha: float, discounts: ArrayLike, weights:
     return float(_portfolio_indices(points, mass, paths, alpha).mean() / separate)
 
 
+@spelt
 def discounted_q_bounds(
     q: float, alpha: float, discounts: ArrayLike, tail_weights: ArrayLike | None = None
 ) -> tuple[float, float]:
@@ -83,6 +86,7 @@ def discounted_q_bounds(
     return float(q * powers.min(axis=1).mean() / most), float(q * powers.max(axis=1).mean() / least)
 
 
+@spelt
 def breiman_ruin(tails: ArrayLike, moments: ArrayLike = 1.0, q: float = 1.0) -> float:
     """The limiting ruin probability ``q * sum moments_i * tails_i``, in each of the paper's four settings.
 
@@ -103,6 +107,7 @@ def breiman_ruin(tails: ArrayLike, moments: ArrayLike = 1.0, q: float = 1.0) -> 
     return float(positive(q, "q", zero=True) * tail @ moment)
 
 
+@spelt
 def product_index(alpha: float, beta: float) -> float:
     """The tail index of ``X * Y`` when the two are jointly regularly varying and extreme together (Theorem 6).
 
@@ -119,6 +124,7 @@ def product_index(alpha: float, beta: float) -> float:
     return 1 / (1 / positive(alpha, "alpha") + 1 / positive(beta, "beta"))
 
 
+@spelt
 def random_matrix_tails(
     angles: ArrayLike, alpha: float, matrices: ArrayLike, weights: ArrayLike | None = None
 ) -> Array:
@@ -144,6 +150,7 @@ def random_matrix_tails(
     return indices.reshape(scenarios.shape[:2]).mean(axis=0)
 
 
+@spelt
 def discounted_var_ratio(
     angles: ArrayLike, alpha: float, discounts: ArrayLike, weights: ArrayLike | None = None
 ) -> float:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pdtail._arguments.spelling import spelt
 from pdtail._arguments.types import SciPyDistribution
 from pdtail._distributions.law import Law
 
@@ -61,6 +62,7 @@ def properties_of(margin: Law) -> TailProperties:
     return TailProperties(LIGHT, frozenset(), np.inf, np.inf, gaussian_like=abs(power + 0.5) < 0.02)
 
 
+@spelt
 def tail_properties(risk: SciPyDistribution) -> TailProperties:
     """The classes and Matuszewska indices of a distribution.
 

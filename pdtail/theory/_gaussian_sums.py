@@ -8,12 +8,14 @@ from numpy.typing import ArrayLike
 from scipy.special import gammaln, log_ndtr
 
 from pdtail import _arguments as arguments
+from pdtail._arguments.spelling import spelt
 from pdtail._arguments.types import SciPyDistribution
 from pdtail._distributions.law import Law
 from pdtail._errors import TailRiskError
 from pdtail.theory._checks import per_risk, positives, result, same_length
 
 
+@spelt
 def gaussian_like_tail(
     u: ArrayLike,
     weights: ArrayLike,
@@ -61,6 +63,7 @@ def gaussian_like_tail(
     return result(front + others / 2 * np.log(2 * np.pi) + (alpha.sum() + others) * np.log(z) - z * z / 2, u, log)
 
 
+@spelt
 def bounded_factor_tail(
     u: ArrayLike, factors: Sequence[SciPyDistribution], weights: ArrayLike, indices: ArrayLike, *, log: bool = False
 ) -> Any:
@@ -92,6 +95,7 @@ def bounded_factor_tail(
     return result(front + sum(margin.log_sf(arguments.numbers(u, "u")) for margin in margins), u, log)
 
 
+@spelt
 def deflated_gaussian_tail(
     u: ArrayLike, factors: Sequence[SciPyDistribution], weights: ArrayLike, indices: ArrayLike, *, log: bool = False
 ) -> Any:
@@ -118,6 +122,7 @@ def deflated_gaussian_tail(
     return result(gammaln(index.sum() + 1) + near_one + log_ndtr(-z), u, log)
 
 
+@spelt
 def portfolio_chibar(first: ArrayLike, second: ArrayLike, scales: ArrayLike = 1.0) -> float:
     """The weak tail dependence of two portfolios of the same independent Gaussian-like risks (Theorem 3.1).
 

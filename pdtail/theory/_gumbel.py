@@ -7,12 +7,14 @@ from numpy.typing import ArrayLike
 from scipy.special import log_ndtr
 
 from pdtail import _arguments as arguments
+from pdtail._arguments.spelling import spelt
 from pdtail._arguments.types import SciPyDistribution
 from pdtail._distributions.law import Law
 from pdtail._distributions.survival import excess_integral
 from pdtail.theory._checks import per_risk, positive, positives, result
 
 
+@spelt
 def gumbel_sum_tail(
     x: ArrayLike, first: SciPyDistribution, ratios: ArrayLike, weights: ArrayLike = 1.0, *, log: bool = False
 ) -> Any:
@@ -44,6 +46,7 @@ def gumbel_sum_tail(
     return result(np.log(ratio[scale == scale.max()].sum()) + tail, x, log)
 
 
+@spelt
 def gumbel_power_tail(
     x: ArrayLike, risk: SciPyDistribution, weights: ArrayLike, powers: ArrayLike, *, log: bool = False
 ) -> Any:
@@ -72,6 +75,7 @@ def gumbel_power_tail(
     return result(np.log(np.sum(leading == leading.max())) + tail, x, log)
 
 
+@spelt
 def mean_excess(x: float, risk: SciPyDistribution) -> float:
     """``E[X - x | X > x]``, which serves as the auxiliary function of a risk in the Gumbel domain.
 
@@ -92,6 +96,7 @@ def mean_excess(x: float, risk: SciPyDistribution) -> float:
     return excess_integral(lambda t: np.exp(margin.log_sf(t) - start), x, scale) if start > -np.inf else 0.0
 
 
+@spelt
 def subexponential_criterion(x: float, risk: SciPyDistribution, multiple: float = 1.0, *, log: bool = False) -> float:
     """``P(X > L f(x)) ** 2 / P(X > x)``, with f the mean excess (Corollary 2.8).
 
@@ -116,6 +121,7 @@ def subexponential_criterion(x: float, risk: SciPyDistribution, multiple: float 
     return float(result(np.array([2 * near - far]), x, log))
 
 
+@spelt
 def opposed_lognormal_tail(x: ArrayLike, *, log: bool = False) -> Any:
     """``P(X + 1 / X > x)`` for a standard lognormal X, exactly: the case of correlation -1 (section 6.1, corrected).
 
@@ -133,6 +139,7 @@ def opposed_lognormal_tail(x: ArrayLike, *, log: bool = False) -> Any:
     return result(np.log(2) + log_ndtr(-np.arccosh(np.maximum(arguments.numbers(x, "x") / 2, 1))), x, log)
 
 
+@spelt
 def asymptotic_portfolio(revenue: ArrayLike, floor: float) -> np.ndarray:
     """The weights that minimise the limiting tail of tail-equivalent risks under a linear revenue floor (section 5.3).
 

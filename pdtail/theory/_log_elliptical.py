@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import betaln, log_ndtr, logsumexp
 
 from pdtail import _arguments as arguments
+from pdtail._arguments.spelling import spelt
 from pdtail._arguments.types import SciPyDistribution
 from pdtail._distributions.law import Law
 from pdtail._errors import TailRiskError
@@ -33,6 +34,7 @@ def _expansion(z: Array, log_sf: Array, log_pdf: Array, mu: Array, sigma: Array,
     return np.asarray(logsumexp(terms, axis=(1, 2)))
 
 
+@spelt
 def lognormal_sum_tail(
     u: ArrayLike,
     mu: ArrayLike = 0.0,
@@ -86,6 +88,7 @@ def _log_projection(log_radial: Callable[[Values], Array], z: float, size: int, 
     )
 
 
+@spelt
 def log_elliptical_sum_tail(
     u: ArrayLike,
     radius: SciPyDistribution,
@@ -163,6 +166,7 @@ def _gauge_inputs(u: ArrayLike, mu: float, sigma: float) -> tuple[Array, Array]:
     return log_u, log_u + np.log(positive(sigma, "sigma") ** 2 / log_u)
 
 
+@spelt
 def correlation_gauge(u: ArrayLike, mu: float = 0.0, sigma: float = 1.0) -> Any:
     """The correlation well below which the expansions can be trusted at `u`: the paper's rho hat, from (2.12).
 
@@ -182,6 +186,7 @@ def correlation_gauge(u: ArrayLike, mu: float = 0.0, sigma: float = 1.0) -> Any:
     return result(log_auxiliary / log_u, u, log=True)
 
 
+@spelt
 def epsilon_gauge(u: ArrayLike, corr: float, mu: float = 0.0, sigma: float = 1.0, *, printed: bool = False) -> Any:
     """The paper's epsilon: the size of the other risk against the auxiliary function. Small is good.
 

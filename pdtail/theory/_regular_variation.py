@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 from scipy.special import expit, log_expit, softmax
 
 from pdtail import _arguments as arguments
+from pdtail._arguments.spelling import spelt
 from pdtail._errors import TailRiskError
 from pdtail._numerics import Array
 from pdtail._numerics.points import Points, log_gamma_quantile
@@ -52,6 +53,7 @@ def checked_measure(angles: ArrayLike, weights: ArrayLike | None) -> tuple[Array
     return points, mass / mass.sum()
 
 
+@spelt
 def spectral_q(angles: ArrayLike, alpha: float, weights: ArrayLike | None = None) -> float:
     """The limit Q of ``P(sum > x) / sum P(X_i > x)``, from a spectral measure.
 
@@ -82,6 +84,7 @@ def spectral_q(angles: ArrayLike, alpha: float, weights: ArrayLike | None = None
         )
 
 
+@spelt
 def extreme_risk_index(
     portfolio: ArrayLike, angles: ArrayLike, alpha: float, weights: ArrayLike | None = None
 ) -> float:
@@ -104,6 +107,7 @@ def extreme_risk_index(
     return float(mass @ np.maximum(points @ holdings, 0) ** positive(alpha, "alpha"))
 
 
+@spelt
 def q_bounds(alpha: float, d: int) -> tuple[float, float]:
     """The least and greatest Q of `d` risks whose left tails are lighter than their right (Lemma 2).
 
@@ -124,6 +128,7 @@ def q_bounds(alpha: float, d: int) -> tuple[float, float]:
     return min(extreme, 1.0), max(extreme, 1.0)
 
 
+@spelt
 def asymmetric_logistic_q(alpha: float, r: float, psi: ArrayLike, tail_weights: ArrayLike | None = None) -> float:
     """Q of the asymmetric logistic model: by quadrature for two risks, and by quasi-Monte Carlo for more.
 
@@ -149,6 +154,7 @@ def asymmetric_logistic_q(alpha: float, r: float, psi: ArrayLike, tail_weights: 
     return spectral_q((points * scale) ** (1 / positive(alpha, "alpha")), alpha, mass)
 
 
+@spelt
 def logistic_q(alpha: float, r: float, d: int = 2, tail_weights: ArrayLike | None = None) -> float:
     """Q of the symmetric logistic model, in any dimension.
 
@@ -166,6 +172,7 @@ def logistic_q(alpha: float, r: float, d: int = 2, tail_weights: ArrayLike | Non
     return asymmetric_logistic_q(alpha, r, np.ones(arguments.count(d, "d", 1, arguments.MOST_COLUMNS)), tail_weights)
 
 
+@spelt
 def limiting_var_ratio(q: float, alpha: float, tail_weights: ArrayLike) -> float:
     """The limit of ``VaR(sum) / sum VaR(X_i)`` (Corollary 12). Above 1, pooling makes VaR worse.
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import gammainc, gammaln, log_ndtr
 
 from pdtail import _arguments as arguments
+from pdtail._arguments.spelling import spelt
 from pdtail._arguments.types import RandomFactor, SciPyDistribution
 from pdtail._distributions.curve import Distribution
 from pdtail._distributions.factor import Factor
@@ -48,6 +49,7 @@ def moment_bound(factor: Factor) -> float:
     return properties_of(factor.law).lower_index if factor.law else np.inf
 
 
+@spelt
 def weighted_sum_conditions(
     risks: Sequence[SciPyDistribution], weights: Sequence[RandomFactor]
 ) -> WeightedSumConditions:
@@ -103,6 +105,7 @@ def _product_tail(margin: Law, factor: Factor, x: Array) -> Array:
     return np.array([tail(v) for v in x])
 
 
+@spelt
 def product_tail(x: ArrayLike, risk: SciPyDistribution, weight: RandomFactor) -> Any:
     """``P(theta * X > x)`` for an independent weight, by quadrature.
 
@@ -122,6 +125,7 @@ def product_tail(x: ArrayLike, risk: SciPyDistribution, weight: RandomFactor) ->
     return weighted_sum_tail(x, [risk], [weight])
 
 
+@spelt
 def exponential_pareto_tail(x: ArrayLike, alpha: float, kappa: float, rate: float = 1.0, *, log: bool = False) -> Any:
     """``P(theta * X > x)`` in closed form, for exponential theta and Pareto X (Example 5.1, corrected).
 
@@ -144,6 +148,7 @@ def exponential_pareto_tail(x: ArrayLike, alpha: float, kappa: float, rate: floa
     return result(np.logaddexp(gammaln(alpha + 1) + np.log(gammainc(alpha + 1, t)) - alpha * np.log(t), -t), x, log)
 
 
+@spelt
 def lognormal_pareto_tail(
     x: ArrayLike, alpha: float, kappa: float, mu: float, sigma: float, *, log: bool = False
 ) -> Any:
@@ -174,6 +179,7 @@ def _sum_of_products(risks: Sequence[SciPyDistribution], weights: Sequence[Rando
     )
 
 
+@spelt
 def weighted_sum_tail(x: ArrayLike, risks: Sequence[SciPyDistribution], weights: Sequence[RandomFactor]) -> Any:
     """``sum P(theta_i X_i > x)``: the limiting tail of the weighted sum, its running maximum and its largest term.
 
@@ -191,6 +197,7 @@ def weighted_sum_tail(x: ArrayLike, risks: Sequence[SciPyDistribution], weights:
     return result(_sum_of_products(risks, weights).formula(arguments.numbers(x, "x")), x, log=True)
 
 
+@spelt
 def weighted_sum_var(level: ArrayLike, risks: Sequence[SciPyDistribution], weights: Sequence[RandomFactor]) -> Any:
     """The amount at which `weighted_sum_tail` is ``1 - level`` (section 5.1).
 
@@ -208,6 +215,7 @@ def weighted_sum_var(level: ArrayLike, risks: Sequence[SciPyDistribution], weigh
     return result(_sum_of_products(risks, weights).isf(1 - arguments.levels(level)), level, log=True)
 
 
+@spelt
 def weighted_sum_cte(level: ArrayLike, risks: Sequence[SciPyDistribution], weights: Sequence[RandomFactor]) -> Any:
     """The conditional tail expectation under `weighted_sum_tail`; infinite if a product has no mean.
 
@@ -223,6 +231,7 @@ def weighted_sum_cte(level: ArrayLike, risks: Sequence[SciPyDistribution], weigh
     return result(_sum_of_products(risks, weights).tail_mean(1 - arguments.levels(level)), level, log=True)
 
 
+@spelt
 def long_horizon_exponent(alpha: float, drift: float) -> float:
     """The limit of ``log P(ruin by time b * U) / log U`` as the capital U grows, for any b (Theorem 6.1).
 

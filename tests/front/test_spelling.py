@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 import pdtail
+from pdtail._cli.main import main
 
 
 @pytest.fixture
@@ -31,6 +32,8 @@ def run(lomax):
         ("pdtail.es(frame, wieghts=1)", "weights"),
         ("pdtail.read('a.csv', seperator=';')", "separator"),
         ("stated(laws, copla=None)", "copula"),
+        ("pdtail.copulas.Gaussian(cor=0.5)", "corr"),
+        ("pdtail.theory.logistic_q(alpah=2, r=0.5)", "alpha"),
         ("model.var(methd='pot')", "method"),
         ("model.var(famly='gpd')", "family"),
         ("model.layer_loss(1, limits=2)", "limit"),
@@ -112,3 +115,9 @@ def test_every_method_refuses_under_its_public_name(run, code):
         if not name.startswith("_"):
             with pytest.raises(TypeError, match=rf"^{type(owner).__name__}\.{name}\(\)"):
                 getattr(owner, name)(no_such_keyword=1)
+
+
+def test_a_misspelt_flag(capsys):
+    with pytest.raises(SystemExit):
+        main(["var", "losses.csv", "--famly", "gpd"])
+    assert "Did you mean '--family'" in capsys.readouterr().err
