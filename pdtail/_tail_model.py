@@ -16,6 +16,7 @@ from pdtail._arguments.types import (
     MethodName,
     Missing,
     PerColumn,
+    SampleWeight,
     Seed,
     Several,
     StatsmodelsCopula,
@@ -131,6 +132,8 @@ def fit(
     family: FamilyName = "auto",
     copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
     limits: Limits | None = None,
+    truncation: Limits | None = None,
+    sample_weight: SampleWeight | None = None,
     rng: Seed = 0,
 ) -> TailModel:
     """Fit the tail of the row total.
@@ -149,15 +152,20 @@ def fit(
     missing : {"drop", "zero", "raise"}
         "drop" leaves an incomplete row out of the total, with a warning, and keeps its values in their margins.
     threshold : float or mapping, optional
-        The loss above which a tail is fitted: an amount for the total, or a mapping by column. By default it is
-        chosen.
+        The fit is confined to the losses above it: an amount for the total, or a mapping by column. By default the
+        data show where the tail begins.
     family : {"auto", "gpd", "lognormal", "weibull", "gaussian"}
-        The tail family. "auto" averages over them, and over thresholds.
+        The tail family. "auto" averages over them, and over where the tail begins.
     copula : str or pdtail.copulas.Copula, default "auto"
         A family to fit ("independent", "gaussian", "t", "logistic" or "asymmetric_logistic"), or a fixed copula.
     limits : mapping, float or label, optional
         The policy limit of each loss column, as an amount or the label of a column. Claims at their limit are
         censored, and the results are for the losses before limits.
+    truncation : mapping, float or label, optional
+        As `limits`: the amount below which a loss was never recorded, such as a deductible. Losses are from the
+        ground up, and the results are for those above the lowest such point.
+    sample_weight : label or Series, optional
+        Each row's relative probability. Its scale changes nothing.
     rng : int or numpy.random.Generator, default 0
         The seed of the model's simulations.
 

@@ -4,7 +4,7 @@ Every partition is reduced to the summary that the pandas accessor uses, and the
 takes one pass over the data; or two, if the rows show that the loss columns are not those that their names suggest.
 """
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial, reduce
@@ -16,9 +16,10 @@ import pandas as pd
 from pdtail import _arguments as arguments
 from pdtail._accessor.shortcuts import Shortcuts
 from pdtail._errors import TailRiskError, require
-from pdtail._frames.layout import Layout, as_frame
+from pdtail._frames.layout import Layout, as_frame, plan, reserved_columns
+from pdtail._frames.sample_weight import GIVEN
 from pdtail._frames.screening import Profile, likely_losses
-from pdtail._front.fitting import completed, fitted, layout_of
+from pdtail._front.fitting import completed, fitted
 from pdtail._observations.summary import Summary, summarise
 from pdtail._tail_model import TailModel
 
@@ -52,6 +53,21 @@ def _read(partition: pd.DataFrame | pd.Series, part: int, layout: Layout | None,
     return _Pass(Profile.of(frame) if guessed else None, summary)
 
 
+def _with_weight_column(data: Any, options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """Weights that came as a Dask Series become a column."""
+    if isinstance(given := options["sample_weight"], _dataframe.Series):
+        frame = data.to_frame(as_frame(data._meta).columns[0]) if data.ndim == 1 else data
+        return frame.assign(**{GIVEN: given}), options | {"sample_weight": GIVEN}
+    if not isinstance(given, Hashable):
+        raise TailRiskError("On Dask, sample_weight must be a column's label or a Dask Series. Make it a column.")
+    return data, options
+
+
+def _likely_losses(meta: pd.DataFrame, options: Mapping[str, Any]) -> list[Hashable]:
+    reserved = reserved_columns(list(meta.columns), options)
+    return [label for label in likely_losses(meta) if label not in reserved]
+
+
 def _merge(*parts: _Pass) -> _Pass:
     return reduce(_Pass.merge, parts)
 
@@ -72,7 +88,8 @@ class DaskTailRiskAccessor(Shortcuts):
         self._data = data
 
     def _fit(self, options: Mapping[str, Any]) -> TailModel:
-        partitions, meta, options = self._data.to_delayed(), as_frame(self._data._meta), completed(options)
+        data, options = _with_weight_column(self._data, completed(options))
+        partitions, meta = data.to_delayed(), as_frame(data._meta)
         options["rng"], guess, first = arguments.seed(options["rng"]), None, _Pass(None, None)
 
         def run(layout: Layout | None, guessed: bool) -> _Pass:
@@ -86,7 +103,7 @@ class DaskTailRiskAccessor(Shortcuts):
         def profile() -> Profile:
             nonlocal guess, first
             with suppress(TailRiskError):
-                guess = layout_of(meta.columns, profile, {**options, "columns": likely_losses(meta)})
+                guess = plan(meta.columns, profile, {**options, "columns": _likely_losses(meta, options)})
             first = run(guess, True)
             assert first.profile is not None
             return first.profile

@@ -91,7 +91,7 @@ def test_merged_sketches_are_the_sorted_values(parts, keep):
     merged, *others = (Sketch.of(np.array(part, dtype=float), keep) for part in parts)
     for other in others:
         merged = merged.merge(other)
-    values, counts = merged.points()
+    values, (counts,) = merged.points()
     found, expected = np.repeat(values, counts.astype(int)), np.sort(np.concatenate(parts))
     np.testing.assert_allclose(found, expected, rtol=1e-3)
     np.testing.assert_array_equal(found[-keep:], expected[-keep:])

@@ -18,6 +18,7 @@ from pdtail._arguments.types import (
     MethodName,
     Missing,
     PerColumn,
+    SampleWeight,
     Seed,
     Span,
     StatsmodelsCopula,
@@ -43,6 +44,8 @@ class _TailRiskAccessor(Shortcuts):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> Pieces:
         """Fit each group of rows apart.
@@ -51,7 +54,7 @@ class _TailRiskAccessor(Shortcuts):
         ----------
         keys : label, list, Series or pandas.Grouper
             As for ``DataFrame.groupby``. Columns used as keys are not losses, and missing keys form a group.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -72,6 +75,8 @@ class _TailRiskAccessor(Shortcuts):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> Pieces:
         """Fit each window of rows apart, in date order if the frame has dates.
@@ -85,7 +90,7 @@ class _TailRiskAccessor(Shortcuts):
             are full, and the last ends at the last row.
         on : label, optional
             The column of dates. By default, the index or the first column of dates.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -108,6 +113,8 @@ class _TailRiskAccessor(Shortcuts):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """Test VaR out of sample, beside the empirical quantile and a normal distribution.
@@ -124,7 +131,7 @@ class _TailRiskAccessor(Shortcuts):
             As for `TailModel.var`.
         on : label, optional
             As for `rolling`.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns

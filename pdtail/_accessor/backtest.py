@@ -9,15 +9,17 @@ import pandas as pd
 
 from pdtail import _arguments as arguments
 from pdtail._accessor.pieces import settled
-from pdtail._accessor.windows import in_time_order
+from pdtail._accessor.windows import time_order
 from pdtail._arguments import FEWEST_ROWS
 from pdtail._arguments.types import MethodName
-from pdtail._errors import DataWarning, TooFewRowsError, collect, warn
+from pdtail._errors import DataWarning, TailRiskError, TooFewRowsError, collect, warn
+from pdtail._frames.sample_weight import with_weight_column
 from pdtail._front.fitting import fitted_frame
 from pdtail._inference.coverage import assess
 from pdtail._observations.summary import loss_arrays, weighted_total
 from pdtail._progress import tracked
 from pdtail._tail_model import TailModel
+from pdtail._words import listed
 
 _USUAL_REFITS = 50
 
@@ -32,8 +34,14 @@ def backtest(
     options: Mapping[str, Any],
 ) -> pd.DataFrame:
     """Each forecast uses only the `window` complete rows before it, and stands until the next refit."""
-    level, frame = arguments.level(level), in_time_order(frame, on)[0]
+    level, (frame, options) = arguments.level(level), with_weight_column(frame, options)
+    frame = frame.iloc[time_order(frame, on)[0]]
     layout, options = settled(frame, options)
+    if by_row := [label for label, point in layout.truncation.items() if isinstance(point, list)]:
+        raise TailRiskError(
+            f"The truncation points of {listed(by_row)} differ by row, so the recorded losses are no fair test of a "
+            "forecast for all losses. Backtest the losses above the highest point."
+        )
     fitted_frame(frame, options)  # for the checks and warnings, which each window would otherwise repeat
     totals = weighted_total(loss_arrays(frame, layout)[0], layout.weights)
     frame, totals = frame[~np.isnan(totals)], totals[~np.isnan(totals)]

@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from pdtail import _arguments as arguments
-from pdtail._accessor.windows import in_time_order, windows
+from pdtail._accessor.windows import time_order, windows
 from pdtail._arguments.types import AmountMeasure, GroupKey, IndexMethod, MethodName, Numbers, Several, Span
 from pdtail._errors import DataWarning, TailRiskError, TailRiskWarning, TooFewRowsError, collect, warn
-from pdtail._frames.layout import Layout
+from pdtail._frames.layout import Layout, plan
+from pdtail._frames.sample_weight import with_weight_column
 from pdtail._frames.screening import Profile
 from pdtail._front.calls import with_fit_options
-from pdtail._front.fitting import completed, fitted_frame, layout_of
+from pdtail._front.fitting import completed, fitted_frame
 from pdtail._front.options import FitOptions
 from pdtail._margins.index import estimate_index
 from pdtail._progress import tracked
@@ -28,11 +29,12 @@ _INDEX_FIELDS = ["xi", "alpha", "lower", "upper", "k"]
 def settled(frame: pd.DataFrame, options: Mapping[str, Any]) -> tuple[Layout, dict[str, Any]]:
     """Choose the loss columns once, on the whole frame, so that every piece adds up the same ones."""
     options = completed(options)
-    layout = layout_of(frame.columns, lambda: Profile.of(frame), options)
+    layout = plan(frame.columns, lambda: Profile.of(frame), options)
     return layout, options | {
         "columns": list(layout.labels),
         "weights": layout.given_weights,
-        "limits": layout.given_limits,
+        "limits": layout.given(layout.limits),
+        "truncation": layout.given(layout.truncation),
         "rng": arguments.seed(options["rng"]),
     }
 
@@ -59,13 +61,14 @@ class Pieces:
         self, work: Callable[[TailModel], pd.DataFrame], blank: pd.DataFrame, options: Mapping[str, Any]
     ) -> pd.DataFrame:
         """The table of every piece, one under another; `blank` stands for a piece that cannot be fitted."""
-        options = settled(self._frame, {**self._options, **options})[1]
+        frame, options = with_weight_column(self._frame, {**self._options, **options})
+        options = settled(frame, options)[1]
         tables, small = [], []
         raised: dict[type[TailRiskWarning], dict[Hashable, str]] = {}
         for key, rows in zip(
             self._keys.itertuples(index=False, name=None), tracked(self._rows, f"{self._noun}s"), strict=True
         ):
-            piece, name = self._frame.iloc[rows], ", ".join(map(str, key))
+            piece, name = frame.iloc[rows], ", ".join(map(str, key))
             with collect() as notes:
                 try:
                     tables.append(work(TailModel._of(*fitted_frame(piece, options))))
@@ -248,6 +251,6 @@ def by_window(
     frame: pd.DataFrame, window: Span, step: Span | None, on: Hashable | None, options: Mapping[str, Any]
 ) -> Pieces:
     """The rolling windows of a frame."""
-    ordered, times = in_time_order(frame, on)
-    ends, rows = windows(ordered, times, window, step)
-    return Pieces(ordered, pd.DataFrame({"end": ends}), list(rows), options, "window")
+    order, times = time_order(frame, on)
+    ends, rows = windows(frame.index[order], times, window, step)
+    return Pieces(frame, pd.DataFrame({"end": ends}), [order[part] for part in rows], options, "window")

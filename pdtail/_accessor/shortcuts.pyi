@@ -33,12 +33,14 @@ from pdtail._arguments.types import (
     Revenue,
     RuinMethod,
     SampleMethod,
+    SampleWeight,
     SciPyDistribution,
     Seed,
     Several,
     StatsmodelsCopula,
     TailMeasure,
     Threshold,
+    ThresholdMethod,
 )
 from pdtail._front.decisions import VarBounds
 from pdtail._front.overview import _LEVELS
@@ -63,6 +65,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> TailModel:
         """Fit the tail of the row total.
@@ -79,15 +83,20 @@ class _Shortcuts(ABC):
         missing : {"drop", "zero", "raise"}
             "drop" leaves an incomplete row out of the total, with a warning, and keeps its values in their margins.
         threshold : float or mapping, optional
-            The loss above which a tail is fitted: an amount for the total, or a mapping by column. By default it is
-            chosen.
+            The fit is confined to the losses above it: an amount for the total, or a mapping by column. By default the
+            data show where the tail begins.
         family : {"auto", "gpd", "lognormal", "weibull", "gaussian"}
-            The tail family. "auto" averages over them, and over thresholds.
+            The tail family. "auto" averages over them, and over where the tail begins.
         copula : str or pdtail.copulas.Copula, default "auto"
             A family to fit ("independent", "gaussian", "t", "logistic" or "asymmetric_logistic"), or a fixed copula.
         limits : mapping, float or label, optional
             The policy limit of each loss column, as an amount or the label of a column. Claims at their limit are
             censored, and the results are for the losses before limits.
+        truncation : mapping, float or label, optional
+            As `limits`: the amount below which a loss was never recorded, such as a deductible. Losses are from the
+            ground up, and the results are for those above the lowest such point.
+        sample_weight : label or Series, optional
+            Each row's relative probability. Its scale changes nothing.
         rng : int or numpy.random.Generator, default 0
             The seed of the model's simulations.
 
@@ -135,6 +144,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> float:
         """Value at risk: the least amount that the total stays at or below with probability `level`.
@@ -146,7 +157,7 @@ class _Shortcuts(ABC):
         method : str, default "auto"
             "auto", "empirical", "pot", "exact", "first_order", "second_order", "regular_variation" or
             "gaussian_like". A theorem warns where its assumptions fail.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -187,6 +198,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> pd.Series:
         """Value at risk: the least amount that the total stays at or below with probability `level`.
@@ -198,7 +211,7 @@ class _Shortcuts(ABC):
         method : str, default "auto"
             "auto", "empirical", "pot", "exact", "first_order", "second_order", "regular_variation" or
             "gaussian_like". A theorem warns where its assumptions fail.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -239,6 +252,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> float:
         """Expected shortfall: the mean of VaR over the levels above `level`.
@@ -247,7 +262,7 @@ class _Shortcuts(ABC):
         ----------
         level, method
             As for `var`.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -287,6 +302,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> pd.Series:
         """Expected shortfall: the mean of VaR over the levels above `level`.
@@ -295,7 +312,7 @@ class _Shortcuts(ABC):
         ----------
         level, method
             As for `var`.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -335,6 +352,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> float:
         """The probability that the total loss exceeds `x`.
@@ -345,7 +364,7 @@ class _Shortcuts(ABC):
             The amount.
         method : str, default "auto"
             As for `var`.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -384,6 +403,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> pd.Series:
         """The probability that the total loss exceeds `x`.
@@ -394,7 +415,7 @@ class _Shortcuts(ABC):
             The amount.
         method : str, default "auto"
             As for `var`.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -433,6 +454,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> float:
         """Q: the tail of the total over the sum of the columns' tails, ``P(S > x) / sum P(X_i > x)``.
@@ -443,7 +466,7 @@ class _Shortcuts(ABC):
             Take x as VaR at this level. By default, the limit as x grows.
         method : str, default "auto"
             The method for the total at a level.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -486,6 +509,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> pd.Series:
         """Q: the tail of the total over the sum of the columns' tails, ``P(S > x) / sum P(X_i > x)``.
@@ -496,7 +521,7 @@ class _Shortcuts(ABC):
             Take x as VaR at this level. By default, the limit as x grows.
         method : str, default "auto"
             The method for the total at a level.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -539,6 +564,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> float:
         """VaR of the total over the sum of the columns' VaRs. Below 1, pooling helps.
@@ -547,7 +574,7 @@ class _Shortcuts(ABC):
         ----------
         level, method
             As for `q`.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -587,6 +614,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> pd.Series:
         """VaR of the total over the sum of the columns' VaRs. Below 1, pooling helps.
@@ -595,7 +624,7 @@ class _Shortcuts(ABC):
         ----------
         level, method
             As for `q`.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -632,13 +661,15 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """Each column's fitted tail, in the column's own units and as a loss.
 
         Parameters
         ----------
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -652,6 +683,7 @@ class _Shortcuts(ABC):
         """
     def thresholds(
         self,
+        method: ThresholdMethod = "auto",
         *,
         columns: Labels | None = None,
         weights: PerColumn | None = None,
@@ -661,22 +693,29 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
-        """The candidates for each automatic threshold, the total's included, so that the choice can be audited.
-
-        The chosen one is the lowest at which, and at the next above which, the Pareto fit has a p-value over 0.1.
+        """Where each column's tail, and the total's, is taken to begin.
 
         Parameters
         ----------
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        method : {"auto", "pot"}
+            "auto" describes the fit that `var` uses. That averages over the thresholds above which the tail may be
+            smooth, each with its `weight`. "pot" gives the candidates of that method and of a named family, which use
+            one threshold only.
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
         -------
         DataFrame
-            A row per candidate: `column`, `threshold`, `exceedances`, `xi`, `xi_se`, `scale`, `p_value`, and
-            whether it is `chosen`. None is chosen where the user gave the threshold.
+            A row per `column` and `threshold`. `exceedances`, `xi`, `xi_se`, `scale` and `p_value` are those of a
+            single Pareto fit above it, and `local_shape` is the default's own shape there. The `chosen` one, which
+            `margins` describes, is the lowest at which, and at the next above which, the p-value is over 0.1; for
+            the default it has at least half of the weight at or below it. None is chosen where the user gave the
+            threshold.
         """
     def tail_index(
         self,
@@ -692,6 +731,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """Each column's extreme value index.
@@ -699,13 +740,13 @@ class _Shortcuts(ABC):
         Parameters
         ----------
         method : {"auto", "hill", "bias_reduced", "moment", "pickands", "likelihood"}
-            The two Hill estimators assume a Pareto-type tail. "auto" averages the Pareto shape over thresholds
-            and, for a heavy tail, with the bias-reduced Hill; at a given `k` or threshold it is "likelihood".
+            The two Hill estimators assume a Pareto-type tail. "auto" is the default fit's own local shape at the
+            end of the data; at a given `k`, or with ``family="gpd"``, it is "likelihood".
         k : int, optional
             How many of the largest values to use. By default, a number at which the estimate is still stable.
         confidence : float, default 0.95
             Of the interval.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -749,6 +790,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """How the extremes of each pair of columns go together.
@@ -758,7 +801,7 @@ class _Shortcuts(ABC):
         level : float, optional
             The quantile above which to look: by default from 0.9 to 0.999, rising with the number of rows. A stated
             model takes none, and gives its limits.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -799,6 +842,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """The empirical spectral measure: how the largest rows are shared between the weighted columns.
@@ -807,7 +852,7 @@ class _Shortcuts(ABC):
         ----------
         k : int, optional
             How many rows, by the sum of their absolute losses. The default is twice the root of their number.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -844,13 +889,15 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> SerialDependence:
         """Whether large totals cluster in time: in date order if the frame has dates, and otherwise in row order.
 
         Parameters
         ----------
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -871,6 +918,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
         **kwargs: Any,
     ) -> Interval:
@@ -890,7 +939,7 @@ class _Shortcuts(ABC):
             The intended coverage.
         resamples : int, optional
             By default 200, and more for a confidence above 0.95; at most 10,000.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -932,6 +981,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> Any:
         """The numerical error of ``method="exact"``. For the error that comes from the data, see `interval`.
@@ -942,7 +993,7 @@ class _Shortcuts(ABC):
             The measure.
         at : float or list of float
             The level, or for "prob" the amount.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -964,6 +1015,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """The headline figures.
@@ -976,7 +1029,7 @@ class _Shortcuts(ABC):
             As for `var`.
         confidence : float or None, default 0.95
             Of the intervals. None leaves them out, which is faster.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -998,6 +1051,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """Every method side by side.
@@ -1008,7 +1063,7 @@ class _Shortcuts(ABC):
             The confidence level.
         measure : {"var", "es"}
             What to compare.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1029,6 +1084,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> str:
         """The regime, how the default estimate is made, and any warnings about the data, in plain words.
@@ -1037,7 +1094,7 @@ class _Shortcuts(ABC):
         ----------
         level : float, default 0.995
             The level at which to give the estimate's weights.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1061,6 +1118,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> Any:
         """The probability that a period ends with negative capital, by the horizon.
@@ -1084,7 +1143,7 @@ class _Shortcuts(ABC):
         method : str, default "auto"
             "auto" (or "exact"), or a theorem: "first_order", "regular_variation", "asymptotic_independence",
             "predictable" or "joint_variation".
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1130,6 +1189,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> Any:
         """The least initial capital at which ruin has at most the given probability.
@@ -1140,7 +1201,7 @@ class _Shortcuts(ABC):
             The ruin probability, such as 0.005.
         horizon, premium, rates, periods, method
             As for `ruin`.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1181,6 +1242,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """Every theorem's ruin probability beside the accurate one.
@@ -1189,7 +1252,7 @@ class _Shortcuts(ABC):
         ----------
         capital, horizon, premium, rates, periods
             As for `ruin`, with one capital and one horizon.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1213,6 +1276,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> TailModel:
         """The model of the total per period, when each row is one claim.
@@ -1228,7 +1293,7 @@ class _Shortcuts(ABC):
             The column of dates or years. By default, the index or the only column of dates.
         start, end : date, optional
             When observation began and ended. By default they are inferred from the first and last claims.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1268,6 +1333,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> pd.Series:
         """Euler contributions: each column's mean loss when the total is beyond (or at) its VaR.
@@ -1278,7 +1345,7 @@ class _Shortcuts(ABC):
             The confidence level.
         measure : {"es", "var"}
             What to share out.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1318,6 +1385,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """The contributions beside each column's stand-alone figure.
@@ -1326,7 +1395,7 @@ class _Shortcuts(ABC):
         ----------
         level, measure
             As for `allocate`.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1354,6 +1423,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> Optimum:
         """The weights, in place of the model's own, that minimise a tail measure.
@@ -1376,7 +1447,7 @@ class _Shortcuts(ABC):
             The least and greatest weight of each column; neither may be negative.
         method : {"auto", "asymptotic", "extreme_risk_index"}
             The accurate optimum; Mitra and Resnick's rule; or the least extreme risk index.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1418,6 +1489,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> Sharing:
         """Two proportional portfolios of these columns: each one's tail, and how they fail together.
@@ -1432,7 +1505,7 @@ class _Shortcuts(ABC):
             The thresholds of the joint exceedance. By default, each portfolio's VaR.
         deflators : distribution, mapping or DataFrame, optional
             Bounded random factors that multiply the columns, as for `randomly_weighted`.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1470,6 +1543,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> TailModel:
         """The model in which each column is multiplied by a random factor that is independent of the losses.
@@ -1480,7 +1555,7 @@ class _Shortcuts(ABC):
             One non-negative scipy.stats distribution, drawn separately for each column; a mapping from column to
             a number, a distribution or a list of scenarios; or a DataFrame whose rows are equally likely scenarios
             of all factors together. A column that is not named keeps the factor 1.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1518,6 +1593,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> VarBounds:
         """The best and worst VaR that any dependence between these margins could give.
@@ -1526,7 +1603,7 @@ class _Shortcuts(ABC):
         ----------
         level : float, default 0.995
             The confidence level.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1565,6 +1642,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> pd.Series:
         """The expected loss of the excess-of-loss layer "`limit` in excess of `attachment`".
@@ -1575,7 +1654,7 @@ class _Shortcuts(ABC):
             The loss at which the layer starts to pay.
         limit : float, default infinity
             The most that it pays.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1615,6 +1694,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
     ) -> pd.DataFrame:
         """Simulate rows, in the units and with the signs of the original columns.
 
@@ -1627,7 +1708,7 @@ class _Shortcuts(ABC):
             that the totals agree with `var`.
         rng : int or numpy.random.Generator, optional
             The seed of the draws only. By default, the model's own seed.
-        columns, weights, kind, missing, threshold, family, copula, limits
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight
             The options of `pdtail.fit`.
 
         Returns
@@ -1657,6 +1738,8 @@ class _Shortcuts(ABC):
         family: FamilyName = "auto",
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> Path:
         """Write one self-contained HTML file. It needs the ``report`` extra.
@@ -1671,7 +1754,7 @@ class _Shortcuts(ABC):
             The level at which to explain, allocate and compare: by default 0.995 if listed, or else the highest.
         title : str
             The heading.
-        columns, weights, kind, missing, threshold, family, copula, limits, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 
         Returns

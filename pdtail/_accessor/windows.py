@@ -15,8 +15,8 @@ from pdtail._frames.cells import as_times
 from pdtail._numerics import Array
 
 
-def in_time_order(frame: pd.DataFrame, on: Hashable | None) -> tuple[pd.DataFrame, Array | None]:
-    """The frame sorted by its dates, and those dates; or as it is, if it has none."""
+def time_order(frame: pd.DataFrame, on: Hashable | None) -> tuple[Array, Array | None]:
+    """The places of the rows in date order, and those dates; or in their own order, if there are none."""
     if on is None:
         candidates = [("the index", frame.index), *frame.items()]
         on, times = next(
@@ -28,13 +28,13 @@ def in_time_order(frame: pd.DataFrame, on: Hashable | None) -> tuple[pd.DataFram
         if times is None:
             raise TailRiskError(f"Column {on!r} does not hold dates. Convert it with pandas.to_datetime.")
     if times is None:
-        return frame, None
+        return np.arange(len(frame)), None
     if undated := int(np.sum(np.isnat(times) & frame.notna().any(axis=1).to_numpy())):
         raise TailRiskError(
             f"{undated:,} rows have no readable date in {on!r}, so they cannot be put in order. Fill the dates in."
         )
     order = np.argsort(times, kind="stable")[: np.count_nonzero(~np.isnat(times))]
-    return frame.iloc[order], times[order]
+    return order, times[order]
 
 
 def _span(value: Span, name: str, times: Array | None) -> pd.Timedelta:
@@ -51,9 +51,9 @@ def _span(value: Span, name: str, times: Array | None) -> pd.Timedelta:
     return span
 
 
-def windows(frame: pd.DataFrame, times: Array | None, window: Span, step: Span | None) -> tuple[Any, list[slice]]:
+def windows(index: pd.Index, times: Array | None, window: Span, step: Span | None) -> tuple[Any, list[slice]]:
     """The label at which each full window ends, and its rows. The last window ends at the last row."""
-    size = len(frame)
+    size = len(index)
     if isinstance(window, Integral):
         length = arguments.count(window, "window", FEWEST_ROWS, 10**12)
         first, step = length, max(length // 10, 1) if step is None else step
@@ -85,4 +85,4 @@ def windows(frame: pd.DataFrame, times: Array | None, window: Span, step: Span |
         assert times is not None
         stops = np.unique(np.searchsorted(times, times[stops - 1], side="right"))
         starts = np.searchsorted(times, times[stops - 1] - span.to_timedelta64(), side="right")
-    return (frame.index.to_flat_index() if times is None else times)[stops - 1], list(map(slice, starts, stops))
+    return (index.to_flat_index() if times is None else times)[stops - 1], list(map(slice, starts, stops))

@@ -25,6 +25,7 @@ IndexMethod: TypeAlias = Literal["auto", "hill", "bias_reduced", "moment", "pick
 RuinMethod: TypeAlias = Literal[
     "auto", "exact", "first_order", "regular_variation", "asymptotic_independence", "predictable", "joint_variation"
 ]
+ThresholdMethod: TypeAlias = Literal["auto", "pot"]
 SampleMethod: TypeAlias = Literal["auto", "exact"]
 OptimumMethod: TypeAlias = Literal["auto", "asymptotic", "extreme_risk_index"]
 AmountMeasure: TypeAlias = Literal["var", "es"]
@@ -65,6 +66,7 @@ PerColumn: TypeAlias = Numbers | Mapping[Any, float]
 Labels: TypeAlias = Hashable | Iterable[Hashable]
 Threshold: TypeAlias = float | Mapping[Any, float | None] | pd.Series
 Limits: TypeAlias = float | Hashable | Mapping[Any, float | Hashable] | pd.Series
+SampleWeight: TypeAlias = Hashable | pd.Series | Array | Sequence[float]
 Seed: TypeAlias = int | np.integer | np.random.Generator | np.random.SeedSequence | None
 Date: TypeAlias = str | int | datetime.date | np.datetime64
 Span: TypeAlias = int | str | datetime.timedelta | np.timedelta64

@@ -16,6 +16,8 @@ from pdtail._errors import TailRiskError, require
 from pdtail._files.reader import read
 from pdtail._tail_model import TailModel
 
+_MAY_NAME_COLUMNS = ("--limits", "--truncation")
+
 
 def _parts(given: list[str] | None, present: Collection[Hashable] = ()) -> list[str]:
     """The items of a flag that may be repeated; a comma splits an item unless it is part of a column's name."""
@@ -27,13 +29,14 @@ def _parts(given: list[str] | None, present: Collection[Hashable] = ()) -> list[
 
 
 def _value(text: str, flag: str, present: Collection[Hashable]) -> float | str:
-    if flag == "--limits" and text in present:
+    if flag in _MAY_NAME_COLUMNS and text in present:
         return text
     try:
         return float(text)
     except ValueError:
         raise TailRiskError(
-            f"{flag} has {text!r}, which is not a number{' or a column' * (flag == '--limits')}. Write it as NAME=1.5."
+            f"{flag} has {text!r}, which is not a number{' or a column' * (flag in _MAY_NAME_COLUMNS)}. Write it as "
+            "NAME=1.5."
         ) from None
 
 
@@ -72,11 +75,8 @@ def load(args: Namespace, stack: ExitStack) -> Any:
         return _on_dask(args, stack)
     if args.file == "-" and sys.stdin.isatty():
         raise TailRiskError("No file was named, and nothing is piped in. Give a file.")
-    needed = (
-        None
-        if args.columns is None
-        else [*args.columns, *_parts(args.columns), *(p.rpartition("=")[2] for p in _parts(args.limits))]
-    )
+    others = [part.rpartition("=")[2] for part in _parts(args.limits) + _parts(args.truncation)] + [args.sample_weight]
+    needed = None if args.columns is None else [*args.columns, *_parts(args.columns), *filter(None, others)]
     options = {
         name: getattr(args, name) for name in ("sheet", "separator", "decimal", "dayfirst", "encoding", "header")
     }
@@ -85,9 +85,10 @@ def load(args: Namespace, stack: ExitStack) -> Any:
 
 def fit_options(args: Namespace, present: Collection[Hashable]) -> dict[str, Any]:
     """The options of `pdtail.fit`."""
-    options = {name: getattr(args, name) for name in ("kind", "missing", "family", "copula", "rng")}
+    options = {name: getattr(args, name) for name in ("kind", "missing", "family", "copula", "sample_weight", "rng")}
     options |= {
-        name: _by_column(getattr(args, name), f"--{name}", present) for name in ("weights", "threshold", "limits")
+        name: _by_column(getattr(args, name), f"--{name}", present)
+        for name in ("weights", "threshold", "limits", "truncation")
     }
     return options | {"columns": _parts(args.columns, present) or None}
 

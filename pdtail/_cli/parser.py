@@ -55,6 +55,10 @@ def _shared(parser: argparse.ArgumentParser) -> None:
     model.add_argument("--family", choices=["auto", *FAMILIES], default="auto", help="the tail family")
     model.add_argument("--copula", choices=["auto", *COPULAS], default="auto", help="the copula family")
     model.add_argument("--limits", action="append", metavar="A=LIMIT", help="policy limits, each an amount or a column")
+    model.add_argument(
+        "--truncation", action="append", metavar="A=POINT", help="below which no loss was recorded: amounts or columns"
+    )
+    model.add_argument("--sample-weight", metavar="COLUMN", help="each row's relative probability")
     model.add_argument("--rng", type=int, default=0, metavar="SEED", help="the seed of the simulations")
     periods = parser.add_argument_group("totals per period, when each row is a claim")
     periods.add_argument("--frequency", type=float, metavar="N", help="the mean number of claims a period")

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import betaincinv, ndtri
 
-from pdtail._dependence.pair_tables import PairTables
+from pdtail._dependence.ranges import RankRanges
 from pdtail._numerics import Array
 from pdtail._observations.sample import Sample
 
@@ -21,6 +21,11 @@ _Z = float(ndtri(0.975))
 def default_level(rows: float) -> float:
     """High enough to be in the tail, and low enough to leave something to count."""
     return 0.9 if rows < 1000 else 0.95 if rows < 20_000 else 0.99 if rows < 2_000_000 else 0.999
+
+
+def _effective(weight: Array) -> float:
+    """Kish's number of rows."""
+    return float(weight.sum() ** 2 / (weight @ weight))
 
 
 def _with_interval(count: float, size: float, effective: float) -> Array:
@@ -66,20 +71,22 @@ class Ranked:
     def _depths(self) -> Array:
         """By column, the logarithm of each unit Pareto value; a tied value stands at the mean of its range."""
         top, bottom = (1 - bound.T * self.weight.sum() / (self.weight.sum() + 1) for bound in (self.high, self.low))
-        return np.ascontiguousarray(1 - (bottom * np.log(bottom) - top * np.log(top)) / (bottom - top))
+        width = np.maximum(bottom / top - 1, 1e-15)
+        return np.ascontiguousarray(1 - np.log(bottom) - np.log1p(width) / width)
 
     def _eta(self, columns: list[int], level: float) -> Array:
         """Hill's estimate on the smaller of the two unit Pareto values, with its interval."""
         depth, weight = self._depths[columns].min(axis=0), self.weight
         count = min((1 - level) * weight.sum(), 4 * np.sqrt(weight.sum()))
-        order = np.argpartition(-depth, min(int(count) + 1, len(depth) - 1))[: int(count) + 2]
+        enough = int(min(count / min(weight.min(), 1), len(depth)))
+        order = np.argpartition(-depth, min(enough + 1, len(depth) - 1))[: enough + 2]
         order = order[np.argsort(-depth[order])]
         floor = depth[order[min(np.searchsorted(np.cumsum(weight[order]), count), len(order) - 1)]]
         above = order[depth[order] > floor]
         if len(above) < 5:
             return np.array([np.nan, 0.0, 1.0])
         eta = np.average(depth[above], weights=weight[above]) - (floor + depth[above[-1]]) / 2
-        return np.minimum(eta * np.exp(_Z * np.array([0, -1, 1]) / np.sqrt(len(above))), 1)
+        return np.minimum(eta * np.exp(_Z * np.array([0, -1, 1]) / np.sqrt(_effective(weight[above]))), 1)
 
     def coefficients(self, i: int, j: int, level: float) -> Array:
         """The values of `FIELDS` for two columns at `level`.
@@ -96,7 +103,7 @@ class Ranked:
         both, either = weight @ (np.minimum(first, second) > level), weight @ (np.maximum(first, second) >= level)
         # Ranks fix the margins, so what varies is the share of one column's exceedances that the other joins.
         joint = (
-            _with_interval(float(both), counts.min(), float(min(np.sum(first > level), np.sum(second > level))))
+            _with_interval(float(both), counts.min(), min(_effective(weight[r > level]) for r in (first, second)))
             * counts.min()
             / size
         )
@@ -119,7 +126,7 @@ class Ranked:
             return INDEPENDENT, False
         if chi[0] > 0.97:
             return DEPENDENT, True
-        evidence = PairTables.of(self.high[:, columns], self.weight, np.array([[0, 1]])).evidence_of_dependence()
+        evidence = RankRanges.of(self.high.T[columns], self.weight).tables.evidence_of_dependence()
         if evidence < -4 or apart and evidence < 4:
             return INDEPENDENT, False
         if evidence > 2 and not apart and chi[1] > 0.05:

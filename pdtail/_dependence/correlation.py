@@ -1,9 +1,12 @@
 """The correlation of normal scores, with tied values treated as censored ranks."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.special import ndtri
 
 from pdtail._numerics import Array
+from pdtail._numerics.solve import bisect
 
 _ORDERS = 24
 
@@ -16,36 +19,35 @@ def _hermite(z: Array) -> Array:
     return np.array(terms[1:])
 
 
-def score_correlation(low: Array, high: Array, weight: Array) -> Array:
-    """From each value's range of ranks, as shares of the rows.
+def score_correlation(ends: Sequence[Array], places: Sequence[Array], weight: Array) -> Array:
+    """From each column's ranges of ranks, as shares of the rows, and each row's range.
 
     A value's score is the normal mean over its range. Ties shrink the covariance of such scores, by a power series
     in the true correlation (Mehler's formula) that is solved for it. Constant columns get zero.
     """
-    bottom, top = (ndtri(np.clip(share, 1e-300, 1 - 1e-16)) for share in (low, high))
-    scores = (np.exp(-(bottom**2) / 2) - np.exp(-(top**2) / 2)) / (np.sqrt(2 * np.pi) * (high - low))
-    scores -= weight @ scores / weight.sum()
-    covariance = (scores.T * weight) @ scores / weight.sum()
+    scores, coefficients = np.empty((len(ends), len(weight))), np.empty((len(ends), _ORDERS))
+    for i, (shares, place) in enumerate(zip(ends, places, strict=True)):
+        steps = _hermite(ndtri(shares[1:-1]))
+        means = -np.diff(steps[0], prepend=0, append=0) / np.diff(shares)
+        scores[i], coefficients[i] = means.take(place), steps @ np.diff(means)
+    scores *= np.sqrt(weight / weight.sum())
+    covariance = scores @ scores.T
     spread = np.sqrt(np.maximum(np.diag(covariance), 1e-20))
     observed = covariance / np.outer(spread, spread)
-    coefficients = np.zeros((low.shape[1], _ORDERS))
-    for i in np.flatnonzero(spread > 1e-9):
-        order = np.argsort(bottom[:, i])
-        if len(order) > 2000:  # the steps of a few hundred ranks give the same coefficients
-            edge = order[np.searchsorted(bottom[order, i], np.linspace(bottom[order[1], i], bottom[order[-1], i], 600))]
-            tied = order[np.flatnonzero(np.diff(bottom[order, i]) > 0.05)]
-            order = np.concatenate([order[:1], edge, tied])
-            order = order[np.argsort(bottom[order, i])]
-        coefficients[i] = _hermite(bottom[order[1:], i]) @ np.diff(scores[order, i])
     coefficients /= np.maximum(np.linalg.norm(coefficients, axis=1, keepdims=True), 1e-300)
-    below, above = -np.ones_like(observed), np.ones_like(observed)
-    products = [np.outer(column, column) for column in coefficients.T[::-1]]
-    for _ in range(22):
-        rho, implied = (below + above) / 2, np.zeros_like(observed)
+    first, second = np.triu_indices(len(ends), 1)
+    products, wanted = (coefficients[first] * coefficients[second]).T[::-1].copy(), observed[first, second]
+
+    def implies_more(rho: Array) -> Array:
+        implied = np.zeros_like(rho)
         for product in products:
-            implied = (implied + product) * rho
-        below, above = np.where(implied < observed, rho, below), np.where(implied < observed, above, rho)
-    corr = np.where(np.abs(observed) > 1 - 1e-9, np.sign(observed), (below + above) / 2)
+            implied += product
+            implied *= rho
+        return implied >= wanted
+
+    solved = np.eye(len(ends))
+    solved[first, second] = solved[second, first] = bisect(implies_more, -np.ones_like(wanted), 1.0, 22) - 2.0**-22
+    corr = np.where(np.abs(observed) > 1 - 1e-9, np.sign(observed), solved)
     return valid_correlation(np.where(np.outer(spread > 1e-9, spread > 1e-9), corr, 0.0))
 
 

@@ -4,12 +4,12 @@ Ranges end only between distinct values, so zeros and other ties are censored ra
 same for any number of rows.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import minimize_scalar
-from scipy.special import ndtr, ndtri, stdtr, stdtrit
+from scipy.special import ndtri, stdtrit
 
 from pdtail._numerics import Array
 
@@ -33,13 +33,12 @@ class PairTables:
     counts: Array
 
     @classmethod
-    def of(cls, high: Array, weight: Array, pairs: Array) -> "PairTables":
-        """From the share of rows at or below each value."""
+    def of(cls, ends: Sequence[Array], places: Sequence[Array], weight: Array, pairs: Array) -> "PairTables":
+        """From the shares of the rows at which each column's ranges end, and each row's range."""
         edges, ranges = {}, {}
         for i in np.unique(pairs):
-            ends = np.unique(high[:, i])[:-1]
-            edges[i] = ends[np.minimum(np.searchsorted(ends, _EDGES), len(ends) - 1)]
-            ranges[i] = np.searchsorted(edges[i], high[:, i])
+            edges[i] = ends[i][np.minimum(np.searchsorted(ends[i], _EDGES), len(ends[i]) - 2)]
+            ranges[i] = np.searchsorted(edges[i], ends[i][1:]).take(places[i])
         size = len(_EDGES) + 1
         weight = weight * min(1, len(weight) / weight.sum())  # rows that stand for many carry only their own evidence
         counts = [np.bincount(ranges[i] * size + ranges[j], weight, size**2).reshape(size, size) for i, j in pairs]
@@ -56,17 +55,16 @@ class PairTables:
 
         The joint survival function is integrated over the correlation's angle, from its value at correlation 1.
         """
-        y = ndtri(self.edges) if np.isinf(df) else stdtrit(df, self.edges)
+        shares, place = np.unique(self.edges, return_inverse=True)
+        y = (ndtri(shares) if np.isinf(df) else stdtrit(df, shares))[place].reshape(self.edges.shape)
         first, second = y[:, 0, :, None, None], y[:, 1, None, :, None]
         end = np.arccos(corr[self.pairs[:, 0], self.pairs[:, 1]])[:, None, None, None]
         t = np.concatenate([(_NODES + 1 + 2 * panel) / 12 for panel in range(6)])
         angle, weights = end * t**2 + 1e-9, 2 * t * np.tile(_WEIGHTS, 6) / 12
-        form = (first - second) ** 2 / np.sin(angle) ** 2 + first * second / np.cos(angle / 2) ** 2
-        density = np.exp(-form / 2) if np.isinf(df) else (1 + form / df) ** (-df / 2)
-        top = -np.maximum(first, second)[..., 0]
-        return self._log_likelihood(
-            (ndtr(top) if np.isinf(df) else stdtr(df, top)) - (end * density) @ weights / (2 * np.pi)
-        )
+        form = (first - second) ** 2 * np.sin(angle) ** -2 + first * second * np.cos(angle / 2) ** -2
+        density = np.exp(form * -0.5 if np.isinf(df) else np.log(1 + form * (1 / df)) * (-df / 2))
+        together = 1 - np.maximum(self.edges[:, 0, :, None], self.edges[:, 1, None, :])
+        return self._log_likelihood(together - density @ weights * end[..., 0] / (2 * np.pi))
 
     def logistic(self, r: float) -> float:
         """The log-likelihood of a logistic copula."""

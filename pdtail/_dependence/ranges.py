@@ -1,43 +1,82 @@
 """What a copula is fitted to."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.special import ndtr
 
 from pdtail._dependence.correlation import score_correlation
 from pdtail._dependence.pair_tables import PairTables, chosen_pairs
 from pdtail._numerics import Array
+from pdtail._observations.sample import run_starts
+
+_FINEST = ndtr(np.arange(-6, 6, 0.01))  # past this many distinct values, neighbours share a range
 
 
 @dataclass(frozen=True, eq=False)
 class RankRanges:
-    """For each value, the shares of the rows below it and at or below it; and each row's count."""
+    """For each column, the rising shares of the rows at which its ranges end, from 0 to 1, and each row's range.
 
-    low: Array
-    high: Array
+    Tied values have one range. `counts` is each row's count.
+    """
+
+    ends: list[Array]
+    places: list[Array]
     counts: Array
+
+    @classmethod
+    def of(cls, columns: Iterable[Array], counts: Array) -> "RankRanges":
+        """From the columns' values."""
+        ends, places = [], []
+        for values in map(np.ascontiguousarray, columns):
+            order = np.argsort(values)
+            starts, below = run_starts(values[order]), np.append(0.0, np.cumsum(counts[order]))
+            if len(starts) > len(_FINEST):
+                near = np.searchsorted(below[starts], _FINEST * below[-1])
+                starts = starts[np.unique(np.clip(np.concatenate([[0], near - 1, near]), 0, len(starts) - 1))]
+            # Rows of next to no weight join the range before them.
+            starts = starts[np.append(True, np.diff(below[np.append(starts[1:], len(values))]) > 1e-12 * below[-1])]
+            starts = starts[(starts == 0) | (below[starts] > 1e-12 * below[-1])]
+            places.append(np.empty(len(values), dtype=np.int16))
+            places[-1][order] = np.repeat(np.arange(len(starts), dtype=np.int16), np.diff(starts, append=len(values)))
+            ends.append(np.append(below[starts] / below[-1], 1.0))
+        return cls(ends, places, counts)
+
+    @property
+    def low(self) -> Array:
+        """The share of the rows below each value's range. Axes: row, column."""
+        return np.transpose([ends[places] for ends, places in zip(self.ends, self.places, strict=True)])
+
+    @property
+    def high(self) -> Array:
+        """The share of the rows in it or below it."""
+        return np.transpose([ends[places + 1] for ends, places in zip(self.ends, self.places, strict=True)])
 
     def upper_halves(self) -> "RankRanges":
         """The same, with all values up to a column's median tied."""
-        cut = np.where(self.high <= 0.5, self.high, 0).max(axis=0)
-        below = self.high <= cut
-        return RankRanges(np.where(below, 0, self.low), np.where(below, cut, self.high), self.counts)
+        joined = [max(int(np.searchsorted(ends, 0.5, side="right")) - 2, 0) for ends in self.ends]
+        return RankRanges(
+            [np.append(0.0, ends[count + 1 :]) for ends, count in zip(self.ends, joined, strict=True)],
+            [np.maximum(places - count, 0) for places, count in zip(self.places, joined, strict=True)],
+            self.counts,
+        )
 
     @cached_property
     def varying(self) -> Array:
         """The columns that are not constant."""
-        return np.flatnonzero((self.high - self.low).min(axis=0) < 1 - 1e-12)
+        return np.flatnonzero([len(ends) > 2 for ends in self.ends])
 
     @cached_property
     def correlation(self) -> Array:
         """The correlation of normal scores."""
-        return score_correlation(self.low, self.high, self.counts)
+        return score_correlation(self.ends, self.places, self.counts)
 
     @cached_property
     def tables(self) -> PairTables:
         """The counts of pairs of columns, for pairwise likelihoods."""
-        return PairTables.of(self.high, self.counts, chosen_pairs(self.varying))
+        return PairTables.of(self.ends, self.places, self.counts, chosen_pairs(self.varying))
 
     @property
     def correlation_charge(self) -> float:

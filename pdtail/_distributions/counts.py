@@ -38,6 +38,12 @@ def generating(frequency: Frequency, z: Array) -> Array:
     return np.exp(-frequency.mean / spread * np.log1p(spread * (1 - z)))
 
 
+def unthinned(recorded: Frequency, factor: float) -> Frequency:
+    """The count of all claims, if one in `factor` was recorded. It is known only as well as the recorded one."""
+    mean = recorded.mean * factor
+    return recorded._replace(mean=mean, variance=mean + (recorded.variance - recorded.mean) * factor**2)
+
+
 def stated_frequency(frequency: Any) -> Frequency:
     """From a Poisson mean, or a frozen scipy.stats.poisson or nbinom."""
     name = getattr(getattr(frequency, "dist", None), "name", None)

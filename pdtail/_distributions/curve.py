@@ -15,6 +15,7 @@ DEPTHS = np.concatenate([np.arange(0, 14, 0.05), np.arange(14, 46.1, 0.25)])
 # A finer grid, even in normal scores, that also resolves the lower tail.
 EVEN_SCORES = np.arange(-6 * 128, 12 * 128 + 1) / 128
 SCORE_DEPTHS = -log_ndtr(-EVEN_SCORES)
+SLIVER = 1e-11  # the depth that a jump takes, so that a level at the very end of an atom belongs to it
 
 
 class Distribution(Protocol):
@@ -113,6 +114,12 @@ class Curve(ByScore):
         return cls(np.append(0.0, depth[rising]), np.append(x[0], x[rising]), xi)
 
     @classmethod
+    def with_jumps(cls, depth: Array, x: Array, xi: float = 0.0) -> "Curve":
+        """The curve through knots in order of `x`, of which several at one depth are a jump."""
+        slivers = SLIVER * np.arange(len(depth))
+        return cls.through(np.maximum.accumulate(depth - slivers) + slivers, x, xi)
+
+    @classmethod
     def constant(cls, value: float) -> "Curve":
         """All mass at one value."""
         return cls(np.array([0.0, 1.0]), np.array([value, value]))
@@ -129,6 +136,11 @@ class Curve(ByScore):
     @cached_property
     def _slopes(self) -> Array:
         return np.diff(self.x) / np.diff(self.depth)
+
+    @cached_property
+    def _areas(self) -> Array:
+        """The integral of the survival function between knots, precise at a jump too."""
+        return np.diff(self.x) * np.exp(-self.depth[:-1]) * exprel(-np.diff(self.depth))
 
     def at_depth(self, depth: Values) -> Array:
         """The quantile whose tail probability is ``exp(-depth)``."""
@@ -150,12 +162,11 @@ class Curve(ByScore):
 
     def capped_mean(self, cap: Array) -> Array:
         """``E min(X, cap)``, for caps up to the last knot."""
-        mass = np.exp(-self.depth)
-        up_to = self.x[0] + np.append(0, np.cumsum(-self._slopes * np.diff(mass)))
+        up_to = self.x[0] + np.append(0, np.cumsum(self._areas))
         knot = np.clip(np.searchsorted(self.x, cap, side="right") - 1, 0, len(self.x) - 2)
-        return np.where(
-            cap < self.x[0], cap, up_to[knot] + self._slopes[knot] * (mass[knot] - np.maximum(self.sf(cap), mass[-1]))
-        )
+        width, slope = np.clip(cap - self.x[knot], 0, np.diff(self.x)[knot]), self._slopes[knot]
+        part = width * np.exp(-self.depth[knot]) * exprel(-width / np.where(slope > 0, slope, 1))
+        return np.where(cap < self.x[0], cap, up_to[knot] + part)
 
     def tail_mean(self, p: Values) -> Array:
         """The mean of `isf` over (0, p), exactly."""
@@ -164,9 +175,9 @@ class Curve(ByScore):
             return np.full(depth.shape, np.inf)
         mass = np.exp(-self.depth)
         last = slopes[-1] * mass[-1] / (1 - self.xi) if slopes[-1] > 0 else 0.0
-        after = np.cumsum(np.append(-slopes * np.diff(mass), last)[::-1])[::-1]
+        after = np.cumsum(np.append(self._areas, last)[::-1])[::-1]
         knot = np.clip(np.searchsorted(self.depth, depth, side="right"), 1, len(mass) - 1)
-        within = (slopes[knot - 1] * (p - mass[knot]) + after[knot]) / p
+        within = after[knot] / p - slopes[knot - 1] * np.expm1(np.minimum(depth - self.depth[knot], 0))
         beyond = last / mass[-1] * np.exp(self.xi * np.maximum(depth - self.depth[-1], 0))
         return self.at_depth(depth) + np.where(depth > self.depth[-1], beyond, within)
 

@@ -15,6 +15,7 @@ from pdtail._numerics import Array
 
 _DAMPING = 22.0  # over the whole window, of which the first quarter is used
 _WIDENING = 8
+_LARGEST = 2**23
 
 
 def _window(claim: Curve, frequency: Frequency, span: float, size: int) -> tuple[Array, Array]:
@@ -23,10 +24,13 @@ def _window(claim: Curve, frequency: Frequency, span: float, size: int) -> tuple
     low, high = (-quarter, 2 * quarter) if claim.x[0] < 0 else (0, quarter)
     index = np.arange(low, high)
     mass = -np.diff(np.diff(claim.capped_mean(step * np.arange(low, high + 1))) / step, prepend=1)
-    lattice, damping = np.zeros(size), np.exp(-_DAMPING * index / size)
-    lattice[index] = mass * damping
-    total = fft.irfft(generating(frequency, fft.rfft(lattice)), size)[index] / damping
-    return step * (index[index < quarter] + 0.5), 1 - np.cumsum(total[index < quarter])
+    # Damping magnifies any total so far below zero that it wraps round. Chernoff's bound says how much room they need.
+    while low and size < _LARGEST and frequency.variance * (mass @ np.exp(-70 * index / size) - 1) > 5:
+        size *= 2
+    lattice, known = np.zeros(size), np.arange(quarter - size if low else 0, quarter)
+    lattice[index] = mass * np.exp(-_DAMPING * index / size)
+    total = fft.irfft(generating(frequency, fft.rfft(lattice)), size)[known] * np.exp(_DAMPING * known / size)
+    return step * (known + 0.5), 1 - np.cumsum(total)
 
 
 def compound_curve(claim: Curve, frequency: Frequency, coarse: bool) -> Curve:
@@ -55,6 +59,8 @@ def compound_curve(claim: Curve, frequency: Frequency, coarse: bool) -> Curve:
     knots = np.append(depth[0], SCORE_DEPTHS[depth[0] < SCORE_DEPTHS])
     last = max(min(-np.log(floor), depth[-1]), depth[0] + 1)
     inner, outer = np.interp(np.minimum(knots, last), depth, x), np.maximum(knots, last)
+    if claim.x[0] >= 0:
+        inner[0] = 0.0  # the periods without a loss
     pace = np.ptp(np.interp([last - 1, last], depth, x))
     jump = claim.at_depth(outer + np.log(count)) - claim.at_depth(np.array(last + np.log(count)))
     return Curve.through(knots, inner + np.maximum(jump, pace * (outer - last)), claim.xi)

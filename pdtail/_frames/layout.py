@@ -8,11 +8,15 @@ import numpy as np
 import pandas as pd
 
 from pdtail import _arguments as arguments
-from pdtail._arguments.types import Kind, Labels, Limits, Missing, PerColumn
+from pdtail._arguments.types import Kind, Labels, Limits, Missing
 from pdtail._errors import TailRiskError
 from pdtail._frames.screening import Profile, loss_columns
 from pdtail._numerics import Array
 from pdtail._words import listed
+
+Amounts = dict[Hashable, float | list[Hashable]]
+_NOUNS = {"limits": "limit", "truncation": "truncation point"}
+_EVERY = "(every column)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +24,7 @@ class Layout:
     """The loss columns and their use.
 
     A column times its sign is a loss; `weights` are the positive multiples in which those losses enter the total.
-    A limit is an amount, or a one-element list that holds the label of a column.
+    A limit or a truncation point is an amount, or a one-element list that holds the label of a column.
     """
 
     labels: tuple[Hashable, ...]
@@ -28,7 +32,9 @@ class Layout:
     weights: Array
     kind: str
     missing: str
-    limits: dict[Hashable, float | list[Hashable]]
+    limits: Amounts
+    truncation: Amounts
+    sample_weight: Hashable | None
     left_out: dict[Hashable, str]
     column_names: tuple[Hashable, ...] | None
 
@@ -37,11 +43,9 @@ class Layout:
         """The weights with the signs that the user gave."""
         return self.weights * self.signs * (-1 if self.kind == "returns" else 1)
 
-    @property
-    def given_limits(self) -> dict[Hashable, Hashable]:
-        """The limits of the loss columns, as the user would give them."""
-        limits = ((label, limit) for label, limit in self.limits.items() if label in self.labels)
-        return {label: limit[0] if isinstance(limit, list) else limit for label, limit in limits}
+    def given(self, amounts: Amounts) -> dict[Hashable, Hashable]:
+        """The loss columns' limits or truncation points, as the user would give them."""
+        return {label: a[0] if isinstance(a, list) else a for label, a in amounts.items() if label in self.labels}
 
 
 def as_frame(data: object) -> pd.DataFrame:
@@ -67,29 +71,31 @@ def _named(columns: Labels, present: pd.Index) -> list[Hashable]:
     return chosen
 
 
-def _limits(limits: Mapping[Any, Any], present: list[Hashable]) -> dict[Hashable, float | list[Hashable]]:
-    checked: dict[Hashable, float | list[Hashable]] = {}
-    for label, limit in limits.items():
-        if isinstance(limit, str | tuple):
-            arguments.known([limit], present, f"the limit of {label!r}")
-            checked[label] = [limit]
+def _amounts(given: Limits | None, name: str, present: list[Hashable]) -> Amounts:
+    checked: Amounts = {}
+    for label, amount in (given if arguments.is_mapping(given) else {} if given is None else {_EVERY: given}).items():
+        what = name if label == _EVERY else f"the {_NOUNS[name]} of {label!r}"
+        if isinstance(amount, str | tuple):
+            arguments.known([amount], present, what)
+            checked[label] = [amount]
         else:
-            checked[label] = arguments.number(limit, f"the limit of {label!r}", infinite=True)
+            checked[label] = arguments.number(amount, what, infinite=True)
     return checked
 
 
-def plan(
-    present: pd.Index,
-    profile: Callable[[], Profile],
-    columns: Labels | None,
-    weights: PerColumn | None,
-    kind: Kind,
-    missing: Missing,
-    limits: Limits | None,
-) -> Layout:
-    """Check the options that concern columns. `profile` is called only if the loss columns must be found."""
-    kind = arguments.choice(kind, "kind", get_args(Kind))
-    missing = arguments.choice(missing, "missing", get_args(Missing))
+def reserved_columns(present: list[Hashable], options: Mapping[str, Any]) -> dict[Hashable, str]:
+    """The columns that the options give another use than as losses, and that use."""
+    reserved = {} if options["sample_weight"] is None else {options["sample_weight"]: "the sample weight"}
+    for name, use in (("limits", "a policy limit"), ("truncation", "a truncation point")):
+        reserved |= {a[0]: use for a in _amounts(options[name], name, present).values() if isinstance(a, list)}
+    return reserved
+
+
+def plan(present: pd.Index, profile: Callable[[], Profile], options: Mapping[str, Any]) -> Layout:
+    """Check the options of `fit` that concern columns. `profile` is called only if the loss columns must be found."""
+    kind = arguments.choice(options["kind"], "kind", get_args(Kind))
+    missing = arguments.choice(options["missing"], "missing", get_args(Missing))
+    columns, weights, sample_weight = options["columns"], options["weights"], options["sample_weight"]
     everything = list(present)
     if not everything:
         raise TailRiskError("The frame is empty: it has no columns. Pass one column per line of business or asset.")
@@ -104,20 +110,21 @@ def plan(
             f"{len(chosen or everything):,} columns is above the limit of {arguments.MOST_COLUMNS:,}. "
             "Add columns up into groups, or transpose the frame if its rows are the lines."
         )
-    one_limit = limits is not None and not arguments.is_mapping(limits)
-    by_label = limits if arguments.is_mapping(limits) else {"every column": limits} if one_limit else {}
-    checked = _limits(by_label, everything)
+    amounts = {name: _amounts(options[name], name, everything) for name in _NOUNS}
+    arguments.known([] if sample_weight is None else [sample_weight], everything, "sample_weight")
     left_out: dict[Hashable, str] = {}
     if chosen is None:
         declared = list(weights.keys()) if arguments.is_mapping(weights) else []
         arguments.known(declared, everything, "weights")
-        reserved = [limit[0] for limit in checked.values() if isinstance(limit, list)]
         facts = profile()
         if not facts.rows:
             raise TailRiskError("The frame is empty: it has no rows. Check the filter or the file it came from.")
-        chosen, left_out = loss_columns(facts, declared, reserved)
-    checked = dict.fromkeys(chosen, checked["every column"]) if one_limit else checked
-    arguments.known(checked, chosen, "limits")
+        chosen, left_out = loss_columns(facts, declared, reserved_columns(everything, options))
+    if sample_weight is not None and sample_weight in chosen:
+        raise TailRiskError(f"Column {sample_weight!r} is both a loss and the sample weight. Leave it out of columns=.")
+    for name, by_label in amounts.items():
+        amounts[name] = dict.fromkeys(chosen, by_label[_EVERY]) if _EVERY in by_label else by_label
+        arguments.known(amounts[name], chosen, name)
     given = arguments.by_column(1.0 if weights is None else weights, chosen, "weights")
     if not given.any():
         raise TailRiskError("All weights are zero. Give at least one column a weight.")
@@ -125,15 +132,18 @@ def plan(
     labels = tuple(label for label in chosen if label not in left_out)
     signs = np.sign(given[given != 0]) * (-1 if kind == "returns" else 1)
     for label, sign in zip(labels, signs, strict=True):
-        if label in checked and (sign < 0 or kind == "returns"):
-            raise TailRiskError(f"Column {label!r} has a limit, which needs kind='losses' and a positive weight.")
+        for name, noun in _NOUNS.items():
+            if label in amounts[name] and (sign < 0 or kind == "returns"):
+                raise TailRiskError(f"Column {label!r} has a {noun}, which needs kind='losses' and a positive weight.")
     return Layout(
         labels,
         signs,
         np.abs(given[given != 0]),
         kind,
         missing,
-        checked,
+        amounts["limits"],
+        amounts["truncation"],
+        sample_weight,
         left_out,
         tuple(present.names) if present.nlevels > 1 else None,
     )

@@ -1,7 +1,7 @@
 """Which columns are losses, when the user has not said."""
 
 import re
-from collections.abc import Collection, Hashable, Iterator
+from collections.abc import Collection, Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -139,20 +139,20 @@ def _adds_up(target: Array, parts: Array) -> bool:
 
 
 def _is_total(profile: Profile, i: int, others: list[int]) -> bool:
-    target, parts = profile.probe[:, i], profile.probe[:, others]
+    target = profile.probe[:, i]
     if len(others) < 2 or not np.nansum(np.abs(target)):
         return False
     if {"total", "sum", "subtotal"} & set(_words(profile.labels[i])):
-        usable = np.isfinite(target)
+        usable, parts = np.isfinite(target), profile.probe[:, others]
         shares = np.linalg.lstsq(np.nan_to_num(parts[usable], posinf=0, neginf=0), target[usable], rcond=None)[0]
         if _adds_up(target, parts[:, shares > 0.5]):
             return True
-    apart = np.abs(np.nansum(parts[:200], axis=1) - target[:200]) > 0.2 * np.abs(target[:200])
-    return bool(apart.mean() < 0.5) and _adds_up(target, parts)
+    apart = np.abs(np.nansum(profile.probe[:200, others], axis=1) - target[:200]) > 0.2 * np.abs(target[:200])
+    return bool(apart.mean() < 0.5) and _adds_up(target, profile.probe[:, others])
 
 
 def loss_columns(
-    profile: Profile, declared: Collection[Hashable], reserved: Collection[Hashable]
+    profile: Profile, declared: Collection[Hashable], reserved: Mapping[Hashable, str]
 ) -> tuple[list[Hashable], dict[Hashable, str]]:
     """The loss columns, and why each other column is left out.
 
@@ -163,7 +163,7 @@ def loss_columns(
     doubtful: dict[Hashable, str] = {}
     for i, label in enumerate(labels):
         if label in reserved:
-            skipped[label] = "a policy limit"
+            skipped[label] = reserved[label]
         elif label in declared:
             kept.append(i)
         elif not profile.filled[i]:

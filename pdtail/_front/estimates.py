@@ -8,13 +8,12 @@ import pandas as pd
 from scipy.special import ndtri
 
 from pdtail import _arguments as arguments
-from pdtail._arguments.types import IndexMethod
+from pdtail._arguments.types import IndexMethod, ThresholdMethod
 from pdtail._dependence import coefficients
 from pdtail._dependence.spectral import default_count, empirical_angles
 from pdtail._front.calls import checked
 from pdtail._front.core import Core
-from pdtail._margins.classification import decide
-from pdtail._margins.description import MARGIN_FIELDS, describe
+from pdtail._margins.description import MARGIN_FIELDS, THRESHOLD_FIELDS, breaks, candidates, describe
 from pdtail._margins.index import MOST_ORDER_STATISTICS, IndexEstimate, estimate_index
 from pdtail._observations.serial import SerialDependence
 from pdtail._progress import tracked
@@ -44,44 +43,41 @@ class Estimates(Core):
         """
         model = self._model
         if (fits := model.fits) is not None:
-            rows = [describe(fit, fits.averaged.get(i)) for i, fit in enumerate(tracked(fits.columns, "margins"))]
+            rows = [describe(fit, fits.smooth.get(i)) for i, fit in enumerate(tracked(fits.columns, "margins"))]
         else:
             rows = [{"family": model.family(i), "xi": tail.xi} for i, tail in enumerate(model.tails)]
-        return pd.DataFrame(rows, self.columns, MARGIN_FIELDS).assign(
-            tail_class=[decide(tail.classes) for tail in model.tails]
-        )
+        return pd.DataFrame(rows, self.columns, MARGIN_FIELDS).assign(tail_class=[tail.kind for tail in model.tails])
 
     @checked
-    def thresholds(self) -> pd.DataFrame:
-        """The candidates for each automatic threshold, the total's included, so that the choice can be audited.
+    def thresholds(self, method: ThresholdMethod = "auto") -> pd.DataFrame:
+        """Where each column's tail, and the total's, is taken to begin.
 
-        The chosen one is the lowest at which, and at the next above which, the Pareto fit has a p-value over 0.1.
+        Parameters
+        ----------
+        method : {"auto", "pot"}
+            "auto" describes the fit that `var` uses. That averages over the thresholds above which the tail may be
+            smooth, each with its `weight`. "pot" gives the candidates of that method and of a named family, which use
+            one threshold only.
 
         Returns
         -------
         DataFrame
-            A row per candidate: `column`, `threshold`, `exceedances`, `xi`, `xi_se`, `scale`, `p_value`, and
-            whether it is `chosen`. None is chosen where the user gave the threshold.
+            A row per `column` and `threshold`. `exceedances`, `xi`, `xi_se`, `scale` and `p_value` are those of a
+            single Pareto fit above it, and `local_shape` is the default's own shape there. The `chosen` one, which
+            `margins` describes, is the lowest at which, and at the next above which, the p-value is over 0.1; for
+            the default it has at least half of the weight at or below it. None is chosen where the user gave the
+            threshold.
         """
-        fits = self._model.fits_for("thresholds()")
-        rows = [
-            (
-                label,
-                t.threshold,
-                t.exceedances,
-                t.xi,
-                t.standard_errors[0],
-                t.scale,
-                p,
-                fit.threshold is None and t is fit.choice.tail,
-            )
-            for label, fit in zip(self._with_total(), (*fits.columns, fits.total), strict=True)
-            if fit.has_tail
-            for t, p in zip(fit.choice.candidates, fit.choice.p_values, strict=True)
-        ]
-        return pd.DataFrame(
-            rows, columns=["column", "threshold", "exceedances", "xi", "xi_se", "scale", "p_value", "chosen"]
+        fits, method = (
+            self._model.fits_for("thresholds()"),
+            arguments.choice(method, "method", get_args(ThresholdMethod)),
         )
+        single, rows = method == "pot" or fits.settings.family != "auto", []
+        for i, (label, fit) in enumerate(zip(self._with_total(), (*fits.columns, fits.total), strict=True)):
+            if fit.has_tail:
+                found = candidates(fit) if single else breaks(fit, fits.smooth.get(i) or fit.smooth)
+                rows += [(label, *row) for row in found]
+        return pd.DataFrame(rows, columns=["column", *THRESHOLD_FIELDS])
 
     @checked
     def tail_index(
@@ -92,8 +88,8 @@ class Estimates(Core):
         Parameters
         ----------
         method : {"auto", "hill", "bias_reduced", "moment", "pickands", "likelihood"}
-            The two Hill estimators assume a Pareto-type tail. "auto" averages the Pareto shape over thresholds
-            and, for a heavy tail, with the bias-reduced Hill; at a given `k` or threshold it is "likelihood".
+            The two Hill estimators assume a Pareto-type tail. "auto" is the default fit's own local shape at the
+            end of the data; at a given `k`, or with ``family="gpd"``, it is "likelihood".
         k : int, optional
             How many of the largest values to use. By default, a number at which the estimate is still stable.
         confidence : float, default 0.95
@@ -135,9 +131,13 @@ class Estimates(Core):
         if model.fits is None and method == "auto" and k is None:
             found = [IndexEstimate(tail.xi, tail.error, 0, model.adjective) for tail in model.tails]
         else:
+            fits = model.fits_for("An estimator of the tail index")
+            smooth = fits.smooth if method == "auto" and k is None else {}
             found = [
-                estimate_index(fit, method, k) if fit.has_tail else IndexEstimate(np.nan, np.nan, 0, method)
-                for fit in model.fits_for("An estimator of the tail index").columns
+                estimate_index(fit, method, k, smooth.get(i))
+                if fit.has_tail
+                else IndexEstimate(np.nan, np.nan, 0, method)
+                for i, fit in enumerate(fits.columns)
             ]
         rows = [
             (e.xi, np.inf if e.xi <= 0 else 1 / e.xi, e.xi - z * e.error, e.xi + z * e.error, e.k, e.method)

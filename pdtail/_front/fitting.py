@@ -8,6 +8,7 @@ import pandas as pd
 from pdtail import _arguments as arguments
 from pdtail._errors import DataWarning, TailRiskWarning, TooFewRowsError, collect, warn
 from pdtail._frames.layout import Layout, as_frame, plan
+from pdtail._frames.sample_weight import with_weight_column
 from pdtail._frames.screening import Profile
 from pdtail._front.options import DEFAULTS
 from pdtail._margins.families import FAMILIES
@@ -22,11 +23,6 @@ from pdtail.copulas._table import COPULAS, as_copula
 def completed(options: Mapping[str, Any]) -> dict[str, Any]:
     """The options with their defaults."""
     return {**DEFAULTS, **options}
-
-
-def layout_of(present: pd.Index, profile: Callable[[], Profile], options: Mapping[str, Any]) -> Layout:
-    """Which columns are losses, and how they enter the total."""
-    return plan(present, profile, *(options[name] for name in ("columns", "weights", "kind", "missing", "limits")))
 
 
 def _settings(layout: Layout, options: Mapping[str, Any]) -> Settings:
@@ -60,7 +56,7 @@ def fitted(
     """The model and its warnings, which are also issued. `profile` and `reduce` are the two passes over the rows."""
     options = completed(options)
     with collect() as notes:
-        layout = layout_of(present, profile, options)
+        layout = plan(present, profile, options)
         settings = _settings(layout, options)
         fits = Fits(Observations.of(reduce(layout, settings.seed), layout, index), settings)
         fits.check()
@@ -80,7 +76,7 @@ def fitted(
 
 def fitted_frame(data: pd.DataFrame | pd.Series, options: Mapping[str, Any]) -> tuple[Fitted, list[TailRiskWarning]]:
     """As `fitted`, for a DataFrame or Series."""
-    frame = as_frame(data)
+    frame, options = with_weight_column(as_frame(data), options)
     if not len(frame):
         raise TooFewRowsError("The frame is empty: it has no rows. Check the filter or the file it came from.")
     return fitted(

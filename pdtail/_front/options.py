@@ -10,6 +10,7 @@ from pdtail._arguments.types import (
     Limits,
     Missing,
     PerColumn,
+    SampleWeight,
     Seed,
     StatsmodelsCopula,
     Threshold,
@@ -28,6 +29,8 @@ class FitOptions(TypedDict, total=False):
     family: FamilyName
     copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula
     limits: Limits | None
+    truncation: Limits | None
+    sample_weight: SampleWeight | None
     rng: Seed
 
 
@@ -40,5 +43,7 @@ DEFAULTS: FitOptions = {
     "family": "auto",
     "copula": "auto",
     "limits": None,
+    "truncation": None,
+    "sample_weight": None,
     "rng": 0,
 }

@@ -18,7 +18,6 @@ from pdtail._front.results import Text, card
 from pdtail._front.time import RUIN_MEASURES, compared, ruin_statistic
 from pdtail._inference import intervals
 from pdtail._inference.intervals import Interval
-from pdtail._margins.classification import decide
 from pdtail._measures.catalogue import MEASURES, OPERATIONS
 from pdtail._measures.reach import check_reach, supported
 from pdtail._methods.choices import METHODS, available, distribution
@@ -198,7 +197,7 @@ class Overview(Core):
             rows["empirical"] = (
                 rows["empirical"][0],
                 "fail",
-                f"the level lies beyond the largest of {model.rows:,.0f} rows",
+                f"the level lies beyond the largest of {model.reach:,.0f} rows",
             )
         check_reach(model, p)
         return compared(rows, measure)
@@ -230,5 +229,5 @@ class Overview(Core):
                 if np.isfinite(model.rows) and model.has_fixed_weights
                 else []
             )
-        tails = pd.DataFrame({"weight": self.weights, "tail_class": [decide(tail.classes) for tail in model.tails]})
+        tails = pd.DataFrame({"weight": self.weights, "tail_class": [tail.kind for tail in model.tails]})
         return card(f"TailModel: {model.headline()}", *figures, tails, note=" ".join(map(str, self._notes)))

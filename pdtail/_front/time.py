@@ -8,7 +8,7 @@ import pandas as pd
 
 from pdtail import _arguments as arguments
 from pdtail._arguments.types import Date, Horizons, Numbers, Periods, Rates, RuinMethod, SciPyDistribution, Several
-from pdtail._distributions.counts import Frequency, stated_frequency
+from pdtail._distributions.counts import Frequency, stated_frequency, unthinned
 from pdtail._errors import TailRiskError
 from pdtail._front.calls import checked
 from pdtail._front.core import Core, Statistic, labelled
@@ -247,8 +247,9 @@ class Time(Core):
         if period is None:
             counts = stated_frequency(frequency)
         else:
-            counts = estimated_frequency(
-                self._model.fits_for("compound(period=...)").observations.timeline, period, on, start, end
+            observations = self._model.fits_for("compound(period=...)").observations
+            counts = unthinned(
+                estimated_frequency(observations.timeline, period, on, start, end), observations.occurred
             )
         return self._of(Compounded(self._model, counts), self._notes)
 

@@ -98,7 +98,7 @@ def _by_profile(fits: Fits, measure: Measure, values: Array, confidence: float) 
 
 def _by_counting(fits: Fits, measure: Measure, values: Array, confidence: float) -> Array | None:
     sample = fits.total.sample
-    if measure.binomial is None or sample.censored.any() or fits.observations.timeline.serial.detected:
+    if measure.binomial is None or not sample.is_plain or fits.observations.timeline.serial.detected:
         return None
     return measure.binomial(sample, values, confidence)
 

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 
-from pdtail.theory._classes import BOUNDED, LIGHT, PARETO, SUBEXPONENTIAL
+from pdtail.theory._classes import BOUNDED, LIGHT, PARETO, SUBEXPONENTIAL, UNDECIDED
+
+_DECIDED = 0.9
 
 
 @dataclass(frozen=True)
 class ColumnTail:
-    """The probability of each class of tail, and the Pareto shape with its standard error (zero if stated)."""
+    """The probability of each class of tail, and the shape with its standard error (zero if stated)."""
 
     classes: dict[str, float]
     xi: float
@@ -24,3 +26,8 @@ class ColumnTail:
     def thin(self) -> float:
         """The probability that the tail is light or bounded."""
         return self.classes.get(LIGHT, 0.0) + self.classes.get(BOUNDED, 0.0)
+
+    @property
+    def kind(self) -> str:
+        """The class that has nine tenths of the probability, if any has."""
+        return next((kind for kind, weight in self.classes.items() if weight >= _DECIDED), UNDECIDED)

@@ -19,7 +19,7 @@ _ROOT_WEIGHT = np.sqrt((_EDGES[2:] - _EDGES[:-2]) / 2 / (_U * (1 - _U)))
 def _statistic(tail: Tail) -> float:
     values, counts, censored = tail.sample.exceedances(tail.threshold)
     size = counts.sum()
-    if size == len(values) and not censored.any():
+    if size == len(values) and not censored.any() and not np.ptp(counts):
         depth = np.clip(tail.excess_depth(values - tail.threshold), 1e-12, 30)
         return float(-size - np.mean((2 * np.arange(size) + 1) * (np.log(-np.expm1(-depth)) - depth[::-1])))
     # Rounded or censored amounts can be compared with the model only between the values that occur.

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pdtail._errors import TailRiskError, TooFewRowsError
+from pdtail._margins.hazard.smooth import SmoothTail
 from pdtail._margins.series import SeriesFit
 from pdtail._margins.tail import FEWEST_EXCEEDANCES, Tail
 from pdtail._numerics import Array
@@ -26,53 +27,61 @@ class IndexEstimate:
     method: str
 
 
-def _log_moments(top: Array, k: Array, orders: int) -> list[Array]:
-    """The first moments of the log excesses over the next largest value."""
+def _effective(weight: Array, k: Array) -> Array:
+    """Kish's number for the `k` largest."""
+    return np.cumsum(weight)[k - 1] ** 2 / np.cumsum(weight**2)[k - 1]
+
+
+def _mean(values: Array, weight: Array, k: Array) -> Array:
+    return np.cumsum(weight * values)[k - 1] / np.cumsum(weight)[k - 1]
+
+
+def _log_moments(top: Array, weight: Array, k: Array) -> tuple[Array, Array]:
+    """The first two moments of the log excesses over the next largest value."""
     logs = np.log(top / top[0])
-    means, floor = [np.cumsum(logs**order)[k - 1] / k for order in range(1, orders + 1)], logs[k]
-    moments = [means[0] - floor]
-    if orders > 1:
-        moments.append(means[1] - 2 * means[0] * floor + floor**2)
-    return moments
+    first, second, floor = _mean(logs, weight, k), _mean(logs**2, weight, k), logs[k]
+    return first - floor, second - 2 * first * floor + floor**2
 
 
-def _hill(top: Array, k: Array) -> tuple[Array, Array]:
-    xi = _log_moments(top, k, 1)[0]
-    return xi, xi / np.sqrt(k)
+def _hill(top: Array, weight: Array, k: Array) -> tuple[Array, Array]:
+    xi = _log_moments(top, weight, k)[0]
+    return xi, xi / np.sqrt(_effective(weight, k))
 
 
-def _bias_reduced(top: Array, k: Array) -> tuple[Array, Array]:
+def _bias_reduced(top: Array, weight: Array, k: Array) -> tuple[Array, Array]:
     """The intercept of the scaled log spacings on rank, which removes a bias of second-order index -1.
 
     This is the exponential regression of Feuerverger and Hall, and of Beirlant, Dierckx, Goegebeur and Matthys.
     """
-    rank = np.arange(1, len(top))
+    rank = np.cumsum(weight)[:-1]
     spacings = rank * np.log(top[:-1] / top[1:])
-    mean, weighted = np.cumsum(spacings)[k - 1] / k, np.cumsum(rank * spacings)[k - 1] / k
+    mean, weighted = np.cumsum(spacings)[k - 1] / rank[k - 1], k * np.cumsum(rank * spacings)[k - 1] / rank[k - 1] ** 2
     xi = ((4 * k + 2) * mean - 6 * weighted) / (k - 1)
-    return xi, 2 * np.maximum(xi, mean / 2) / np.sqrt(k)
+    return xi, 2 * np.maximum(xi, mean / 2) / np.sqrt(_effective(weight, k))
 
 
-def _moment(top: Array, k: Array) -> tuple[Array, Array]:
+def _moment(top: Array, weight: Array, k: Array) -> tuple[Array, Array]:
     """Dekkers, Einmahl and de Haan's estimator."""
-    first, second = _log_moments(top, k, 2)
+    first, second = _log_moments(top, weight, k)
     xi = first + 1 - 0.5 / (1 - first**2 / second)
     g = np.minimum(xi, 0)
     variance = np.where(
         xi >= 0, 1 + xi**2, (1 - g) ** 2 * (1 - 2 * g) * (1 - g + 6 * g * g) / ((1 - 3 * g) * (1 - 4 * g))
     )
-    return xi, np.sqrt(variance / k)
+    return xi, np.sqrt(variance / _effective(weight, k))
 
 
-def _pickands(top: Array, k: Array) -> tuple[Array, Array]:
-    """From the order statistics at a quarter, a half and the whole of `k`."""
-    m = k // 4
-    xi = np.log2((top[m - 1] - top[2 * m - 1]) / (top[2 * m - 1] - top[4 * m - 1]))
+def _pickands(top: Array, weight: Array, k: Array) -> tuple[Array, Array]:
+    """From the order statistics at a quarter, a half and the whole of the weight of the `k` largest."""
+    rank, k = np.cumsum(weight), k // 4 * 4
+    quarter, half, whole = top[np.searchsorted(rank, np.outer([0.25, 0.5, 1], rank[k - 1]) * (1 - 1e-9))]
+    xi = np.log2((quarter - half) / (half - whole))
     g = np.where(np.abs(xi) < 1e-6, 1e-6, xi)
-    return xi, np.sqrt(g * g * (2 ** (2 * g + 1) + 1) / m) / (2 * np.abs(2**g - 1) * np.log(2))
+    spread = np.sqrt(g * g * (2 ** (2 * g + 1) + 1) * 4 / _effective(weight, k))
+    return xi, spread / (2 * np.abs(2**g - 1) * np.log(2))
 
 
-_Path = Callable[[Array, Array], tuple[Array, Array]]
+_Path = Callable[[Array, Array, Array], tuple[Array, Array]]
 _PATHS: dict[str, _Path] = {"hill": _hill, "bias_reduced": _bias_reduced, "moment": _moment, "pickands": _pickands}
 
 
@@ -91,10 +100,10 @@ def index_path(sample: Sample, method: str, k: Array) -> tuple[Array, Array]:
     if method == "likelihood":
         tails = [Tail.fit(sample, float(u)) for u in np.atleast_1d(sample.values[sample.cut(k)])]
         return np.array([t.xi for t in tails]), np.array([_likelihood_error(t) for t in tails])
-    top, censored = sample.largest(int(k.max()) + 1)
-    share = 1 - np.cumsum(censored)[k - 1] / k
+    top, censored, weight = sample.largest(int(k.max()) + 1)
+    share = 1 - _mean(censored, weight, k)
     with np.errstate(divide="ignore", invalid="ignore"):
-        xi, error = _PATHS[method](top, k)
+        xi, error = _PATHS[method](top, weight, k)
         return xi / share, error / share**1.5
 
 
@@ -114,8 +123,8 @@ def _stable(xi: Array, error: Array, k: Array) -> int:
     return int(finite[np.searchsorted(k, _STEP_BACK * k[broken[0]] if broken else 0.6 * k[-1])])
 
 
-def estimate_index(fit: SeriesFit, method: str, k: int | None) -> IndexEstimate:
-    """One estimate, at the user's `k` or at an automatic one."""
+def estimate_index(fit: SeriesFit, method: str, k: int | None, smooth: SmoothTail | None = None) -> IndexEstimate:
+    """One estimate, at the user's `k` or at an automatic one. `smooth` is its default tail among other columns."""
     sample, most = fit.sample, usable(fit.sample, method)
     if most < FEWEST_EXCEEDANCES:
         raise TooFewRowsError(
@@ -123,10 +132,13 @@ def estimate_index(fit: SeriesFit, method: str, k: int | None) -> IndexEstimate:
         )
     if k is not None and k > most:
         raise TailRiskError(f"k is {k:,}, but {method!r} can use at most {most:,} values of {fit.name}. Lower it.")
+    if k is None and (method == "likelihood" or method == "auto" and fit.family == "gpd"):
+        return IndexEstimate(fit.pareto.xi, _likelihood_error(fit.pareto), fit.pareto.exceedances, "likelihood")
     if k is None and method == "auto":
-        return _combined(fit)
-    if k is None and method == "likelihood":
-        return IndexEstimate(fit.pareto.xi, _likelihood_error(fit.pareto), fit.pareto.exceedances, method)
+        smooth = smooth or fit.smooth
+        return IndexEstimate(
+            *smooth.index, round(sample.information[sample.values > smooth.break_at(0.5)].sum()), method
+        )
     high = max(min(most, sample.active / 2), FEWEST_EXCEEDANCES)
     ks = (
         np.unique(np.geomspace(min(max(1.5 * np.sqrt(sample.active), 20), high), high, 20).round().astype(int))
@@ -137,22 +149,3 @@ def estimate_index(fit: SeriesFit, method: str, k: int | None) -> IndexEstimate:
     xi, error = index_path(sample, method, ks)
     chosen = _stable(xi, error, ks)
     return IndexEstimate(float(xi[chosen]), float(error[chosen]), int(ks[chosen]), method)
-
-
-def _combined(fit: SeriesFit) -> IndexEstimate:
-    """The Pareto shape averaged over thresholds; for a heavy tail, averaged again with the bias-reduced Hill.
-
-    The two err in different ways, one through a bend in the tail and the other through its location, so their
-    disagreement widens the interval, and a large one removes Hill's.
-    """
-    if fit.threshold is not None:
-        return estimate_index(fit, "likelihood", None)
-    averaged = fit.averaged
-    xi, error = averaged.pareto_shape, averaged.pareto_shape_error
-    k = round(float(averaged.weights.sum(axis=1) @ fit.sample.sf(fit.ensemble.thresholds)) * fit.sample.size)
-    if xi > error and usable(fit.sample, "hill") >= 4 * FEWEST_EXCEEDANCES and not fit.sample.censored.any():
-        hill = estimate_index(fit, "bias_reduced", None)
-        gap = hill.xi - xi
-        share = 0.5 / (1 + (gap / (2.5 * np.hypot(error, hill.error))) ** 4)
-        xi, error = xi + share * gap, float(np.hypot((1 - share) * error + share * hill.error, share * gap / 2))
-    return IndexEstimate(xi, error, k, "auto")

@@ -7,10 +7,10 @@ import numpy as np
 
 from pdtail._distributions.curve import Curve
 from pdtail._errors import TooFewRowsError
-from pdtail._margins.ensemble import Averaged, Ensemble
+from pdtail._margins.hazard.outline import Outline
+from pdtail._margins.hazard.smooth import SmoothTail, smooth_tails
 from pdtail._margins.tail import FEWEST_EXCEEDANCES, Tail, has_tail
 from pdtail._margins.threshold import ThresholdChoice, choose_threshold
-from pdtail._numerics import Array
 from pdtail._observations.sample import Sample
 
 
@@ -33,7 +33,7 @@ class SeriesFit:
                 f"The threshold {self.threshold:g} is above the data: the largest value of {self.name} is "
                 f"{self.sample.values[-1]:g}. Lower it, or pass threshold=None."
             )
-        if (counts - censored).sum() < FEWEST_EXCEEDANCES or len(values) < 3:
+        if (counts - censored).sum() < FEWEST_EXCEEDANCES or np.count_nonzero(counts > censored) < 3:
             raise TooFewRowsError(
                 f"The threshold {self.threshold:g} leaves too few exceedances of {self.name}: {counts.sum():.0f}, of "
                 f"{len(values)} different sizes, where a fit needs {FEWEST_EXCEEDANCES} uncensored. Lower it, or pass "
@@ -63,30 +63,18 @@ class SeriesFit:
         )
 
     @cached_property
-    def ensemble(self) -> Ensemble:
-        """Every family at every threshold in play."""
-        return Ensemble.of(self.sample, self.threshold)
+    def smooth(self) -> SmoothTail:
+        """The default tail, from this series alone."""
+        return smooth_tails([self.sample], [self.threshold])[0]
 
     @property
-    def posterior(self) -> Array:
-        """The weight of the ensemble's nodes, from this series alone."""
-        return self.ensemble.posterior(self.ensemble.cells.counts[None])
-
-    @cached_property
-    def averaged(self) -> Averaged:
-        """The ensemble's estimate, from this series alone."""
-        return self.ensemble.summarise(self.posterior)
+    def outline(self) -> Outline:
+        """What the data fix of any fit."""
+        return self.smooth.estimate.outline
 
     @property
     def distribution(self) -> Curve | Tail:
         """The estimate that the settings ask for; the empirical distribution if there is no tail to fit."""
         if not self.has_tail:
-            return self.sample.curve
-        return self.averaged.curve if self.family == "auto" else self.tail
-
-    @property
-    def start(self) -> float:
-        """The depth from which `distribution` is no longer empirical."""
-        return float(
-            -np.log(self.sample.sf(self.ensemble.thresholds[0] if self.family == "auto" else self.tail.threshold))
-        )
+            return self.sample.steps
+        return self.smooth.curve if self.family == "auto" else self.tail

@@ -1,10 +1,10 @@
 """One family fitted above one threshold by maximum likelihood, spliced to the empirical body."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+from scipy.optimize import minimize, minimize_scalar
 
 from pdtail._distributions.curve import DEPTHS, ByScore, Curve, depth_of, growth_inverse
 from pdtail._margins.families import FAMILIES, HIGHEST_RATE, transformed
@@ -17,20 +17,22 @@ FEWEST_EXCEEDANCES = 10
 
 def base_rate(sample: Sample, threshold: Values) -> Array:
     """The exceedance rate among the losses that occurred: zeros say nothing of a tail's family."""
-    return np.minimum(sample.sf(threshold) * sample.size / sample.active, HIGHEST_RATE)
+    occurred = sample.survival[sample.first_loss - 1] if sample.first_loss else 1.0
+    return np.minimum(sample.sf(threshold) / occurred, HIGHEST_RATE)
 
 
 def has_tail(sample: Sample) -> bool:
     """Whether there are enough different large values to fit."""
-    return (
+    return bool(
         len(sample.values) > 5
+        and np.count_nonzero(sample.uncensored[sample.first_loss :]) > 2 + sample.is_capped
         and sample.active - float(sample.information @ sample.censored) >= 1.5 * FEWEST_EXCEEDANCES
     )
 
 
 def excess_points(sample: Sample, threshold: float) -> tuple[Array, Array, Array | None]:
     """Ascending excesses, their counts, and which are censored (None if none)."""
-    values, counts, censored = sample.exceedances(threshold)
+    values, counts, censored = sample.exceedances(threshold, as_recorded=True)
     if not censored.any():
         return values - threshold, counts, None
     split = np.column_stack([counts - censored, censored]).ravel()
@@ -52,6 +54,25 @@ class Tail(ByScore):
     @classmethod
     def fit(cls, sample: Sample, threshold: float, family: str = "gpd") -> "Tail":
         """Fit the values strictly above `threshold`."""
+        tail = cls._first_fit(sample, threshold, family)
+        if not len(tail._entries[0]):
+            return tail
+        free = family != "gaussian"
+
+        def negative(v: Array) -> float:
+            return (
+                min(tail.negative_log_likelihood(v[0] * free, tail.scale * np.exp(v[1])), 1e300)
+                if v[0] >= -1
+                else 1e300
+            )
+
+        options = {"xatol": 1e-7, "fatol": 1e-9, "initial_simplex": [tail.xi, 0] + 0.1 * np.eye(3, 2, -1)}
+        best = minimize(negative, [tail.xi, 0], method="Nelder-Mead", options=options)
+        return replace(tail, xi=float(best.x[0] * free), scale=float(tail.scale * np.exp(best.x[1])), nll=best.fun)
+
+    @classmethod
+    def _first_fit(cls, sample: Sample, threshold: float, family: str) -> "Tail":
+        """The best fit, unless some truncation points lie above the threshold."""
         if family == "gpd":
             values, counts, censored = sample.exceedances(threshold)
             return cls(sample, family, threshold, *fit_gpd(values - threshold, counts, censored))
@@ -80,7 +101,7 @@ class Tail(ByScore):
     @property
     def exceedances(self) -> int:
         """How many values were fitted."""
-        return round(self.sample.exceedances(self.threshold)[1].sum())
+        return round(self.sample.exceedances(self.threshold, as_recorded=True)[1].sum())
 
     @property
     def index(self) -> float:
@@ -98,7 +119,22 @@ class Tail(ByScore):
         if xi * y[-1] <= -scale:
             return np.inf
         rise, rate = growth_inverse(xi, y / scale), base_rate(self.sample, self.threshold)
-        return -float(FAMILIES[self.family].log_terms(rise, np.log(scale), xi * rise, rate, mask) @ counts)
+        terms, (points, entering) = (
+            FAMILIES[self.family].log_terms(rise, np.log(scale), xi * rise, rate, mask),
+            self._entries,
+        )
+        return -float(terms @ counts + (self.excess_depth(points, xi, scale) @ entering if len(points) else 0))
+
+    @cached_property
+    def _entries(self) -> tuple[Array, Array]:
+        """The excesses of the truncation points that lie above the threshold, and their counts."""
+        if (truncation := self.sample.truncation) is None:
+            return np.empty(0), np.empty(0)
+        above, weight = (
+            truncation.points > self.threshold,
+            self.sample.weight[self.sample.values > self.threshold].sum(),
+        )
+        return truncation.points[above] - self.threshold, truncation.entering[above] * (self._points[1].sum() / weight)
 
     @cached_property
     def _points(self) -> tuple[Array, Array, Array | None]:

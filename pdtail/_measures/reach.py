@@ -14,7 +14,7 @@ def supported(model: Model, p: float, method: str) -> bool:
     """Whether the sample can speak for tail probability `p`."""
     if np.isinf(model.rows) or not len(model.varying):
         return True
-    return model.rows * p > (1 - 1e-9 if method == "empirical" else 1.001 / _FURTHEST)
+    return model.reach * p > (1 - 1e-9 if method == "empirical" else 1.001 / _FURTHEST)
 
 
 def check_reach(model: Model, p: Array, method: str = "auto") -> None:
@@ -27,7 +27,7 @@ def check_reach(model: Model, p: Array, method: str = "auto") -> None:
         )
         warn(
             ExtrapolationWarning(
-                f"A tail probability of {least:.3g} is far beyond what {model.rows:,.0f} {model.unit}s of "
+                f"A tail probability of {least:.3g} is far beyond what {model.reach:,.0f} {model.unit}s of "
                 f"{listed(model.labels, 4)} support. {remedy}"
             )
         )

@@ -1,86 +1,128 @@
 """The default estimate: the total's own tail, moved towards the joint model as far as the totals bear it out.
 
-Both are quantiles at `DEPTHS`. The joint model knows each column's tail, but may have the dependence wrong; the
-total's own tail assumes nothing of dependence, but sees only one series.
+The joint model knows each column's tail, but may have the dependence wrong; the total's own tail assumes nothing of
+dependence, but sees only one series.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from pdtail._distributions.curve import DEPTHS, Curve, Distribution, WholeDistribution
-from pdtail._numerics import Array
-
-_MOST_CREDIBILITY = 0.95
-_HALVING_DEVIANCE = 0.7  # below 1, since the margins were fitted to the same rows
-PLENTY = 1000  # with this many totals beyond a level, the joint model has no weight
-_SELF_SUFFICIENT = 150  # with this many totals beyond a level, the joint model's weight is halved
-# Expected totals beyond a level, between which the joint model's rate of growth takes over: early if the two grow
-# alike over the largest totals, and in any case late.
-_EARLY, _LATE = (10, 1e-2), (1e-2, 1e-4)
-_ALIKE = 0.15  # in log quantile per unit of depth
-
-
-def checked_depths(rows: float) -> Array:
-    """The depths at which the joint model is compared with the observed totals."""
-    return np.log(rows / np.geomspace(max(min(0.2 * rows, 20 * np.sqrt(rows)), 4), 4, 6))
+from pdtail._distributions.curve import DEPTHS, Curve, WholeDistribution, depth_of
+from pdtail._margins.hazard.constants import (
+    APART,
+    CENSORED_DEPTH,
+    CONSTANTS,
+    FEWEST_CHECKED,
+    HANDOVER,
+    PLENTY,
+    Constants,
+)
+from pdtail._numerics import Array, Values
+from pdtail._observations.sample import Sample
 
 
-def credibility(joint: Array, observed: Array, rows: float) -> float:
-    """The joint model's weight, from the Poisson deviance of the counts it expects above the `observed` quantiles."""
-    depths = checked_depths(rows)
-    # A quantile that is an atom of the joint model agrees with any depth that the atom spans.
-    least, most = (np.interp(np.nextafter(observed, side), joint, DEPTHS) for side in (-np.inf, np.inf))
-    error = np.clip(depths, least, most) - depths
-    deviance = np.mean(2 * rows * np.exp(-depths) * (error + np.expm1(-error)))
-    return float(_MOST_CREDIBILITY / (1 + (deviance / _HALVING_DEVIANCE) ** 3))
+def trusted_place(total: Sample) -> int | None:
+    """The last total that censoring has not distorted; None if it distorts none.
+
+    A total is censored because one of its parts is large, which the product-limit estimate takes no account of.
+    """
+    distorted = np.cumsum(total.weight * total.censored / total.at_risk) > CENSORED_DEPTH
+    return max(int(distorted.argmax()) - 1, 0) if distorted.any() else None
+
+
+def deviance(joint: Array, total: Sample, own: Curve) -> float:
+    """The mean Poisson deviance of the numbers of totals above six amounts, from what the joint model expects.
+
+    Counts do not show sizes, so a joint model that ends far from the total's `own` tail is charged for that too.
+    """
+    most, last = max(min(total.active / 5, 20 * np.sqrt(total.active)), FEWEST_CHECKED), trusted_place(total)
+    places = np.minimum(total.cut(np.geomspace(most, FEWEST_CHECKED, 6)), len(total.values) if last is None else last)
+    depth, variance = (each[places] for each in total.hazard)
+    error = np.interp(total.upper_ends(places), joint, DEPTHS) - depth
+    counts = float(np.mean(2 * (error + np.expm1(-error)) * -np.expm1(-depth) / np.maximum(variance, 1e-300)))
+    end = depth_with(total, 1)
+    spans = np.array([np.interp(end, DEPTHS, joint), own.at_depth(end)]) - own.at_depth(np.log(2))
+    return counts if last is not None or spans.min() <= 0 else counts + float(np.log(spans[0] / spans[1]) / APART) ** 4
+
+
+def depth_with(total: Sample, rows: float) -> float:
+    """The depth beyond which about so many rows lie."""
+    place = int(total.cut(rows))
+    return float(depth_of(total.survival[place]) + np.log(total.above[place] / rows))
+
+
+def first_depth(total: Sample) -> float:
+    """Below this depth the totals speak alone: they are plentiful or in the lower half, and not censored."""
+    return min(depth_with(total, min(PLENTY, total.active / 2)), _trusted_depth(total))
+
+
+def _trusted_depth(total: Sample) -> float:
+    return np.inf if (place := trusted_place(total)) is None else float(depth_of(total.survival[place]))
 
 
 @dataclass(frozen=True, eq=False)
 class Blend:
-    """`start` is the depth of the total's lowest threshold, below which the data speak alone."""
+    """How the `total`'s own tail and a joint model of a given `deviance` are weighed."""
 
-    own: Array
-    joint: Array
-    credibility: float
-    rows: float
-    start: float
+    total: Sample
+    deviance: float
+    constants: Constants = CONSTANTS
 
-    def weight(self, depth: Array) -> Array:
+    @property
+    def agreement(self) -> float:
+        """How far the observed totals bear the joint model out, from 0 to 1."""
+        return 1 / (1 + (self.deviance / self.constants.halving_deviance) ** 2)
+
+    @property
+    def credibility(self) -> float:
+        """The greatest weight of the joint model."""
+        return self.agreement * self.constants.joint_odds / (1 + self.constants.joint_odds)
+
+    @cached_property
+    def _depths(self) -> tuple[float, float, float]:
+        return first_depth(self.total), depth_with(self.total, 1), _trusted_depth(self.total)
+
+    @property
+    def is_censored(self) -> bool:
+        """Whether the joint model takes over, because the largest totals are censored."""
+        return bool(np.isfinite(self._depths[2]))
+
+    def weight(self, depth: Values) -> Array:
         """The joint model's weight at each depth."""
-        need = 1 / (1 + (self.rows * np.exp(-depth) / _SELF_SUFFICIENT) ** 2) - 1 / (
-            1 + (0.9 * PLENTY / _SELF_SUFFICIENT) ** 2
-        )
-        return self.credibility * np.clip((depth - self.start) / 1.5, 0, 1) * np.maximum(need, 0)
+        start, _, trusted = self._depths
+        earned = self.credibility * np.clip((depth - start) / self.constants.joint_ramp, 0, 1)
+        return np.maximum(earned, np.clip((depth - trusted) / (2 * CENSORED_DEPTH), 0, 1))
 
-    def _handover(self, own: Array, joint: Array) -> Array:
-        """How far, at each depth, the joint model's rate of growth has replaced the blend's."""
-        span = np.maximum(np.log(self.rows / np.array([20, 1])), self.start + np.array([0.5, 2]))
-        unlike = np.diff(np.interp(span, DEPTHS, joint - own))[0] / np.diff(span)[0]
-        early, late = (np.interp(DEPTHS, np.log(self.rows / np.array(ramp)), [0, 1]) for ramp in (_EARLY, _LATE))
-        return np.maximum(early / (1 + (unlike / _ALIKE) ** 4) * (self.start + 1.5 < DEPTHS), late)
+    def knots(self, own: Curve, joint: Array) -> tuple[Array, Array]:
+        """Depths and amounts: a weighted geometric mean of the distances from a point in the body.
 
-    def quantiles(self) -> Array:
-        """A weighted geometric mean of the distances from a point in the body."""
-        base, further, far = np.interp(self.start + np.array([0, 1.5, 5]), DEPTHS, self.own)
-        origin = base - max(further - base, 1e-6 * (far - base), 1e-300)
-        own, joint = (np.log(np.maximum(x, base) - origin + 1e-300) for x in (self.own, self.joint))
-        steps = np.diff(own + self.weight(DEPTHS) * (joint - own))
+        `joint` has the joint model's quantiles at `DEPTHS`.
+        """
+        start, last, _ = self._depths
+        depth = np.append(start, DEPTHS[start + 0.01 < DEPTHS])
+        depth = np.union1d(depth, own.depth[(own.depth > start) & (own.depth < last)])
+        base, further, far = own.at_depth(start + np.array([0, 1.5, 5]))
+        origin = base - max(further - base, 1e-6 * (far - base), 1e-9 * abs(base), 1e-300)
+        alone = np.log(own.at_depth(depth) - origin)
+        together = np.interp(depth, DEPTHS, np.log(np.maximum(joint, base) - origin))
+        steps = np.diff(alone + self.weight(depth) * (together - alone))
         # The joint model's tail tends to its regime's theorem, which should have the last word.
-        steps += self._handover(own, joint)[1:] * (np.diff(joint) - steps)
-        blended = origin + np.exp(np.minimum(own[0] + np.append(0, np.cumsum(steps)), 700))
-        return np.maximum.accumulate(np.where(self.start < DEPTHS, blended, self.own))
+        steps += np.interp(
+            depth[1:], last - np.log(self.constants.handover_totals) + np.array([0, HANDOVER]), [0, 1]
+        ) * (np.diff(together) - steps)
+        x = np.maximum.accumulate(origin + np.exp(np.minimum(alone[0] + np.append(0, np.cumsum(steps)), 700)))
+        return np.append(own.depth[own.depth < start], depth), np.append(own.x[own.depth < start], np.maximum(x, base))
 
 
 @dataclass(frozen=True, eq=False)
 class Blended(WholeDistribution):
-    """The blended distribution. It equals `own` wherever totals are plentiful, and `build` is not called for those."""
+    """The blended distribution. At tail probabilities from `plentiful` up it is `own`, and `build` is not called."""
 
-    own: Distribution
-    rows: float
+    own: WholeDistribution
+    plentiful: float
     build: Callable[[], Curve]
 
     @cached_property
@@ -88,18 +130,18 @@ class Blended(WholeDistribution):
         """The whole distribution."""
         return self.build()
 
-    def sf(self, x: Any) -> Array:
+    def sf(self, x: Array) -> Array:
         """The probability of exceeding `x`."""
         p = self.own.sf(x)
-        return p if self._plentiful(p) else self.curve.sf(x)
+        return p if self._is_own(p) else self.curve.sf(x)
 
-    def isf(self, p: Any) -> Array:
+    def isf(self, p: Array) -> Array:
         """The amount that is exceeded with probability `p`."""
-        return (self.own if self._plentiful(p) else self.curve).isf(p)
+        return (self.own if self._is_own(p) else self.curve).isf(p)
 
-    def tail_mean(self, p: Any) -> Array:
+    def tail_mean(self, p: Array) -> Array:
         """The mean of `isf` over (0, p)."""
         return self.curve.tail_mean(p)
 
-    def _plentiful(self, p: Any) -> bool:
-        return isinstance(self.own, Curve) and bool(np.min(p) * self.rows >= PLENTY * (1 - 1e-9))
+    def _is_own(self, p: Array) -> bool:
+        return isinstance(self.own, Curve) and bool(np.min(p) >= self.plentiful * (1 - 1e-9))

@@ -8,12 +8,12 @@ import numpy as np
 from pdtail._distributions.curve import DEPTHS, Curve, WholeDistribution
 from pdtail._engine.importance import ImportanceSample, smoothed_quantiles
 from pdtail._engine.problem import Problem, unchanged
-from pdtail._methods.blend import Blend, Blended, checked_depths, credibility
+from pdtail._margins.hazard.constants import DOUBTFUL_MEAN
+from pdtail._methods.blend import Blend, Blended, deviance, first_depth, trusted_place
 from pdtail._methods.fits import Fits
 from pdtail._numerics import Array
 from pdtail._words import number
 
-_DOUBT = 0.15
 _FAMILY_WORDS = {"gpd": "Pareto", "lognormal": "lognormal", "weibull": "Weibull", "gaussian": "Gaussian"}
 
 
@@ -21,28 +21,22 @@ class Default:
     """The default estimate from `fits`; a `coarse` one rests on a small simulation."""
 
     def __init__(self, fits: Fits, coarse: bool) -> None:
-        self.fits, self.coarse, self.rows = fits, coarse, fits.observations.rows.size
+        self.fits, self.coarse = fits, coarse
 
     def doubtful_means(self, total_only: bool) -> list[Hashable]:
         """The series whose mean has a fair chance of being infinite."""
-        fits = (
-            {}
-            if total_only or not self._is_blended
-            else {self.fits.labels[i]: fit for i, fit in self.fits.averaged.items()}
-        )
-        doubts = [label for label, fit in fits.items() if fit.infinite_mean_probability > _DOUBT]
-        return doubts or (
-            ["the total"]
-            if self.fits.total.has_tail and self.fits.total.averaged.infinite_mean_probability > _DOUBT
-            else []
-        )
+        fits = self.fits
+        columns = {} if total_only or not self._is_blended else fits.smooth
+        doubts = [fits.labels[i] for i, tail in columns.items() if tail.infinite_mean_probability > DOUBTFUL_MEAN]
+        own_counts = fits.total.has_tail and not (columns and trusted_place(fits.total.sample) is not None)
+        return doubts or ["the total"] * (own_counts and fits.total.smooth.infinite_mean_probability > DOUBTFUL_MEAN)
 
     @cached_property
     def simulation(self) -> ImportanceSample:
         """Simulated rows of the joint model, its columns in `order`."""
         return ImportanceSample.of(
             Problem(self.fits.joint.subset(self.fits.order)),
-            2**12 if self.coarse else 2**16 if len(self.fits.labels) <= 12 else 2**15,
+            2**12 if self.coarse else 2 ** int(np.clip(np.log2(2e5 / len(self.fits.labels)), 12, 15)),
         )
 
     @cached_property
@@ -59,34 +53,51 @@ class Default:
         return simulated + min(pace, 1.0) * growth.sum(axis=0)
 
     @property
+    def _has_joint_model(self) -> bool:
+        fits = self.fits
+        return len(fits.varying) > 1 and fits.total.has_tail and any(fit.has_tail for fit in fits.columns)
+
+    @property
     def _is_blended(self) -> bool:
-        return len(self.fits.varying) > 1 and self.fits.total.has_tail and bool(self.fits.with_tails)
+        """Totals on a lattice or under a cap have a structure that no copula would keep."""
+        total = self.fits.total
+        if not self._has_joint_model:
+            return False
+        return trusted_place(total.sample) is not None or not (total.outline.step or total.sample.is_capped)
 
     @cached_property
-    def blend(self) -> Blend | None:
-        """How `distribution` is made; None where there is one series only, or no tail."""
-        if not self._is_blended:
+    def comparison(self) -> Blend | None:
+        """The joint model against the observed totals; None where there is one series only, or no tail."""
+        if not self._has_joint_model:
             return None
-        observed = self.fits.observations.total.curve.at_depth(checked_depths(self.rows))
-        own, joint = self.fits.total.distribution.at_depth(DEPTHS), self.joint_quantiles
-        return Blend(own, joint, credibility(joint, observed, self.rows), self.rows, self.fits.total.start)
+        total = self.fits.total
+        return Blend(total.sample, deviance(self.joint_quantiles, total.sample, total.distribution.curve))
+
+    @property
+    def blend(self) -> Blend | None:
+        """How `distribution` is made; None where the total is fitted alone."""
+        return self.comparison if self._is_blended else None
 
     @cached_property
     def distribution(self) -> WholeDistribution:
         """The most accurate distribution of the total."""
         if self._is_blended:
-            return Blended(self.fits.total.distribution, self.rows, self._blended_curve)
+            return Blended(
+                self.fits.total.distribution, np.exp(-first_depth(self.fits.total.sample)), self._blended_curve
+            )
         return self.fits.total.distribution if self.fits.total.has_tail else self.fits.observations.total
 
     def _blended_curve(self) -> Curve:
-        own = self.fits.total.distribution
         assert self.blend is not None
-        body = own.curve
-        below, above = body.depth <= self.blend.start, self.blend.start + 0.01 < DEPTHS
-        xi = max(self.fits.indices.max(), body.xi if body.xi >= 1 and self.blend.credibility < 0.5 else 0.0)
-        return Curve.through(
-            np.append(body.depth[below], DEPTHS[above]), np.append(body.x[below], self.blend.quantiles()[above]), xi
-        )
+        total, own = self.fits.total, self.fits.total.distribution.curve
+        depth, x = self.blend.knots(own, self.joint_quantiles)
+        xi = self.fits.indices.max()
+        if self.blend.is_censored:
+            return Curve.with_jumps(depth, x, xi)
+        # No total exceeds the sum of what each column can reach.
+        x = np.minimum(x, max(self.fits.joint.isf(np.array([1e-25])).sum(), total.sample.values[-1]))
+        xi = max(xi, own.xi if own.xi >= 1 and self.blend.agreement < 0.5 else 0.0)
+        return total.outline.curve(depth, x, xi) if total.family == "auto" else Curve.through(depth, x, xi)
 
     @property
     def transform(self) -> Callable[[Array, Array], Array]:
@@ -112,12 +123,16 @@ class Default:
         if self.blend is None:
             return f"Method 'auto' is {_own_tail(self.fits)}."
         weight = float(self.blend.weight(-np.log1p(-level)))
+        reason = (
+            "it takes over where totals are censored"
+            if self.blend.is_censored
+            else f"the observed totals earn it a weight of up to {self.blend.credibility:.0%}"
+        )
         return (
             f"At level {level:.10g}, method 'auto' gives weight {1 - weight:.0%} to the total's own tail and weight "
             f"{weight:.0%} to the joint model. "
             f"The total's own tail is {_own_tail(self.fits)}. The joint model is the columns' tails joined by "
-            f"{self.fits.copula!r}; the observed totals earn it "
-            f"a weight of up to {self.blend.credibility:.0%}. Beyond the data its rate of growth, which tends to the "
+            f"{self.fits.copula!r}; {reason}. Beyond the data its rate of growth, which tends to the "
             "theorem's, gradually takes over."
         )
 
@@ -129,10 +144,14 @@ def _own_tail(fits: Fits) -> str:
             f"a {_FAMILY_WORDS[total.family]} tail on the {total.tail.exceedances:,} totals above "
             f"{number(total.tail.threshold)}"
         )
-    families = ", ".join(
-        f"{_FAMILY_WORDS[name]} {w:.0%}" for name, w in total.averaged.family_weights.items() if w >= 0.005
+    tail, (xi, error) = total.smooth, total.smooth.index
+    families = ", ".join(f"{_FAMILY_WORDS[name]} {w:.0%}" for name, w in tail.family_weights.items() if w >= 0.005)
+    low, middle, high = (number(tail.break_at(probability)) for probability in (0.1, 0.5, 0.9))
+    doubt = "" if low == high else f" (most likely between {low} and {high})"
+    form = (
+        "capped at the largest total" if tail.sample.is_capped else "on the totals' lattice" * bool(total.outline.step)
     )
-    low, high = total.ensemble.thresholds[[0, -1]]
-    return f"an average of tail families ({families}) above " + (
-        f"{number(low)}" if low == high else f"thresholds from {number(low)} to {number(high)}"
+    return (
+        f"the data themselves up to about {middle}{doubt}, and above that a smooth average of tail families "
+        f"({families}), with a local shape of {xi:.2f} ± {error:.2f} at the end of the data{form and ', ' + form}"
     )

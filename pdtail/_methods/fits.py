@@ -10,14 +10,12 @@ from pdtail._dependence.coefficients import Ranked
 from pdtail._dependence.ranges import RankRanges
 from pdtail._distributions.curve import Curve
 from pdtail._engine.joint import Joint
-from pdtail._margins.classification import class_probabilities
 from pdtail._margins.column_tail import ColumnTail
-from pdtail._margins.ensemble import Averaged
-from pdtail._margins.pooling import pooled
+from pdtail._margins.hazard.smooth import SmoothTail, smooth_tails
 from pdtail._margins.series import SeriesFit
 from pdtail._numerics import Array
 from pdtail._observations.observations import Observations
-from pdtail._progress import tracked
+from pdtail._observations.rows import Rows
 from pdtail.copulas import Copula, Independent
 from pdtail.copulas._table import fit_copula
 from pdtail.theory._classes import BOUNDED
@@ -71,10 +69,17 @@ class Fits:
         """The ranks of the complete rows."""
         return Ranked.of(self.observations.rows.values, self.observations.rows.counts)
 
+    def _ranges_of(self, rows: Rows) -> RankRanges:
+        return RankRanges.of((rows.values[:, i] for i in self.order), rows.counts)
+
+    @cached_property
+    def _ranges(self) -> RankRanges:
+        return self._ranges_of(self.observations.rows)
+
     @cached_property
     def correlation(self) -> Array:
         """The correlation of normal scores."""
-        return RankRanges(self.ranked.low, self.ranked.high, self.ranked.weight).correlation
+        return self._ranges.correlation[np.ix_(*[np.argsort(self.order)] * 2)]
 
     @property
     def has_given_copula(self) -> bool:
@@ -84,37 +89,34 @@ class Fits:
     @cached_property
     def copula(self) -> Copula:
         """The user's copula, or the fitted one."""
-        chosen = self.settings.copula
-        if isinstance(chosen, Copula):
-            return chosen
-        if len(self.varying) < 2:
-            return Independent()
-        low, high = (bound[:, self.order] for bound in (self.ranked.low, self.ranked.high))
-        return fit_copula(RankRanges(low, high, self.ranked.weight), chosen)._subset(np.argsort(self.order))
+        if isinstance(self.settings.copula, Copula):
+            return self.settings.copula
+        return Independent() if len(self.varying) < 2 else self._fitted_copula(self._ranges)
+
+    def copula_of(self, rows: Rows) -> Copula:
+        """The copula that other rows of the same columns would be given."""
+        return self._fitted_copula(self._ranges_of(rows))
+
+    def _fitted_copula(self, ranges: RankRanges) -> Copula:
+        assert not isinstance(self.settings.copula, Copula)
+        return fit_copula(ranges, self.settings.copula)._subset(np.argsort(self.order))
 
     @cached_property
-    def with_tails(self) -> list[int]:
-        """The columns that have enough large values to fit."""
-        return [i for i, fit in enumerate(self.columns) if fit.has_tail]
-
-    def pool(self, posteriors: list[Array]) -> list[Array]:
-        """The posteriors of the columns `with_tails`, after they have shared their evidence."""
-        if len(posteriors) < 2:
-            return posteriors
-        overlap = np.abs(self.correlation[np.ix_(self.with_tails, self.with_tails)]) ** 3
-        return pooled([self.columns[i].ensemble for i in self.with_tails], posteriors, overlap)
-
-    @cached_property
-    def averaged(self) -> dict[int, Averaged]:
-        """The averaged tail of each of the columns `with_tails`."""
-        posteriors = self.pool([self.columns[i].posterior for i in tracked(self.with_tails, "fitting columns")])
-        return {i: self.columns[i].ensemble.summarise(p) for i, p in zip(self.with_tails, posteriors, strict=True)}
+    def smooth(self) -> dict[int, SmoothTail]:
+        """The default tail of each column that has enough large values, after they have shared their evidence."""
+        fitted = [i for i, fit in enumerate(self.columns) if fit.has_tail]
+        if len(fitted) < 2:
+            return {i: self.columns[i].smooth for i in fitted}
+        samples, thresholds = zip(*((self.columns[i].sample, self.columns[i].threshold) for i in fitted), strict=True)
+        return dict(
+            zip(fitted, smooth_tails(samples, thresholds, self.correlation[np.ix_(fitted, fitted)]), strict=True)
+        )
 
     @cached_property
     def joint(self) -> Joint:
         """The margins and the copula."""
-        averaged = self.averaged if self.settings.family == "auto" else {}
-        margins = tuple(averaged[i].curve if i in averaged else fit.distribution for i, fit in enumerate(self.columns))
+        smooth = self.smooth if self.settings.family == "auto" else {}
+        margins = tuple(smooth[i].curve if i in smooth else fit.distribution for i, fit in enumerate(self.columns))
         return Joint(margins, self.weights, np.ones(len(margins)), self.copula, self.settings.seed)
 
     @cached_property
@@ -128,8 +130,8 @@ class Fits:
     def tails(self) -> tuple[ColumnTail, ...]:
         """What is known of each column's tail."""
         return tuple(
-            ColumnTail(class_probabilities(fit), fit.pareto_shape, fit.pareto_shape_error, bool(self.indices[i] >= 1))
-            if (fit := self.averaged.get(i))
+            tail.column_tail(bool(self.indices[i] >= 1))
+            if (tail := self.smooth.get(i))
             else ColumnTail({} if i in self.varying else {BOUNDED: 1.0}, np.nan, np.nan, False)
             for i in range(len(self.labels))
         )

@@ -1,110 +1,113 @@
-"""The default estimate, refitted for all resamples at once on cell counts."""
+"""The default estimate under draws of every tail from its posterior, and of the copula from half of the rows."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import numpy as np
-from scipy import sparse
 from scipy.special import log_ndtr
 
-from pdtail._distributions.curve import DEPTHS
+from pdtail._distributions.curve import DEPTHS, Curve
 from pdtail._engine.importance import ImportanceSample, smoothed_quantiles
+from pdtail._engine.joint import Joint
 from pdtail._engine.problem import Draws, Problem
-from pdtail._margins.grouping import Cells
-from pdtail._methods.blend import checked_depths, credibility
+from pdtail._margins.hazard.constants import CONSTANTS, COPULA_REFITS
+from pdtail._margins.hazard.draws import Chance, TailDraws
+from pdtail._margins.hazard.smooth import SmoothTail
 from pdtail._methods.default import Default
 from pdtail._methods.fits import Fits
 from pdtail._numerics import Array
-from pdtail._observations.resampling import signs
+from pdtail._observations.resampling import half_rows, hazard_errors, signs
 from pdtail._progress import tracked
+from pdtail.copulas import Copula
+
+_DRAWS = 2**12
 
 
 @dataclass(frozen=True, eq=False)
 class Replicate:
-    """One resample's total, and the margins that differ from the original's, as quantiles at `DEPTHS`."""
+    """One resample's total, the margins that differ from the original's, and its copula, to be made when wanted."""
 
-    total: Array
-    margins: dict[int, Array]
-
-
-def _counts(fits: Fits, cells: Cells, point: Array, multipliers: Array, rng: np.random.Generator) -> Array:
-    """Resampled cell counts, the originals first. Values that no kept row stands for vary independently."""
-    weight, size = fits.observations.rows.counts, len(cells.counts)
-    change = (
-        sparse.csr_array((np.sqrt(weight, dtype=np.float32), (point, np.arange(len(point)))), shape=(size, len(point)))
-        @ multipliers
-    )
-    unseen = np.maximum(cells.counts - np.bincount(point, weight, size), 0)
-    change = change.T + np.sqrt(unseen) * rng.choice([-1, 1], (multipliers.shape[1], size))
-    return np.vstack([cells.counts, np.maximum(cells.counts + change, 0)])
+    total: Callable[[], Curve]
+    margins: dict[int, Callable[[], Curve]]
+    copula: Copula
 
 
-def _joint_quantiles(default: Default, margins: dict[int, Array]) -> Array:
-    """The joint model's quantiles under each resample's margins, from one small simulation. Axes: resample, depth."""
-    fits = default.fits
-    simulation = ImportanceSample.of(Problem(fits.joint.subset(fits.order)), 2**12)
+def copula_refits(fits: Fits, rng: np.random.Generator) -> list[Copula]:
+    """The copula chosen and fitted again on random halves of the rows."""
+    if fits.has_given_copula or len(fits.varying) < 2:
+        return [fits.copula]
+    halves = half_rows(fits.observations, fits.order[0], COPULA_REFITS, rng)
+    return [fits.copula_of(rows) for rows in tracked(halves, "copulas")]
+
+
+def _totals_under(joint: Joint, copula: Copula, order: Array) -> ImportanceSample:
+    return ImportanceSample.of(Problem(replace(joint, copula=copula).subset(order)), _DRAWS)
+
+
+def _joint_quantiles(default: Default, margins: dict[int, TailDraws], copulas: Sequence[Copula], count: int) -> Array:
+    """The joint model's quantiles under each draw. Axes: draw, depth.
+
+    Small simulations give only the change from the estimate, as a ratio of distances from a point in the body.
+    """
+    fits, joint = default.fits, default.fits.joint
+    simulation = _totals_under(joint, fits.copula, fits.order)
     position = np.interp(-log_ndtr(-simulation.scores), DEPTHS, np.arange(len(DEPTHS))).clip(max=len(DEPTHS) - 1.001)
-    totals = np.tile(simulation.draws.outcome[:, None], len(next(iter(margins.values()))))
+    totals, spans = np.tile(simulation.draws.outcome[:, None], count), np.zeros((len(DEPTHS), count + 1))
     for column, i in enumerate(fits.order):
         if i in margins:
-            index, change = position[:, column].astype(int), fits.weights[i] * (margins[i] - margins[i][0]).T
+            curves = (margins[i].tail.curve, *map(margins[i].curve, range(count)))
+            x = fits.weights[i] * np.transpose([curve.at_depth(DEPTHS) for curve in curves])
+            index, change = position[:, column].astype(int), x[:, 1:] - x[:, :1]
             change[:2] = 0  # the grid is too coarse for the lowest values, which do not make large totals
-            share = (position[:, column] - index)[:, None]
-            totals += (1 - share) * change[index] + share * change[index + 1]
+            totals += change[index] + (position[:, column] - index)[:, None] * np.diff(change, axis=0)[index]
+            spans += x
     last = min(simulation.deepest - 1, 25.0)
-    simulated = np.array(
-        [smoothed_quantiles(Draws(total, simulation.draws.weight), np.minimum(DEPTHS, last)) for total in totals.T]
-    )
-    comonotone = np.sum([fits.weights[i] * x for i, x in margins.items()], axis=0)
-    spans = comonotone - comonotone[:, [np.searchsorted(DEPTHS, last)]]
-    beyond = np.maximum(default.joint_quantiles - np.interp(last, DEPTHS, default.joint_quantiles), 0)
-    simulated += beyond * np.divide(spans, spans[0], out=np.ones_like(spans), where=spans[0] > 0)
-    # The small simulation gives only the change from the original margins, as a ratio of distances from the body.
     median, high = np.interp([0.7, 3], DEPTHS, default.joint_quantiles)
     origin, floor = 2 * median - high, max(high - median, 1e-100) / 2
-    ratios = np.maximum(simulated - origin, floor) / np.maximum(simulated[0] - origin, floor)
+
+    def distances(draws: Draws) -> Array:
+        return np.maximum(smoothed_quantiles(draws, np.minimum(DEPTHS, last)) - origin, floor)
+
+    by_margins = np.array([distances(Draws(total, simulation.draws.weight)) for total in totals.T])
+    by_copula = np.array([distances(_totals_under(joint, copula, fits.order).draws) for copula in copulas])
+    ratios = by_margins * by_copula[np.arange(count) % len(copulas)] / distances(simulation.draws) ** 2
+    beyond = np.maximum(spans - spans[1], 1e-300).T  # past the simulation, the ratios move as the columns do
+    beyond, end = beyond[1:] / beyond[0], np.searchsorted(DEPTHS, last)
+    ratios[:, end:] *= beyond[:, end:] / beyond[:, [end]]
     return np.maximum.accumulate(origin + (default.joint_quantiles - origin) * ratios, axis=1)
 
 
-def _batch(default: Default, ranks: Array, rng: np.random.Generator) -> list[Replicate]:
-    fits = default.fits
-    rows, multipliers = (
-        fits.observations.rows,
-        signs(fits.observations, fits.order[0], len(ranks), rng).astype(np.float32),
-    )
-    ranks, total = np.append(0.5, ranks), fits.total.ensemble
-    counts = _counts(fits, total.cells, total.cells.locate(rows.total, rows.total_censored), multipliers, rng)
-    own = total.estimate(counts, total.posterior(counts), ranks).quantiles
-    if default.blend is None:
-        return [Replicate(x, {}) for x in own[1:]]
-    ensembles = {i: fits.columns[i].ensemble for i in fits.with_tails}
-    by_column = [
-        _counts(fits, e.cells, e.cells.locate(rows.values[:, i], rows.censored[:, i]), multipliers, rng)
-        for i, e in ensembles.items()
-    ]
-    posteriors = fits.pool([e.posterior(c) for e, c in zip(ensembles.values(), by_column, strict=True)])
-    margins = {
-        i: e.estimate(c, p, ranks).quantiles
-        for (i, e), c, p in zip(ensembles.items(), by_column, posteriors, strict=True)
-    }
-    joint, edges, depths = _joint_quantiles(default, margins), total.cells.depths(counts), checked_depths(default.rows)
-    resamples: list[Replicate] = []
-    for b in range(1, len(ranks)):
-        observed = fits.observations.total.curve.at_depth(depths - np.interp(depths, edges[b], edges[b] - edges[0]))
-        # A resample has the noise of the data twice over, so its own check alone would be too harsh.
-        blend = replace(
-            default.blend,
-            own=own[b],
-            joint=joint[b],
-            credibility=(default.blend.credibility + credibility(joint[b], observed, default.rows)) / 2,
-        )
-        resamples.append(Replicate(blend.quantiles(), {i: x[b] for i, x in margins.items()}))
-    return resamples
-
-
 def replicates(default: Default, count: int, rng: np.random.Generator) -> list[Replicate]:
-    """`count` resamples of an averaged tail."""
-    ranks = rng.permutation((np.arange(count) + 0.5) / count)
-    size, found = 2 * int(np.clip(1000 // len(default.fits.labels), 5, 100)), []
-    for start in tracked(range(0, count, size), "resampling"):
-        found += _batch(default, ranks[start : start + size], rng)
-    return found
+    """`count` resamples of a smooth tail."""
+    fits, chance = default.fits, Chance.of(count, rng, CONSTANTS)
+    rows, multipliers = fits.observations.rows, signs(fits.observations, fits.order[0], count, rng).astype(np.float32)
+
+    def drawn(tail: SmoothTail, values: Array) -> TailDraws:
+        edges = tail.sample.values[tail.posterior.bins.places[0]]
+        return TailDraws.of(tail, chance, hazard_errors(rows, values, edges, multipliers, rng), rng)
+
+    own = drawn(fits.total.smooth, rows.total)
+    if len(fits.varying) < 2:
+        return [Replicate(partial(own.curve, b), {}, fits.copula) for b in range(count)]
+    margins = {
+        int(i): drawn(fits.smooth[i], rows.values[:, i]) for i in tracked(fits.order, "draws") if i in fits.smooth
+    }
+    copulas = copula_refits(fits, rng)
+    joint = None if default.blend is None else _joint_quantiles(default, margins, copulas, count)
+
+    def total(b: int) -> Curve:
+        if joint is None or default.blend is None:
+            return own.curve(b)
+        depth, x = default.blend.knots(own.curve(b), joint[b])
+        xi = max(draws.far_shapes[b] for draws in margins.values())
+        return (Curve.with_jumps if default.blend.is_censored else fits.total.outline.shaped)(depth, x, xi)
+
+    return [
+        Replicate(
+            cache(partial(total, b)),
+            {i: partial(each.curve, b) for i, each in margins.items()},
+            copulas[b % len(copulas)],
+        )
+        for b in range(count)
+    ]

@@ -27,7 +27,7 @@ class Compounded(Derived):
         super().__init__(parent)
         self.labels, self.column_names = ("total",), None
         self.weights = self.orientation = self.given_weights = np.ones(1)
-        self.frequency, self.rows = frequency, parent.rows / frequency.mean
+        self.frequency, self.rows, self.reach = frequency, parent.rows / frequency.mean, parent.reach / frequency.mean
 
     @cached_property
     def auto(self) -> WholeDistribution:

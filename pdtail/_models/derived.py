@@ -13,7 +13,7 @@ class Derived(Model):
     def __init__(self, parent: Model) -> None:
         super().__init__(parent.labels, parent.weights, parent.orientation, parent.rows, parent.seed)
         self.parent, self.given_weights, self.column_names = parent, parent.given_weights, parent.column_names
-        self.is_resample = parent.is_resample
+        self.is_resample, self.reach = parent.is_resample, parent.reach
 
     @property
     def joint(self) -> Joint:

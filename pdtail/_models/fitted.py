@@ -3,12 +3,13 @@
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 
-from pdtail._distributions.curve import DEPTHS, WholeDistribution
+from pdtail._distributions.curve import DEPTHS, Curve, Distribution, WholeDistribution
 from pdtail._engine.joint import Joint
 from pdtail._errors import TooFewRowsError
 from pdtail._margins.column_tail import ColumnTail
@@ -16,12 +17,20 @@ from pdtail._methods.default import Default
 from pdtail._methods.fits import Fits, Settings
 from pdtail._methods.limits.asymptotics import Asymptotics
 from pdtail._methods.limits.estimated import Estimated
-from pdtail._methods.replicates import Replicate, replicates
+from pdtail._methods.replicates import Replicate, copula_refits, replicates
 from pdtail._models.model import Model
 from pdtail._models.resample import Resample
 from pdtail._numerics import Array
-from pdtail._observations.resampling import half_samples
+from pdtail._observations.resampling import half_rows
 from pdtail._progress import tracked
+
+
+def _tabulated(distribution: Distribution) -> Callable[[], Curve]:
+    """A refit's distribution in little memory."""
+    x = distribution.isf(np.exp(-DEPTHS))
+    near, far = np.diff(x[[-9, -5, -1]])
+    xi = float(np.log(far / near) / (DEPTHS[-1] - DEPTHS[-5])) if far > near > 0 else 0.0
+    return partial(Curve.through, DEPTHS, x, xi)
 
 
 class Fitted(Model):
@@ -36,8 +45,8 @@ class Fitted(Model):
         super().__init__(layout.labels, layout.weights, layout.signs, fits.observations.rows.size, fits.settings.seed)
         self.given_weights, self.column_names = layout.given_weights, layout.column_names
         self.fits, self.default, self.varying = fits, Default(fits, is_resample), fits.varying
-        self.is_resample = is_resample
-        self._tabulated: dict[int, list[Model]] = {}
+        self.is_resample, self.reach = is_resample, fits.observations.rows.reach
+        self._tabulated: dict[int, list[Replicate]] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_tabulated": {}}
@@ -70,7 +79,7 @@ class Fitted(Model):
     @property
     def credibility(self) -> float | None:
         """How far the observed totals bear the joint model out."""
-        return None if self.default.blend is None else self.default.blend.credibility
+        return None if self.default.comparison is None else self.default.comparison.agreement
 
     def joint_weight(self, p: float) -> float:
         """Zero where the total is fitted alone."""
@@ -91,32 +100,38 @@ class Fitted(Model):
     def resamples(self, count: int, total_only: bool) -> Iterator[Model]:
         """Tabulated resamples, which are kept, where they will do; and otherwise whole refits."""
         if not total_only:
-            return self._refitted(count, self.fits.settings)
+            return self._refitted(count, cycle([self.fits.settings]))
         if count not in self._tabulated:
-            self._tabulated[count] = [Resample(self, replicate) for replicate in self._replicates(count)]
-        return iter(self._tabulated[count])
+            self._tabulated[count] = self._replicates(count)
+        return (Resample(self, replicate) for replicate in self._tabulated[count])
 
-    def _refitted(self, count: int, settings: Settings) -> Iterator["Fitted"]:
+    def _refitted(self, count: int, settings: Iterator[Settings]) -> Iterator["Fitted"]:
         rng = np.random.default_rng([self.seed, 1])
-        for observations in half_samples(self.fits.observations, self.fits.order[0], count, rng):
-            fits = Fits(observations, settings)
+        for rows in half_rows(self.fits.observations, self.fits.order[0], count, rng):
+            fits = Fits(self.fits.observations.with_rows(rows), next(settings))
             with suppress(TooFewRowsError):  # the caller counts the resamples that it gets
                 fits.check()
                 yield Fitted(fits, is_resample=True)
 
     def _replicates(self, count: int) -> list[Replicate]:
-        fits, p = self.fits, np.exp(-DEPTHS)
+        fits, rng = self.fits, np.random.default_rng([self.seed, 1])
         if fits.settings.family == "auto" and fits.total.has_tail:
-            return replicates(self.default, count, np.random.default_rng([self.seed, 1]))
+            return replicates(self.default, count, rng)
+        settings = cycle([replace(fits.settings, copula=copula) for copula in copula_refits(fits, rng)])
         return [
-            Replicate(refit.auto.curve.isf(p), {i: refit.joint.margins[i].isf(p) for i in self.varying})
-            for refit in tracked(self._refitted(count, replace(fits.settings, copula=fits.copula)), "resampling")
+            Replicate(
+                _tabulated(refit.auto.curve),
+                {i: _tabulated(refit.joint.margins[i]) for i in self.varying},
+                refit.joint.copula,
+            )
+            for refit in tracked(self._refitted(count, settings), "resampling")
         ]
 
     def headline(self) -> str:
         """The columns, and the rows."""
-        observations = self.fits.observations
-        return f"{self._columns_words()}, fitted to {observations.rows.count:,} rows of {observations.layout.kind}"
+        layout, count = self.fits.observations.layout, self.fits.observations.rows.count
+        kind = "weighted " * (layout.sample_weight is not None) + f"rows of {'truncated ' * bool(layout.truncation)}"
+        return f"{self._columns_words()}, fitted to {count:,} {kind}{layout.kind}"
 
     def method_words(self, level: float) -> str:
         """How the default estimate at `level` is made."""
@@ -125,12 +140,15 @@ class Fitted(Model):
     def recipe(self) -> dict[str, object]:
         """The options of `fit`."""
         chosen, observations = self.fits.settings, self.fits.observations
+        layout = observations.layout
         return super().recipe() | {
-            "kind": observations.layout.kind,
-            "missing": observations.layout.missing,
+            "kind": layout.kind,
+            "missing": layout.missing,
             "threshold": chosen.thresholds or chosen.total_threshold,
             "family": chosen.family,
             "copula": "auto" if chosen.copula is None else getattr(chosen.copula, "__name__", chosen.copula),
-            "limits": observations.layout.given_limits or None,
+            "limits": layout.given(layout.limits) or None,
+            "truncation": layout.given(layout.truncation) or None,
+            "sample_weight": layout.sample_weight,
             "complete rows": observations.rows.count,
         }

@@ -26,6 +26,8 @@ class Model(Risks):
     ----------
     orientation
         Turns a column's loss back into the user's value.
+    reach
+        How many equally likely rows would reach as far into the tail as the model's do.
     unit
         What one draw from the model is called.
     frequency
@@ -48,6 +50,7 @@ class Model(Risks):
     ) -> None:
         super().__init__(labels, weights, rows)
         self.orientation, self.seed, self.given_weights = orientation, seed, weights * orientation
+        self.reach = rows
 
     @abstractmethod
     def resamples(self, count: int, total_only: bool) -> Iterator["Model"]:

@@ -1,22 +1,14 @@
-"""A resample that is known by its tabulated quantiles."""
+"""A resample of the default estimate."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
-import numpy as np
-
-from pdtail._distributions.curve import DEPTHS, Curve, WholeDistribution
+from pdtail._distributions.curve import WholeDistribution
 from pdtail._engine.joint import Joint
 from pdtail._methods.replicates import Replicate
 from pdtail._models.derived import Derived
 from pdtail._models.model import Model
-from pdtail._numerics import Array
-
-
-def _curve(x: Array) -> Curve:
-    near, far = np.diff(x[[-9, -5, -1]])
-    return Curve.through(DEPTHS, x, float(np.log(far / near) / (DEPTHS[-1] - DEPTHS[-5])) if far > near > 0 else 0.0)
 
 
 class Resample(Derived):
@@ -31,13 +23,14 @@ class Resample(Derived):
     @cached_property
     def auto(self) -> WholeDistribution:
         """The replicate's total."""
-        return _curve(self.replicate.total)
+        return self.replicate.total()
 
     @cached_property
     def joint(self) -> Joint:
-        """The replicate's margins, under the original copula."""
+        """The replicate's margins and copula."""
         joint, own = self.parent.joint, self.replicate.margins
-        return replace(joint, margins=tuple(_curve(own[i]) if i in own else m for i, m in enumerate(joint.margins)))
+        margins = tuple(own[i]() if i in own else margin for i, margin in enumerate(joint.margins))
+        return replace(joint, margins=margins, copula=self.replicate.copula)
 
     def resamples(self, count: int, total_only: bool) -> Iterator[Model]:
         """The parent's."""

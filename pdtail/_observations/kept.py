@@ -58,7 +58,7 @@ class KeptRows:
     """The largest rows by total and by each column, and a uniform sample; all of them when they are few.
 
     `position` is a row's place in time and `number` its place in the frame; `floors` is what its key, total or a
-    column had to exceed.
+    column had to exceed. `weight` is one where the rows have none.
     """
 
     count: int
@@ -68,6 +68,7 @@ class KeptRows:
     position: Array
     number: Array
     key: Array
+    weight: Array
     floors: Array
 
     @classmethod
@@ -79,21 +80,24 @@ class KeptRows:
         position: Array,
         number: Array,
         key: Array,
+        weight: Array | None,
     ) -> "KeptRows":
         """Reduce complete rows."""
         kept, floors = _select([key, total, *columns], np.full(len(columns) + 2, -np.inf))
         flags = [np.zeros(len(kept), dtype=bool) if mask is None else mask[kept] for mask in censored]
         values = np.column_stack([column[kept] for column in columns])
-        return cls(
-            len(total), values, total[kept], np.column_stack(flags), position[kept], number[kept], key[kept], floors
+        places, weight = (
+            (position[kept], number[kept], key[kept]),
+            np.ones(len(kept)) if weight is None else weight[kept],
         )
+        return cls(len(total), values, total[kept], np.column_stack(flags), *places, weight, floors)
 
     def _arrays(self) -> Iterator[Array]:
-        return iter((self.values, self.total, self.censored, self.position, self.number, self.key))
+        return iter((self.values, self.total, self.censored, self.position, self.number, self.key, self.weight))
 
     def merge(self, other: "KeptRows") -> "KeptRows":
         """The rows that stand for both sets."""
-        values, total, censored, position, number, key = map(
+        values, total, censored, position, number, key, weight = map(
             np.concatenate, zip(self._arrays(), other._arrays(), strict=True)
         )
         kept, floors = _select([key, total, *values.T], np.maximum(self.floors, other.floors))
@@ -105,6 +109,7 @@ class KeptRows:
             position[kept],
             number[kept],
             key[kept],
+            weight[kept],
             floors,
         )
 
@@ -112,4 +117,5 @@ class KeptRows:
         """The rows, each with the number that it stands for."""
         extreme = (self.total > self.floors[1]) | (self.values > self.floors[2:]).any(axis=1)
         multiplicity = np.where(extreme, 1.0, (self.count - extreme.sum()) / max((~extreme).sum(), 1))
-        return Rows(self.values, self.total, self.censored, self.position, self.number, multiplicity, None)
+        weight = np.maximum(self.weight / self.weight.max(), 1e-140) if np.ptp(self.weight) else None
+        return Rows(self.values, self.total, self.censored, self.position, self.number, multiplicity, weight)

@@ -18,7 +18,8 @@ from pdtail._observations.validation import check_columns, check_rows
 class Observations:
     """A sample per column and of the total, rows for everything joint, and their times.
 
-    `index` is the frame's own, where its rows can be paired with another table's.
+    `index` is the frame's own, where its rows can be paired with another table's. `occurred` is how many rows
+    there were for each one that truncation let through.
     """
 
     layout: Layout
@@ -27,14 +28,36 @@ class Observations:
     rows: Rows
     timeline: Timeline
     index: pd.Index | None
+    occurred: float = 1.0
 
     @classmethod
     def of(cls, summary: Summary, layout: Layout, index: pd.Index | None) -> "Observations":
         """Raise or warn about what the summary shows, and unpack it."""
         check_rows(summary, layout)
         *columns, total = (Sample.from_sketches(*pair) for pair in summary.sketches)
+        for i, sketch in summary.truncation.items():
+            if len(sketch.top):
+                columns[i] = columns[i].truncated_at(Sample.from_sketches(sketch), strictly=not summary.at_point[i])
         check_columns(columns, summary, layout)
-        return cls(layout, tuple(columns), total, summary.rows.unpacked(), summary.timeline, index)
+        return cls(layout, tuple(columns), total, summary.rows.unpacked(), summary.timeline, index)._completed()
+
+    def _completed(self) -> "Observations":
+        """Each row also stands for the rows like it that truncation hid."""
+        rows, truncated = (
+            self.rows,
+            {i: sample.truncation for i, sample in enumerate(self.columns) if sample.truncation},
+        )
+        if not truncated:
+            return self
+        recorded = np.prod([each.recorded(rows.values[:, i]) for i, each in truncated.items()], axis=0)
+        occurred = float(np.average(1 / recorded, weights=rows.counts))
+        completed = self.with_rows(replace(rows, weight=(1 if rows.weight is None else rows.weight) / recorded))
+        columns, total = list(completed.columns), completed.total
+        if len(truncated) == 1:  # then no other column's points select this one's rows
+            columns[min(truncated)] = self.columns[min(truncated)]
+        if len(columns) == 1:
+            total = columns[0].times(self.layout.weights[0])
+        return replace(completed, columns=tuple(columns), total=total, index=self.index, occurred=occurred)
 
     @property
     def losses(self) -> Array:
@@ -49,7 +72,7 @@ class Observations:
             self,
             layout=replace(layout, labels=labels, signs=layout.signs[kept], weights=weights[kept]),
             columns=tuple(self.columns[i] for i in kept),
-            total=rows.sample(rows.total, rows.total_censored, exact=rows.is_whole),
+            total=rows.sample(rows.total, rows.total_censored),
             rows=rows,
         )
 
@@ -60,6 +83,6 @@ class Observations:
 
     def with_rows(self, rows: Rows) -> "Observations":
         """What `rows` alone show."""
-        columns = tuple(rows.sample(v, c, exact=False) for v, c in zip(rows.values.T, rows.censored.T, strict=True))
-        total = rows.sample(rows.total, rows.total_censored, exact=False)
+        columns = tuple(rows.sample(*pair) for pair in zip(rows.values.T, rows.censored.T, strict=True))
+        total = rows.sample(rows.total, rows.total_censored)
         return replace(self, columns=columns, total=total, rows=rows, index=None)

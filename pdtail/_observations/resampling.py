@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy import sparse
 
 from pdtail._numerics import Array
 from pdtail._observations.observations import Observations
+from pdtail._observations.rows import Rows
 
 
 def signs(observations: Observations, first: int, count: int, rng: np.random.Generator) -> Array:
@@ -27,12 +29,24 @@ def signs(observations: Observations, first: int, count: int, rng: np.random.Gen
     return np.stack([2 * drawn - 1, 1 - 2 * drawn], axis=2).reshape(len(drawn), -1)[:, :count]
 
 
-def half_samples(
-    observations: Observations, first: int, count: int, rng: np.random.Generator
-) -> Iterator[Observations]:
+def half_rows(observations: Observations, first: int, count: int, rng: np.random.Generator) -> Iterator[Rows]:
     """Half the rows, counted once: doubled rows would fail every test of fit."""
     rows = observations.rows
     for sign in signs(observations, first, count, rng).T:
-        yield observations.with_rows(
-            rows.with_multiplicity((rows.multiplicity + np.sqrt(rows.multiplicity) * sign) / 2)
-        )
+        yield rows.with_multiplicity((rows.multiplicity + np.sqrt(rows.multiplicity) * sign) / 2)
+
+
+def hazard_errors(rows: Rows, values: Array, edges: Array, multipliers: Array, rng: np.random.Generator) -> Array:
+    """How each resample changes the depth between descending `edges`, and last that of the lowest edge.
+
+    Each change is in units of its standard deviation among independent rows. Axes: resample, edge.
+    """
+    weight, size = np.ones(len(values)) if rows.weight is None else rows.weight, len(edges) + 1
+    cell = len(edges) - np.searchsorted(edges[::-1], values + 1e-12 * np.abs(values), side="right")
+    effects = (np.sqrt(rows.multiplicity) * weight).astype(np.float32), (cell, np.arange(len(cell)))
+    change = np.cumsum(sparse.csr_array(effects, shape=(size, len(cell))) @ multipliers, axis=0, dtype=float)
+    mass, squares = (np.bincount(cell, rows.multiplicity * each, size) for each in (weight, weight**2))
+    inverse = np.divide(1, np.cumsum(mass), out=np.zeros(size), where=np.cumsum(mass) > 0)
+    variance = squares[1:] * inverse[1:] ** 2 + np.cumsum(squares)[:-1] * np.diff(inverse) ** 2
+    errors = np.diff(change * inverse[:, None], axis=0).T / np.sqrt(np.maximum(variance, 1e-300))
+    return np.where(mass[1:] > 0, errors, rng.normal(size=errors.shape))  # no kept row stands for some bins

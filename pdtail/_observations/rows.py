@@ -33,10 +33,18 @@ class Rows:
 
     @cached_property
     def size(self) -> float:
-        """How many equally likely rows would tell as much: Kish's effective sample size."""
+        """How many equally likely rows would tell as much: Kish's effective number, the zeros in proportion."""
         if self.weight is None:
             return self.count
-        return float((self.multiplicity @ self.weight) ** 2 / (self.multiplicity @ self.weight**2))
+        mass, is_loss = self.multiplicity * self.weight, (self.total != 0) | (not self.total.any())
+        return float(mass.sum() * (mass @ is_loss) / ((mass * self.weight) @ is_loss))
+
+    @cached_property
+    def reach(self) -> float:
+        """How many equally likely rows would reach as far into the tail of the total."""
+        if self.weight is None:
+            return self.count
+        return float(self.multiplicity @ self.weight / self.weight[np.argsort(self.total)[-10:]].mean())
 
     @cached_property
     def counts(self) -> Array:
@@ -55,9 +63,10 @@ class Rows:
         """Whether each total is a lower bound only."""
         return np.asarray(self.censored.any(axis=1))
 
-    def sample(self, values: Array, censored: Array | None = None, *, exact: bool = True) -> Sample:
-        """The sample of any one value per row. Unless `exact`, a row that stands for several is no tie."""
-        return Sample.of(values, self.multiplicity, censored, -np.inf if exact else np.inf, weight=self.weight)
+    def sample(self, values: Array, censored: Array | None = None) -> Sample:
+        """The sample of any one value per row. A row that stands for several is no tie."""
+        exact_from = np.nextafter(values[self.multiplicity > 1].max(initial=-np.inf), np.inf)
+        return Sample.of(values, self.multiplicity, censored, exact_from, weight=self.weight)
 
     def with_multiplicity(self, multiplicity: Array) -> "Rows":
         """The same rows standing for other numbers, as in a resample; those that stand for none go."""

@@ -9,6 +9,7 @@ import pandas as pd
 from pdtail._errors import TailRiskError
 from pdtail._frames.cells import as_floats
 from pdtail._frames.layout import Layout
+from pdtail._frames.sample_weight import row_weights
 from pdtail._numerics import Array
 from pdtail._numerics.scanning import has_nan
 from pdtail._observations.kept import KeptRows, sampling_keys
@@ -21,13 +22,19 @@ EXACT_TOTALS = 250_000
 
 @dataclass(frozen=True, eq=False)
 class Summary:
-    """Sketches of each column and, last, of the total; the kept rows; and what the checks need."""
+    """Sketches of each column and, last, of the total; the kept rows; and what the checks need.
+
+    `truncation` has a sketch of the points of each column whose points differ by row, and `at_point` counts the
+    losses that equal theirs.
+    """
 
     sketches: tuple[tuple[Sketch, Sketch], ...]
+    truncation: dict[int, Sketch]
     rows: KeptRows
     incomplete: int
     gaps: Array
     over_limit: Array
+    at_point: Array
     timeline: Timeline
 
     def merge(self, later: "Summary") -> "Summary":
@@ -35,10 +42,12 @@ class Summary:
         pairs = zip(self.sketches, later.sketches, strict=True)
         return Summary(
             tuple((mine[0].merge(theirs[0]), mine[1].merge(theirs[1])) for mine, theirs in pairs),
+            {i: points.merge(later.truncation[i]) for i, points in self.truncation.items()},
             self.rows.merge(later.rows),
             self.incomplete + later.incomplete,
             self.gaps + later.gaps,
             self.over_limit + later.over_limit,
+            self.at_point + later.at_point,
             self.timeline.merge(later.timeline),
         )
 
@@ -63,6 +72,9 @@ def loss_arrays(frame: pd.DataFrame, layout: Layout) -> tuple[list[Array], Array
     filled = np.ones(len(frame), dtype=bool)
     if all(mask is not None for mask in masks):
         filled = ~np.logical_and.reduce(masks)
+    if layout.sample_weight is not None:  # a row of weight zero cannot occur
+        filled &= row_weights(frame, layout.sample_weight, filled) > 0
+        columns = columns if filled.all() else tuple(np.where(filled, column, np.nan) for column in columns)
     result, gaps = list(columns), np.zeros(len(columns), dtype=int)
     for i, mask in enumerate(masks):
         if mask is None or not (gap := mask & filled).any():
@@ -86,10 +98,43 @@ def weighted_total(columns: list[Array], weights: Array) -> Array:
     return total
 
 
-def _sketches(values: Array, censored: Array | None, keep: int) -> tuple[Sketch, Sketch]:
+def _sketch(values: Array, wanted: Array | None, weight: Array | None, keep: int) -> Sketch:
+    """Of the `wanted` values that are not missing."""
+    if has_nan(values):
+        wanted = ~np.isnan(values) & (True if wanted is None else wanted)
+    if wanted is None:
+        return Sketch.of(values, keep, weight)
+    return Sketch.of(values[wanted], keep, None if weight is None else weight[wanted])
+
+
+def _sketches(values: Array, censored: Array | None, weight: Array | None, keep: int) -> tuple[Sketch, Sketch]:
     """Sketches of the complete and of the censored values."""
-    complete, bounds = (values, values[:0]) if censored is None else (values[~censored], values[censored])
-    return Sketch.of(complete[~np.isnan(complete)] if has_nan(complete) else complete, keep), Sketch.of(bounds, keep)
+    if censored is None:
+        return _sketch(values, None, weight, keep), Sketch.of(values[:0], keep, None if weight is None else weight[:0])
+    return _sketch(values, ~censored, weight, keep), _sketch(values, censored, weight, keep)
+
+
+def _truncation(
+    frame: pd.DataFrame, layout: Layout, columns: list[Array], weight: Array | None
+) -> tuple[dict[int, Sketch], Array]:
+    """Check the losses against their truncation points, and sketch those that differ by row."""
+    sketches, at_point = {}, np.zeros(len(columns), dtype=int)
+    for i, (label, values) in enumerate(zip(layout.labels, columns, strict=True)):
+        if (point := layout.truncation.get(label)) is None:
+            continue
+        points = np.nan_to_num(as_floats(frame[point[0]])) if isinstance(point, list) else np.full(len(values), point)
+        is_loss = np.abs(values) > 0
+        if (below := is_loss & (values < points - 1e-9 * np.abs(points))).any():
+            row = below.argmax()
+            raise TailRiskError(
+                f"Column {label!r} is below its truncation point in {below.sum():,} rows: in row {frame.index[row]} "
+                f"it is {values[row]:,.10g}, for {points[row]:,.10g}. Amounts are from the ground up, so if these are "
+                "net of a deductible, add it back."
+            )
+        if isinstance(point, list):
+            sketches[i] = _sketch(np.minimum(points, values), is_loss, weight, EXACT_COLUMN_VALUES)
+            at_point[i] = np.count_nonzero(is_loss & (values <= points))
+    return sketches, at_point
 
 
 def summarise(frame: pd.DataFrame, layout: Layout, seed: int, part: int = 0, keep: int = EXACT_TOTALS) -> Summary:
@@ -103,19 +148,22 @@ def summarise(frame: pd.DataFrame, layout: Layout, seed: int, part: int = 0, kee
             amount = as_floats(frame[limit[0]]) if isinstance(limit, list) else limit
             at_limit, over = np.isclose(columns[i], amount, rtol=1e-9, atol=0), columns[i] > amount
             censored[i], over_limit[i] = at_limit | over, (over & ~at_limit).sum()
-    sketches = [_sketches(values, mask, EXACT_COLUMN_VALUES) for values, mask in zip(columns, censored, strict=True)]
+    weight = None if layout.sample_weight is None else row_weights(frame, layout.sample_weight, filled)
+    sketches = [_sketches(*pair, weight, EXACT_COLUMN_VALUES) for pair in zip(columns, censored, strict=True)]
+    truncation, at_point = _truncation(frame, layout, columns, weight)
 
     total = weighted_total(columns, layout.weights)
     complete = ~np.isnan(total)
     if not complete.all():
         total, columns = total[complete], [column[complete] for column in columns]
-        censored = [None if mask is None else mask[complete] for mask in censored]
+        weight, *censored = (None if each is None else each[complete] for each in (weight, *censored))
     masks = [mask for mask in censored if mask is not None]
-    total_sketches = _sketches(total, np.logical_or.reduce(masks) if masks else None, keep)
+    total_sketches = _sketches(total, np.logical_or.reduce(masks) if masks else None, weight, keep)
 
     timeline, position = Timeline.of(frame, layout, filled, complete, [total, *columns])
     return Summary(
         (*sketches, total_sketches),
+        truncation,
         KeptRows.of(
             columns,
             total,
@@ -123,9 +171,11 @@ def summarise(frame: pd.DataFrame, layout: Layout, seed: int, part: int = 0, kee
             position + (part << 40),
             np.flatnonzero(complete),
             sampling_keys(total, seed, part),
+            weight,
         ),
         int(filled.sum() - len(total)),
         gaps,
         over_limit,
+        at_point,
         timeline,
     )

@@ -24,7 +24,7 @@ _MOST_BARS = 15
 def tail(ax: Axes, model: Analysis, confidence: float | None) -> Axes:
     """The probability of exceeding each amount."""
     risks = model._model
-    p = np.geomspace(0.2, min(0.2 / risks.rows, 1e-3) if np.isfinite(risks.rows) else 1e-6, 60)
+    p = np.geomspace(0.2, min(0.2 / risks.reach, 1e-3) if np.isfinite(risks.rows) else 1e-6, 60)
     x = risks.auto.curve.isf(p)
     if confidence is not None and np.isfinite(risks.rows):
         with collect():

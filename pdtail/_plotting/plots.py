@@ -96,6 +96,22 @@ class Plots:
         return margins.threshold_stability(axes(ax), model, column)
 
     @with_fit_options
+    def local_shape(
+        self, column: Hashable | None = None, *, ax: Axes | None = None, **options: Unpack[FitOptions]
+    ) -> Axes:
+        """The default fit's shape by rarity, with its band: level for a Pareto tail, and falling for a lognormal one.
+
+        Parameters
+        ----------
+        column : label, optional
+            The column; by default the total.
+        ax, **options
+            See `Plots`.
+        """
+        model = self._front(options)
+        return margins.local_shape(axes(ax), model, column)
+
+    @with_fit_options
     def qq(self, column: Hashable | None = None, *, ax: Axes | None = None, **options: Unpack[FitOptions]) -> Axes:
         """The largest values against the model's quantiles.
 

@@ -67,7 +67,10 @@ def _content(model: Analysis, levels: Numbers, level: float) -> dict[str, Any]:
         claims.compare(level),
         _dependence(claims),
     )
+    is_smooth = (fits := claims._model.fits) is not None and fits.settings.family == "auto"
+    shape_plot = margins.local_shape if is_smooth else margins.threshold_stability
     return {
+        "is_smooth": is_smooth,
         "level": level,
         "summary": _rows(summary),
         "headline": _rows(summary.loc[[level]])[0],
@@ -85,7 +88,7 @@ def _content(model: Analysis, levels: Numbers, level: float) -> dict[str, Any]:
             "tail": _image(lambda ax: answers.tail(ax, model, 0.95)) if len(risks.varying) else None,
             "allocation": None if shares is None else _image(lambda ax: answers.allocation(ax, shares, level, measure)),
             "qq": _image(lambda ax: margins.qq(ax, claims, None)),
-            "stability": _image(lambda ax: margins.threshold_stability(ax, claims, None)),
+            "shape": _image(lambda ax: shape_plot(ax, claims, None)),
             "chi": _image(lambda ax: dependence.chi(ax, claims, None)),
             "q": None if pairs is None else _image(lambda ax: dependence.q(ax, claims)),
             "compare": _image(lambda ax: answers.compare(ax, methods, level)),

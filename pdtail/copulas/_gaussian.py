@@ -92,7 +92,7 @@ class Independent(Gaussian):
 
     @classmethod
     def _candidate(cls, ranges: RankRanges) -> tuple[float, Copula] | None:
-        return ranges.tables.elliptical(np.eye(ranges.low.shape[1]), np.inf) + 1.0, cls()
+        return ranges.tables.elliptical(np.eye(len(ranges.ends)), np.inf) + 1.0, cls()
 
     @classmethod
     def _from_statsmodels(cls, name: str, copula: Any) -> Copula | None:

@@ -51,9 +51,10 @@ def _most_likely(ranges: RankRanges) -> tuple[Array, float, float]:
     def negative(inverse_df: float, shift: float) -> float:
         return -tables.elliptical(corr + shift * (1 - corr**2), 1 / inverse_df)
 
-    for _ in range(2):
+    for reach in (1, 0.08):
+        bounds = max(inverse_df - reach, 0.005), min(inverse_df + reach, 1)
         inverse_df = minimize_scalar(
-            negative, bounds=(0.005, 1), args=(shift,), method="bounded", options={"xatol": 4e-3}
+            negative, bounds=bounds, args=(shift,), method="bounded", options={"xatol": 4e-3}
         ).x
         below, here, above = (negative(inverse_df, shift + step) for step in (-0.02, 0, 0.02))
         shift = float(np.clip(shift + 0.01 * (below - above) / max(below - 2 * here + above, 1e-9), -0.15, 0.15))

@@ -2,14 +2,14 @@
 
 import numpy as np
 import pandas as pd
-from harness import models, over_portfolios
-from portfolios import LEVELS, truth
+from harness import models, over_portfolios, true_values
+from portfolios import LEVELS
 
 
-def trial(name, rows, repeat, seed):
+def trial(name, rows, repeat):
     errors = {"level": LEVELS}
-    for model, method in zip(models(name, rows, repeat, seed), ("auto", "pot"), strict=True):
-        for measure, true in zip(("var", "es"), truth(name), strict=True):
+    for model, method in zip(models(name, rows, repeat), ("auto", "pot"), strict=True):
+        for measure, true in zip(("var", "es"), true_values(name)[:2], strict=True):
             errors[f"{measure}_{method}"] = np.log(getattr(model, measure)(LEVELS, method=method).to_numpy() / true)
     return pd.DataFrame(errors)
 
@@ -21,13 +21,17 @@ def ratios(errors, measure):
 
 
 if __name__ == "__main__":
-    errors = over_portfolios(trial, __doc__, samples=60)
-    print(ratios(errors, "var").unstack(["rows", "level"]).round(2))
+    errors = over_portfolios(trial, __doc__, samples=20)
     for measure in ("var", "es"):
         ratio = ratios(errors, measure)
         table = np.exp(np.log(ratio).groupby(["suite", "level"]).mean()).unstack()
-        table["all"], table["worst"] = np.exp(np.log(ratio).groupby("suite").mean()), ratio.groupby("suite").max()
-        print(f"\n{measure}: geometric mean\n{table.round(3)}\nworst: {ratio.idxmax()}")
+        by_portfolio = np.exp(np.log(ratio).groupby(["suite", "portfolio"], sort=False).mean())
+        table["all"], table["worst"] = (
+            np.exp(np.log(ratio).groupby("suite").mean()),
+            by_portfolio.groupby("suite").max(),
+        )
+        print(f"\n{measure}: geometric mean\n{table.round(3)}")
+        print("worst portfolios:", by_portfolio.nlargest(3).round(2).to_dict())
     print(
         "\nES is compared where both are finite. Share infinite:",
         np.isinf(errors[["es_auto", "es_pot"]]).mean().round(4).to_dict(),

@@ -13,7 +13,7 @@ import pandas as pd
 from scipy import stats
 from scipy.special import ndtr, ndtri, stdtr
 
-TUNING, REPORTING = range(96), range(1000, 1048)
+TUNING, REPORTING = range(192), range(2000, 2048)
 LEVELS = np.array([0.995, 0.999, 0.9999])
 SCORES = np.linspace(-6, 7, 2601)
 LAWS = {
@@ -97,7 +97,7 @@ class Portfolio:
 
 @cache
 def portfolio(seed):
-    """Two to ten columns, which in half of the portfolios are of one family; a quarter have zeros."""
+    """Two to ten columns, often of one family. In one portfolio in four they have one shape, and in as many zeros."""
     g = np.random.default_rng([seed, 7])
     size = g.choice([2, 3, 4, 6, 10], p=[0.25, 0.25, 0.2, 0.2, 0.1])
     families = g.choice(list(LAWS), size, p=CHANCES)
@@ -106,4 +106,7 @@ def portfolio(seed):
     quantiles = np.array([_margin(g, family, share) for family, share in zip(families, zeros, strict=True)])
     strength = g.uniform(0.1, 0.95)
     loadings = np.sqrt(0.8 * strength) * g.uniform(0.6, 1.1, size)
-    return Portfolio(seed, families, quantiles, g.choice(COPULAS), strength, loadings)
+    copula = g.choice(COPULAS)
+    if seed % 4 == 3:
+        families, quantiles = [families[0]] * size, quantiles[0] * g.lognormal(0, 0.5, (size, 1))
+    return Portfolio(seed, families, quantiles, copula, strength, loadings)

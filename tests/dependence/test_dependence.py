@@ -128,3 +128,10 @@ def test_limit_q_of_unequal_columns_against_brute_force(rng, alpha):
     true = np.mean(points.sum(axis=1) ** alpha) / np.mean(points**alpha, axis=0).sum()
     q = (pareto_rows(Logistic(0.3), 3000, 4, alpha) * scales).tail_risk.q()
     assert q == pytest.approx(true, rel=0.2)
+
+
+def test_values_that_differ_in_their_last_bits_are_ties(rng):
+    frame = pd.DataFrame(rng.multivariate_normal([0, 0], [[1, 0.7], [0.7, 1]], 4000))
+    frame.iloc[:6, 0] = 1 + 1e-13 * np.arange(6)
+    assert pdtail.fit(frame, copula="gaussian").copula.corr[0, 1] == pytest.approx(0.7, abs=0.02)
+    assert np.isfinite(pdtail.fit(frame).dependence()["eta"]).all()

@@ -90,7 +90,7 @@ def test_goodness_of_fit_has_its_nominal_size(rng, rounding):
 
 def test_automatic_threshold_finds_where_the_pareto_tail_starts(rng):
     values = pd.Series(np.r_[rng.uniform(0, 10, 9200), 10 + 3 * rng.pareto(2, 800)])
-    audit = values.tail_risk.thresholds().query("column == 'loss'")
+    audit = values.tail_risk.thresholds("pot").query("column == 'loss'")
     assert audit["chosen"].sum() == 1
     assert 10 <= audit.loc[audit["chosen"], "threshold"].item() < 13
     assert (audit.loc[audit["threshold"] < 9.7, "p_value"] < 0.01).all()
@@ -100,7 +100,7 @@ def test_the_chosen_threshold_is_the_lowest_that_passes_with_the_next(rng):
     """The documented rule, applied by hand to the published p-values."""
     frame = pd.DataFrame(rng.lognormal(size=(1000, 30)))
     lone_passes = rejections = 0
-    for _, audit in frame.tail_risk.thresholds().groupby("column", sort=False):
+    for _, audit in frame.tail_risk.thresholds("pot").groupby("column", sort=False):
         p = audit["p_value"].to_numpy()
         passing = np.flatnonzero((p > 0.1) & np.append(p[1:] > 0.1, True))
         expected = passing[0] if len(passing) else p.argmax()

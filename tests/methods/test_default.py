@@ -51,3 +51,26 @@ def test_a_body_unlike_the_tail_does_not_bend_it(options):
     tail = stats.lomax(3, loc=10, scale=30)
     values = pd.Series(np.r_[even(stats.uniform(0, 10), 9400), even(tail, 600)])
     assert pdtail.var(values, 0.9999, **options) == pytest.approx(tail.isf(1e-4 / 0.06), rel=0.1)
+
+
+@pytest.mark.parametrize("limit", [1.5, 3, 8])
+def test_limits_on_several_columns(rng, limit):
+    """Two independent lognormals, by quadrature: 6.5 at 0.9, and 18.52 at 0.995."""
+    frame = pd.DataFrame({name: rng.permutation(even(stats.lognorm(1), 5000)) for name in "ab"}).clip(upper=limit)
+    model = pdtail.fit(frame, limits=limit)
+    assert model.var(0.9) == pytest.approx(6.5, rel=0.1)
+    assert model.var(0.995) == pytest.approx(18.52, rel=0.5 / limit**0.5)
+    assert "takes over where totals are censored" in " ".join(model.explain().split())
+
+
+def test_a_named_family_under_heavy_censoring():
+    law = stats.lognorm(1)
+    values = pd.Series(even(law, 2000)).clip(upper=2)
+    assert pdtail.var(values, 0.995, limits=2, family="lognormal") == pytest.approx(law.ppf(0.995), rel=0.1)
+
+
+def test_a_column_without_a_tail_is_its_own_rows(rng):
+    frame = pd.DataFrame({"a": rng.lognormal(size=3000), "b": np.r_[np.zeros(2996), 200, 300, 700, 1000]})
+    with pytest.warns(pdtail.DataWarning, match="too few different large values"):
+        table = pdtail.fit(frame).allocation_table(0.99)
+    assert table.loc["b", "stand_alone"] == pytest.approx(2200 / 30)

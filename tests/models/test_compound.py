@@ -90,3 +90,24 @@ def test_a_stated_frequency_leaves_the_standard_error_of_the_mean_claim(rng):
 def test_errors(fires, arguments, message):
     with pytest.raises(pdtail.TailRiskError, match=message):
         fires.compound(**arguments)
+
+
+@pytest.mark.parametrize("count", [1, 3])
+def test_claims_that_are_counts(rng, count):
+    """A Poisson number of Poisson claims, summed term by term."""
+    model, n = pdtail.fit(pd.Series(rng.poisson(2, 50_000))).compound(count), np.arange(1, 60)
+    assert model.prob(10.5) == pytest.approx(stats.poisson(count).pmf(n) @ stats.poisson(2 * n).sf(10), rel=0.06)
+
+
+def test_one_large_recovery_does_not_hide_the_tail(rng):
+    """It is in one period in a hundred, and there the total is far below VaR."""
+    claims = pd.Series(stats.expon.ppf((np.arange(2000) + 0.5) / 2000))
+    without = pdtail.fit(claims).compound(20).var(0.995)
+    assert pdtail.fit(pd.concat([claims, pd.Series([-1000])])).compound(20).var(0.995) == pytest.approx(
+        without, rel=0.01
+    )
+
+
+def test_periods_without_a_claim_are_zero(stated):
+    model = stated([stats.expon(100)]).compound(0.003)
+    assert (model.var(0.995), model.prob(0)) == pytest.approx((0, -np.expm1(-0.003)))

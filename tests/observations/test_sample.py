@@ -33,5 +33,5 @@ def test_the_product_limit_estimate_is_statsmodels(rng):
     entry = rng.choice([0, 0.5, 2], 400)
     values, censored = entry + rng.exponential(size=400), rng.random(400) < 0.2
     expected = SurvfuncRight(values, ~censored, entry=entry)
-    sample = Sample.of(values, censored=censored, truncation=entry)
+    sample = Sample.of(values, censored=censored).truncated_at(Sample.of(entry))
     assert sample.sf(expected.surv_times) == pytest.approx(expected.surv_prob, abs=1e-12)

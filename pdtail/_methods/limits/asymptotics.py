@@ -9,7 +9,6 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from pdtail._dependence.spectral import Limit
-from pdtail._margins.classification import decide
 from pdtail._methods.risks import Risks
 from pdtail._methods.verdict import Verdict
 from pdtail._numerics import Array
@@ -56,7 +55,7 @@ class Asymptotics(ABC):
         xi = float(np.average([t.xi for t in tails], weights=[1 / (np.nan_to_num(t.error) ** 2 + 1e-4) for t in tails]))
         heavy = True if max(t.heavy for t in tails) >= SURE else False if min(t.thin for t in tails) >= SURE else None
         dependence = self._dependence(leading) if len(leading) > 1 else (False, np.zeros(len(leading), dtype=int))
-        return Regime(leading, decide(risks.tails[first].classes), xi, heavy, *dependence)
+        return Regime(leading, risks.tails[first].kind, xi, heavy, *dependence)
 
     @abstractmethod
     def _leading(self) -> tuple[Array, int]:

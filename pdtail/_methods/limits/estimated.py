@@ -9,6 +9,7 @@ from scipy.special import ndtri
 from pdtail._dependence import coefficients
 from pdtail._dependence.spectral import default_count, standardised_extremes
 from pdtail._margins.tail import Tail, base_rate
+from pdtail._margins.threshold import thresholds_for
 from pdtail._methods.fits import Fits
 from pdtail._methods.limits.asymptotics import LEAST_SHAPE, NORMAL, SURE, Asymptotics
 from pdtail._methods.risks import Risks
@@ -80,7 +81,9 @@ class Estimated(Asymptotics):
         fit = self.fits.columns[i]
         if not fit.has_tail:
             return super().gaussian_parameters(i)
-        tail = Tail.fit(fit.sample, float(fit.ensemble.thresholds[0]), "gaussian")
+        most = min(fit.sample.active / 2, 50 * np.sqrt(fit.sample.active))
+        threshold = thresholds_for(fit.sample, np.array([most]))[0] if fit.threshold is None else fit.threshold
+        tail = Tail.fit(fit.sample, float(threshold), "gaussian")
         rate = float(base_rate(fit.sample, tail.threshold))
         return tail.threshold + tail.scale * ndtri(rate), tail.scale, NORMAL[0], NORMAL[1] * tail.rate / rate
 

@@ -1,0 +1,1 @@
+"""The default tail of a series: a smooth log scale above an unknown break. docs/specification.md has the formulas."""

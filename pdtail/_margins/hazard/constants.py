@@ -1,0 +1,76 @@
+"""Every constant of the default fit."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Constants:
+    """The constants that tests/benchmarks/derive.py derives, by the names that docs/specification.md gives them."""
+
+    # The regimes: each one's weight beside the Pareto regime's, and the mean and deviation of its parameter.
+    pareto_mean: float = 0.25
+    pareto_deviation: float = 0.16
+    light_weight: float = 0.3
+    heavy_weight: float = 0.45
+    lognormal_weight: float = 0.45
+    lognormal_mean: float = 1.7
+    lognormal_deviation: float = 0.34
+    weibull_weight: float = 0.71
+    weibull_mean: float = 1.6
+    weibull_deviation: float = 0.37
+    gaussian_weight: float = 0.016
+    # Departures from a regime.
+    body_deviation: float = 0.42
+    body_decay: float = 1.7
+    bend_deviation: float = 1.7
+    bend_decay: float = 0.95
+    calm_wiggle: float = 0.014
+    restless_wiggle: float = 0.14
+    restless_weight: float = 0.19
+    wiggle_length: float = 6.0
+    # The break.
+    roughness: float = 1.3
+    population_weight: float = 1.0
+    population_drift: float = 0.1
+    break_tilt: float = 0.61
+    break_scarcity: float = 12.0
+    unbroken_weight: float = 0.25
+    # Evidence that columns share.
+    related_odds: float = 0.66
+    stranger_odds: float = 0.52
+    own_odds: float = 0.5
+    # The joint model's part in the total.
+    joint_odds: float = 2.1
+    halving_deviance: float = 2.5
+    joint_ramp: float = 3.0
+    handover_totals: float = 1.0
+
+
+CONSTANTS = Constants()
+
+# These are chosen, not derived.
+TOP_RANKS = (1, 3, 5, 8)  # the first edges of the bins; the last is the anchor
+RANK_RATIO = 1.45
+WIDEST_BIN = 0.11  # as a share of the losses
+LOWEST_EDGE = 0.95
+LIGHT_PARETO, HEAVY_PARETO = (0.0, 0.08), (0.7, 0.3)  # mean and deviation
+WIDE_PARETO = (0.05, 0.5, 1.0)  # weight, mean and deviation of a regime for the shapes that the others do not expect
+GAUSSIAN_DEVIATION = 0.05
+LEVEL_DEVIATION = 10.0
+NUGGET = 0.01
+PILOT_SHAPE = 0.3
+ROUGH_FREEDOM = 2.0
+NARROWEST = 0.1  # the least share of its width that a bin keeps
+BAND = 3.0  # standard errors
+ENOUGH_ROWS = 10  # to make an atom, or to hold a quantile in the band
+LARGEST_WITHIN = 7.0  # depths past its expected one, by which the fit has reached the largest value
+INFINITE_MEAN, DOUBTFUL_MEAN = 0.4, 0.15
+HEAVY_FROM = {"gpd": 0.08, "lognormal": 0.45, "weibull": 1.2, "gaussian": 0.45}  # by the regime's parameter
+BOUNDED_BELOW = -0.22
+PLENTY = 1000  # with this many totals beyond a level, the joint model has no weight
+FEWEST_CHECKED = 4  # totals beyond the highest amount at which the joint model is checked
+APART = 0.7  # the log ratio of the two estimates at the largest total that counts as one deviance
+CENSORED_DEPTH = 0.05  # what censoring may add to the depth of a total, before the joint model takes over
+HANDOVER = 6.0  # the depths over which the joint model's rate of growth takes over
+FURTHEST_DEPARTURE = 8.0  # depths past the anchor
+COPULA_REFITS = 16

@@ -1,0 +1,127 @@
+"""Draws from the posterior of a series.
+
+Each is the estimate that the data would give, less the error of that estimate in a simulated world (Matheron's rule).
+Series that are given the same `Chance` err together, as a total and its columns do.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtri
+
+from pdtail._distributions.curve import DEPTHS, Curve
+from pdtail._margins.hazard.constants import FURTHEST_DEPARTURE, NUGGET, Constants
+from pdtail._margins.hazard.posterior import depths_after
+from pdtail._margins.hazard.quantiles import KNOTS, far_shape, rise
+from pdtail._margins.hazard.regimes import shapes
+from pdtail._margins.hazard.shape import component_shapes
+from pdtail._margins.hazard.smooth import SmoothTail
+from pdtail._numerics import Array
+
+_GRID = np.arange(-16, 16.1, 0.25)  # depths from the anchor, at which the wiggle is drawn
+
+
+@dataclass(frozen=True, eq=False)
+class Chance:
+    """The prior's random numbers for each draw: a rank among the components, and standard normal departures."""
+
+    rank: Array
+    parameter: Array
+    body: Array
+    bend: Array
+    wiggle: Array
+
+    @classmethod
+    def of(cls, count: int, rng: np.random.Generator, c: Constants) -> "Chance":
+        """Each number is stratified over the draws."""
+        strata = np.tile((np.arange(count) + 0.5) / count, (len(_GRID) + 4, 1))
+        rank, parameter, body, bend, *steps = rng.permuted(strata, axis=1)
+        order = np.argsort(np.abs(_GRID), kind="stable")  # the first normal is then the shape's departure at the anchor
+        root = np.linalg.cholesky(np.exp(-np.abs(_GRID[order, None] - _GRID[order]) / c.wiggle_length))
+        shape = (root @ ndtri(steps))[np.argsort(order)]
+        wiggle = (np.cumsum(shape, axis=0) - shape / 2) * (_GRID[1] - _GRID[0])
+        return cls(rank, ndtri(parameter), ndtri(body), ndtri(bend), (wiggle - wiggle[order[0]]).T)
+
+    def departures(self, depth: Array, centre: Array, restless: Array, c: Constants) -> Array:
+        """Each draw's departure from its regime, under the prior."""
+        size = np.where(restless, c.restless_wiggle, c.calm_wiggle)[:, None]
+        body = np.outer(c.body_deviation * self.body, np.exp(-c.body_decay * depth))
+        bend = np.outer(c.bend_deviation * self.bend * restless, np.exp(-c.bend_decay * depth))
+        return body + bend + size * _interpolated(self.wiggle, _GRID, depth - centre)
+
+
+def _interpolated(table: Array, grid: Array, at: Array) -> Array:
+    """Each row of `table`, which is given on `grid`, at the same points."""
+    position = np.interp(at, grid, np.arange(len(grid))).clip(max=len(grid) - 1.000001)
+    index = position.astype(int)
+    return table[:, index] + (position - index) * (table[:, index + 1] - table[:, index])
+
+
+@dataclass(frozen=True, eq=False)
+class TailDraws:
+    """For each draw: the edges' depths from the bottom up, and the log scale at `KNOTS` past the estimate's start."""
+
+    tail: SmoothTail
+    depths: Array
+    log_scale: Array
+
+    @classmethod
+    def of(cls, tail: SmoothTail, chance: Chance, noise: Array, rng: np.random.Generator) -> "TailDraws":
+        """`noise` is each draw's error in each bin's width, and last in the lowest edge, in standard errors."""
+        posterior, evidence, bins = tail.posterior, tail.posterior.evidence, tail.posterior.bins
+        c, (probability, mean, variance) = evidence.constants, (each[0] for each in posterior.components)
+        order = np.argsort(component_shapes(posterior, tail.last_depth + 2 - bins.origin[0])[0], axis=None)
+        picked = order[np.searchsorted(np.cumsum(probability.ravel()[order])[:-1], chance.rank)]
+        wiggle, source, regime, last = component = np.unravel_index(picked, probability.shape)
+        size, each = bins.width.shape[1], np.arange(len(picked))
+        above, past = np.arange(size) <= last[:, None], tail.estimate.start - bins.origin[0] + KNOTS
+        centre, at = bins.centre[0], np.append(bins.middle[0], past)
+
+        departure = chance.departures(at, centre, wiggle, c)
+        error = np.sqrt(bins.noise[0]) * noise[:, :-1]
+        simulated = departure[:, :size] + error @ evidence.mixing[0].T + NUGGET * rng.normal(size=error.shape)
+        whitened = (simulated @ evidence.whitening[0].swapaxes(1, 2))[wiggle, each]
+        response, regressor = (part[0, wiggle, regime] * above for part in evidence.regression)
+        moved = chance.parameter / np.sqrt(posterior.prior.variance[0, source, regime])
+        parameter = mean[component] + variance[component] * (moved - np.sum(regressor * whitened, axis=1))
+        residual = response - whitened * above - parameter[:, None] * regressor
+        residual = (residual @ evidence.whitening[0])[wiggle, each]
+
+        base, basis = (shape[regime] for shape in shapes(np.append(centre, past)))
+        regimes = base + parameter[:, None] * basis
+        departure = departure[:, size:] + (residual @ evidence.departures(bins.middle, past[None])[0])[wiggle, each]
+        # Far past the data, a departure stops growing: else its slope alone would make many a mean infinite.
+        departure = _interpolated(departure, KNOTS, np.minimum(KNOTS, FURTHEST_DEPARTURE))
+        error = error + (residual @ evidence.mixing[0]) * bins.noise[0] + bins.bias[0]
+        lowest = np.exp(np.sqrt(bins.variance[0, -1]) / bins.depth[0, -1] * noise[:, -1:])
+        depths = depths_after(bins, np.exp(np.minimum(error, 3))) + bins.depth[0, -1] * (lowest - 1)
+        log_scale = bins.level[0] + regimes[:, 1:] - regimes[:, :1] + departure
+        return cls(tail, depths[:, np.count_nonzero(bins.used) :: -1], log_scale)
+
+    def _moved(self, depth: Array, b: int) -> Array:
+        """Where draw `b` puts the amounts that the estimate puts at `depth`."""
+        own = self.tail.posterior.true_depths[0, self.depths.shape[1] - 1 :: -1]
+        return depth + np.interp(depth, np.append(0, own), np.append(0, self.depths[b] - own))
+
+    @cached_property
+    def _beyond(self) -> tuple[Array, Array, Array]:
+        """For each draw: the depth at which its extrapolation starts, its rise from there, and its far shape."""
+        start = np.array([self._moved(np.array(self.tail.estimate.start), b) for b in range(len(self.depths))])
+        log_scale = (
+            self.log_scale + np.gradient(self.log_scale, KNOTS, axis=1) * (start - self.tail.estimate.start)[:, None]
+        )
+        return start, rise(log_scale), far_shape(log_scale)
+
+    @property
+    def far_shapes(self) -> Array:
+        """Each draw's extreme value index."""
+        return self._beyond[2]
+
+    def curve(self, b: int) -> Curve:
+        """The distribution under draw `b`."""
+        estimate, (start, excess, xi) = self.tail.estimate, self._beyond
+        known = np.searchsorted(estimate.curve.depth, estimate.start + 1e-6)
+        depth = np.append(self._moved(estimate.curve.depth[:known], b), start[b] + DEPTHS[1:])
+        x = np.append(estimate.curve.x[:known], estimate.curve.x[known - 1] + excess[b, 1:])
+        return estimate.outline.shaped(depth, x, float(xi[b]))

@@ -1,0 +1,104 @@
+"""The posterior of the log scale: a mixture of normal distributions."""
+
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+
+import numpy as np
+
+from pdtail._margins.hazard import body
+from pdtail._margins.hazard.bins import Bins
+from pdtail._margins.hazard.constants import CONSTANTS, NARROWEST, PILOT_SHAPE, Constants
+from pdtail._margins.hazard.evidence import Evidence
+from pdtail._margins.hazard.regimes import Prior, shapes
+from pdtail._numerics import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """A component has axes series, wiggle, source, regime, break."""
+
+    evidence: Evidence
+    prior: Prior
+
+    @classmethod
+    def of(cls, bins: Bins, constants: Constants = CONSTANTS) -> "Posterior":
+        """Of each series alone. The noise depends on the shape, so a first pass guesses that."""
+        below = body.log_likelihood(bins, constants)
+        first = cls(Evidence(bins, np.full_like(bins.origin, PILOT_SHAPE), below, constants), Prior.of(constants))
+        shape = np.diff(first.log_scale(bins.centre + [0, 0.1])) / 0.1
+        return replace(first, evidence=Evidence(bins, np.clip(shape, -1, 2), below, constants))
+
+    def only(self, i: int) -> "Posterior":
+        """Of series `i`."""
+        evidence, prior = self.evidence, self.prior
+        bins = Bins(*(getattr(self.bins, field.name)[[i]] for field in fields(Bins)))
+        parts = (each[[min(i, len(each) - 1)]] for each in (prior.weight, prior.mean, prior.variance))
+        return Posterior(Evidence(bins, evidence.pilot[[i]], evidence.below[[i]], evidence.constants), Prior(*parts))
+
+    @property
+    def bins(self) -> Bins:
+        """The data."""
+        return self.evidence.bins
+
+    @cached_property
+    def components(self) -> tuple[Array, Array, Array]:
+        """Each one's probability, and the mean and variance of its parameter."""
+        squares, cross, information = (each[:, :, None] for each in self.evidence.sums)
+        weight, mean, variance = (
+            a[:, None, :, :, None] for a in (self.prior.weight, self.prior.mean, self.prior.variance)
+        )
+        gain, score = 1 + variance * information, cross - mean * information
+        move = variance * score / gain
+        log = np.log(weight + 1e-300) - (squares - mean * (cross + score) - move * score + np.log(gain)) / 2
+        log += self.evidence.log_weights[:, :, None, None]
+        log = np.exp(log - log.max(axis=(1, 2, 3, 4), keepdims=True))
+        return log / log.sum(axis=(1, 2, 3, 4), keepdims=True), mean + move, variance / gain
+
+    @cached_property
+    def _means(self) -> tuple[Array, Array, Array]:
+        """By regime, the probability and that times the parameter; by wiggle and bin, the weight of each residual."""
+        probability, mean, _ = self.components
+        (response, regressor), both = (
+            self.evidence.regression,
+            (probability.sum(axis=2), (probability * mean).sum(axis=2)),
+        )
+        above = [np.cumsum(each[..., ::-1], axis=3)[..., ::-1] for each in both]
+        residual = (above[0] * response - above[1] * regressor).sum(axis=2, keepdims=True)
+        return above[0][..., 0].sum(axis=1), above[1][..., 0].sum(axis=1), (residual @ self.evidence.whitening)[:, :, 0]
+
+    @property
+    def regime_weights(self) -> Array:
+        """Axes: series, regime."""
+        return self._means[0]
+
+    @cached_property
+    def break_weights(self) -> Array:
+        """Axes: series, break."""
+        return self.components[0].sum(axis=(1, 2, 3))
+
+    @cached_property
+    def smooth(self) -> Array:
+        """The probability that each bin lies above the break."""
+        return np.cumsum(self.break_weights[:, ::-1], axis=1)[:, ::-1]
+
+    def log_scale(self, depth: Array) -> Array:
+        """The mean of the log of ``dx / d depth``, at depths among the losses that are not zero."""
+        (weight, parameter, residual), bins = self._means, self.bins
+        base, basis = shapes(np.hstack([bins.centre, depth]))
+        regime = (weight[:, None] @ base + parameter[:, None] @ basis)[:, 0]
+        departure = (residual[:, :, None] @ self.evidence.departures(bins.middle, depth)).sum(axis=(1, 2))
+        return bins.level + regime[:, 1:] - regime[:, :1] + departure
+
+    @cached_property
+    def true_depths(self) -> Array:
+        """The depth of each edge, after the smooth scale has corrected the widths of the bins."""
+        bins = self.bins
+        error = (self._means[2].sum(axis=1, keepdims=True) @ self.evidence.mixing)[:, 0] * bins.noise
+        return depths_after(bins, np.maximum(1 + error, NARROWEST))
+
+
+def depths_after(bins: Bins, ratios: Array) -> Array:
+    """The edges' depths if the bins are wider by these ratios. Any further axes come first."""
+    widths = bins.width * ratios
+    climbed = np.cumsum(widths[..., ::-1], axis=-1)[..., ::-1]
+    return bins.depth[:, -1:] + np.concatenate([climbed, np.zeros_like(climbed[..., :1])], axis=-1)

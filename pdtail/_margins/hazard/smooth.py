@@ -1,0 +1,96 @@
+"""The default tails of several series, fitted together."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pdtail._distributions.curve import Curve
+from pdtail._margins.column_tail import ColumnTail
+from pdtail._margins.hazard import shape
+from pdtail._margins.hazard.bins import Bins, edge_places
+from pdtail._margins.hazard.outline import Outline
+from pdtail._margins.hazard.posterior import Posterior
+from pdtail._margins.hazard.quantiles import Estimate, estimates
+from pdtail._margins.hazard.regimes import FAMILY_OF
+from pdtail._margins.hazard.sharing import shared
+from pdtail._numerics import Array
+from pdtail._observations.sample import Sample
+from pdtail.theory._classes import BOUNDED
+
+
+@dataclass(frozen=True, eq=False)
+class SmoothTail:
+    """The posterior of one series, and the estimate that follows from it."""
+
+    posterior: Posterior
+    estimate: Estimate
+
+    @property
+    def curve(self) -> Curve:
+        """The estimated distribution."""
+        return self.estimate.curve
+
+    @property
+    def sample(self) -> Sample:
+        """The data."""
+        return self.estimate.outline.sample
+
+    @property
+    def family_weights(self) -> dict[str, float]:
+        """The posterior probability of each family."""
+        weights = self.posterior.regime_weights[0]
+        return {str(family): float(weights[family == FAMILY_OF].sum()) for family in dict.fromkeys(FAMILY_OF)}
+
+    @cached_property
+    def breaks(self) -> tuple[Array, Array]:
+        """The ascending thresholds above which the tail may be smooth, and their probabilities."""
+        bins = self.posterior.bins
+        lower = np.arange(np.count_nonzero(bins.used), 0, -1)
+        return self.sample.threshold_at(bins.places[0, lower]), self.posterior.break_weights[0, lower - 1]
+
+    def break_at(self, probability: float) -> float:
+        """A quantile of the break."""
+        thresholds, weights = self.breaks
+        return float(thresholds[np.searchsorted(np.cumsum(weights)[:-1], probability)])
+
+    def local_shape(self, depth: Array) -> Array:
+        """The slope of the log scale, and its standard error. Axes: those two, depth."""
+        among_losses = np.maximum(depth - self.posterior.bins.origin[0], 1e-3)
+        return np.hstack([shape.local_shape(self.posterior, each[None]) for each in among_losses])
+
+    @property
+    def last_depth(self) -> float:
+        """The expected depth of the largest loss: the end of the data."""
+        return float(self.posterior.bins.depth[0, 0])
+
+    @cached_property
+    def index(self) -> tuple[float, float]:
+        """The local shape at the end of the data, and its standard error."""
+        xi, error = self.local_shape(np.array([self.last_depth]))[:, 0]
+        return float(xi), float(error)
+
+    @property
+    def infinite_mean_probability(self) -> float:
+        """Zero under a cap."""
+        return 0.0 if self.sample.is_capped else float(shape.infinite_mean_probability(self.posterior)[0])
+
+    def column_tail(self, infinite_mean: bool) -> ColumnTail:
+        """What the theorems need to know."""
+        if self.sample.is_capped:
+            return ColumnTail({BOUNDED: 1.0}, np.nan, np.nan, infinite_mean)
+        classes = {kind: float(p[0]) for kind, p in shape.class_probabilities(self.posterior).items()}
+        return ColumnTail(classes, *self.index, infinite_mean)
+
+
+def smooth_tails(
+    samples: Sequence[Sample], thresholds: Sequence[float | None], correlation: Array | None = None
+) -> list[SmoothTail]:
+    """Fit each sample above its threshold, if it has one. Given their `correlation`, they share their evidence."""
+    places = [edge_places(sample, threshold) for sample, threshold in zip(samples, thresholds, strict=True)]
+    posterior = Posterior.of(Bins.of(samples, places))
+    if correlation is not None:
+        posterior = shared(posterior, correlation)
+    outlines = [Outline.of(sample, each) for sample, each in zip(samples, places, strict=True)]
+    return [SmoothTail(posterior.only(i), estimate) for i, estimate in enumerate(estimates(posterior, outlines))]

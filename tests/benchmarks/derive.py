@@ -1,0 +1,231 @@
+"""Derive the constants of the default fit, on the tuning seeds only, and print them beside those in use.
+
+Gauss-Newton steps from round values minimise a power mean, over cases and levels, of the root mean square error of VaR
+as a ratio to a rival's, plus a proper score of the local shape and its standard error, without which nothing would hold
+the posterior's spread.
+"""
+
+from dataclasses import asdict, astuple, dataclass
+from itertools import chain
+from multiprocessing import Pool
+
+import harness  # noqa: F401
+import numpy as np
+import pandas as pd
+import series
+from random_portfolios import LEVELS, SCORES, TUNING, portfolio
+from scipy.optimize import brentq
+from scipy.special import log_ndtr, ndtri
+
+import pdtail
+from pdtail._distributions.curve import DEPTHS, growth
+from pdtail._engine.importance import ImportanceSample, smoothed_quantiles
+from pdtail._engine.problem import Draws, Problem
+from pdtail._margins.hazard.bins import Bins, edge_places
+from pdtail._margins.hazard.constants import CONSTANTS, Constants
+from pdtail._margins.hazard.outline import Outline
+from pdtail._margins.hazard.posterior import Posterior
+from pdtail._margins.hazard.quantiles import estimates
+from pdtail._margins.hazard.shape import local_shape
+from pdtail._margins.hazard.sharing import shared
+from pdtail._margins.tail import Tail
+from pdtail._methods.blend import Blend, deviance
+from pdtail._observations.sample import Sample
+
+START = Constants(
+    pareto_mean=0.3,
+    pareto_deviation=0.15,
+    light_weight=0.3,
+    heavy_weight=0.5,
+    lognormal_weight=0.5,
+    lognormal_mean=1.5,
+    lognormal_deviation=0.4,
+    weibull_weight=0.5,
+    weibull_mean=1.6,
+    weibull_deviation=0.4,
+    gaussian_weight=0.03,
+    body_deviation=0.4,
+    body_decay=1.5,
+    bend_deviation=2.0,
+    bend_decay=0.8,
+    calm_wiggle=0.015,
+    restless_wiggle=0.15,
+    restless_weight=0.2,
+    wiggle_length=6.0,
+    roughness=1.0,
+    population_weight=0.2,
+    population_drift=0.1,
+    break_tilt=0.3,
+    break_scarcity=12.0,
+    unbroken_weight=0.3,
+    related_odds=1.0,
+    stranger_odds=0.2,
+    own_odds=0.3,
+    joint_odds=4.0,
+    halving_deviance=2.5,
+    joint_ramp=3.0,
+    handover_totals=1.0,
+)
+SHARES = {"portfolio": 1.2, "total": 0.5, "column": 0.3, "heavy": 0.3, "published": 0.2, "rare": 0.1}
+POWERS = {"published": 3}  # and 2 for the others, so that the worst cases count for more
+UNDERSTATEMENT = 1.1  # how much more an error counts if it is downwards
+SCORE = 0.2  # the weight of the score, beside that of the errors
+PULL = 0.005  # towards the round values, per squared log ratio
+P = 1 - LEVELS
+
+
+def binned(samples):
+    places = [edge_places(sample) for sample in samples]
+    return Bins.of(samples, places), [Outline.of(*pair) for pair in zip(samples, places, strict=True)]
+
+
+def rival_error(values, truths):
+    found = [Tail.fit(Sample.of(x), np.quantile(x, 0.9)).isf(P) for x in values]
+    return np.sqrt(np.mean(np.log(found / truths) ** 2, axis=0))
+
+
+def student(z):
+    """The signed root of twice Student's negative log density, with four degrees of freedom."""
+    return np.sign(z) * np.sqrt(5 * np.log1p(z**2 / 4))
+
+
+class SeriesCase:
+    """Samples of one law, each with tail probabilities and true quantiles."""
+
+    def __init__(self, kind, triples, rival):
+        values, self.p, truths = zip(*triples, strict=True)
+        self.kind, self.truths, self.rival = kind, np.array(truths), np.array(rival)
+        self.bins, self.outlines = binned([Sample.of(x) for x in values])
+
+    def scores(self, posterior):
+        """Roots of the two parts of Student's log score, for the shape that joins the three true quantiles."""
+        if self.kind == "rare":
+            return np.zeros((len(self.p), 2))
+        depths, steps = -np.log(self.p[0]), np.diff(self.truths[0])
+        true = brentq(lambda xi: np.divide(*np.diff(growth(xi, depths))) - np.divide(*steps), -3, 3)
+        mean, error = local_shape(posterior, depths.mean() - self.bins.origin[:, 0])
+        miss = (mean - true) / np.hypot(error, 0.02)
+        return np.transpose([student(miss), np.sqrt(2 * np.log(np.hypot(error, 0.02)) + 9)])
+
+    def errors(self, constants):
+        found = estimates(posterior := Posterior.of(self.bins, constants), self.outlines)
+        var = np.array([estimate.curve.isf(p) for estimate, p in zip(found, self.p, strict=True)])
+        errors = var - self.truths if self.kind == "published" else np.log(var / self.truths)
+        return np.hstack([errors / self.rival, self.scores(posterior)])
+
+
+@dataclass
+class Frame:
+    """What no constant changes in the fit of one frame: its bins, and a simulation of its copula."""
+
+    columns: tuple
+    total: tuple
+    correlation: np.ndarray
+    depths: np.ndarray
+    weight: np.ndarray
+
+    @classmethod
+    def of(cls, frame):
+        fits = pdtail.fit(frame, columns=list(frame))._model.fits
+        simulation = ImportanceSample.of(Problem(fits.joint), 2**12)
+        bins = binned(fits.observations.columns), binned([fits.observations.total])
+        return cls(*bins, fits.correlation, -log_ndtr(-simulation.scores.T), simulation.draws.weight)
+
+    def var_and_q(self, constants):
+        margins = estimates(shared(Posterior.of(self.columns[0], constants), self.correlation), self.columns[1])
+        totals = sum(margin.curve.at_depth(depth) for margin, depth in zip(margins, self.depths, strict=True))
+        joint = smoothed_quantiles(Draws(totals, self.weight), np.minimum(DEPTHS, 20))
+        (own,) = estimates(Posterior.of(self.total[0], constants), self.total[1])
+        blend = Blend(own.outline.sample, deviance(joint, own.outline.sample, own.curve), constants)
+        var = own.outline.curve(*blend.knots(own.curve, joint), 0.0).isf(P)
+        return var, P / (sum(margin.curve.sf(var) for margin in margins) + 1e-100)
+
+
+class PortfolioCase:
+    kind = "portfolio"
+
+    def __init__(self, frames, truth, rival):
+        self.frames, self.truth, self.rival = list(map(Frame.of, frames)), truth, rival
+
+    def errors(self, constants):
+        """In place of the score, the errors of Q at the two higher levels, with as little weight on the largest."""
+        var, q = np.moveaxis(np.log([frame.var_and_q(constants) for frame in self.frames]) - np.log(self.truth), 1, 0)
+        return np.hstack([var / self.rival, student(np.where(np.isfinite(q), q / 0.3, 0)[:, 1:]) * 0.7])
+
+
+def cases_of(seed):
+    """A portfolio, its total as one series, and its first column. The rival's error is from many more samples."""
+    book, cases = portfolio(seed), []
+    total, column = book.truth()[0], np.interp(-ndtri(P), SCORES, book.quantiles[0])
+    for rows in (500, 3000) if seed % 4 else (500, 3000, 20_000):
+        frames = [book.frame(rows, repeat).to_numpy() for repeat in range(30 if rows < 10_000 else 10)]
+        rival = rival_error([frame.sum(axis=1) for frame in frames], total)
+        cases.append(SeriesCase("total", [(frame.sum(axis=1), P, total) for frame in frames[4:8]], rival))
+        cases.append(PortfolioCase(map(pd.DataFrame, frames[:3]), book.truth()[[0, 2]], rival))
+        if rows != (500, 3000)[seed % 2]:
+            rival = rival_error([frame[:, 0] for frame in frames], column)
+            cases.append(SeriesCase("column", [(frame[:, 0], P, column) for frame in frames[8:12]], rival))
+    return cases
+
+
+def other_cases():
+    for seed in range(48):
+        law, g = series.heavy(seed), np.random.default_rng(seed)
+        samples = law.isf(g.random((30, (500, 3000)[seed % 2])))
+        yield SeriesCase("heavy", [(x, P, law.isf(P)) for x in samples[:10]], rival_error(samples, law.isf(P)))
+    for case, (_, errors) in series.PUBLISHED.items():
+        g = np.random.default_rng([case, 1])
+        yield SeriesCase("published", [series.published(case, g) for _ in range(100 if case < 6 else 40)], errors)
+    for first in range(12):
+        yield SeriesCase("rare", [series.rare_large(first + 12 * i) for i in range(10)], (0.035, 0.11, 0.11, 0.17))
+
+
+def scaled_errors(constants):
+    """For each case and sample: the errors over the rival's, and last the two parts of the score."""
+    return [case.errors(constants) for case in CASES]
+
+
+def objective(errors):
+    """Its value, and the weight of each squared error in a least-squares step."""
+    counts = pd.Series([len(e) for e in errors]).groupby([case.kind for case in CASES]).sum()
+    value, weights = 0.0, []
+    for case, error in zip(CASES, errors, strict=True):
+        power, share = POWERS.get(case.kind, 2), SHARES[case.kind] / counts[case.kind]
+        error, score = error[:, :-2], error[:, -2:]
+        lean = np.where(error < 0, UNDERSTATEMENT**2, 1)
+        ratio = np.sqrt(np.mean(lean * error**2, axis=0))
+        value += share * (len(error) * np.mean(ratio**power) / power + SCORE * np.sum(score**2) / 2)
+        weights.append(share * np.hstack([ratio ** (power - 2) * lean / len(ratio), SCORE + 0 * score]).ravel())
+    return value, np.concatenate(weights)
+
+
+def derived(rounds):
+    def at(logs):
+        return Constants(*np.exp(logs) * astuple(START))
+
+    def flat(errors):
+        return np.concatenate([error.ravel() for error in errors])
+
+    logs, errors = np.zeros(len(astuple(START))), scaled_errors(START)
+    with Pool(2) as pool:
+        for _ in range(rounds):
+            moved = pool.map(scaled_errors, [at(logs + 0.1 * step) for step in np.eye(len(logs))])
+            slopes, damping = np.array([(flat(each) - flat(errors)) / 0.1 for each in moved]), PULL
+            for _ in range(2):
+                value, weight = objective(errors)
+                curvature = (slopes * weight) @ slopes.T + (PULL + damping) * np.eye(len(logs))
+                trial = logs - np.linalg.solve(curvature, slopes @ (weight * flat(errors)) + PULL * logs)
+                found = scaled_errors(at(trial))
+                if objective(found)[0] + PULL * trial @ trial / 2 < value + PULL * logs @ logs / 2:
+                    logs, errors = trial, found
+                else:
+                    damping *= 5
+            ratios = pd.Series([np.log(np.mean(error[:, :-2] ** 2, axis=0)).mean() / 2 for error in errors])
+            print(np.exp(ratios.groupby([case.kind for case in CASES]).agg(["mean", "max"])).round(3).T, flush=True)
+    return Constants(*(float(f"{value:.2g}") for value in astuple(at(logs))))
+
+
+if __name__ == "__main__":
+    with Pool(2) as workers:
+        CASES = [*other_cases(), *chain.from_iterable(workers.imap(cases_of, TUNING))]
+    print(pd.DataFrame({"derived": asdict(derived(rounds=3)), "in use": asdict(CONSTANTS)}))

@@ -1,0 +1,121 @@
+"""The default fit of one series, rebuilt from docs/specification.md alone: slowly, one component at a time."""
+
+import ast
+import re
+from dataclasses import asdict
+from itertools import product
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import integrate, special, stats
+
+from pdtail._margins.hazard import constants
+
+
+@pytest.fixture
+def c(root):
+    text = (root / "docs/specification.md").read_text(encoding="utf-8").split("## Constants")[1]
+    return SimpleNamespace(**{k: ast.literal_eval(v) for k, v in re.findall(r"\| `(\w+)` \| (.+?) \|", text)})
+
+
+def test_the_page_has_every_constant(c):
+    chosen = {name: value for name, value in vars(constants).items() if name.isupper() and name != "CONSTANTS"}
+    assert vars(c) == asdict(constants.CONSTANTS) | chosen
+
+
+def regimes(c):
+    """The weight, mean and deviation of each, and its log scale at a depth and a parameter."""
+
+    def pareto(t, theta):
+        return theta * t
+
+    def normal(t, theta):
+        z = stats.norm.isf(np.exp(-t))
+        return z**2 / 2 - t + theta * z
+
+    return [
+        (1, c.pareto_mean, c.pareto_deviation, pareto),
+        (c.light_weight, *c.LIGHT_PARETO, pareto),
+        (c.heavy_weight, *c.HEAVY_PARETO, pareto),
+        (*c.WIDE_PARETO, pareto),
+        (c.lognormal_weight, c.lognormal_mean, c.lognormal_deviation, normal),
+        (c.weibull_weight, c.weibull_mean, c.weibull_deviation, lambda t, theta: (theta - 1) * np.log(t)),
+        (c.gaussian_weight, 0, c.GAUSSIAN_DEVIATION, normal),
+    ]
+
+
+def bins_of(values, c):
+    n, ranks = len(values), list(c.TOP_RANKS)
+    while (k := int(min(c.RANK_RATIO * ranks[-1] + 1, ranks[-1] + max(c.WIDEST_BIN * n, 3)))) < int(c.LOWEST_EDGE * n):
+        ranks.append(k)
+    ranks[-1] = int(c.LOWEST_EDGE * n)
+    depth, variance = (np.array([np.sum(np.arange(k, n + 1.0) ** -power) for k in ranks]) for power in (1, 2))
+    x, w = np.sort(values)[::-1][np.array(ranks) - 1], -np.diff(depth)
+    m = w**2 / -np.diff(variance)
+    b = special.digamma(m) - np.log(m)
+    y, v = np.log(-np.diff(x) / w) - b, special.polygamma(1, m)
+    return SimpleNamespace(x=x, depth=depth, t=depth[1:] + w / 2, w=w, m=m, v=v, y=y)
+
+
+def covariance(at, centre, restless, c):
+    def g(d):
+        return c.wiggle_length**2 * (abs(d) / c.wiggle_length + np.exp(-abs(d) / c.wiggle_length) - 1)
+
+    s, t, wiggle = at[:, None], at, c.restless_wiggle if restless else c.calm_wiggle
+    body = c.body_deviation**2 * np.exp(-c.body_decay * (s + t))
+    bend = restless * c.bend_deviation**2 * np.exp(-c.bend_decay * (s + t))
+    return c.LEVEL_DEVIATION**2 + body + bend + wiggle**2 * (g(s - centre) + g(t - centre) - g(s - t))
+
+
+def posterior(d, p, wanted, c):
+    """The mean log scale at the `wanted` depths, the corrected depths, and the probability of each break."""
+    size, at, found = len(d.t), np.append(d.t, wanted), []
+    mixing = p * np.triu(np.tile(d.w, (size, 1)), 1) + np.diag(np.maximum(1 + p * d.w / 2, 0.5))
+    noise, y = mixing @ np.diag(d.v) @ mixing.T, d.y - np.log(np.sinh(p * d.w / 2) / (p * d.w / 2))
+    s = -np.diff(d.t)
+    scale = np.sqrt(c.roughness**2 * s + d.v[1:] + d.v[:-1])
+    steps = stats.t.logpdf(np.diff(d.y) + c.PILOT_SHAPE * s, c.ROUGH_FREEDOM, scale=scale)
+    below = [steps[b - 1 :].sum() for b in range(1, size + 1)]
+    for b in range(1, size):
+        t = d.t[b:]
+        trend = c.PILOT_SHAPE**2 * np.outer(t, t) + np.outer(np.log(t), np.log(t))
+        own = (
+            c.LEVEL_DEVIATION**2
+            + trend
+            + c.population_drift**2 * np.minimum.outer(t, t)
+            + np.diag(d.v[b:] + c.NUGGET**2)
+        )
+        population = stats.multivariate_normal(cov=own).logpdf(d.y[b:] - d.y[2])
+        below[b - 1] = np.logaddexp(below[b - 1], population + np.log(c.population_weight))
+    for (weight, mean, deviation, shape), restless in product(regimes(c), (0, 1)):
+        centre, one = (d.y[2] + shape(at, theta) - shape(d.t[2], theta) for theta in (mean, mean + deviation))
+        prior = covariance(at, d.t[2], restless, c) + np.outer(one - centre, one - centre)
+        for b in (b for b in range(1, size + 1) if b >= 3 or d.y[b - 1] > d.y[b]):
+            total = prior[:b, :b] + noise[:b, :b] + c.NUGGET**2 * np.eye(b)
+            chance = weight * c.restless_weight**restless * (min(d.w[b - 1], 1) + c.unbroken_weight * (b == size))
+            log = np.log(chance) + c.break_tilt * d.depth[b] - c.break_scarcity / d.m[:b].sum() + below[b - 1]
+            log += stats.multivariate_normal(centre[:b], total).logpdf(y[:b])
+            solved = np.linalg.solve(total, y[:b] - centre[:b])
+            widening = d.v * (solved @ mixing[:b])
+            found.append((log, centre[size:] + prior[size:, :b] @ solved, widening, np.arange(size) == b - 1))
+    logs, *parts = map(np.array, zip(*found, strict=True))
+    log_scale, widening, breaks = (special.softmax(logs) @ part for part in parts)
+    return log_scale, d.depth[-1] + np.cumsum((d.w * np.maximum(1 + widening, c.NARROWEST))[::-1])[::-1], breaks
+
+
+@pytest.mark.parametrize("law", [stats.lomax(1.8), stats.lognorm(0.7), stats.t(5)], ids=lambda law: law.dist.name)
+def test_the_page_gives_the_fit(c, law):
+    values = law.rvs(700, random_state=3)
+    d, model = bins_of(values, c), pd.Series(values, name="x").tail_risk.fit()
+    p = np.clip(np.diff(posterior(d, c.PILOT_SHAPE, d.t[2] + [0, 0.1], c)[0])[0] / 0.1, -1, 2)
+    _, depths, breaks = posterior(d, p, [], c)
+    grid = depths[3] + np.arange(0, 4, 0.01)
+    log_scale = posterior(d, p, grid, c)[0]
+    far = d.x[3] + integrate.cumulative_trapezoid(np.exp(log_scale), grid)[[99, -1]]
+    assert model.var(-np.expm1(-depths[3:9])).tolist() == pytest.approx(d.x[3:9], rel=1e-6)
+    assert model.var(-np.expm1(-grid[[100, -1]])).tolist() == pytest.approx(far, rel=2e-3)
+    assert model.thresholds().query("column == 'x'")["weight"].tolist() == pytest.approx(breaks[::-1], abs=1e-6)
+    shape = np.interp(d.depth[0], grid, np.gradient(log_scale, grid))
+    assert model.tail_index()["xi"].item() == pytest.approx(shape, abs=1e-3)
