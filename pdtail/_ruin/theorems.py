@@ -9,7 +9,6 @@ from scipy.stats import spearmanr
 
 from pdtail._dependence.spectral import default_count, largest_rows
 from pdtail._distributions.curve import Distribution
-from pdtail._distributions.factor import Factor
 from pdtail._distributions.survival import FromSurvival
 from pdtail._errors import TailRiskError
 from pdtail._margins.index import index_path
@@ -22,10 +21,11 @@ from pdtail._models.model import Model
 from pdtail._numerics import Array
 from pdtail._observations.sample import Sample
 from pdtail._ruin.accurate import paired_rows
+from pdtail._ruin.discounting import factor_nodes, tilted_paths
 from pdtail._ruin.terms import Terms
 from pdtail.theory import discounted_q
 
-_MOST_PATHS = 256  # for Q, which averages over pairs of paths and angles
+_MOST_TERMS = 2e7  # of Q, which averages over pairs of paths and angles
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,13 +67,10 @@ class Setting:
             rates, probabilities = self.terms.law.nodes
             moments = (probabilities @ (1 + rates) ** -self.alpha) ** np.arange(1, self.terms.horizon + 1)
         if dependent and self.terms.by_column and self.terms.horizon > 1:
-            limit, order = self.claims.asymptotics.limit_measure(), np.argsort(discounts.sum(axis=1))
-            spread = (
-                order[((np.arange(_MOST_PATHS) + 0.5) * len(order) / _MOST_PATHS).astype(int)]
-                if len(order) > _MOST_PATHS
-                else order
-            )
-            q = discounted_q(limit.points, limit.alpha, discounts[spread], limit.mass)
+            limit = self.claims.asymptotics.limit_measure()
+            count = 2 ** int(np.clip(np.log2(_MOST_TERMS / len(limit.mass)), 8, 13))
+            paths = tilted_paths(self.terms.law, discounts, limit.alpha, limit.tail_weights, count)
+            q = discounted_q(limit.points, limit.alpha, paths, limit.mass)
         return self.distribution(lambda x: q * moments @ [self.period_sf(k, x) for k in range(len(moments))])
 
     def discounts_given_large_claims(self) -> Array:
@@ -91,7 +88,7 @@ class Setting:
 
     def sum_of_products(self) -> FromSurvival:
         """``sum P(Y_k X_k > x)``."""
-        nodes = [Factor(np.sort(column)).nodes for column in self.terms.discounts.T]
+        nodes = factor_nodes(self.terms)
         return self.distribution(
             lambda x: np.sum([self.period_sf(k, x[:, None] / y) @ mass for k, (y, mass) in enumerate(nodes)], axis=0)
         )

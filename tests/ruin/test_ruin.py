@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -148,3 +150,20 @@ def test_warnings(stated):
         stated([stats.expon()]).ruin(5, 3, rates=3)
     with pytest.warns(pdtail.DataWarning, match="below the expected loss of 1"):
         stated([stats.expon()]).ruin(5, 3, premium=0.9)
+
+
+def test_first_order_reaches_the_far_tail_of_the_discounts(stated):
+    """A lognormal claim times k lognormal factors is lognormal."""
+    exact = sum(stats.lognorm(np.sqrt(0.8**2 + k * 0.2**2)).sf(2000) for k in range(1, 11))
+    found = stated([stats.lognorm(0.8)]).ruin(2000, 10, rates=stats.lognorm(0.2, loc=-1), method="first_order")
+    assert found == pytest.approx(exact, rel=0.005, abs=0)
+
+
+def test_comonotone_periods_have_the_exact_moment(stated):
+    """The probability is E (sum Y) ** 3 / x ** 3, and a product of lognormal factors has a mean in closed form."""
+    periods = np.arange(1, 9)
+    reaching = np.sum(np.array(list(product(periods, repeat=3)))[:, :, None] >= periods, axis=1)
+    moment = np.exp(0.3**2 / 2 * np.sum(reaching**2, axis=1)).sum()
+    model = stated([stats.pareto(3)] * 8, pdtail.copulas.Gaussian(1))
+    found = model.ruin(1e4, 8, rates=stats.lognorm(0.3, loc=-1), periods="columns", method="regular_variation")
+    assert found == pytest.approx(moment / 1e12, rel=0.005)
