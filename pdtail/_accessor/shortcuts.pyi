@@ -472,7 +472,7 @@ class _Shortcuts(ABC):
         Returns
         -------
         float or Series
-            The limit is 1 if large losses come singly, and infinite, with a warning, for light tails.
+            The limit is 1 if large losses come singly. For light tails it is mostly infinite, with a warning.
 
         Notes
         -----
@@ -527,7 +527,7 @@ class _Shortcuts(ABC):
         Returns
         -------
         float or Series
-            The limit is 1 if large losses come singly, and infinite, with a warning, for light tails.
+            The limit is 1 if large losses come singly. For light tails it is mostly infinite, with a warning.
 
         Notes
         -----
@@ -1707,7 +1707,8 @@ class _Shortcuts(ABC):
             "exact" draws from the margins and the copula. "auto" then stretches each row of a fitted model, so
             that the totals agree with `var`.
         rng : int or numpy.random.Generator, optional
-            The seed of the draws only. By default, the model's own seed.
+            The seed of the draws only. By default the model's; and if that is 0, one that differs from model to model,
+            so that their samples are independent.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight
             The options of `pdtail.fit`.
 

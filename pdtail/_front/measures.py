@@ -179,7 +179,7 @@ class Measures(Core):
         Returns
         -------
         float or Series
-            The limit is 1 if large losses come singly, and infinite, with a warning, for light tails.
+            The limit is 1 if large losses come singly. For light tails it is mostly infinite, with a warning.
 
         Notes
         -----
@@ -256,7 +256,8 @@ class Measures(Core):
             "exact" draws from the margins and the copula. "auto" then stretches each row of a fitted model, so
             that the totals agree with `var`.
         rng : int or numpy.random.Generator, optional
-            The seed of the draws only. By default, the model's own seed.
+            The seed of the draws only. By default the model's; and if that is 0, one that differs from model to model,
+            so that their samples are independent.
 
         Returns
         -------
@@ -274,5 +275,5 @@ class Measures(Core):
         n = arguments.count(n, "n", 1, arguments.MOST_SIMULATED_VALUES // len(model.labels))
         adjusted = arguments.choice(method, "method", get_args(SampleMethod)) == "auto"
         return pd.DataFrame(
-            model.sample(n, model.seed if rng is None else arguments.seed(rng), adjusted), columns=self.columns
+            model.sample(n, model.own_seed if rng is None else arguments.seed(rng), adjusted), columns=self.columns
         )

@@ -1,5 +1,6 @@
 """What every kind of model offers to the layers above."""
 
+import zlib
 from abc import abstractmethod
 from collections.abc import Callable, Hashable, Iterator
 from functools import cached_property
@@ -142,6 +143,12 @@ class Model(Risks):
     def with_weights(self, weights: Array) -> "Model":
         """The same columns in other non-negative multiples; those of weight zero go."""
         raise TailRiskError(f"A {self.adjective} model's weights cannot be changed. Use the model it was made from.")
+
+    @property
+    def own_seed(self) -> int:
+        """The seed of `sample`: the user's, or else one of this model's own, so that two models draw independently."""
+        quantiles = [f"{x:.8g}" for x in self.column_isf(np.array([0.6, 0.1, 1e-3])).ravel()]
+        return self.seed or zlib.crc32(repr((self.headline(), quantiles, self.joint.copula)).encode())
 
     def sample(self, n: int, seed: int, adjusted: bool) -> Array:
         """Random rows of the user's values; `adjusted` ones have totals that follow `auto`."""

@@ -96,6 +96,16 @@ class Asymptotics(ABC):
         """Whether Q is one without a look at the limit measure."""
         return len(self.regime.leading) < 2
 
+    def follows_the_leader(self) -> bool | None:
+        """With one leading column: whether a lighter one is extreme together with it."""
+        (leader,), varying = self.regime.leading, self.risks.varying
+        verdicts = {self._dependence(np.array([leader, i]))[0] for i in varying[varying != leader]}
+        return True if True in verdicts else None if None in verdicts else False
+
+    def light_q(self) -> float | None:
+        """The limit of Q where no single loss explains the total, if it is known to be finite and positive."""
+        return None
+
     def weights_are_light(self) -> bool:
         """Whether no random weight has a heavier tail than its column."""
         return True

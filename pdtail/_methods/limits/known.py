@@ -4,7 +4,7 @@ from collections.abc import Hashable
 
 import numpy as np
 from scipy.optimize import minimize
-from scipy.special import log_ndtr
+from scipy.special import log_ndtr, logsumexp
 
 from pdtail._engine.joint import Margin
 from pdtail._methods.limits.asymptotics import Asymptotics
@@ -41,12 +41,16 @@ class Known(Asymptotics):
         return high - middle, middle - low
 
     def one_column_leads(self) -> bool:
-        """Under a Gaussian copula, by where the other columns are expected to be."""
-        joint = self.risks.joint
-        if not isinstance(joint.copula, Gaussian):
-            return not self.regime.dependent
-        first = int(np.argmax(self.far_scales(np.inf)[0]))
-        corr = joint.copula._matrix(joint.size)[first] * joint.signs * joint.signs[first]
+        """By where the other columns are expected to be: at ``2 eta - 1`` times its normal score."""
+        joint, upper = self.risks.joint, self.far_scales(np.inf)[0]
+        first, (chi, eta) = int(np.argmax(upper)), joint.copula._tail_coefficients(joint.size, joint.signs)
+        others = np.flatnonzero(np.arange(joint.size) != first)
+        if np.any(
+            ((chi > 1e-12) | np.eye(joint.size, dtype=bool))[np.ix_(others, others)] @ upper[others]
+            > 1.001 * upper[first]
+        ):
+            return False  # other columns are large together, and outweigh it
+        corr = 2 * eta[first] - 1
         z, lognormal = np.array([_FAR / 2, _FAR]), _grows_like_lognormal(joint.margins[first])
         own = joint.margins[first].at_score(z)
         ratios = (
@@ -56,6 +60,21 @@ class Known(Asymptotics):
         )
         # The mean excess is the quantile over a power of z. Only a lognormal's growth outruns every such power.
         return all(far < near * (0.999 if lognormal else 0.25) for near, far in ratios)
+
+    def light_q(self) -> float | None:
+        """If one of independent columns has an exponential tail: the others' generating functions at its rate."""
+        joint, varying = self.risks.joint, self.risks.varying
+        if not self.independent_and_light()[0]:
+            return None
+        z = _FAR * np.array([0.5, 0.501, 1, 1.001])
+        x = np.array([joint.weights[i] * joint.margins[i].at_score(z) for i in varying])
+        near, far = (np.diff(x)[:, ::2] / np.diff(-log_ndtr(-z))[::2]).T
+        first, scales = int(np.argmax(far)), (4 * far - near) / 3  # a gamma's scale tends to its limit as 1 / depth
+        if abs(near[first] - far[first]) > 0.1 * far[first] or np.sum(scales > 0.98 * scales[first]) > 1:
+            return None
+        z = np.arange(-8, _FAR, 0.01)
+        others = (joint.weights[i] * joint.margins[i].at_score(z) for i in np.delete(varying, first))
+        return float(np.exp(sum(logsumexp(x / scales[first] - z * z / 2) - logsumexp(-z * z / 2) for x in others)))
 
     def light_diversification(self) -> float:
         """The leading column's share, or the greatest total over scores of a given length."""

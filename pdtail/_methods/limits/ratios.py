@@ -36,6 +36,8 @@ def limit_q(risks: Risks) -> float:
         return q
     if far.regime.heavy and far.one_column_leads():
         return 1.0
+    if (finite := far.light_q()) is not None:
+        return finite
     upper = far.far_scales(np.inf)[0]
     q = 0.0 if limit_diversification(risks) * upper.sum() < 0.99 * upper.max() else np.inf
     warn(
