@@ -88,7 +88,8 @@ class _Shortcuts(ABC):
         family : {"auto", "gpd", "lognormal", "weibull", "gaussian"}
             The tail family. "auto" averages over them, and over where the tail begins.
         copula : str or pdtail.copulas.Copula, default "auto"
-            A family to fit ("independent", "gaussian", "t", "logistic" or "asymmetric_logistic"), or a fixed copula.
+            A family to fit ("independent", "gaussian", "t", "logistic", "asymmetric_logistic", "clayton" or
+            "rotated_clayton"), or a fixed copula of the columns, whatever the signs of their weights.
         limits : mapping, float or label, optional
             The policy limit of each loss column, as an amount or the label of a column. Claims at their limit are
             censored, and the results are for the losses before limits.

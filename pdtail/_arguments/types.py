@@ -16,7 +16,16 @@ Kind: TypeAlias = Literal["losses", "returns"]
 Missing: TypeAlias = Literal["drop", "zero", "raise"]
 FamilyName: TypeAlias = Literal["auto", "gpd", "lognormal", "weibull", "gaussian"]
 CopulaName: TypeAlias = Literal[
-    "auto", "independent", "gaussian", "t", "student_t", "logistic", "gumbel", "asymmetric_logistic"
+    "auto",
+    "independent",
+    "gaussian",
+    "t",
+    "student_t",
+    "logistic",
+    "gumbel",
+    "asymmetric_logistic",
+    "clayton",
+    "rotated_clayton",
 ]
 MethodName: TypeAlias = Literal[
     "auto", "empirical", "pot", "exact", "first_order", "second_order", "regular_variation", "gaussian_like"

@@ -72,6 +72,11 @@ class PairTables:
         exponent = np.exp(r * np.logaddexp(np.log(-np.log(first)) / r, np.log(-np.log(second)) / r))
         return self._log_likelihood(1 - first - second + np.exp(-exponent))
 
+    def rotated_clayton(self, theta: float) -> float:
+        """The log-likelihood of a Clayton copula in which large values occur together."""
+        powers = (1 - self.edges) ** -theta
+        return self._log_likelihood((powers[:, 0, :, None] + powers[:, 1, None, :] - 1) ** (-1 / theta))
+
     def evidence_of_dependence(self) -> float:
         """For one pair: the log-likelihood ratio of the best copula whose extremes coincide, to the Gaussian."""
 

@@ -63,6 +63,11 @@ class RankRanges:
             self.counts,
         )
 
+    def flipped(self) -> "RankRanges":
+        """Those of the columns' negatives."""
+        places = [len(ends) - 2 - places for ends, places in zip(self.ends, self.places, strict=True)]
+        return RankRanges([1 - ends[::-1] for ends in self.ends], places, self.counts)
+
     @cached_property
     def varying(self) -> Array:
         """The columns that are not constant."""

@@ -18,6 +18,7 @@ from pdtail._margins.index import MOST_ORDER_STATISTICS, IndexEstimate, estimate
 from pdtail._observations.serial import SerialDependence
 from pdtail._progress import tracked
 from pdtail.copulas import Copula
+from pdtail.copulas._rotated import turned
 
 
 class Estimates(Core):
@@ -25,8 +26,9 @@ class Estimates(Core):
 
     @property
     def copula(self) -> Copula:
-        """The copula. A fitted one joins the columns as losses, after `kind` and the weights' signs."""
-        return self._model.joint.copula
+        """The copula of the columns, as losses after `kind`. The weights' signs do not enter it."""
+        joint = self._model.joint
+        return turned(joint.copula, joint.signs * np.sign(self._model.given_weights))
 
     @checked
     def margins(self) -> pd.DataFrame:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from pdtail import _arguments as arguments
@@ -17,6 +18,7 @@ from pdtail._models.fitted import Fitted
 from pdtail._observations.observations import Observations
 from pdtail._observations.summary import Summary, summarise
 from pdtail.copulas import Copula
+from pdtail.copulas._rotated import turned
 from pdtail.copulas._table import COPULAS, as_copula
 
 
@@ -31,7 +33,7 @@ def _settings(layout: Layout, options: Mapping[str, Any]) -> Settings:
     if isinstance(copula, str):
         copula = COPULAS.get(arguments.choice(copula, "copula", ("auto", *COPULAS)))
     elif not (isinstance(copula, type) and copula in COPULAS.values()):
-        copula = as_copula(copula)._for(labels)
+        copula = turned(as_copula(copula)._for(labels), np.sign(layout.given_weights))
     total, by_column = None, {}
     if arguments.is_mapping(threshold):
         arguments.known(threshold.keys(), labels, "threshold")

@@ -23,6 +23,8 @@ from pdtail._models.resample import Resample
 from pdtail._numerics import Array
 from pdtail._observations.resampling import half_rows
 from pdtail._progress import tracked
+from pdtail.copulas import Copula
+from pdtail.copulas._rotated import turned
 
 
 def _tabulated(distribution: Distribution) -> Callable[[], Curve]:
@@ -146,7 +148,9 @@ class Fitted(Model):
             "missing": layout.missing,
             "threshold": chosen.thresholds or chosen.total_threshold,
             "family": chosen.family,
-            "copula": "auto" if chosen.copula is None else getattr(chosen.copula, "__name__", chosen.copula),
+            "copula": turned(chosen.copula, np.sign(self.given_weights))
+            if isinstance(chosen.copula, Copula)
+            else getattr(chosen.copula, "__name__", "auto"),
             "limits": layout.given(layout.limits) or None,
             "truncation": layout.given(layout.truncation) or None,
             "sample_weight": layout.sample_weight,

@@ -4,8 +4,10 @@ from pdtail._arguments.spelling import closest
 from pdtail._dependence.ranges import RankRanges
 from pdtail._errors import TailRiskError
 from pdtail.copulas._base import Copula
+from pdtail.copulas._clayton import Clayton
 from pdtail.copulas._gaussian import Gaussian, Independent
 from pdtail.copulas._logistic import AsymmetricLogistic, Logistic
+from pdtail.copulas._rotated import Rotated
 from pdtail.copulas._student import StudentT
 
 COPULAS: dict[str, type[Copula]] = {
@@ -16,6 +18,8 @@ COPULAS: dict[str, type[Copula]] = {
     "logistic": Logistic,
     "gumbel": Logistic,
     "asymmetric_logistic": AsymmetricLogistic,
+    "clayton": Clayton,
+    "rotated_clayton": Rotated,
 }
 _FAMILIES = tuple(dict.fromkeys(COPULAS.values()))
 
