@@ -35,6 +35,9 @@ def regime_words(model: Model) -> str:
         tails = f"The data cannot tell whether the heaviest tails ({names}) are heavy or light."
     if len(model.varying) < 2:
         return tails
+    if offsets := model.asymptotics.offsets:
+        hedges = listed((model.labels[i] for i in offsets), 6)
+        return f"{tails} Large gains in {hedges} come with them, and offset a part of them however far out."
     if len(regime.leading) == 1 and (follows := model.asymptotics.follows_the_leader()) is not False:
         together = "can occur together (asymptotic dependence)" if follows else "may or may not occur together"
         return f"{tails} The columns' extremes {together}, but {names} leads: far out, the others are small beside it."

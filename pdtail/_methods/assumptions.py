@@ -44,6 +44,12 @@ def first_order(risks: Risks) -> Verdict:
         return Verdict(True, "there is one column")
     if not risks.asymptotics.weights_are_light():
         return Verdict(False, "a random weight has a heavier tail than its column")
+    if offsets := risks.asymptotics.offsets:
+        return Verdict(
+            False,
+            f"the gains of {listed(risks.labels[i] for i in offsets)} are as heavy as the leading losses and come with "
+            "them, so Fougères and Mercadier's condition on the left tails fails",
+        )
     return all_of(heavy_tails(risks), separate_extremes(risks), risks.asymptotics.gumbel_conditions())
 
 
@@ -71,5 +77,5 @@ def gaussian_like(risks: Risks) -> Verdict:
     independent, light = risks.asymptotics.independent_and_light()
     return all_of(
         Verdict(independent, "the columns show no dependence" if independent else "the columns are not independent"),
-        Verdict(light, "their tails are light" if light else "their tails may or may not be light"),
+        Verdict(light, f"their tails {'fall' if light else 'may or may not fall'} like a normal's"),
     )

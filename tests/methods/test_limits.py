@@ -52,3 +52,26 @@ def test_two_models_draw_independently_unless_given_one_seed(stated):
     assert abs(stats.spearmanr(first.sample(4000), second.sample(4000)).statistic) < 3 / np.sqrt(4000)
     np.testing.assert_allclose(2 * first.sample(9, rng=0), second.sample(9, rng=0))
     pd.testing.assert_frame_equal(first.sample(9), stated([stats.expon()]).sample(9))
+
+
+def test_a_hedge_counts_in_the_limit(stated):
+    """The total is half of a Pareto(2) column, so its tail is a quarter of that column's."""
+    x = stats.pareto(2).rvs(20_000, random_state=0)
+    fitted = pdtail.fit(pd.DataFrame({"x": x, "hedge": x / 2}), weights=[1, -1])
+    for model in (fitted, stated([stats.pareto(2)] * 2, Gaussian(1), [1, -0.5])):
+        assert model.q() == pytest.approx(0.25, rel=0.1 if model is fitted else 1e-6)
+        assert "left tails" in model.compare().loc["first_order", "why"]
+    assert stated([stats.pareto(2)] * 2, Gaussian(0.9), [1, -0.5]).q() == 1
+    assert stated([stats.pareto(2), stats.pareto(4)], Gaussian(1), [1, -0.5]).q() == 1
+
+
+@pytest.mark.parametrize(
+    ("law", "columns", "limit"),
+    [(stats.expon(), 3, 1 / 3), (stats.lognorm(1), 5, 1 / 5), (stats.norm(9), 4, 1 / 2)],
+    ids=["exponential", "lognormal", "normal"],
+)
+def test_the_limit_of_diversification_on_data(law, columns, limit):
+    """Of independent columns: one over their number if one loss or a gamma sum leads, and over its root if normal."""
+    model = pdtail.fit(pd.DataFrame(law.rvs((20_000, columns), random_state=1)))
+    assert model.diversification() == pytest.approx(limit, rel=0.12)
+    assert model.compare().loc["gaussian_like", "assumptions"] == ("hold" if limit == 1 / 2 else "fail")

@@ -8,42 +8,42 @@ class Constants:
     """The constants that tests/benchmarks/derive.py derives, by the names that docs/specification.md gives them."""
 
     # The regimes: each one's weight beside the Pareto regime's, and the mean and deviation of its parameter.
-    pareto_mean: float = 0.25
-    pareto_deviation: float = 0.16
-    light_weight: float = 0.3
-    heavy_weight: float = 0.45
-    lognormal_weight: float = 0.45
-    lognormal_mean: float = 1.7
-    lognormal_deviation: float = 0.34
+    pareto_mean: float = 0.29
+    pareto_deviation: float = 0.13
+    light_weight: float = 0.24
+    heavy_weight: float = 0.22
+    lognormal_weight: float = 0.46
+    lognormal_mean: float = 1.75
+    lognormal_deviation: float = 0.6
     weibull_weight: float = 0.71
-    weibull_mean: float = 1.6
-    weibull_deviation: float = 0.37
-    gaussian_weight: float = 0.016
+    weibull_mean: float = 1.58
+    weibull_deviation: float = 0.46
+    gaussian_weight: float = 0.034
     # Departures from a regime.
-    body_deviation: float = 0.42
-    body_decay: float = 1.7
-    bend_deviation: float = 1.7
-    bend_decay: float = 0.95
-    calm_wiggle: float = 0.014
-    restless_wiggle: float = 0.14
-    restless_weight: float = 0.19
-    wiggle_length: float = 6.0
+    body_deviation: float = 0.4
+    body_decay: float = 1.37
+    bend_deviation: float = 2.47
+    bend_decay: float = 1.09
+    calm_wiggle: float = 0.009
+    restless_wiggle: float = 0.089
+    restless_weight: float = 0.16
+    wiggle_length: float = 8.8
     # The break.
-    roughness: float = 1.3
-    population_weight: float = 1.0
-    population_drift: float = 0.1
-    break_tilt: float = 0.61
-    break_scarcity: float = 12.0
-    unbroken_weight: float = 0.25
+    roughness: float = 0.97
+    population_weight: float = 0.27
+    population_drift: float = 0.15
+    break_tilt: float = 0.33
+    break_scarcity: float = 24.3
+    unbroken_weight: float = 0.29
     # Evidence that columns share.
-    related_odds: float = 0.66
-    stranger_odds: float = 0.52
-    own_odds: float = 0.5
+    related_odds: float = 0.71
+    stranger_odds: float = 0.49
+    own_odds: float = 0.52
     # The joint model's part in the total.
-    joint_odds: float = 2.1
-    halving_deviance: float = 2.5
-    joint_ramp: float = 3.0
-    handover_totals: float = 1.0
+    joint_odds: float = 4.77
+    halving_deviance: float = 2.59
+    joint_ramp: float = 3.36
+    handover_totals: float = 1.51
 
 
 CONSTANTS = Constants()
@@ -67,6 +67,7 @@ LARGEST_WITHIN = 7.0  # depths past its expected one, by which the fit has reach
 INFINITE_MEAN, DOUBTFUL_MEAN = 0.4, 0.15
 HEAVY_FROM = {"gpd": 0.08, "lognormal": 0.45, "weibull": 1.2, "gaussian": 0.45}  # by the regime's parameter
 BOUNDED_BELOW = -0.22
+NORMAL_LIKE = (0.001, 0.5)  # the Gaussian regime's probability under which a tail is not, and over which it is
 PLENTY = 1000  # with this many totals beyond a level, the joint model has no weight
 FEWEST_CHECKED = 4  # totals beyond the highest amount at which the joint model is checked
 APART = 0.7  # the log ratio of the two estimates at the largest total that counts as one deviance

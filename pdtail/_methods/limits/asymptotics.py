@@ -17,6 +17,7 @@ from pdtail.theory._classes import BOUNDED, PARETO
 
 SURE = 0.9
 LEAST_SHAPE = 0.05
+_NEGLIGIBLE = 1e-3  # the size of a column's gains, beside the leading losses
 NORMAL = (-1.0, (2 * np.pi) ** -0.5)  # the power and the constant of a normal tail
 
 
@@ -68,11 +69,28 @@ class Asymptotics(ABC):
         links = np.triu(chi[np.ix_(columns, columns)] > 1e-12, 1)
         return bool(links.any()), connected_components(links, directed=False)[1]
 
+    @cached_property
+    def offsets(self) -> dict[int, int]:
+        """The columns whose gains come with a leading column's large losses, and are as heavy; each with that column."""
+        if not len(self.regime.leading) or not self.is_regularly_varying():
+            return {}
+        pairs = ((int(j), self._offset_by(j)) for j in self.risks.varying)
+        return {j: leader for j, leader in pairs if leader is not None}
+
+    def _offset_by(self, column: int) -> int | None:
+        """The leading column whose losses the gains of `column` offset, if there is one."""
+        joint, leading, (upper, lower) = self.risks.joint, self.regime.leading, self.far_scales(self.alpha)
+        if lower[column] < _NEGLIGIBLE * upper[leading].max():
+            return None
+        signs = joint.signs * np.where(np.arange(joint.size) == column, -1, 1)
+        chi = joint.copula._tail_coefficients(joint.size, signs)[0][column, leading] * (leading != column)
+        return int(leading[chi.argmax()]) if chi.max() > 1e-12 else None
+
     def _extremes(self) -> list[tuple[Array, Array, Array]]:
-        """For each set of leading columns: those columns, their points on unit Pareto margins, and the points' mass."""
-        joint, leading = self.risks.joint, self.regime.leading
-        points, mass = joint.copula._subset(leading)._extremes(len(leading))
-        return [(leading, points * joint.signs[leading], mass)]
+        """For each set of columns that count far out: those columns, their points on unit Pareto margins, and the points' mass."""
+        joint, columns = self.risks.joint, np.union1d(self.regime.leading, list(self.offsets)).astype(int)
+        points, mass = joint.copula._subset(columns)._extremes(len(columns))
+        return [(columns, points * joint.signs[columns], mass)]
 
     @property
     def alpha(self) -> float:
@@ -80,11 +98,13 @@ class Asymptotics(ABC):
         return 1 / max(np.nan_to_num(self.regime.xi), LEAST_SHAPE)
 
     def limit_measure(self) -> Limit:
-        """The limit measure of the weighted columns; all but the leading ones are negligible in it."""
+        """The limit measure of the weighted columns; all but the leading ones and their offsets are negligible in it."""
         size, parts = len(self.risks.labels), self._extremes()
         points = np.concatenate([points @ np.eye(size)[columns] for columns, points, _ in parts])
-        leads = np.isin(np.arange(size), self.regime.leading)
-        upper, lower = (np.where(leads, scale, 0) for scale in self.far_scales(self.alpha))
+        counted = self.regime.leading, [*self.regime.leading, *self.offsets]
+        upper, lower = (
+            np.isin(np.arange(size), c) * s for c, s in zip(counted, self.far_scales(self.alpha), strict=True)
+        )
         mass = np.concatenate([mass for *_, mass in parts])
         return Limit.of((points, mass), self.alpha, np.maximum(upper, 1e-300), lower)
 
@@ -92,9 +112,13 @@ class Asymptotics(ABC):
         """Whether the limits are those of Pareto-type tails."""
         return self.regime.kind == PARETO
 
+    def is_like_pareto(self) -> bool:
+        """Whether the limit of diversification is that of Pareto-type tails."""
+        return self.is_regularly_varying()
+
     def extremes_are_apart(self) -> bool:
         """Whether Q is one without a look at the limit measure."""
-        return len(self.regime.leading) < 2
+        return len(self.regime.leading) < 2 and not self.offsets
 
     def follows_the_leader(self) -> bool | None:
         """With one leading column: whether a lighter one is extreme together with it."""
@@ -158,4 +182,4 @@ class Asymptotics(ABC):
 
     @abstractmethod
     def independent_and_light(self) -> tuple[bool, bool | None]:
-        """Whether the columns are independent, and whether tails that may be Gaussian-like surely are light."""
+        """Whether the columns are independent, and whether tails that may be Gaussian-like surely are."""

@@ -16,7 +16,9 @@ from pdtail._methods.risks import Risks
 from pdtail._methods.verdict import Verdict
 from pdtail._numerics import Array
 from pdtail._observations.sample import Sample
-from pdtail.theory._classes import BOUNDED, PARETO, UNDECIDED
+from pdtail.theory._classes import BOUNDED, PARETO, SUBEXPONENTIAL, UNDECIDED
+
+_AS_HEAVY = 0.75  # how much a column's gains must grow, beside the leading losses, as they become ten times rarer
 
 
 class Estimated(Asymptotics):
@@ -53,20 +55,50 @@ class Estimated(Asymptotics):
         )
         return dependent, connected_components(links, directed=False)[1]
 
+    def _spans(self, i: int, p: Array) -> Array:
+        """From the median of a weighted column down to its lower quantiles, and up to its upper. Axes: side, p."""
+        sample = self.observations.columns[i]
+        return self.risks.weights[i] * np.abs(sample.isf(np.array([1 - p, p])) - sample.isf(0.5))
+
+    def _offset_by(self, column: int) -> int | None:
+        others = self.regime.leading[self.regime.leading != column]
+        if not len(others) or self.observations.columns[column].values[0] >= 0:
+            return None
+        leader = int(others[self.fits.correlation[column, others].argmin()])
+        p = np.array([0.25, 2.5]) * default_count(self.risks.rows) / self.risks.rows
+        gains, losses = self._spans(column, p)[0], self._spans(leader, p)[1]
+        if gains[0] * losses[1] < _AS_HEAVY * gains[1] * losses[0] or self.fits.correlation[column, leader] > -0.1:
+            return None
+        if self.fits.has_given_copula:
+            return super()._offset_by(column)
+        rows = self.observations.rows
+        ranked = coefficients.Ranked.of(rows.values[:, [leader, column]] * [1, -1], rows.counts)
+        return leader if ranked.pair(0, 1, coefficients.default_level(self.risks.rows)).linked else None
+
     def _extremes(self) -> list[tuple[Array, Array, Array]]:
         if self.fits.has_given_copula:
             return super()._extremes()
         regime, rows, alone = self.regime, self.observations.rows, (np.ones((1, 1)), np.ones(1))
-        groups = [regime.leading[regime.groups == group] for group in np.unique(regime.groups)]
+        links = np.zeros((len(self.risks.labels),) * 2, dtype=bool)
+        links[np.ix_(regime.leading, regime.leading)] = regime.groups[:, None] == regime.groups
+        links[list(self.offsets), list(self.offsets.values())] = True
+        joined = connected_components(links, directed=False)[1]
+        groups = [np.flatnonzero(joined == group) for group in np.unique(joined[regime.leading])]
         return [(g, *(standardised_extremes(rows.values[:, g], rows.counts) if len(g) > 1 else alone)) for g in groups]
 
     def is_regularly_varying(self) -> bool:
         """Also where the data leave the class open, but the Pareto shape is clearly positive."""
         return super().is_regularly_varying() or self.regime.heavy is not False and self.regime.xi > LEAST_SHAPE
 
+    def is_like_pareto(self) -> bool:
+        """Unless the extremes are apart and the tails likelier to be lighter, for then one column leads."""
+        classes = [self.risks.tails[i].classes for i in self.regime.leading]
+        is_likelier = np.mean([each.get(PARETO, 0.0) - each.get(SUBEXPONENTIAL, 0.0) for each in classes]) > 0
+        return self.is_regularly_varying() and bool(is_likelier or self.regime.dependent or self.offsets)
+
     def extremes_are_apart(self) -> bool:
         """Whether no two leading columns are linked."""
-        return len(np.unique(self.regime.groups)) == len(self.regime.leading)
+        return len(np.unique(self.regime.groups)) == len(self.regime.leading) and not self.offsets
 
     def has_density(self, i: int) -> bool:
         """Only a fitted tail has."""
@@ -88,26 +120,34 @@ class Estimated(Asymptotics):
         return tail.threshold + tail.scale * ndtri(rate), tail.scale, NORMAL[0], NORMAL[1] * tail.rate / rate
 
     def far_scales(self, alpha: float) -> tuple[Array, Array]:
-        """From the fitted quantiles near the end of the data."""
+        """From the fitted quantiles near the end of the data; a lower tail is in proportion to a leading upper one."""
         risks = self.risks
         p = np.array([1, 10]) * default_count(risks.rows) / risks.rows / 20
         upper = -np.diff(risks.column_isf(p))[:, 0]
-        spans = np.array(
-            [np.abs(sample.isf(np.array([1 - p[1], p[1]])) - sample.isf(0.5)) for sample in self.observations.columns]
-        )
-        two_sided = [sample.values[0] < 0 for sample in self.observations.columns]
-        return upper, upper * two_sided * spans[:, 0] / np.maximum(spans[:, 1], 1e-300)
+        lower, spans = np.zeros(len(upper)), np.array([self._spans(i, p[1:])[:, 0] for i in range(len(upper))])
+        for i in np.flatnonzero([sample.values[0] < 0 for sample in self.observations.columns]):
+            like = i if i in self.regime.leading else self.regime.leading[upper[self.regime.leading].argmax()]
+            lower[i] = upper[like] * spans[i, 0] / max(spans[like, 1], 1e-300)
+        return upper, lower
 
     def one_column_leads(self) -> bool:
         """Unless the extremes are seen to coincide."""
         return not self.regime.dependent
 
     def light_diversification(self) -> float:
-        """As for normal columns with the observed correlations."""
+        """The greatest total over correlated normal scores of a given length.
+
+        Quantiles grow with the score in normal-like tails, with its square in other light ones, and faster if heavy.
+        """
         if self.regime.kind == BOUNDED or self.regime.dependent:
             return 1.0
-        upper = self.far_scales(np.inf)[0]
-        return float(np.sqrt(upper @ self.fits.correlation @ upper) / upper.sum())
+        upper, tails = self.far_scales(np.inf)[0], [self.risks.tails[i] for i in self.regime.leading]
+        if np.mean([tail.heavy for tail in tails]) > 0.5:
+            return float(upper.max() / upper.sum())
+        if all(tail.gaussian_like is not False for tail in tails):
+            return float(np.sqrt(upper @ self.fits.correlation @ upper) / upper.sum())
+        root = np.sqrt(upper)
+        return float(np.linalg.eigvalsh(np.maximum(self.fits.correlation, 0) * np.outer(root, root))[-1] / upper.sum())
 
     def gumbel_conditions(self) -> Verdict:
         """Their empirical versions, at a high quantile."""
@@ -147,4 +187,4 @@ class Estimated(Asymptotics):
         varying, strongest = self.risks.varying, np.abs(np.triu(self.fits.correlation, 1)).max()
         pairs, rows = len(varying) * (len(varying) - 1) / 2, min(len(self.observations.rows.total), self.risks.rows)
         independent = strongest < max((2.8 + np.sqrt(np.log1p(pairs))) / np.sqrt(rows), 0.02)
-        return bool(independent), all(self.risks.tails[i].thin >= SURE for i in varying) or None
+        return bool(independent), all(self.risks.tails[i].gaussian_like for i in varying) or None

@@ -46,6 +46,11 @@ class Multiplied(Known):
         points = limit.points[picked] * self.drawn(ndtri(u[:, 1:]))
         return Limit(points, limit.mass[picked] / chance[picked] / len(u), limit.alpha)
 
+    @cached_property
+    def offsets(self) -> dict[int, int]:
+        """Those of the columns alone."""
+        return self.plain.offsets
+
     def is_regularly_varying(self) -> bool:
         """True, or an error: no other limit is known."""
         if not super().is_regularly_varying() and not self.plain.is_regularly_varying():

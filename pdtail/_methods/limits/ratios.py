@@ -53,7 +53,7 @@ def limit_diversification(risks: Risks) -> float:
     far = risks.asymptotics
     if len(risks.varying) < 2:
         return 1.0
-    if far.is_regularly_varying():
+    if far.is_like_pareto():
         limit = far.limit_measure()
         return limiting_var_ratio(regular_variation_q(risks), limit.alpha, limit.tail_weights)
     return far.light_diversification()
