@@ -1,8 +1,8 @@
 """Derive the constants of the default fit, on the tuning seeds only, and print them beside those in use.
 
-Gauss-Newton steps from round values minimise a power mean, over cases and levels, of the root mean square error of VaR
-as a ratio to a rival's, plus a proper score of the local shape and its standard error, without which nothing would hold
-the posterior's spread.
+Gauss-Newton steps start from round values that earlier trials suggested. They minimise a power mean, over cases and
+levels, of the root mean square error of VaR as a ratio to a rival's. To that are added the error of Q, and a proper
+score of the local shape and its standard error, without which nothing would hold the posterior's spread.
 """
 
 from dataclasses import asdict, astuple, dataclass
@@ -33,40 +33,38 @@ from pdtail._methods.blend import Blend, deviance
 from pdtail._observations.sample import Sample
 
 START = Constants(
-    pareto_mean=0.3,
-    pareto_deviation=0.15,
-    light_weight=0.3,
-    heavy_weight=0.5,
-    lognormal_weight=0.5,
-    lognormal_mean=1.5,
-    lognormal_deviation=0.4,
-    weibull_weight=0.5,
+    pareto_mean=0.28,
+    pareto_deviation=0.14,
+    light_weight=0.25,
+    heavy_weight=0.4,
+    lognormal_weight=0.45,
+    lognormal_mean=1.7,
+    lognormal_deviation=0.45,
+    weibull_weight=0.7,
     weibull_mean=1.6,
     weibull_deviation=0.4,
     gaussian_weight=0.03,
     body_deviation=0.4,
     body_decay=1.5,
     bend_deviation=2.0,
-    bend_decay=0.8,
-    calm_wiggle=0.015,
-    restless_wiggle=0.15,
+    bend_decay=1.0,
+    calm_wiggle=0.012,
+    restless_wiggle=0.12,
     restless_weight=0.2,
-    wiggle_length=6.0,
-    roughness=1.0,
-    population_weight=0.2,
-    population_drift=0.1,
-    break_tilt=0.3,
+    wiggle_length=7.0,
+    roughness=1.2,
+    break_tilt=0.5,
     break_scarcity=12.0,
     unbroken_weight=0.3,
-    related_odds=1.0,
-    stranger_odds=0.2,
-    own_odds=0.3,
-    joint_odds=4.0,
+    related_odds=0.8,
+    stranger_odds=0.3,
+    own_odds=0.5,
+    joint_odds=5.0,
     halving_deviance=2.5,
     joint_ramp=3.0,
-    handover_totals=1.0,
+    handover_totals=1.5,
 )
-SHARES = {"portfolio": 1.2, "total": 0.5, "column": 0.3, "heavy": 0.3, "published": 0.2, "rare": 0.1}
+SHARES = {"portfolio": 1.2, "total": 0.5, "column": 0.3, "heavy": 0.5, "published": 0.2, "rare": 0.1}
 POWERS = {"published": 3}  # and 2 for the others, so that the worst cases count for more
 UNDERSTATEMENT = 1.1  # how much more an error counts if it is downwards
 SCORE = 0.2  # the weight of the score, beside that of the errors
@@ -228,4 +226,4 @@ def derived(rounds):
 if __name__ == "__main__":
     with Pool(2) as workers:
         CASES = [*other_cases(), *chain.from_iterable(workers.imap(cases_of, TUNING))]
-    print(pd.DataFrame({"derived": asdict(derived(rounds=3)), "in use": asdict(CONSTANTS)}))
+    print(pd.DataFrame({"derived": asdict(derived(rounds=2)), "in use": asdict(CONSTANTS)}))

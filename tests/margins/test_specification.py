@@ -69,30 +69,35 @@ def covariance(at, centre, restless, c):
     return c.LEVEL_DEVIATION**2 + body + bend + wiggle**2 * (g(s - centre) + g(t - centre) - g(s - t))
 
 
-def posterior(d, p, wanted, c):
-    """The mean log scale at the `wanted` depths, the corrected depths, and the probability of each break."""
+def bodies(d, c):
+    """Under each break but the last: the log-likelihood of a rough body, and of a population of its own."""
+    s, found = -np.diff(d.t), []
+    scale = np.sqrt(c.roughness**2 * s + d.v[1:] + d.v[:-1])
+    steps = stats.t.logpdf(np.diff(d.y) + c.PILOT_SHAPE * s, c.ROUGH_FREEDOM, scale=scale)
+    for b in range(1, len(d.t)):
+        t = d.t[b:]
+        trend = c.PILOT_SHAPE**2 * np.outer(t, t) + np.outer(np.log(t), np.log(t))
+        own = c.POPULATION_DRIFT**2 * np.minimum.outer(t, t) + np.diag(d.v[b:] + c.NUGGET**2)
+        population = stats.multivariate_normal(cov=c.LEVEL_DEVIATION**2 + trend + own)
+        found.append((steps[b - 1 :].sum(), population.logpdf(d.y[b:] - d.y[2])))
+    return np.transpose(found)
+
+
+def posterior(d, p, wanted, c, first_pass=False):
+    """The mean log scale at the `wanted` depths, the corrected depths, each break's probability, and the evidence."""
     size, at, found = len(d.t), np.append(d.t, wanted), []
     mixing = p * np.triu(np.tile(d.w, (size, 1)), 1) + np.diag(np.maximum(1 + p * d.w / 2, 0.5))
     noise, y = mixing @ np.diag(d.v) @ mixing.T, d.y - np.log(np.sinh(p * d.w / 2) / (p * d.w / 2))
-    s = -np.diff(d.t)
-    scale = np.sqrt(c.roughness**2 * s + d.v[1:] + d.v[:-1])
-    steps = stats.t.logpdf(np.diff(d.y) + c.PILOT_SHAPE * s, c.ROUGH_FREEDOM, scale=scale)
-    below = [steps[b - 1 :].sum() for b in range(1, size + 1)]
-    for b in range(1, size):
-        t = d.t[b:]
-        trend = c.PILOT_SHAPE**2 * np.outer(t, t) + np.outer(np.log(t), np.log(t))
-        own = (
-            c.LEVEL_DEVIATION**2
-            + trend
-            + c.population_drift**2 * np.minimum.outer(t, t)
-            + np.diag(d.v[b:] + c.NUGGET**2)
-        )
-        population = stats.multivariate_normal(cov=own).logpdf(d.y[b:] - d.y[2])
-        below[b - 1] = np.logaddexp(below[b - 1], population + np.log(c.population_weight))
+    below, widened = bodies(d, c), d.v * np.maximum(1 + p * d.w / 2, 1) ** 2
+    level = d.y - max(p, 0) * d.t
+    excess = np.array([level[b] - level[b + 1 : b + 3].max() for b in range(size - 1)])
+    jumps = stats.norm.logcdf(excess / np.sqrt(widened[1:] + widened[:-1]) - c.JUMP)
+    apart = np.append(jumps + np.logaddexp(*below) - first_pass * 1e9, -np.inf)
+    below = np.logaddexp(np.append(below[0], 0) - (np.arange(size) < 2) * 1e9, apart)
     for (weight, mean, deviation, shape), restless in product(regimes(c), (0, 1)):
         centre, one = (d.y[2] + shape(at, theta) - shape(d.t[2], theta) for theta in (mean, mean + deviation))
         prior = covariance(at, d.t[2], restless, c) + np.outer(one - centre, one - centre)
-        for b in (b for b in range(1, size + 1) if b >= 3 or d.y[b - 1] > d.y[b]):
+        for b in range(1, size + 1):
             total = prior[:b, :b] + noise[:b, :b] + c.NUGGET**2 * np.eye(b)
             chance = weight * c.restless_weight**restless * (min(d.w[b - 1], 1) + c.unbroken_weight * (b == size))
             log = np.log(chance) + c.break_tilt * d.depth[b] - c.break_scarcity / d.m[:b].sum() + below[b - 1]
@@ -102,15 +107,21 @@ def posterior(d, p, wanted, c):
             found.append((log, centre[size:] + prior[size:, :b] @ solved, widening, np.arange(size) == b - 1))
     logs, *parts = map(np.array, zip(*found, strict=True))
     log_scale, widening, breaks = (special.softmax(logs) @ part for part in parts)
-    return log_scale, d.depth[-1] + np.cumsum((d.w * np.maximum(1 + widening, c.NARROWEST))[::-1])[::-1], breaks
+    return (
+        log_scale,
+        d.depth[-1] + np.cumsum((d.w * np.maximum(1 + widening, c.NARROWEST))[::-1])[::-1],
+        breaks,
+        special.logsumexp(logs),
+    )
 
 
-@pytest.mark.parametrize("law", [stats.lomax(1.8), stats.lognorm(0.7), stats.t(5)], ids=lambda law: law.dist.name)
+@pytest.mark.parametrize("law", [stats.lomax(1.1), stats.lognorm(0.7), stats.t(5)], ids=lambda law: law.dist.name)
 def test_the_page_gives_the_fit(c, law):
     values = law.rvs(700, random_state=3)
     d, model = bins_of(values, c), pd.Series(values, name="x").tail_risk.fit()
-    p = np.clip(np.diff(posterior(d, c.PILOT_SHAPE, d.t[2] + [0, 0.1], c)[0])[0] / 0.1, -1, 2)
-    _, depths, breaks = posterior(d, p, [], c)
+    passes = [posterior(d, p, d.t[2] + [0, 0.1], c, True) for p in (c.PILOT_SHAPE, c.HEAVY_PILOT)]
+    p = np.clip(special.softmax([each[3] for each in passes]) @ [np.diff(each[0])[0] / 0.1 for each in passes], -1, 2)
+    _, depths, breaks, _ = posterior(d, p, [], c)
     grid = depths[3] + np.arange(0, 4, 0.01)
     log_scale = posterior(d, p, grid, c)[0]
     far = d.x[3] + integrate.cumulative_trapezoid(np.exp(log_scale), grid)[[99, -1]]

@@ -8,42 +8,40 @@ class Constants:
     """The constants that tests/benchmarks/derive.py derives, by the names that docs/specification.md gives them."""
 
     # The regimes: each one's weight beside the Pareto regime's, and the mean and deviation of its parameter.
-    pareto_mean: float = 0.29
-    pareto_deviation: float = 0.13
-    light_weight: float = 0.24
-    heavy_weight: float = 0.22
-    lognormal_weight: float = 0.46
-    lognormal_mean: float = 1.75
-    lognormal_deviation: float = 0.6
-    weibull_weight: float = 0.71
-    weibull_mean: float = 1.58
-    weibull_deviation: float = 0.46
-    gaussian_weight: float = 0.034
+    pareto_mean: float = 0.28
+    pareto_deviation: float = 0.14
+    light_weight: float = 0.25
+    heavy_weight: float = 0.4
+    lognormal_weight: float = 0.45
+    lognormal_mean: float = 1.7
+    lognormal_deviation: float = 0.45
+    weibull_weight: float = 0.7
+    weibull_mean: float = 1.6
+    weibull_deviation: float = 0.4
+    gaussian_weight: float = 0.03
     # Departures from a regime.
     body_deviation: float = 0.4
-    body_decay: float = 1.37
-    bend_deviation: float = 2.47
-    bend_decay: float = 1.09
-    calm_wiggle: float = 0.009
-    restless_wiggle: float = 0.089
-    restless_weight: float = 0.16
-    wiggle_length: float = 8.8
+    body_decay: float = 1.5
+    bend_deviation: float = 2.0
+    bend_decay: float = 1.0
+    calm_wiggle: float = 0.012
+    restless_wiggle: float = 0.12
+    restless_weight: float = 0.2
+    wiggle_length: float = 7.0
     # The break.
-    roughness: float = 0.97
-    population_weight: float = 0.27
-    population_drift: float = 0.15
-    break_tilt: float = 0.33
-    break_scarcity: float = 24.3
-    unbroken_weight: float = 0.29
+    roughness: float = 1.2
+    break_tilt: float = 0.5
+    break_scarcity: float = 12.0
+    unbroken_weight: float = 0.3
     # Evidence that columns share.
-    related_odds: float = 0.71
-    stranger_odds: float = 0.49
-    own_odds: float = 0.52
+    related_odds: float = 0.8
+    stranger_odds: float = 0.3
+    own_odds: float = 0.5
     # The joint model's part in the total.
-    joint_odds: float = 4.77
-    halving_deviance: float = 2.59
-    joint_ramp: float = 3.36
-    handover_totals: float = 1.51
+    joint_odds: float = 5.0
+    halving_deviance: float = 2.5
+    joint_ramp: float = 3.0
+    handover_totals: float = 1.5
 
 
 CONSTANTS = Constants()
@@ -58,8 +56,10 @@ WIDE_PARETO = (0.05, 0.5, 1.0)  # weight, mean and deviation of a regime for the
 GAUSSIAN_DEVIATION = 0.05
 LEVEL_DEVIATION = 10.0
 NUGGET = 0.01
-PILOT_SHAPE = 0.3
+PILOT_SHAPE, HEAVY_PILOT = 0.3, 1.2
 ROUGH_FREEDOM = 2.0
+JUMP = 5.0  # standard errors
+POPULATION_DRIFT = 0.15
 NARROWEST = 0.1  # the least share of its width that a bin keeps
 BAND = 3.0  # standard errors
 ENOUGH_ROWS = 10  # to make an atom, or to hold a quantile in the band

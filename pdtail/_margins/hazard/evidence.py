@@ -82,7 +82,6 @@ class Evidence:
         place, count = np.arange(1, bins.width.shape[1] + 1), bins.used.sum(axis=1, keepdims=True)
         chance = np.minimum(bins.width, 1) + c.unbroken_weight * (place == count)
         prior = c.break_tilt * bins.depth[:, 1:] - c.break_scarcity / np.cumsum(bins.events, axis=1)
-        leaps = np.diff(bins.log_scale, append=np.inf) < 0  # above the anchor, a break can only set giants apart
-        prior = np.where(((bins.anchor <= place) | leaps) & (place <= count), prior + np.log(chance + 1e-300), -np.inf)
+        prior = np.where(place <= count, prior + np.log(chance + 1e-300), -np.inf)
         scale = np.log(np.diagonal(self.whitening, axis1=2, axis2=3) / np.sqrt(2 * np.pi))
         return (prior + self.below)[:, None] + np.cumsum(scale, axis=2) + np.log([1.0, c.restless_weight])[:, None]

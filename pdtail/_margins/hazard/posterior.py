@@ -1,13 +1,14 @@
 """The posterior of the log scale: a mixture of normal distributions."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
+from scipy.special import softmax
 
 from pdtail._margins.hazard import body
 from pdtail._margins.hazard.bins import Bins
-from pdtail._margins.hazard.constants import CONSTANTS, NARROWEST, PILOT_SHAPE, Constants
+from pdtail._margins.hazard.constants import CONSTANTS, HEAVY_PILOT, NARROWEST, PILOT_SHAPE, Constants
 from pdtail._margins.hazard.evidence import Evidence
 from pdtail._margins.hazard.regimes import Prior, shapes
 from pdtail._numerics import Array
@@ -22,11 +23,13 @@ class Posterior:
 
     @classmethod
     def of(cls, bins: Bins, constants: Constants = CONSTANTS) -> "Posterior":
-        """Of each series alone. The noise depends on the shape, so a first pass guesses that."""
-        below = body.log_likelihood(bins, constants)
-        first = cls(Evidence(bins, np.full_like(bins.origin, PILOT_SHAPE), below, constants), Prior.of(constants))
-        shape = np.diff(first.log_scale(bins.centre + [0, 0.1])) / 0.1
-        return replace(first, evidence=Evidence(bins, np.clip(shape, -1, 2), below, constants))
+        """Of each series alone. The noise depends on the shape, so two first passes guess that."""
+        below, prior = body.rough_body(bins, constants), Prior.of(constants)
+        passes = [cls(Evidence(bins, bins.origin * 0 + p, below, constants), prior) for p in (PILOT_SHAPE, HEAVY_PILOT)]
+        slopes = np.hstack([np.diff(each.log_scale(bins.centre + [0, 0.1])) / 0.1 for each in passes])
+        weights = softmax(np.transpose([each._normal_parts[0] for each in passes]), axis=1)
+        pilot = np.clip(np.sum(weights * slopes, axis=1, keepdims=True), -1, 2)
+        return cls(Evidence(bins, pilot, body.any_body(bins, constants, pilot), constants), prior)
 
     def only(self, i: int) -> "Posterior":
         """Of series `i`."""
@@ -40,9 +43,14 @@ class Posterior:
         """The data."""
         return self.evidence.bins
 
-    @cached_property
+    @property
     def components(self) -> tuple[Array, Array, Array]:
         """Each one's probability, and the mean and variance of its parameter."""
+        return self._normal_parts[1:]
+
+    @cached_property
+    def _normal_parts(self) -> tuple[Array, Array, Array, Array]:
+        """Each series' log marginal likelihood, and then `components`."""
         squares, cross, information = (each[:, :, None] for each in self.evidence.sums)
         weight, mean, variance = (
             a[:, None, :, :, None] for a in (self.prior.weight, self.prior.mean, self.prior.variance)
@@ -51,8 +59,9 @@ class Posterior:
         move = variance * score / gain
         log = np.log(weight + 1e-300) - (squares - mean * (cross + score) - move * score + np.log(gain)) / 2
         log += self.evidence.log_weights[:, :, None, None]
-        log = np.exp(log - log.max(axis=(1, 2, 3, 4), keepdims=True))
-        return log / log.sum(axis=(1, 2, 3, 4), keepdims=True), mean + move, variance / gain
+        peak = log.max(axis=(1, 2, 3, 4), keepdims=True)
+        total = (chance := np.exp(log - peak)).sum(axis=(1, 2, 3, 4), keepdims=True)
+        return (peak + np.log(total)).ravel(), chance / total, mean + move, variance / gain
 
     @cached_property
     def _means(self) -> tuple[Array, Array, Array]:

@@ -71,7 +71,7 @@ class Asymptotics(ABC):
 
     @cached_property
     def offsets(self) -> dict[int, int]:
-        """The columns whose gains come with a leading column's large losses, and are as heavy; each with that column."""
+        """Each column whose gains come with a leading column's losses and are as heavy, and that column."""
         if not len(self.regime.leading) or not self.is_regularly_varying():
             return {}
         pairs = ((int(j), self._offset_by(j)) for j in self.risks.varying)
@@ -87,7 +87,7 @@ class Asymptotics(ABC):
         return int(leading[chi.argmax()]) if chi.max() > 1e-12 else None
 
     def _extremes(self) -> list[tuple[Array, Array, Array]]:
-        """For each set of columns that count far out: those columns, their points on unit Pareto margins, and the points' mass."""
+        """For each set of columns that count: those columns, their points on unit Pareto margins, and their mass."""
         joint, columns = self.risks.joint, np.union1d(self.regime.leading, list(self.offsets)).astype(int)
         points, mass = joint.copula._subset(columns)._extremes(len(columns))
         return [(columns, points * joint.signs[columns], mass)]
@@ -98,7 +98,7 @@ class Asymptotics(ABC):
         return 1 / max(np.nan_to_num(self.regime.xi), LEAST_SHAPE)
 
     def limit_measure(self) -> Limit:
-        """The limit measure of the weighted columns; all but the leading ones and their offsets are negligible in it."""
+        """The limit measure of the weighted columns; only the leading ones and their offsets count in it."""
         size, parts = len(self.risks.labels), self._extremes()
         points = np.concatenate([points @ np.eye(size)[columns] for columns, points, _ in parts])
         counted = self.regime.leading, [*self.regime.leading, *self.offsets]
