@@ -15,7 +15,8 @@ from harness import best_time
 from portfolios import one_factor
 
 import pdtail.dask
-from pdtail._front.fitting import completed, layout_of
+from pdtail._frames.layout import plan
+from pdtail._front.fitting import completed
 
 ROWS_PER_FILE = 1_000_000
 COLUMNS = list("abcde")
@@ -47,7 +48,7 @@ if __name__ == "__main__":
         tracemalloc.start()
         frame.tail_risk.fit()
         print(f"The client's peak memory in fit: {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB")
-    layout = layout_of(pd.Index(COLUMNS), None, completed({"columns": COLUMNS}))
+    layout = plan(pd.Index(COLUMNS), None, completed({"columns": COLUMNS}))
     print(
         "What a partition sends on: "
         f"{len(pickle.dumps(pdtail.dask._read(partition(0), 0, layout, 0, True))) / 1e6:.1f} MB"

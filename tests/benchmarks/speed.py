@@ -40,20 +40,21 @@ def losses(rows, columns):
 
 
 def large_frames():
-    times = {}
-    for rows, columns in ((100_000, 10), (10**6, 10), (10**7, 10), (10_000, 200)):
+    """Each time is also given in units of pandas' own quantile of the totals of a million rows of ten columns."""
+    million = losses(10**6, 10)
+    unit = best_time(lambda: million.sum(axis=1).quantile(0.995), 9)
+    print(f"The unit: {unit * 1e3:.1f} ms")
+    shapes = (1000, 20), (10_000, 200), (100_000, 10), (10**6, 10), (10**7, 10)
+    for rows, columns, level in [(*shape, 0.995) for shape in shapes] + [(10**6, 10, 0.99999)]:
         frame = losses(rows, columns)
-        times[rows] = best_time(lambda frame=frame: frame.tail_risk.var(0.995), 2)
-        plain = best_time(lambda frame=frame: frame.sum(axis=1).quantile(0.995), 3)
+        seconds = best_time(lambda frame=frame, level=level: frame.tail_risk.var(level), 3)
         tracemalloc.start()
-        frame.tail_risk.var(0.995)
+        frame.tail_risk.var(level)
         peak = tracemalloc.get_traced_memory()[1] / frame.memory_usage().sum()
         tracemalloc.stop()
         print(
-            f"var, {rows:,} x {columns}: {times[rows]:.2f} s, {times[rows] / plain:.1f} times pandas, extra memory "
-            f"{peak:.2f} frames"
+            f"var({level}), {rows:,} x {columns}: {seconds:.2f} s, {seconds / unit:.1f} units, {peak:.2f} frames more"
         )
-    print(f"Ten times the rows: {times[10**6] / times[10**5]:.1f} and {times[10**7] / times[10**6]:.1f} times the time")
 
 
 def danish():

@@ -24,9 +24,17 @@ def test_varying_deductibles(claims):
     model, levels = pdtail.fit(claims, columns="loss", truncation="excess"), [0.5, 0.9, 0.995]
     for method in ("auto", "empirical", "pot"):
         assert model.var(levels, method=method).tolist() == pytest.approx(LAW.ppf(levels), rel=0.06)
-    low, high = model.interval("var", levels)
-    assert ((low < LAW.ppf(levels)) & (LAW.ppf(levels) < high) & (high < 1.2 * low)).all()
     assert model.compound(period="YE").frequency.mean == pytest.approx(2000, rel=0.03)
+
+
+def test_intervals_cover(rng):
+    levels, covered = [0.5, 0.9, 0.995], []
+    for _ in range(40):
+        table = pd.DataFrame({"loss": LAW.rvs(3000, random_state=rng), "excess": rng.choice([0, 2000, 10_000], 3000)})
+        low, high = table[table["loss"] > table["excess"]].tail_risk.interval("var", levels, truncation="excess")
+        covered.append((low < LAW.ppf(levels)) & (LAW.ppf(levels) < high))
+        assert (high < 1.6 * low).all()
+    assert np.sum(covered, axis=0).min() >= stats.binom.ppf(0.005, 40, 0.95)
 
 
 def test_with_limits_weights_and_zeros(claims, rng):

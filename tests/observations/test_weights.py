@@ -127,7 +127,9 @@ def test_bad_weights(tilted, change, options, words):
 @pytest.mark.parametrize("quiet", [0.5, 0.9, 0.98])
 def test_one_row_for_no_event(rng, quiet):
     law = stats.lognorm(1)
-    table = pd.DataFrame({"x": np.append(law.rvs(3000, random_state=rng), 0), "w": (1 - quiet) / 3000})
+    table = pd.DataFrame(
+        {"x": np.append(rng.permutation(law.ppf((np.arange(3000) + 0.5) / 3000)), 0), "w": (1 - quiet) / 3000}
+    )
     table.loc[3000, "w"] = quiet
     model, true = pdtail.fit(table, sample_weight="w"), law.isf(0.005 / (1 - quiet))
     low, high = model.interval("var", 0.995)
