@@ -70,6 +70,7 @@ class Shortcuts(ABC):
     standard_error = _forwarded(TailModel.standard_error)
     summary = _forwarded(TailModel.summary)
     compare = _forwarded(TailModel.compare)
+    theorems = _forwarded(TailModel.theorems)
     explain = _forwarded(TailModel.explain)
     ruin = _forwarded(TailModel.ruin)
     capital = _forwarded(TailModel.capital)

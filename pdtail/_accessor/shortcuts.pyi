@@ -1071,7 +1071,53 @@ class _Shortcuts(ABC):
         -------
         DataFrame
             A row per method: its value, its `ratio` to "auto", whether its `assumptions` "hold", "fail" or are
-            "undecided", and `why`.
+            "undecided", and `why`. A limit theorem that is over 10% off at this level fails, and `why` says whether it
+            holds in the limit.
+        """
+    def theorems(
+        self,
+        level: float = 0.995,
+        *,
+        premium: float | None = None,
+        powers: PerColumn = 1.0,
+        columns: Labels | None = None,
+        weights: PerColumn | None = None,
+        kind: Kind = "losses",
+        missing: Missing = "drop",
+        threshold: Threshold | None = None,
+        family: FamilyName = "auto",
+        copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
+        limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
+        rng: Seed = 0,
+    ) -> pd.DataFrame:
+        """What each of the five papers says of this model: its gauges, bounds and limits, and their conditions.
+
+        Parameters
+        ----------
+        level : float, default 0.995
+            The confidence level at which VaR and the gauges are taken.
+        premium : float, optional
+            The premium for one row, on which the long-horizon exponent of ruin depends.
+        powers : mapping or list, default 1
+            The positive ``b_i`` in Mitra and Resnick's sum of powers, ``sum w_i X_i ** b_i``.
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+            The options of `pdtail.fit`.
+
+        Returns
+        -------
+        DataFrame
+            A row per `paper` and `result`: its `value`, whether its `assumptions` "hold", "fail" or are
+            "undecided", and `why`. A paper that gives no figure for this model has one row, "none", with the reason.
+
+        Examples
+        --------
+        >>> import pdtail
+        >>> from scipy import stats
+        >>> table = pdtail.TailModel.from_distributions([stats.pareto(3)] * 2).theorems()
+        >>> table.loc["Fougères and Mercadier", "value"].round(2).to_dict()  # Q is at most 2 ** (3 - 1)
+        {'limit of Q': 1.0, 'least Q': 1.0, 'greatest Q': 4.0, 'extreme risk index': 1.0}
         """
     def explain(
         self,
@@ -1259,7 +1305,8 @@ class _Shortcuts(ABC):
         Returns
         -------
         DataFrame
-            A row per method: `ruin`, its `ratio` to "auto", whether the `assumptions` hold, and `why`.
+            A row per method: `ruin`, its `ratio` to "auto", whether the `assumptions` hold, and `why`. A theorem that
+            is over 25% off at this capital fails, and `why` says whether it holds in the limit.
         """
     def compound(
         self,

@@ -4,11 +4,10 @@ import numpy as np
 
 from pdtail._engine.problem import Draws
 from pdtail._engine.simulate import at_probability
-from pdtail._errors import TailRiskError, collect
+from pdtail._errors import AssumptionWarning, TailRiskError, collect, warn
 from pdtail._measures.catalogue import MEASURES
 from pdtail._models.model import Model
 from pdtail._numerics import Array
-from pdtail._observations.observations import Observations
 from pdtail._observations.sample import Sample
 from pdtail._words import listed
 
@@ -27,50 +26,41 @@ def _modelled(model: Model, p: float, measure: str) -> Array:
     return band @ simulation.losses / band.sum()
 
 
-def _observed(observations: Observations, p: float, figure: float, measure: str) -> Array:
-    """From the largest rows, each scaled about the columns' centres until its total is `figure`."""
-    losses, total, size = observations.losses, observations.rows.total, observations.rows.size
-    rows, fewest = Draws(total, observations.rows.counts / size), min(np.sqrt(size), size / 4) / size
-    band = (
-        _band(rows, 0, max(p, fewest))
-        if measure == "es"
-        else _band(rows, max(p - max(p / 2, fewest), 0), max(p + max(p / 2, fewest / 2), fewest))
-    )
-    body = _band(rows, 0.25, 0.75)
-    centre, used = body @ losses / body.sum(), (band > 0) & (total > body @ total / body.sum())
-    if not used.any():
-        return centre
-    beyond = losses[used] - centre
-    # Where the rows reach past the level, ES weighs them by size; beyond them, by count, which is steadier.
-    say = beyond.sum(axis=1) if measure == "es" and p >= fewest else 1.0
-    return centre + (figure - centre.sum()) * np.average(
-        beyond / beyond.sum(axis=1)[:, None], axis=0, weights=band[used] * say
-    )
-
-
 def contributions(model: Model, p: float, measure: str) -> Array:
     """They add up to the model's own VaR or ES."""
-    if measure == "es" and model.infinite_mean:
+    with collect() as notes:
+        figure = float(MEASURES[measure].at(model, np.array([p]), "auto")[0])
+    if measure == "es" and (model.infinite_mean or np.isinf(figure)):
         raise TailRiskError(
-            f"The tail of {listed(model.infinite_mean)} has an infinite mean, so ES cannot be shared out. Use "
-            "measure='var'."
+            f"The tail of {listed(model.infinite_mean or ['the total'])} has an infinite mean, so ES cannot be shared "
+            "out. Use measure='var'."
         )
-    figure = float(MEASURES[measure].at(model, np.array([p]), "auto")[0])
+    for note in notes:
+        warn(note)
+    if model.composition is not None:
+        return model.composition.beyond(p) if measure == "es" else model.composition.at(p)
     result, varying = model.column_isf(np.array([0.5]))[:, 0], model.varying
-    shares = np.ones(len(result))
-    if len(varying) > 1:
-        credibility = model.joint_weight(p)
-        with collect():
-            shares = credibility * _modelled(model, p, measure) if credibility > 0.01 else np.zeros(len(result))
-        if model.fits is not None:
-            shares = shares + (1 - credibility * (credibility > 0.01)) * _observed(
-                model.fits.observations, p, figure, measure
-            )
+    with collect():
+        shares = _modelled(model, p, measure) if len(varying) > 1 else np.ones(len(result))
     size = np.abs(shares[varying]) + 1e-300
     result[varying] = shares[varying] + (figure - model.offset - shares[varying].sum()) * size / size.sum()
     return result
 
 
+def moved_columns(model: Model, p: float, measure: str) -> str:
+    """A sentence on the columns that shared evidence has moved far, if there are any."""
+    if not (moved := model.shared_evidence(p, measure)):
+        return ""
+    more = f", and so for {len(moved) - 4} more" * (len(moved) > 4)
+    return (
+        f"The columns and their total share their evidence on the tail, and that moves a stand-alone "
+        f"{'VaR' if measure == 'var' else 'ES'} far: {'; '.join(moved[:4])}{more}. For a column that is unlike the "
+        "others, fit it alone too."
+    )
+
+
 def stand_alone(model: Model, p: float, measure: str) -> Array:
     """Each weighted column's own VaR or ES."""
+    if moved := moved_columns(model, p, measure):
+        warn(AssumptionWarning(moved))
     return model.column_isf(np.array([p]))[:, 0] if measure == "var" else model.column_tail_means(p)

@@ -46,7 +46,7 @@ def two_stage(model: Model, admissible: Admissible) -> Array:
     if not top:
         return weights
     capped = replace(admissible, high=np.minimum(admissible.high, top))
-    unit = model.column_isf(np.array([1e-4]))[:, 0] / model.weights
+    unit = model.column_isf(np.array([1e-4]), "exact")[:, 0] / model.weights
     ratios = np.array([margin.sf(unit.max(keepdims=True))[0] for margin in model.joint.margins]) / 1e-4 + 1e-6
     lowered = capped.search(lambda a: ratios @ (a / top) ** 2, weights, top)
     return lowered if admissible.shortfall(lowered) <= 1e-6 else weights

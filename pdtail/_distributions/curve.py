@@ -134,6 +134,11 @@ class Curve(ByScore):
         return Curve(self.depth, factor * self.x + shift, self.xi)
 
     @cached_property
+    def atoms(self) -> Array:
+        """The amounts that have a probability of their own."""
+        return np.unique(self.x[1:][(self._slopes == 0) & (np.diff(self.depth) > 1e-6)])
+
+    @cached_property
     def _slopes(self) -> Array:
         return np.diff(self.x) / np.diff(self.depth)
 

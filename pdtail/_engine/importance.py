@@ -25,14 +25,20 @@ class ImportanceSample:
     draws: Draws
 
     @classmethod
-    def of(cls, problem: Problem, count: int, deepest: float = 7.5, focus: float = 3.0) -> "ImportanceSample":
-        """`count` draws, most near normal score `focus`, and enough down to `deepest`."""
+    def of(
+        cls, problem: Problem, count: int, deepest: float = 7.5, focus: float = 3.0, evenness: float = 0.15
+    ) -> "ImportanceSample":
+        """`count` draws, most near normal score `focus`, and enough down to `deepest`.
+
+        The columns have draws by their size, but for a share `evenness` that they have alike.
+        """
         joint, still = problem.joint, np.zeros(problem.extra)
         slopes = np.ones(joint.size) if problem.slopes is None else problem.slopes[-1]
         base = unshifted(joint, slopes)
         far, middle = (joint.losses(np.full(joint.size, z)) for z in (focus + 0.5, 0.0))
         reach = np.maximum((far - middle) * slopes, 0) + 1e-300
-        shares = np.append(0.85 * reach / reach.sum() + 0.15 / joint.size, np.zeros(base.conditions - joint.size))
+        shares = (1 - evenness) * reach / reach.sum() + evenness / joint.size
+        shares = np.append(shares, np.zeros(base.conditions - joint.size))
         ones = np.ones(base.conditions)
         proposals = [
             Proposal(base, np.append(0.45 * shares, 0.15), focus * ones, 0.6 * ones, still),

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pdtail import _arguments as arguments
-from pdtail._arguments.types import AmountMeasure, IntervalMeasure, MethodName, Several, TailMeasure
+from pdtail._arguments.types import AmountMeasure, IntervalMeasure, MethodName, PerColumn, Several, TailMeasure
 from pdtail._errors import TailRiskError, collect, warn
 from pdtail._front.calls import bound, checked
 from pdtail._front.core import Core, labelled
@@ -21,6 +21,8 @@ from pdtail._inference.intervals import Interval
 from pdtail._measures.catalogue import MEASURES, OPERATIONS
 from pdtail._measures.reach import check_reach, supported
 from pdtail._methods.choices import METHODS, available, distribution
+from pdtail._theorems.finding import Inquiry
+from pdtail._theorems.papers import every_finding
 
 _LEVELS = (0.99, 0.995, 0.999)
 _HEADLINE = ("var", "es", "q", "diversification")
@@ -96,6 +98,9 @@ class Overview(Core):
             ends = intervals.direct(model, MEASURES[name], values_of(MEASURES[name], given), method, confidence)
         if ends is None:
             ends = intervals.resampled(model, asked.answer, estimate, confidence, count, asked.total_only)
+        if name in MEASURES and call.get("level", 0) is None and (limit_range := MEASURES[name].limit_range):
+            low, high = limit_range(model)
+            ends = np.array([np.minimum(ends[0], low), np.maximum(ends[1], high)])
         return Interval(*map(asked.label, np.clip(ends, *bounds)))
 
     @checked
@@ -141,7 +146,7 @@ class Overview(Core):
         """
         model, levels = self._model, arguments.levels(levels)
         statistics = {name: statistic(name, levels, method) for name in _HEADLINE}
-        if (model.column_isf(1 - levels).sum(axis=0) <= 0).any():
+        if (model.column_isf(1 - levels, method).sum(axis=0) <= 0).any():
             del statistics["diversification"]
         with collect() as notes:
             table = {name: asked.answer(model) for name, asked in statistics.items()}
@@ -180,17 +185,18 @@ class Overview(Core):
         -------
         DataFrame
             A row per method: its value, its `ratio` to "auto", whether its `assumptions` "hold", "fail" or are
-            "undecided", and `why`.
+            "undecided", and `why`. A limit theorem that is over 10% off at this level fails, and `why` says whether it
+            holds in the limit.
         """
         model, p = self._model, np.array([1 - arguments.level(level)])
-        operation, rows = OPERATIONS[arguments.choice(measure, "measure", get_args(AmountMeasure))], {}
+        operation = OPERATIONS[arguments.choice(measure, "measure", get_args(AmountMeasure))]
+        rows: dict[str, tuple[float, str, str]] = {}
         for name in available(model):
             try:
-                value, verdict = (
-                    getattr(distribution(model, name, quiet=True), operation)(p)[0],
-                    METHODS[name].verdict(model),
-                )
-                rows[name] = (float(value), verdict.word, verdict.why)
+                value = float(getattr(distribution(model, name, quiet=True), operation)(p)[0])
+                verdict = METHODS[name].verdict(model)
+                verdict = verdict.at(value, rows["auto"][0]) if METHODS[name].warns else verdict
+                rows[name] = (value, verdict.word, verdict.why)
             except TailRiskError as error:
                 rows[name] = (np.nan, "fail", str(error))
         if "empirical" in rows and not supported(model, p[0], "empirical"):
@@ -201,6 +207,46 @@ class Overview(Core):
             )
         check_reach(model, p)
         return compared(rows, measure)
+
+    @checked
+    def theorems(self, level: float = 0.995, *, premium: float | None = None, powers: PerColumn = 1.0) -> pd.DataFrame:
+        """What each of the five papers says of this model: its gauges, bounds and limits, and their conditions.
+
+        Parameters
+        ----------
+        level : float, default 0.995
+            The confidence level at which VaR and the gauges are taken.
+        premium : float, optional
+            The premium for one row, on which the long-horizon exponent of ruin depends.
+        powers : mapping or list, default 1
+            The positive ``b_i`` in Mitra and Resnick's sum of powers, ``sum w_i X_i ** b_i``.
+
+        Returns
+        -------
+        DataFrame
+            A row per `paper` and `result`: its `value`, whether its `assumptions` "hold", "fail" or are
+            "undecided", and `why`. A paper that gives no figure for this model has one row, "none", with the reason.
+
+        Examples
+        --------
+        >>> import pdtail
+        >>> from scipy import stats
+        >>> table = pdtail.TailModel.from_distributions([stats.pareto(3)] * 2).theorems()
+        >>> table.loc["Fougères and Mercadier", "value"].round(2).to_dict()  # Q is at most 2 ** (3 - 1)
+        {'limit of Q': 1.0, 'least Q': 1.0, 'greatest Q': 4.0, 'extreme risk index': 1.0}
+        """
+        model, p = self._model, 1 - arguments.level(level)
+        exponents = arguments.by_column(powers, model.labels, "powers")
+        if exponents.min() <= 0:
+            raise TailRiskError(
+                f"powers must be positive, and that of {model.labels[exponents.argmin()]!r} is {exponents.min():g}."
+            )
+        rows = every_finding(
+            Inquiry(model, p, None if premium is None else arguments.number(premium, "premium"), exponents)
+        )
+        check_reach(model, np.array([p]))
+        index = pd.MultiIndex.from_tuples(rows, names=["paper", "result"])
+        return pd.DataFrame(list(rows.values()), index, ["value", "assumptions", "why"])
 
     @checked
     def explain(self, level: float = 0.995) -> str:

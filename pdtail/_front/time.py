@@ -185,7 +185,8 @@ class Time(Core):
         Returns
         -------
         DataFrame
-            A row per method: `ruin`, its `ratio` to "auto", whether the `assumptions` hold, and `why`.
+            A row per method: `ruin`, its `ratio` to "auto", whether the `assumptions` hold, and `why`. A theorem that
+            is over 25% off at this capital fails, and `why` says whether it holds in the limit.
         """
         amount = float(questions.capitals(arguments.number(capital, "capital"))[0])
         terms = questions.terms_for(self._model, questions.horizons([horizon])[0], premium, rates, periods)

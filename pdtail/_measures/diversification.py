@@ -14,11 +14,11 @@ from pdtail._words import listed
 
 def diversification(model: Model, p: Array, method: str) -> Array:
     """VaR of the sum over the sum of VaRs."""
-    total = distribution(model, method)
+    total = model.beside_columns(distribution(model, method))
     check_reach(model, p, method)
     if len(model.varying) < 2:
         return np.ones(len(p))
-    separate = model.column_isf(p).sum(axis=0)
+    separate = model.column_isf(p, method).sum(axis=0)
     if (separate <= 0).any():
         raise TailRiskError(
             f"The VaRs of {listed(model.labels)} do not add up to a loss at this level, so they have no ratio. Raise "
@@ -31,6 +31,7 @@ DIVERSIFICATION = Measure(
     argument="level",
     at=diversification,
     limit=limit_diversification,
+    limit_range=None,
     operation=None,
     profile=None,
     binomial=None,

@@ -22,6 +22,8 @@ class Measure:
         Its values by a method, with the warnings that they earn.
     limit
         Its limit far out, if that is of use.
+    limit_range
+        The range of that limit over the regimes that the data leave open, where resampling would not show it.
     operation
         The method of a distribution that gives it, if one does.
     profile
@@ -35,6 +37,7 @@ class Measure:
     argument: Literal["level", "x"]
     at: Callable[[Model, Array, str], Array]
     limit: Callable[[Model], float] | None
+    limit_range: Callable[[Model], tuple[float, float]] | None
     operation: Literal["isf", "tail_mean", "sf"] | None
     profile: Callable[[Tail, float, float], tuple[float, float]] | None
     binomial: Callable[[Sample, Array, float], Array] | None

@@ -46,6 +46,7 @@ PROB = Measure(
     argument="x",
     at=prob,
     limit=None,
+    limit_range=None,
     operation="sf",
     profile=_profile,
     binomial=_clopper_pearson,

@@ -6,25 +6,26 @@ from pdtail._measures.measure import Measure
 from pdtail._measures.reach import check_reach
 from pdtail._methods.choices import distribution
 from pdtail._methods.first_order import sum_of_tails
-from pdtail._methods.limits.ratios import limit_q
+from pdtail._methods.limits.ratios import limit_q, limit_q_range
 from pdtail._models.model import Model
 from pdtail._numerics import Array
 
 
 def q(model: Model, p: Array, method: str) -> Array:
     """``P(S > x) / sum P(X_i > x)`` at the quantiles of the total; constant columns only move the threshold."""
-    total = distribution(model, method)
+    total = model.beside_columns(distribution(model, method))
     check_reach(model, p, method)
     if len(model.varying) < 2:
         return np.ones(len(p))
     with np.errstate(divide="ignore", over="ignore"):
-        return p / sum_of_tails(model, total.isf(p))
+        return p / sum_of_tails(model, total.isf(p), method)
 
 
 Q = Measure(
     argument="level",
     at=q,
     limit=limit_q,
+    limit_range=limit_q_range,
     operation=None,
     profile=None,
     binomial=None,

@@ -46,6 +46,7 @@ ES = Measure(
     argument="level",
     at=es,
     limit=None,
+    limit_range=None,
     operation="tail_mean",
     profile=_profile,
     binomial=None,

@@ -31,6 +31,7 @@ VAR = Measure(
     argument="level",
     at=var,
     limit=None,
+    limit_range=None,
     operation="isf",
     profile=quantile_interval,
     binomial=order_statistics,

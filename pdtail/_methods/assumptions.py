@@ -31,6 +31,25 @@ def pareto_tails(risks: Risks) -> Verdict:
     return Verdict(False, f"the heaviest tails ({_names(risks)}) are lighter than Pareto")
 
 
+def gumbel_tails(risks: Risks) -> Verdict:
+    """That the heaviest tails are unbounded, and lighter than any power."""
+    kind = risks.asymptotics.regime.kind
+    holds = None if kind == UNDECIDED else kind not in (PARETO, BOUNDED)
+    state = {True: "are in", False: f"are {kind}, and so outside", None: "may or may not be in"}[holds]
+    return Verdict(holds, f"the heaviest tails ({_names(risks)}) {state} the Gumbel domain")
+
+
+def light_left_tails(risks: Risks) -> Verdict:
+    """That no gains offset the leading losses."""
+    if not (offsets := risks.asymptotics.offsets):
+        return Verdict(True, "")
+    return Verdict(
+        False,
+        f"the gains of {listed(risks.labels[i] for i in offsets)} are as heavy as the leading losses and come with "
+        "them, so Fougères and Mercadier's condition on the left tails fails",
+    )
+
+
 def separate_extremes(risks: Risks) -> Verdict:
     """That the leading columns are asymptotically independent."""
     dependent = risks.asymptotics.regime.dependent
@@ -44,13 +63,9 @@ def first_order(risks: Risks) -> Verdict:
         return Verdict(True, "there is one column")
     if not risks.asymptotics.weights_are_light():
         return Verdict(False, "a random weight has a heavier tail than its column")
-    if offsets := risks.asymptotics.offsets:
-        return Verdict(
-            False,
-            f"the gains of {listed(risks.labels[i] for i in offsets)} are as heavy as the leading losses and come with "
-            "them, so Fougères and Mercadier's condition on the left tails fails",
-        )
-    return all_of(heavy_tails(risks), separate_extremes(risks), risks.asymptotics.gumbel_conditions())
+    return all_of(
+        light_left_tails(risks), heavy_tails(risks), separate_extremes(risks), risks.asymptotics.gumbel_conditions()
+    )
 
 
 def second_order(risks: Risks) -> Verdict:
@@ -66,6 +81,9 @@ def second_order(risks: Risks) -> Verdict:
 
 def gaussian_like(risks: Risks) -> Verdict:
     """That the columns are independent, with tails like the normal's."""
+    if not risks.asymptotics.weights_are_independent():
+        return Verdict(False, "the random weights are scenarios of all columns together, and not independent")
+    risks = risks.plain
     varying, labels, tails = risks.varying, risks.labels, risks.tails
     unlike = [
         labels[i]

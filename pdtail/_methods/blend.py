@@ -144,4 +144,4 @@ class Blended(WholeDistribution):
         return self.curve.tail_mean(p)
 
     def _is_own(self, p: Array) -> bool:
-        return isinstance(self.own, Curve) and bool(np.min(p) >= self.plentiful * (1 - 1e-9))
+        return isinstance(self.own, Curve) and bool(np.min(p, initial=1) >= self.plentiful * (1 - 1e-9))

@@ -45,13 +45,17 @@ def _exact_verdict(risks: Risks) -> Verdict:
 
 @dataclass(frozen=True)
 class Method:
-    """How to build a method's distribution and to judge it; `warns` if it is used against its verdict."""
+    """How to build a method's distribution and to judge it; a limit theorem `warns` if used against its verdict."""
 
     build: Callable[[Risks], Distribution]
     verdict: Callable[[Risks], Verdict]
     warns: bool = False
     needs_data: bool = False
-    needs_fixed_weights: bool = False
+    suits_weights: Callable[[Risks], bool] = lambda _: True
+
+
+def _fixed(risks: Risks) -> bool:
+    return risks.has_fixed_weights
 
 
 METHODS = {
@@ -66,9 +70,11 @@ METHODS = {
     "pot": Method(_pot, _pot_verdict, needs_data=True),
     "exact": Method(lambda risks: risks.joint_total, _exact_verdict),
     "first_order": Method(first_order, assumptions.first_order, warns=True),
-    "second_order": Method(second_order, assumptions.second_order, warns=True, needs_fixed_weights=True),
-    "regular_variation": Method(regular_variation, assumptions.pareto_tails, warns=True, needs_fixed_weights=True),
-    "gaussian_like": Method(gaussian_like, assumptions.gaussian_like, warns=True, needs_fixed_weights=True),
+    "second_order": Method(second_order, assumptions.second_order, warns=True, suits_weights=_fixed),
+    "regular_variation": Method(regular_variation, assumptions.pareto_tails, warns=True, suits_weights=_fixed),
+    "gaussian_like": Method(
+        gaussian_like, assumptions.gaussian_like, warns=True, suits_weights=lambda risks: risks.has_bounded_weights
+    ),
 }
 
 
@@ -77,8 +83,7 @@ def available(risks: Risks) -> list[str]:
     return [
         name
         for name, method in METHODS.items()
-        if (risks.fits is not None or not method.needs_data)
-        and (risks.has_fixed_weights or not method.needs_fixed_weights)
+        if (risks.fits is not None or not method.needs_data) and method.suits_weights(risks)
     ]
 
 

@@ -113,6 +113,13 @@ class Fits:
         )
 
     @cached_property
+    def alone(self) -> dict[int, Curve]:
+        """The same columns' distributions, had they shared nothing."""
+        fitted = [self.columns[i] for i in self.smooth]
+        tails = smooth_tails([fit.sample for fit in fitted], [fit.threshold for fit in fitted]) if fitted else []
+        return {i: tail.curve for i, tail in zip(self.smooth, tails, strict=True)}
+
+    @cached_property
     def joint(self) -> Joint:
         """The margins and the copula."""
         smooth = self.smooth if self.settings.family == "auto" else {}

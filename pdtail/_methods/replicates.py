@@ -26,9 +26,13 @@ _DRAWS = 2**12
 
 @dataclass(frozen=True, eq=False)
 class Replicate:
-    """One resample's total, the margins that differ from the original's, and its copula, to be made when wanted."""
+    """One resample's total, the margins that differ from the original's, and its copula, to be made when wanted.
+
+    `joined` is the total that those margins and that copula make, where it is known; otherwise it is `total`.
+    """
 
     total: Callable[[], Curve]
+    joined: Callable[[], Curve]
     margins: dict[int, Callable[[], Curve]]
     copula: Copula
 
@@ -89,7 +93,7 @@ def replicates(default: Default, count: int, rng: np.random.Generator) -> list[R
 
     own = drawn(fits.total.smooth, rows.total)
     if len(fits.varying) < 2:
-        return [Replicate(partial(own.curve, b), {}, fits.copula) for b in range(count)]
+        return [Replicate(partial(own.curve, b), partial(own.curve, b), {}, fits.copula) for b in range(count)]
     margins = {
         int(i): drawn(fits.smooth[i], rows.values[:, i]) for i in tracked(fits.order, "draws") if i in fits.smooth
     }
@@ -106,6 +110,7 @@ def replicates(default: Default, count: int, rng: np.random.Generator) -> list[R
     return [
         Replicate(
             cache(partial(total, b)),
+            partial(total, b) if joint is None else partial(Curve.through, DEPTHS, joint[b]),
             {i: partial(each.curve, b) for i, each in margins.items()},
             copulas[b % len(copulas)],
         )

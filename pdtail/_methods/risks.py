@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pdtail._distributions.curve import WholeDistribution
-from pdtail._engine.joint import Joint
+from pdtail._distributions.factor import Factor
+from pdtail._engine.joint import Joint, Margin
 from pdtail._errors import TailRiskError
 from pdtail._margins.column_tail import ColumnTail
 from pdtail._methods.fits import Fits
@@ -31,12 +32,15 @@ class Risks(ABC):
         The estimates, where the columns are those of a table of observations.
     has_fixed_weights
         Whether a column is its margin in `joint` times its weight.
+    factors
+        If not, the random factor of each column.
     adjective
         What messages call this kind of model.
     """
 
     fits: Fits | None = None
     has_fixed_weights = True
+    factors: Sequence[Factor] = ()
     adjective: str
 
     def __init__(self, labels: tuple[Hashable, ...], weights: Array, rows: float) -> None:
@@ -77,6 +81,11 @@ class Risks(ABC):
         """The model without its random weights, if it has any."""
         return self
 
+    @property
+    def has_bounded_weights(self) -> bool:
+        """Whether no random factor can be arbitrarily large."""
+        return all(np.isfinite(factor.support[1]) for factor in self.factors)
+
     def fits_for(self, what: str) -> Fits:
         """`fits`, or an error that says that `what` needs them."""
         if self.fits is None:
@@ -102,12 +111,15 @@ class Risks(ABC):
         """The columns whose mean is infinite."""
         return [label for label, tail in zip(self.labels, self.tails, strict=True) if tail.infinite_mean]
 
-    def column_sf(self, x: Array) -> Array:
-        """The probability that each weighted column exceeds `x`. Axes: column, x."""
-        return np.array(
-            [margin.sf(x / weight) for margin, weight in zip(self.joint.margins, self.weights, strict=True)]
-        )
+    def margins_under(self, method: str) -> Sequence[Margin]:
+        """The columns' distributions that go with a method's total."""
+        return self.joint.margins
 
-    def column_isf(self, p: Array) -> Array:
+    def column_sf(self, x: Array, method: str = "auto") -> Array:
+        """The probability that each weighted column exceeds `x`. Axes: column, x."""
+        margins = zip(self.margins_under(method), self.weights, strict=True)
+        return np.array([margin.sf(x / weight) for margin, weight in margins])
+
+    def column_isf(self, p: Array, method: str = "auto") -> Array:
         """The quantiles of each weighted column. Axes: column, p."""
-        return self.joint.isf(p)
+        return np.array([margin.isf(p) for margin in self.margins_under(method)]) * self.weights[:, None]

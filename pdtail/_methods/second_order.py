@@ -4,6 +4,8 @@ The conditional means are taken under a Gaussian copula from the model's own mar
 is `theory.lognormal_sum_tail`, and columns with zeros or a body of another shape need no special case.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from pdtail._distributions.survival import FromSurvival
@@ -17,7 +19,8 @@ _WEIGHTS = _WEIGHTS / _WEIGHTS.sum()
 
 def second_order(risks: Risks) -> FromSurvival:
     """``sum P(X_j > x) + sum f_j(x) sum_(i != j) E[X_i | X_j = x]``."""
-    joint, far = risks.joint.subset(risks.varying), risks.asymptotics
+    joint = replace(risks.joint, margins=tuple(risks.margins_under("second_order"))).subset(risks.varying)
+    far = risks.asymptotics
     corr = far.score_correlation()[np.ix_(risks.varying, risks.varying)]
     grid = np.arange(-4, 24.01, 1 / 8)
     scores = (grid[:, None, None] * row + _NODES[:, None] * np.sqrt(np.maximum(1 - row**2, 0)) for row in corr)

@@ -1,6 +1,6 @@
 """A model fitted to data."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from pdtail._distributions.curve import DEPTHS, Curve, Distribution, WholeDistribution
-from pdtail._engine.joint import Joint
+from pdtail._distributions.scenarios import Scenarios
+from pdtail._engine.joint import Joint, Margin
 from pdtail._errors import TooFewRowsError
 from pdtail._margins.column_tail import ColumnTail
+from pdtail._methods.composition import Composition
 from pdtail._methods.default import Default
 from pdtail._methods.fits import Fits, Settings
 from pdtail._methods.limits.asymptotics import Asymptotics
@@ -23,8 +25,11 @@ from pdtail._models.resample import Resample
 from pdtail._numerics import Array
 from pdtail._observations.resampling import half_rows
 from pdtail._progress import tracked
+from pdtail._words import number
 from pdtail.copulas import Copula
 from pdtail.copulas._rotated import turned
+
+_MOVED = 1.5
 
 
 def _tabulated(distribution: Distribution) -> Callable[[], Curve]:
@@ -63,6 +68,11 @@ class Fitted(Model):
         """What the data say of each column's tail."""
         return self.fits.tails
 
+    @property
+    def infinite_mean(self) -> list[Hashable]:
+        """As in `tails`, without the work of classing them."""
+        return [label for label, xi in zip(self.labels, self.fits.indices, strict=True) if xi >= 1]
+
     @cached_property
     def asymptotics(self) -> Asymptotics:
         """From the data."""
@@ -72,6 +82,18 @@ class Fitted(Model):
     def auto(self) -> WholeDistribution:
         """The default estimate."""
         return self.default.distribution
+
+    @cached_property
+    def composition(self) -> Scenarios | None:
+        """None where at most one column varies."""
+        return Composition(self.default).scenarios if len(self.varying) > 1 else None
+
+    def margins_under(self, method: str) -> Sequence[Margin]:
+        """Those of `composition`; but as fitted under "exact", and for a named family under all but "auto"."""
+        as_fitted = method == "exact" or method != "auto" and self.fits.settings.family != "auto"
+        if as_fitted or self.composition is None:
+            return self.joint.margins
+        return [margin.moved(1 / w, 0.0) for margin, w in zip(self.composition.margins, self.weights, strict=True)]
 
     @property
     def transform(self) -> Callable[[Array, Array], Array]:
@@ -90,6 +112,19 @@ class Fitted(Model):
     def doubtful_means(self, total_only: bool) -> list[Hashable]:
         """The series whose mean has a fair chance of being infinite."""
         return self.default.doubtful_means(total_only)
+
+    def shared_evidence(self, p: float, measure: str) -> list[str]:
+        """Of each column whose own figure is half as large again as it would be alone, or a third smaller."""
+        if self.composition is None or self.fits.settings.family != "auto":
+            return []
+        at, words = np.array([p]), []
+        for i, margin in enumerate(self.composition.margins):
+            own = self.fits.alone[i].moved(self.weights[i], 0.0) if i in self.fits.alone else margin
+            here, alone = ((c.isf(at) if measure == "var" else c.tail_mean(at))[0] for c in (margin, own))
+            centre = float(own.isf(0.5))
+            if max(here, alone) - centre > _MOVED * (min(here, alone) - centre) > 0:
+                words.append(f"{self.labels[i]!r} has {number(here)} here, and {number(alone)} if fitted alone")
+        return words
 
     def observed_losses(self) -> tuple[Array, Array]:
         """The kept rows."""
@@ -122,7 +157,8 @@ class Fitted(Model):
         settings = cycle([replace(fits.settings, copula=copula) for copula in copula_refits(fits, rng)])
         return [
             Replicate(
-                _tabulated(refit.auto.curve),
+                total := _tabulated(refit.auto.curve),
+                total if refit.default.blend is None else partial(Curve.through, DEPTHS, refit.default.joint_quantiles),
                 {i: _tabulated(refit.joint.margins[i]) for i in self.varying},
                 refit.joint.copula,
             )

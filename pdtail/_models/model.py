@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from pdtail._distributions.counts import Frequency
-from pdtail._distributions.curve import WholeDistribution, limited_mean
+from pdtail._distributions.curve import Distribution, WholeDistribution, limited_mean
+from pdtail._distributions.scenarios import Scenarios
 from pdtail._engine.exact import Exact
 from pdtail._engine.importance import ImportanceSample
 from pdtail._engine.problem import Problem, row_total, unchanged
@@ -113,9 +114,22 @@ class Model(Risks):
         """The most accurate distribution of the total."""
         return self.joint_total
 
+    @property
+    def composition(self) -> Scenarios | None:
+        """The joint distribution whose total is `auto`; None where that is `joint` itself."""
+        return None
+
     def joint_weight(self, p: float) -> float:
         """The weight that `auto` gives the joint model at tail probability `p`; the observed totals have the rest."""
         return 1.0
+
+    def shared_evidence(self, p: float, measure: str) -> list[str]:
+        """Words on each column whose own VaR or ES the other columns' evidence has moved far."""
+        return []
+
+    def beside_columns(self, total: Distribution) -> Distribution:
+        """The total to set against `margins_under`, in ratios such as Q."""
+        return total
 
     def observed_losses(self) -> tuple[Array, Array] | None:
         """Rows of weighted losses that come from data, and their counts; None if there are none."""
@@ -147,21 +161,22 @@ class Model(Risks):
     @property
     def own_seed(self) -> int:
         """The seed of `sample`: the user's, or else one of this model's own, so that two models draw independently."""
-        quantiles = [f"{x:.8g}" for x in self.column_isf(np.array([0.6, 0.1, 1e-3])).ravel()]
+        quantiles = [f"{x:.8g}" for x in self.column_isf(np.array([0.6, 0.1, 1e-3]), "exact").ravel()]
         return self.seed or zlib.crc32(repr((self.headline(), quantiles, self.joint.copula)).encode())
 
     def sample(self, n: int, seed: int, adjusted: bool) -> Array:
         """Random rows of the user's values; `adjusted` ones have totals that follow `auto`."""
-        losses = self.joint.sample(n, np.random.default_rng(seed))
-        return (self.transform(losses, np.empty((n, 0))) if adjusted else losses) / (self.weights * self.orientation)
+        source = (self.composition if adjusted else None) or self.joint
+        return source.sample(n, np.random.default_rng(seed)) / (self.weights * self.orientation)
 
     def column_tail_means(self, p: float) -> Array:
         """Each weighted column's own expected shortfall."""
-        return self.weights * [margin.tail_mean(np.array([p]))[0] for margin in self.joint.margins]
+        own = self.weights * [margin.tail_mean(np.array([p]))[0] for margin in self.joint.margins]
+        return own if self.composition is None else np.where(np.isinf(own), own, self.composition.tail_means(p))
 
     def column_layers(self, low: float, high: float) -> list[float]:
         """The mean of the part of each weighted column that lies between `low` and `high`."""
-        margins = zip(self.weights, self.joint.margins, strict=True)
+        margins = zip(self.weights, self.margins_under("auto"), strict=True)
         return [w * limited_mean(margin, low / w, high / w) for w, margin in margins]
 
     def total_layer(self, low: float, high: float) -> float:

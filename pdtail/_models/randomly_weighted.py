@@ -1,6 +1,6 @@
 """A model whose columns are multiplied by random weights that are independent of them (Pyrylä)."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 
@@ -31,7 +31,7 @@ class RandomlyWeighted(Derived):
     adjective = "randomly weighted"
     has_fixed_weights = False
 
-    def __init__(self, parent: Model, factors: list[Factor], scenarios: Array | None) -> None:
+    def __init__(self, parent: Model, factors: Sequence[Factor], scenarios: Array | None) -> None:
         super().__init__(parent)
         self.factors, self.scenarios = factors, scenarios
         self.extra_scores = len(factors) if scenarios is None else 1
@@ -118,13 +118,13 @@ class RandomlyWeighted(Derived):
     def _product_sf(self, i: int, x: Values) -> Array:
         return product_sf(self.joint.margins[i], self.factors[i], np.atleast_1d(x) / self.weights[i])
 
-    def column_sf(self, x: Array) -> Array:
+    def column_sf(self, x: Array, method: str = "auto") -> Array:
         """The probability that each product exceeds `x`. Axes: column, x."""
         return np.array([self._product_sf(i, x) for i in range(len(self.labels))])
 
-    def column_isf(self, p: Array) -> Array:
+    def column_isf(self, p: Array, method: str = "auto") -> Array:
         """The quantiles of each product. Axes: column, p."""
-        quantiles = self.parent.column_isf(p)
+        quantiles = self.joint.isf(p)
         for (i, k), guess in np.ndenumerate(quantiles):
             quantiles[i, k] = invert_survival(partial(self._scalar_sf, i), float(p[k]), guess, abs(guess) / 2)
         return quantiles
@@ -156,4 +156,4 @@ class RandomlyWeighted(Derived):
         """The same columns in other non-negative multiples; those of weight zero go."""
         kept = np.flatnonzero(weights)
         scenarios = None if self.scenarios is None else self.scenarios[:, kept]
-        return RandomlyWeighted(self.parent.with_weights(weights), [self.factors[i] for i in kept], scenarios)
+        return RandomlyWeighted(self.parent.with_weights(weights), [self.factors[i] for i in kept.tolist()], scenarios)

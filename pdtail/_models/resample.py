@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
-from pdtail._distributions.curve import WholeDistribution
+from pdtail._distributions.curve import Distribution, WholeDistribution
 from pdtail._engine.joint import Joint
 from pdtail._methods.replicates import Replicate
 from pdtail._models.derived import Derived
@@ -31,6 +31,10 @@ class Resample(Derived):
         joint, own = self.parent.joint, self.replicate.margins
         margins = tuple(own[i]() if i in own else margin for i, margin in enumerate(joint.margins))
         return replace(joint, margins=margins, copula=self.replicate.copula)
+
+    def beside_columns(self, total: Distribution) -> Distribution:
+        """Not `auto`, which errs apart from the margins as the estimate does not."""
+        return self.replicate.joined()
 
     def resamples(self, count: int, total_only: bool) -> Iterator[Model]:
         """The parent's."""

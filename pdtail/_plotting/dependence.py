@@ -23,7 +23,7 @@ def _pair(model: Analysis, pair: Sequence[Hashable] | None) -> list[int]:
     if len(risks.varying) < 2 or pair is not None and (isinstance(pair, str) or len(set(pair)) != 2):
         raise TailRiskError("This plot needs two different columns that vary. Name them with pair=(first, second).")
     if pair is None:
-        return sorted(risks.varying[np.argsort(-risks.column_isf(np.array([0.005]))[risks.varying, 0])[:2]])
+        return sorted(risks.varying[np.argsort(-risks.column_isf(np.array([0.005]), "exact")[risks.varying, 0])[:2]])
     arguments.known(pair, risks.labels, "pair")
     return [risks.labels.index(label) for label in pair]
 

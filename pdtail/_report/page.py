@@ -52,7 +52,7 @@ def _dependence(model: Analysis) -> pd.DataFrame | None:
     if len(risks.varying) < 2:
         return None
     if len(risks.labels) > 12:
-        largest = np.argsort(-risks.column_isf(np.array([0.005]))[:, 0])[:12]
+        largest = np.argsort(-risks.column_isf(np.array([0.005]), "exact")[:, 0])[:12]
         model = model._of(risks.with_weights(risks.weights * np.isin(np.arange(len(risks.labels)), largest)))
     return model.dependence().sort_values("chi", ascending=False).iloc[:_MOST_PAIRS]
 

@@ -9,6 +9,7 @@ from pdtail._arguments.types import Horizons, Numbers, Periods, Rates
 from pdtail._distributions.curve import Distribution
 from pdtail._errors import AssumptionWarning, DataWarning, PrecisionWarning, TailRiskError, warn
 from pdtail._measures.reach import check_reach
+from pdtail._methods.verdict import NEAR_PROBABILITY
 from pdtail._models.model import Model
 from pdtail._numerics import Array
 from pdtail._ruin.accurate import accurate
@@ -107,6 +108,7 @@ def comparison(model: Model, capital: float, terms: Terms) -> dict[str, tuple[fl
         if name == "joint_variation" and not terms.paired:
             rows[name] = (np.nan, "fail", "rates are not paired with the claims")
         else:
-            verdict = theorem.verdict(setting)
-            rows[name] = (float(theorem.build(setting).sf(at)[0]), verdict.word, verdict.why)
+            value = float(theorem.build(setting).sf(at)[0])
+            verdict = theorem.verdict(setting).at(value, rows["auto"][0], NEAR_PROBABILITY)
+            rows[name] = (value, verdict.word, verdict.why)
     return rows

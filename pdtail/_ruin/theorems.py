@@ -58,7 +58,7 @@ class Setting:
 
     def distribution(self, formula: Callable[[Array], Array]) -> FromSurvival:
         """A formula for the ruin probability, made invertible."""
-        return FromSurvival(formula, lambda p: self.model.column_isf(p).max(axis=0), False, 0.0)
+        return FromSurvival(formula, lambda p: self.model.column_isf(p, "exact").max(axis=0), False, 0.0)
 
     def breiman(self, discounts: Array, dependent: bool = True) -> FromSurvival:
         """``Q(Y X) sum E[Y_k ** alpha] P(X_k > x)``, with moments over the scenarios `discounts`."""

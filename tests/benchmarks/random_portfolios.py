@@ -94,6 +94,16 @@ class Portfolio:
                 np.save(path, [top[counts], np.cumsum(top)[counts - 1] / counts, (1 - LEVELS) / separate])
         return np.load(path)
 
+    def contributions(self, millions=4):
+        """Each column's share of ES at 0.999, kept likewise."""
+        path = Path(tempfile.gettempdir()) / f"pdtail-shares-{self.seed}-{millions}.npy"
+        if not path.exists():
+            g, var = np.random.default_rng(self.seed), self.truth()[0, 1]
+            draws = (self.draw(g, 10**5) for _ in range(10 * millions))
+            sums = sum(rows[rows.sum(axis=1) > var].sum(axis=0) for rows in draws)
+            np.save(path, sums / sums.sum())
+        return np.load(path)
+
 
 @cache
 def portfolio(seed):

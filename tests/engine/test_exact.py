@@ -25,7 +25,9 @@ def test_var_of_a_lognormal_pair_by_independent_quadrature(stated, rho, true, se
     assert table.loc[["auto", "first_order", "second_order"], "var"].tolist() == pytest.approx(
         [true, 16.561, second], abs=6e-4
     )
-    assert table["assumptions"].tolist() == ["hold"] * 4 + ["fail"] * 2
+    near = 16.561 / true > 0.9
+    assert table["assumptions"].tolist() == ["hold", "hold", "hold" if near else "fail", "hold", "fail", "fail"]
+    assert near or table.loc["first_order", "why"].startswith(f"holds in the limit, {1 - 16.561 / true:.0%} low here")
 
 
 def closed_form(name, d):

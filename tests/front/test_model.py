@@ -13,7 +13,7 @@ import pdtail
 LAYERS = [
     {"__init__", "__main__", "_accessor", "_cli", "_files", "_report", "_plotting", "_tail_model", "dask"},
     {"_front"},
-    {"_ruin", "_decisions", "_inference"},
+    {"_ruin", "_decisions", "_inference", "_theorems"},
     {"_measures"},
     {"_models"},
     {"_methods"},

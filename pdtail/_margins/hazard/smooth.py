@@ -10,6 +10,7 @@ from pdtail._distributions.curve import Curve
 from pdtail._margins.column_tail import ColumnTail
 from pdtail._margins.hazard import shape
 from pdtail._margins.hazard.bins import Bins, edge_places
+from pdtail._margins.hazard.classes import class_support
 from pdtail._margins.hazard.constants import NORMAL_LIKE
 from pdtail._margins.hazard.outline import Outline
 from pdtail._margins.hazard.posterior import Posterior
@@ -81,10 +82,9 @@ class SmoothTail:
         """What the theorems need to know."""
         if self.sample.is_capped:
             return ColumnTail({BOUNDED: 1.0}, np.nan, np.nan, infinite_mean)
-        classes = {kind: float(p[0]) for kind, p in shape.class_probabilities(self.posterior).items()}
         normal = self.family_weights["gaussian"]
         is_normal = True if normal > NORMAL_LIKE[1] else False if normal < NORMAL_LIKE[0] else None
-        return ColumnTail(classes, *self.index, infinite_mean, is_normal)
+        return ColumnTail(class_support(self.posterior.evidence), *self.index, infinite_mean, is_normal)
 
 
 def smooth_tails(

@@ -101,7 +101,7 @@ class Asymptotics(ABC):
         """The limit measure of the weighted columns; only the leading ones and their offsets count in it."""
         size, parts = len(self.risks.labels), self._extremes()
         points = np.concatenate([points @ np.eye(size)[columns] for columns, points, _ in parts])
-        counted = self.regime.leading, [*self.regime.leading, *self.offsets]
+        counted = list(self.regime.leading), [*self.regime.leading, *self.offsets]
         upper, lower = (
             np.isin(np.arange(size), c) * s for c, s in zip(counted, self.far_scales(self.alpha), strict=True)
         )
@@ -133,6 +133,14 @@ class Asymptotics(ABC):
     def weights_are_light(self) -> bool:
         """Whether no random weight has a heavier tail than its column."""
         return True
+
+    def weights_are_independent(self) -> bool:
+        """Whether random weights, if there are any, are drawn separately."""
+        return True
+
+    def rivals(self) -> list["Asymptotics"]:
+        """The same columns in other regimes that the data leave open."""
+        return []
 
     def has_density(self, i: int) -> bool:
         """Whether column `i` has one, far out."""
@@ -171,6 +179,10 @@ class Asymptotics(ABC):
     @abstractmethod
     def gumbel_conditions(self) -> Verdict:
         """Mitra and Resnick's Assumptions 3 to 5, for two columns or more."""
+
+    @abstractmethod
+    def of_one_order(self) -> Verdict:
+        """That no column's tail is negligible beside another's."""
 
     @abstractmethod
     def lognormal_shape(self) -> Verdict:

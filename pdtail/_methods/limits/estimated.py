@@ -1,6 +1,8 @@
 """The far tail as data show it."""
 
 from collections.abc import Hashable
+from dataclasses import replace
+from itertools import product
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
@@ -12,10 +14,10 @@ from pdtail._margins.tail import Tail, base_rate
 from pdtail._margins.threshold import thresholds_for
 from pdtail._methods.fits import Fits
 from pdtail._methods.limits.asymptotics import LEAST_SHAPE, NORMAL, SURE, Asymptotics
+from pdtail._methods.limits.single_loss import SingleLoss
 from pdtail._methods.risks import Risks
 from pdtail._methods.verdict import Verdict
 from pdtail._numerics import Array
-from pdtail._observations.sample import Sample
 from pdtail.theory._classes import BOUNDED, PARETO, SUBEXPONENTIAL, UNDECIDED
 
 _AS_HEAVY = 0.75  # how much a column's gains must grow, beside the leading losses, as they become ten times rarer
@@ -84,7 +86,8 @@ class Estimated(Asymptotics):
         links[list(self.offsets), list(self.offsets.values())] = True
         joined = connected_components(links, directed=False)[1]
         groups = [np.flatnonzero(joined == group) for group in np.unique(joined[regime.leading])]
-        return [(g, *(standardised_extremes(rows.values[:, g], rows.counts) if len(g) > 1 else alone)) for g in groups]
+        found = (standardised_extremes(rows.values[:, g], rows.counts) if len(g) > 1 else alone for g in groups)
+        return [(group, points, mass) for group, (points, mass) in zip(groups, found, strict=True)]
 
     def is_regularly_varying(self) -> bool:
         """Also where the data leave the class open, but the Pareto shape is clearly positive."""
@@ -123,7 +126,7 @@ class Estimated(Asymptotics):
         """From the fitted quantiles near the end of the data; a lower tail is in proportion to a leading upper one."""
         risks = self.risks
         p = np.array([1, 10]) * default_count(risks.rows) / risks.rows / 20
-        upper = -np.diff(risks.column_isf(p))[:, 0]
+        upper = -np.diff(risks.joint.isf(p))[:, 0]
         lower, spans = np.zeros(len(upper)), np.array([self._spans(i, p[1:])[:, 0] for i in range(len(upper))])
         for i in np.flatnonzero([sample.values[0] < 0 for sample in self.observations.columns]):
             like = i if i in self.regime.leading else self.regime.leading[upper[self.regime.leading].argmax()]
@@ -150,28 +153,28 @@ class Estimated(Asymptotics):
         return float(np.linalg.eigvalsh(np.maximum(self.fits.correlation, 0) * np.outer(root, root))[-1] / upper.sum())
 
     def gumbel_conditions(self) -> Verdict:
-        """Their empirical versions, at a high quantile."""
-        risks, weight = self.risks, self.observations.rows.counts
-        losses, count = self.observations.losses[:, risks.varying], default_count(risks.rows)
-        losses = losses - [Sample.of(column, weight).isf(0.5) for column in losses.T]
-        first = int(np.argmax(risks.column_isf(np.array([count / risks.rows]))[risks.varying, 0]))
-        own, others = losses[:, first], np.delete(losses, first, axis=1)
-        x = Sample.of(own, weight).isf(count / risks.rows)
-        if (large := own > x).sum() < 5:
-            return Verdict(None, "too few large rows to check Mitra and Resnick's conditions")
-        excess = np.average(own[large] - x, weights=weight[large])
-        beside = float(np.max(weight[large] @ (np.abs(others[large]) > excess)) / weight[large].sum())
-        both = float(
-            np.max(weight @ (np.minimum(own[:, None], others) > min(3 * excess, 0.75 * x))) / weight[large].sum()
-        )
-        why = (
-            f"in the {large.sum()} largest rows of {risks.labels[risks.varying[first]]!r} another column exceeds its "
-            f"mean excess in {beside:.0%} (Mitra and Resnick's Assumptions 3 and 4), and rows with both large number "
-            f"{both:.2f} times as many (Assumption 5); both should be near 0"
-        )
-        if self.regime.kind == PARETO or max(beside, both) < 0.35:
-            return Verdict(True, why)
-        return Verdict(False if beside > 0.5 + 1 / np.sqrt(large.sum()) else None, why)
+        """Their empirical versions. Pareto-type tails need none."""
+        rows = SingleLoss.of(self.observations.losses, self.observations.rows.counts, self.regime.leading)
+        verdict = rows.verdict(self.risks.labels)
+        return Verdict(True, verdict.why) if self.regime.kind == PARETO else verdict
+
+    def of_one_order(self) -> Verdict:
+        """Only for Pareto-type tails does a common shape imply it."""
+        if len(self.regime.leading) < len(self.risks.varying):
+            return Verdict(False, "some tails are lighter than others")
+        return Verdict(self.regime.kind == PARETO or None, "the tails' shapes cannot be told apart")
+
+    def rivals(self) -> list[Asymptotics]:
+        """The shape at either end of its interval; and the dependence either way, if that is undecided."""
+        regime, found = self.regime, []
+        errors = np.nan_to_num([self.risks.tails[i].error for i in regime.leading], nan=0.0)
+        shapes = regime.xi + np.array([-2, 2]) * np.mean(errors)
+        joined = (regime.groups * 0, np.arange(len(regime.groups))) if regime.dependent is None else (regime.groups,)
+        for xi, groups in product(shapes, joined):
+            rival = Estimated(self.risks, self.fits)
+            rival.regime, rival.offsets = replace(regime, xi=xi, groups=groups), self.offsets
+            found.append(rival)
+        return list(found)
 
     def lognormal_shape(self) -> Verdict:
         """Undecided where the class of the tails is."""

@@ -111,6 +111,13 @@ class Known(Asymptotics):
             holds, f"when one column is far out, the others are {'' if holds else 'not '}small beside its mean excess"
         )
 
+    def of_one_order(self) -> Verdict:
+        """By whether the ratios of the tails settle, between probabilities of 1e-12 and 1e-24."""
+        margins = [self.risks.joint.margins[i] for i in self.risks.varying]
+        tails = np.array([margin.sf(margins[0].isf(np.array([1e-12, 1e-24]))) for margin in margins])
+        holds = bool(tails.all()) and np.ptp(np.diff(np.log(tails))) < 0.05
+        return Verdict(holds, f"the tails are {'' if holds else 'not '}of one order")
+
     def lognormal_shape(self) -> Verdict:
         """By the growth of the quantiles."""
         joint = self.risks.joint

@@ -28,6 +28,10 @@ class Multiplied(Known):
         """Whether every column has kept its own tail."""
         return all(map(operator.is_, self.risks.tails, self.plain.risks.tails))
 
+    def weights_are_independent(self) -> bool:
+        """Unless one score picks a scenario for several columns."""
+        return self.dimension >= sum(not factor.is_constant for factor in self.risks.factors)
+
     @cached_property
     def regime(self) -> Regime:
         """That of the columns alone, unless a weight has the heavier tail."""

@@ -2,16 +2,18 @@
 
 import numpy as np
 
-from pdtail._errors import AssumptionWarning, warn
+from pdtail._errors import AssumptionWarning, PrecisionWarning, warn
+from pdtail._methods.limits.asymptotics import Asymptotics
 from pdtail._methods.risks import Risks
 from pdtail._words import listed
 from pdtail.theory import limiting_var_ratio, q_bounds, spectral_q
 from pdtail.theory._classes import SUBEXPONENTIAL
 
+_PINNED = 2.0  # the widest ratio between the ends of its range at which a limit counts as known
 
-def regular_variation_q(risks: Risks) -> float:
+
+def regular_variation_q(far: Asymptotics) -> float:
     """Q as if the leading tails were Pareto-type, within its bounds."""
-    far = risks.asymptotics
     if far.extremes_are_apart():
         return 1.0
     limit = far.limit_measure()
@@ -20,31 +22,50 @@ def regular_variation_q(risks: Risks) -> float:
     return 1.0 if abs(q - 1) < 1e-12 else float(np.clip(q, low if limit.points.min() > -1e-6 else 0, high))
 
 
-def limit_q(risks: Risks) -> float:
-    """The limit of Q."""
-    far = risks.asymptotics
-    if len(risks.varying) < 2:
-        return 1.0
+def _limit_q(far: Asymptotics) -> float:
     if far.is_regularly_varying():
-        q = regular_variation_q(risks)
-        if q != 1 and far.regime.kind == SUBEXPONENTIAL:
-            warn(
-                AssumptionWarning(
-                    "The heaviest tails look lighter than Pareto, so this limit of Q is only a guide. Use q(level)."
-                )
-            )
-        return q
+        return regular_variation_q(far)
     if far.regime.heavy and far.one_column_leads():
         return 1.0
     if (finite := far.light_q()) is not None:
         return finite
     upper = far.far_scales(np.inf)[0]
-    q = 0.0 if limit_diversification(risks) * upper.sum() < 0.99 * upper.max() else np.inf
-    warn(
-        AssumptionWarning(
-            f"The limit of Q is {q:g}: no single one of {listed(risks.labels)} drives the total far out. Use q(level)."
+    return 0.0 if limit_diversification(far.risks) * upper.sum() < 0.99 * upper.max() else np.inf
+
+
+def limit_q_range(risks: Risks) -> tuple[float, float]:
+    """The least and the greatest limit of Q among the regimes that the data leave open."""
+    if len(risks.varying) < 2:
+        return 1.0, 1.0
+    limits = [_limit_q(far) for far in (risks.asymptotics, *risks.asymptotics.rivals())]
+    return min(limits), max(limits)
+
+
+def limit_q(risks: Risks) -> float:
+    """The limit of Q, with a warning if it is degenerate or the data do not pin it down."""
+    if len(risks.varying) < 2:
+        return 1.0
+    far = risks.asymptotics
+    q, (low, high), names = _limit_q(far), limit_q_range(risks), listed(risks.labels)
+    if q in (0, np.inf) and not far.is_regularly_varying():
+        warn(
+            AssumptionWarning(
+                f"The limit of Q is {q:g}: no single one of {names} drives the total far out. Use q(level)."
+            )
         )
-    )
+    elif q != 1 and far.is_regularly_varying() and far.regime.kind == SUBEXPONENTIAL:
+        warn(
+            AssumptionWarning(
+                "The heaviest tails look lighter than Pareto, so this limit of Q is only a guide. Use q(level)."
+            )
+        )
+    elif high > _PINNED * low:
+        warn(
+            PrecisionWarning(
+                f"The data do not pin down the limit of Q: the tails and dependence of {names} allow it to be from "
+                f"{low:.3g} to {high:.3g}. Use q(level), or see interval('q')."
+            )
+        )
     return q
 
 
@@ -55,5 +76,5 @@ def limit_diversification(risks: Risks) -> float:
         return 1.0
     if far.is_like_pareto():
         limit = far.limit_measure()
-        return limiting_var_ratio(regular_variation_q(risks), limit.alpha, limit.tail_weights)
+        return limiting_var_ratio(regular_variation_q(far), limit.alpha, limit.tail_weights)
     return far.light_diversification()

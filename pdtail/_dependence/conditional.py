@@ -1,0 +1,108 @@
+"""Observed rows carried past the data, with no copula.
+
+After Heffernan and Tawn, "A conditional approach for multivariate extreme values". A series is a column or the total.
+The rows in which a series is large are copied with other amounts from its fitted tail, and each other column follows by
+a power of the change: 0 if it ignores that series, and 1 if it moves in proportion. A zero stays a zero, and a gain a
+gain.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pdtail._dependence.spectral import default_count
+from pdtail._distributions.curve import Curve
+from pdtail._numerics import Array
+
+_GOLDEN = (np.sqrt(5) - 1) / 2
+_FURTHEST = 32.0  # depths past the threshold
+
+
+@dataclass(frozen=True, eq=False)
+class Conditional:
+    """Rows of `losses` with probabilities `weight`, worth `size` observations. `laws` ends with the total's."""
+
+    losses: Array
+    weight: Array
+    size: float
+    laws: Sequence[Curve]
+
+    @cached_property
+    def _series(self) -> Array:
+        return np.column_stack([self.losses, self.losses.sum(axis=1)])
+
+    @cached_property
+    def _centres(self) -> Array:
+        return np.array([law.isf(0.5) for law in self.laws])
+
+    @cached_property
+    def _thresholds(self) -> Array:
+        """Infinite for a series with too few large rows to copy."""
+        share = default_count(self.size) / self.size
+        found = np.array(
+            [law.isf(np.fmin(share, law.sf(c) / 2)) for law, c in zip(self.laws, self._centres, strict=True)]
+        )
+        found = found + 1e-9 * (found - self._centres)
+        return np.where(np.sum(self._series > found, axis=0) >= 3, found, np.inf)
+
+    @cached_property
+    def _excess(self) -> Array:
+        """The part of each loss that can grow: its distance from the median, downwards only if gains are possible."""
+        excess = self.losses - self._centres[:-1]
+        return np.where(self.losses.min(axis=0) < 0, excess, np.maximum(excess, 0))
+
+    @cached_property
+    def _powers(self) -> Array:
+        """How each column's size grows with each series', from the rest of its upper half to its large rows."""
+        roots = np.sqrt(np.abs(np.column_stack([self._excess, self._series[:, -1] - self._centres[-1]])))
+        large = self._series > self._thresholds
+        groups = (self.weight[:, None] * group for group in (large, (self._series > self._centres) & ~large))
+        top, rest = ((group.T @ roots) / (group.sum(axis=0)[:, None] + 1e-300) + 1e-100 for group in groups)
+        rise = np.log(top / rest)
+        return np.clip(rise / np.maximum(np.diag(rise), 1e-9)[:, None], 0, 1)[:, :-1]
+
+    def _copies(self, s: int, count: int) -> tuple[Array, Array]:
+        """Rows in which series `s` is above its threshold, and their probabilities."""
+        law, values, centre = self.laws[s], self._series[:, s], self._centres[s]
+        pool = np.flatnonzero(values > self._thresholds[s])
+        pool = pool[np.lexsort((self._series[pool, -1], values[pool]))]
+        turns = (np.arange(count) + 0.5) * _GOLDEN % 1
+        chosen = pool[np.searchsorted(np.cumsum(self.weight[pool]), turns * self.weight[pool].sum())]
+        edges = law.sf(self._thresholds[s]) * np.exp(-_FURTHEST * np.linspace(0, 1, count + 1) ** 2.5)
+        amounts = np.minimum(law.isf((edges[1:] + edges[:-1]) / 2), 1e150)
+        change = np.maximum(amounts - centre, 0) / (values[chosen] - centre)
+        rows = self.losses[chosen] + self._excess[chosen] * (change[:, None] ** self._powers[s] - 1)
+        if s < rows.shape[1]:
+            rows[:, s] = amounts
+        else:
+            grown = np.abs(self._excess[chosen]) * change[:, None] ** self._powers[s]
+            rows += grown * ((amounts - rows.sum(axis=1)) / (grown.sum(axis=1) + 1e-100))[:, None]
+        return rows, -np.diff(edges)
+
+    def _rarity(self, s: int, values: Array) -> Array:
+        """One over the probability of reaching each value of series `s`; zero under its threshold."""
+        rarity, large = np.zeros(len(values)), values > self._thresholds[s]
+        reached = values[large] - 1e-9 * (values[large] - self._centres[s])
+        rarity[large] = 1 / np.maximum(self.laws[s].sf(reached), 1e-100)
+        return rarity
+
+    def rows(self, count: int) -> tuple[Array, Array]:
+        """The ordinary rows and `count` copies for each series, with their probabilities.
+
+        A row that is large in several series could come from any of them, so they share it, each by its rarity.
+        """
+        ordinary = np.all(self._series <= self._thresholds, axis=1)
+        copied = np.flatnonzero(np.isfinite(self._thresholds))
+        if not len(copied):
+            return self.losses, self.weight
+        rows, weight = map(np.concatenate, zip(*(self._copies(s, count) for s in copied.tolist()), strict=True))
+        for column, law, centre in zip(rows.T, self.laws, self._centres, strict=False):
+            if np.any(law.atoms > centre):  # only amounts that the column can take
+                column[column > centre] = law.isf(law.sf(column[column > centre]))
+        source, own, every = np.repeat(copied, count), np.zeros(len(rows)), np.full(len(rows), 1e-300)
+        for s, values in enumerate((*rows.T, rows.sum(axis=1))):
+            every += (rarity := self._rarity(s, values))
+            own[source == s] = rarity[source == s]
+        return np.vstack([self.losses[ordinary], rows]), np.append(self.weight[ordinary], weight * own / every)

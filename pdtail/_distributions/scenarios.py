@@ -1,0 +1,140 @@
+"""One joint distribution: a distribution of the total, and weighted rows that say how each total is made up."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pdtail._distributions.curve import DEPTHS, SCORE_DEPTHS, Curve, WholeDistribution, depth_of
+from pdtail._numerics import Array
+
+_STEP = 0.25  # in depth, between the totals at which the rows' probabilities are matched
+_FEWEST = 30  # rows between those totals, and beyond a column's last quantile
+_WINDOW = 0.35  # in depth: the deviation of the kernel that averages the rows about a quantile
+
+
+def reweighted(totals: Array, weight: Array, law: Curve) -> Array:
+    """Weights of rows in descending order of their `totals`, changed in steps so that the totals follow `law`."""
+    places = np.searchsorted(np.cumsum(weight), weight.sum() * np.exp(-np.arange(0.05, 46, _STEP)))
+    places = np.unique(places // _FEWEST * _FEWEST)
+    slack = 1e-9 * np.abs(law.atoms)
+    x = np.concatenate([totals[places[places > 0] - 1], law.atoms + slack, np.nextafter(law.atoms - slack, -np.inf)])
+    x = np.sort(x)[::-1]
+    starts, first = np.unique(np.searchsorted(-totals, -x), return_index=True)
+    inside = (starts > 0) & (starts < len(totals))
+    starts, wanted = np.append(0, starts[inside]), np.diff(law.sf(x[first[inside]]), prepend=0, append=1)
+    return weight * np.repeat(wanted / np.add.reduceat(weight, starts), np.diff(starts, append=len(totals)))
+
+
+@dataclass(frozen=True, eq=False)
+class Scenarios:
+    """Each of the `rows`, largest total first, stands for the next `mass` of the `total`'s probability.
+
+    Within that slice the row stretches with the total. `laws` are the columns' own fits: they say which amounts a
+    column can take, and carry its tail on past the rows.
+    """
+
+    rows: Array
+    mass: Array
+    total: WholeDistribution
+    laws: Sequence[Curve]
+
+    @classmethod
+    def of(cls, parts: Sequence[tuple[Array, Array]], total: WholeDistribution, laws: Sequence[Curve]) -> "Scenarios":
+        """From sets of rows with their probabilities, which together nearly follow `total`."""
+        rows, weight = map(np.concatenate, zip(*parts, strict=True))
+        order = descending(rows, weight)
+        mass = reweighted(rows.sum(axis=1)[order], weight[order], total.curve)
+        rough = cls(rows[order[mass > 0]], mass[mass > 0], total, laws)
+        return cls(rough._stretched(rough.rows, rough._means(rough._edges)), rough.mass, total, laws)
+
+    @cached_property
+    def _edges(self) -> Array:
+        return np.minimum(np.append(0, np.cumsum(self.mass)), 1)
+
+    def _means(self, edges: Array) -> Array:
+        """The mean total between tail probabilities; the middle one where that is as good, or the mean infinite."""
+        means, wide = self.total.isf((edges[1:] + edges[:-1]) / 2), np.flatnonzero(np.diff(edges) > 1e-4 * edges[1:])
+        low, high = (np.maximum(edges[wide + end], 1e-300) for end in (0, 1))
+        if np.isfinite(self.total.tail_mean(np.array([0.5]))[0]):
+            sums = high * self.total.tail_mean(high) - np.where(low > 1e-300, low * self.total.tail_mean(low), 0)
+            means[wide] = np.clip(sums / (high - low), self.total.isf(high), self.total.isf(low))
+        return means
+
+    def _stretched(self, rows: Array, totals: Array) -> Array:
+        """The rows with other totals. A loss moves by the room that it has; an atom only if the others lack it."""
+        least, middle, greatest = np.transpose([law.isf(np.array([1, 0.5, 1e-30])) for law in self.laws])
+        size = np.abs(rows - np.where(least < 0, middle, least))
+        room, gap = np.clip(greatest - rows, 0, size), totals - rows.sum(axis=1)
+        for i, law in enumerate(self.laws):
+            room[np.isin(rows[:, i], law.atoms), i] = 0
+        room = np.where((room.sum(axis=1) > np.abs(gap))[:, None], room, size)
+        room[~room.any(axis=1)] = [law.isf(0.001) - law.x[0] for law in self.laws]
+        gap[np.abs(gap) < 1e-12 * np.abs(totals)] = 0
+        return rows + room * (gap / (room.sum(axis=1) + 1e-300))[:, None]
+
+    def _split(self, p: float) -> tuple[Array, Array, int]:
+        """The rows and masses with one slice cut at tail probability `p`, and the number beyond it."""
+        k = min(int(np.searchsorted(self._edges, p)) - 1, len(self.mass) - 1)
+        edges = np.array([self._edges[k], p, max(self._edges[k + 1], p)])
+        halves = self._stretched(self.rows[[k, k]], self._means(edges))
+        rows = np.concatenate([self.rows[:k], halves, self.rows[k + 1 :]])
+        return rows, np.concatenate([self.mass[:k], np.diff(edges), self.mass[k + 1 :]]), k + 1
+
+    def beyond(self, p: float) -> Array:
+        """Each column's mean over the worst `p` of the totals."""
+        rows, mass, count = self._split(p)
+        return np.asarray(mass[:count] @ rows[:count] / p)
+
+    def at(self, p: float) -> Array:
+        """Each column's mean when the total is at its quantile: from the rows nearby, each stretched to it."""
+        x = self.total.isf(np.array([p]))
+        middle = np.clip(self._edges[:-1] + self.mass / 2, 1e-300, 1 - 1e-16)
+        distance = np.log(middle / (1 - middle) * (1 - p) / p) / _WINDOW
+        weight = self.mass / (middle * (1 - middle)) * np.exp((np.min(distance**2) - distance**2) / 2)
+        if x[0] in self.total.curve.atoms and (tied := np.isclose(self.rows.sum(axis=1), x, 1e-9, 0)).any():
+            weight = self.mass * tied
+        near = weight > 1e-6 * weight.max()
+        return np.average(self._stretched(self.rows[near], x), axis=0, weights=weight[near])
+
+    def tail_means(self, p: float) -> Array:
+        """Each column's mean over its own worst `p`."""
+        rows, mass, _ = self._split(p)
+        orders = (np.argsort(-column) for column in rows.T)
+        slices = ((np.diff(np.minimum(np.cumsum(mass[order]), p), prepend=0), order) for order in orders)
+        return np.array([part @ column[order] for (part, order), column in zip(slices, rows.T, strict=True)]) / p
+
+    @cached_property
+    def margins(self) -> list[Curve]:
+        """Each column's distribution."""
+        return [_margin(column, self.mass, law) for column, law in zip(self.rows.T, self.laws, strict=True)]
+
+    def sample(self, n: int, rng: np.random.Generator) -> Array:
+        """Random rows."""
+        p = 1 - rng.random(n)
+        places = np.minimum(np.searchsorted(self._edges, p) - 1, len(self.mass) - 1)
+        return self._stretched(self.rows[places], self.total.isf(p))
+
+
+def descending(rows: Array, weight: Array) -> Array:
+    """The places of the rows that have any weight, largest total first."""
+    order = np.argsort(-rows.sum(axis=1), kind="stable")
+    return order[weight[order] > 0]
+
+
+def _margin(values: Array, mass: Array, law: Curve) -> Curve:
+    """The weighted values, joined by lines; past the last few, the column's own `law` goes on."""
+    order = np.argsort(-values)
+    values, edges = values[order], np.minimum(np.append(0, np.cumsum(mass[order])), 1)
+    middle = depth_of((edges[1:] + edges[:-1]) / 2)
+    last = middle[min(_FEWEST, len(values) // 10)]
+    depth = np.append(SCORE_DEPTHS[last > SCORE_DEPTHS], last)
+    x = np.interp(depth, middle[::-1], values[::-1])
+    ends = np.array([depth_of(edges[np.searchsorted(-values, -law.atoms, side)]) for side in ("right", "left")])
+    held = (ends[1] > ends[0]) & (ends[0] < last)
+    further = np.maximum(law.at_depth(min(float(depth_of(law.sf(x[-1]))), 300) + DEPTHS[5::5]), x[-1])
+    depth = np.concatenate([depth, np.minimum(ends[:, held], last).ravel(), last + DEPTHS[5::5]])
+    x = np.concatenate([x, np.tile(law.atoms[held], 2), further])
+    order = np.lexsort((x, depth))
+    return Curve.with_jumps(depth[order], x[order], law.xi)

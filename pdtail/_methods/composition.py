@@ -1,0 +1,88 @@
+"""How the default's totals are made up: as in the copula, where the rows bear it out, and otherwise as in the rows."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pdtail._dependence.conditional import Conditional
+from pdtail._dependence.spectral import default_count, largest_rows
+from pdtail._distributions.curve import Curve, depth_of
+from pdtail._distributions.scenarios import Scenarios, descending, reweighted
+from pdtail._engine.importance import ImportanceSample
+from pdtail._engine.problem import Problem
+from pdtail._margins.hazard.constants import HALVING_MISFIT
+from pdtail._methods.default import Default
+from pdtail._numerics import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Composition:
+    """The joint distribution that goes with the `default` total."""
+
+    default: Default
+
+    @cached_property
+    def _laws(self) -> list[Curve]:
+        fits = self.default.fits
+        return [fits.joint.margins[i].curve.moved(fits.weights[i], 0.0) for i in fits.order]
+
+    @cached_property
+    def _observed(self) -> tuple[Array, Array]:
+        observations = self.default.fits.observations
+        return observations.losses[:, self.default.fits.order], observations.rows.counts / observations.rows.size
+
+    @cached_property
+    def _simulated(self) -> tuple[Array, Array]:
+        fits = self.default.fits
+        count = 2**12 if self.default.coarse else 2**15
+        simulation = ImportanceSample.of(Problem(fits.joint.subset(fits.order)), count, evenness=0.5)
+        return simulation.losses, simulation.draws.weight
+
+    @cached_property
+    def misfit(self) -> float:
+        """How far the largest rows differ from the copula's, in squared standard errors.
+
+        It compares each column's share of them, and how much of them lies in few columns.
+        """
+        size, centres = self.default.fits.observations.rows.size, np.array([law.isf(0.5) for law in self._laws])
+        count, moments = default_count(size), []
+        for rows, weight in (self._observed, self._simulated):
+            totals = rows.sum(axis=1)
+            top, mass = largest_rows(totals - totals.min() + np.ptp(totals) * 1e-300, weight * size, count)
+            shares = (rows[top] - centres) / (np.abs(rows[top] - centres).sum(axis=1, keepdims=True) + 1e-300)
+            features = np.column_stack([shares, np.sum(shares**2, axis=1)])
+            moments.append((mass @ features, mass @ (features - mass @ features) ** 2))
+        (seen, spread), (expected, variance) = moments
+        squares = count * (seen - expected) ** 2 / ((spread + variance) / 2 + 1e-5)
+        return float(squares[:-1].mean() + squares[-1]) / 2
+
+    def copula_weight(self, depth: Array) -> Array:
+        """The copula's say in the totals at each depth. It is whole if the user gave it, or rows are censored."""
+        fits, blend = self.default.fits, self.default.blend
+        if fits.has_given_copula or fits.observations.rows.censored.any():
+            return np.ones(len(depth))
+        return (
+            np.zeros(len(depth)) if blend is None else blend.weight(depth) / (1 + (self.misfit / HALVING_MISFIT) ** 2)
+        )
+
+    @cached_property
+    def scenarios(self) -> Scenarios:
+        """The distribution, with the columns in the user's order."""
+        total, parts = self.default.distribution, []
+        least, most = self.copula_weight(np.array([0.0, 50.0]))
+        if least < 1:
+            count = int(np.clip((1e4 if self.default.coarse else 6e4) / (len(self._laws) + 1), 300, 8000))
+            size = self.default.fits.observations.rows.size
+            parts.append((*Conditional(*self._observed, size, [*self._laws, total.curve]).rows(count), False))
+        if most > 0:
+            parts.append((*self._simulated, True))
+        found = Scenarios.of([self._weighted(*part) for part in parts], total, self._laws)
+        places = np.argsort(self.default.fits.order)
+        return Scenarios(found.rows[:, places], found.mass, total, [self._laws[i] for i in places])
+
+    def _weighted(self, rows: Array, weight: Array, is_copula: bool) -> tuple[Array, Array]:
+        rows, weight = (each[descending(rows, weight)] for each in (rows, weight))
+        mass = reweighted(rows.sum(axis=1), weight, self.default.distribution.curve)
+        say = self.copula_weight(depth_of(np.maximum(np.cumsum(mass) - mass / 2, 1e-300)))
+        return rows, mass * (say if is_copula else 1 - say)

@@ -1,0 +1,1 @@
+"""What each paper says of a model: its figures and its conditions."""

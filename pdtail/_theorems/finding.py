@@ -1,0 +1,31 @@
+"""A question to the papers, and one of their answers."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pdtail._methods.verdict import Verdict
+from pdtail._models.model import Model
+from pdtail._numerics import Array
+
+Findings = dict[str, tuple[float, Verdict]]
+
+
+@dataclass(frozen=True, eq=False)
+class Inquiry:
+    """A `model` at tail probability `p`, with the user's `premium` and each column's power."""
+
+    model: Model
+    p: float
+    premium: float | None
+    powers: Array
+
+    @cached_property
+    def var(self) -> float:
+        """The accurate quantile."""
+        return float(self.model.auto.isf(np.array([self.p]))[0])
+
+    def name(self, column: int) -> str:
+        """A column, for a message."""
+        return repr(self.model.labels[column])

@@ -1,0 +1,30 @@
+"""The table of papers."""
+
+import numpy as np
+
+from pdtail._errors import TailRiskError
+from pdtail._methods.verdict import Verdict
+from pdtail._theorems import gaussian_sums, gumbel, log_elliptical, regular_variation, weighted
+from pdtail._theorems.finding import Inquiry
+
+PAPERS = {
+    "Mitra and Resnick": gumbel.findings,
+    "Kortschak and Hashorva": log_elliptical.findings,
+    "Fougères and Mercadier": regular_variation.findings,
+    "Farkas and Hashorva": gaussian_sums.findings,
+    "Pyrylä": weighted.findings,
+}
+
+
+def every_finding(asked: Inquiry) -> dict[tuple[str, str], tuple[float, str, str]]:
+    """By paper and result: the value, the verdict and its reason. A paper that has nothing to say gets one row."""
+    if not len(asked.model.varying):
+        raise TailRiskError("Every column is constant, so the total is certain and no theorem is needed. Use var().")
+    rows: dict[tuple[str, str], tuple[float, str, str]] = {}
+    for paper, findings in PAPERS.items():
+        try:
+            found = findings(asked)
+        except TailRiskError as error:
+            found = {"none": (np.nan, Verdict(False, str(error)))}
+        rows |= {(paper, name): (value, verdict.word, verdict.why) for name, (value, verdict) in found.items()}
+    return rows
