@@ -81,10 +81,18 @@ class Conditional:
             rows += grown * ((amounts - rows.sum(axis=1)) / (grown.sum(axis=1) + 1e-100))[:, None]
         return rows, -np.diff(edges)
 
+    def _keep_to_atoms(self, i: int, column: Array) -> None:
+        """Move values to amounts that column `i` can take. A largest value that occurs once is no cap."""
+        law, centre, seen = self.laws[i], self._centres[i], self.losses[:, i]
+        if np.any(law.atoms > centre):
+            moved = (column > centre) & ((column <= law.x[-1]) | (np.count_nonzero(seen == seen.max()) > 1))
+            column[moved] = law.isf(law.sf(column[moved]))
+
     def _rarity(self, s: int, values: Array) -> Array:
         """One over the probability of reaching each value of series `s`; zero under its threshold."""
         rarity, large = np.zeros(len(values)), values > self._thresholds[s]
-        reached = values[large] - 1e-9 * (values[large] - self._centres[s])
+        reached = np.minimum(values[large], self.laws[s].x[-1])
+        reached -= 1e-9 * (reached - self._centres[s])
         rarity[large] = 1 / np.maximum(self.laws[s].sf(reached), 1e-100)
         return rarity
 
@@ -98,9 +106,8 @@ class Conditional:
         if not len(copied):
             return self.losses, self.weight
         rows, weight = map(np.concatenate, zip(*(self._copies(s, count) for s in copied.tolist()), strict=True))
-        for column, law, centre in zip(rows.T, self.laws, self._centres, strict=False):
-            if np.any(law.atoms > centre):  # only amounts that the column can take
-                column[column > centre] = law.isf(law.sf(column[column > centre]))
+        for i, column in enumerate(rows.T):
+            self._keep_to_atoms(i, column)
         source, own, every = np.repeat(copied, count), np.zeros(len(rows)), np.full(len(rows), 1e-300)
         for s, values in enumerate((*rows.T, rows.sum(axis=1))):
             every += (rarity := self._rarity(s, values))

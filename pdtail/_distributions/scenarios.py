@@ -55,7 +55,7 @@ class Scenarios:
 
     def _means(self, edges: Array) -> Array:
         """The mean total between tail probabilities; the middle one where that is as good, or the mean infinite."""
-        means, wide = self.total.isf((edges[1:] + edges[:-1]) / 2), np.flatnonzero(np.diff(edges) > 1e-4 * edges[1:])
+        means, wide = self.total.isf((edges[1:] + edges[:-1]) / 2), np.flatnonzero(np.diff(edges) > 1e-6 * edges[1:])
         low, high = (np.maximum(edges[wide + end], 1e-300) for end in (0, 1))
         if np.isfinite(self.total.tail_mean(np.array([0.5]))[0]):
             sums = high * self.total.tail_mean(high) - np.where(low > 1e-300, low * self.total.tail_mean(low), 0)

@@ -111,7 +111,7 @@ class Blend:
         steps = np.diff(alone + self.weight(depth) * (together - alone))
         # The joint model's tail tends to its regime's theorem, which should have the last word.
         steps += np.interp(
-            depth[1:], last - np.log(self.constants.handover_totals) + np.array([0, HANDOVER]), [0, 1]
+            depth[1:], last - self.agreement * np.log(self.constants.handover_totals) + np.array([0, HANDOVER]), [0, 1]
         ) * (np.diff(together) - steps)
         x = np.maximum.accumulate(origin + np.exp(np.minimum(alone[0] + np.append(0, np.cumsum(steps)), 700)))
         return np.append(own.depth[own.depth < start], depth), np.append(own.x[own.depth < start], np.maximum(x, base))

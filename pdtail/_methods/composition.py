@@ -15,6 +15,8 @@ from pdtail._margins.hazard.constants import HALVING_MISFIT
 from pdtail._methods.default import Default
 from pdtail._numerics import Array
 
+_SURPRISE = 3.0
+
 
 @dataclass(frozen=True, eq=False)
 class Composition:
@@ -36,8 +38,10 @@ class Composition:
     def _simulated(self) -> tuple[Array, Array]:
         fits = self.default.fits
         count = 2**12 if self.default.coarse else 2**15
-        simulation = ImportanceSample.of(Problem(fits.joint.subset(fits.order)), count, evenness=0.5)
-        return simulation.losses, simulation.draws.weight
+        simulation = ImportanceSample.of(Problem(fits.joint.subset(fits.varying_order)), count, evenness=0.5)
+        rows = np.tile(fits.constants, (len(simulation.losses), 1))
+        rows[:, fits.varying_order] = simulation.losses
+        return rows[:, fits.order], simulation.draws.weight
 
     @cached_property
     def misfit(self) -> float:
@@ -55,7 +59,7 @@ class Composition:
             moments.append((mass @ features, mass @ (features - mass @ features) ** 2))
         (seen, spread), (expected, variance) = moments
         squares = count * (seen - expected) ** 2 / ((spread + variance) / 2 + 1e-5)
-        return float(squares[:-1].mean() + squares[-1]) / 2
+        return float(squares[:-1].sum() / len(self.default.fits.varying) + squares[-1]) / 2
 
     def copula_weight(self, depth: Array) -> Array:
         """The copula's say in the totals at each depth. It is whole if the user gave it, or rows are censored."""
@@ -72,7 +76,9 @@ class Composition:
         total, parts = self.default.distribution, []
         least, most = self.copula_weight(np.array([0.0, 50.0]))
         if least < 1:
-            count = int(np.clip((1e4 if self.default.coarse else 6e4) / (len(self._laws) + 1), 300, 8000))
+            count = int(
+                np.clip((1e4 if self.default.coarse else 6e4) / (len(self.default.fits.varying) + 1), 300, 8000)
+            )
             size = self.default.fits.observations.rows.size
             parts.append((*Conditional(*self._observed, size, [*self._laws, total.curve]).rows(count), False))
         if most > 0:
@@ -82,7 +88,8 @@ class Composition:
         return Scenarios(found.rows[:, places], found.mass, total, [self._laws[i] for i in places])
 
     def _weighted(self, rows: Array, weight: Array, is_copula: bool) -> tuple[Array, Array]:
+        """Each source's say in a total is cut where it finds that total much rarer than the default does."""
         rows, weight = (each[descending(rows, weight)] for each in (rows, weight))
         mass = reweighted(rows.sum(axis=1), weight, self.default.distribution.curve)
         say = self.copula_weight(depth_of(np.maximum(np.cumsum(mass) - mass / 2, 1e-300)))
-        return rows, mass * (say if is_copula else 1 - say)
+        return rows, np.minimum(mass, _SURPRISE * weight) * (say if is_copula else 1 - say)

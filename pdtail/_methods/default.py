@@ -1,6 +1,7 @@
 """The method "auto" on data: the total's own tail, blended with the joint model."""
 
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -33,11 +34,11 @@ class Default:
 
     @cached_property
     def simulation(self) -> ImportanceSample:
-        """Simulated rows of the joint model, its columns in `order`."""
-        return ImportanceSample.of(
-            Problem(self.fits.joint.subset(self.fits.order)),
-            2**12 if self.coarse else 2 ** int(np.clip(np.log2(2e5 / len(self.fits.labels)), 12, 15)),
-        )
+        """Simulated rows of the joint model's varying columns, and their totals with the constant ones."""
+        order = self.fits.varying_order
+        count = 2**12 if self.coarse else 2 ** int(np.clip(np.log2(2e5 / len(order)), 12, 15))
+        found = ImportanceSample.of(Problem(self.fits.joint.subset(order)), count)
+        return replace(found, draws=replace(found.draws, outcome=found.draws.outcome + self.fits.constants.sum()))
 
     @cached_property
     def joint_quantiles(self) -> Array:

@@ -65,6 +65,16 @@ class Fits:
         return np.lexsort(-keys.T)
 
     @cached_property
+    def varying_order(self) -> Array:
+        """`order` without the constant columns, which are not simulated."""
+        return self.order[np.isin(self.order, self.varying)]
+
+    @cached_property
+    def constants(self) -> Array:
+        """Each constant column's weighted value, and zero for the others."""
+        return self.weights * [sample.values[0] * sample.is_constant for sample in self.observations.columns]
+
+    @cached_property
     def ranked(self) -> Ranked:
         """The ranks of the complete rows."""
         return Ranked.of(self.observations.rows.values, self.observations.rows.counts)
@@ -114,7 +124,7 @@ class Fits:
 
     @cached_property
     def alone(self) -> dict[int, Curve]:
-        """The same columns' distributions, had they shared nothing."""
+        """The distributions of the columns in `smooth`, had they shared nothing."""
         fitted = [self.columns[i] for i in self.smooth]
         tails = smooth_tails([fit.sample for fit in fitted], [fit.threshold for fit in fitted]) if fitted else []
         return {i: tail.curve for i, tail in zip(self.smooth, tails, strict=True)}

@@ -119,7 +119,7 @@ class Fitted(Model):
             return []
         at, words = np.array([p]), []
         for i, margin in enumerate(self.composition.margins):
-            own = self.fits.alone[i].moved(self.weights[i], 0.0) if i in self.fits.alone else margin
+            own = self.fits.alone[i].moved(self.weights[i], 0.0) if i in self.fits.alone else self.composition.laws[i]
             here, alone = ((c.isf(at) if measure == "var" else c.tail_mean(at))[0] for c in (margin, own))
             centre = float(own.isf(0.5))
             if max(here, alone) - centre > _MOVED * (min(here, alone) - centre) > 0:

@@ -4,15 +4,15 @@ import numpy as np
 
 from pdtail._errors import TailRiskError
 from pdtail._methods.verdict import Verdict
-from pdtail._theorems import gaussian_sums, gumbel, log_elliptical, regular_variation, weighted
+from pdtail._theorems import farkas_hashorva, fougeres_mercadier, kortschak_hashorva, mitra_resnick, pyryla
 from pdtail._theorems.finding import Inquiry
 
 PAPERS = {
-    "Mitra and Resnick": gumbel.findings,
-    "Kortschak and Hashorva": log_elliptical.findings,
-    "Fougères and Mercadier": regular_variation.findings,
-    "Farkas and Hashorva": gaussian_sums.findings,
-    "Pyrylä": weighted.findings,
+    "Mitra and Resnick": mitra_resnick.findings,
+    "Kortschak and Hashorva": kortschak_hashorva.findings,
+    "Fougères and Mercadier": fougeres_mercadier.findings,
+    "Farkas and Hashorva": farkas_hashorva.findings,
+    "Pyrylä": pyryla.findings,
 }
 
 

@@ -24,10 +24,10 @@ from pdtail._engine.problem import Draws, Problem
 from pdtail._margins.hazard.bins import Bins, edge_places
 from pdtail._margins.hazard.constants import CONSTANTS, Constants
 from pdtail._margins.hazard.outline import Outline
+from pdtail._margins.hazard.pooling import shared
 from pdtail._margins.hazard.posterior import Posterior
 from pdtail._margins.hazard.quantiles import estimates
 from pdtail._margins.hazard.shape import local_shape
-from pdtail._margins.hazard.sharing import shared
 from pdtail._margins.tail import Tail
 from pdtail._methods.blend import Blend, deviance
 from pdtail._observations.sample import Sample

@@ -74,7 +74,9 @@ def test_method_and_confidence_reach_the_answer(run, lomax):
 
 
 def test_json_is_strict(run, rng):
-    frame = pd.DataFrame({"x": rng.pareto(0.6, 1005), "g": ["big"] * 1000 + ["small"] * 5})
+    frame = pd.DataFrame(
+        {"x": rng.permutation((np.arange(1, 1006) / 1006) ** -1.7), "g": ["big"] * 1000 + ["small"] * 5}
+    )
     rows = json.loads(
         run("summary", frame, "--format", "json", "--by", "g", "--level", 0.99)[1], parse_constant=pytest.fail
     )

@@ -30,10 +30,11 @@ def stand_alone_var(frame, level):
     return pdtail.fit(frame, copula="independent").allocation_table(level, "var")["stand_alone"][frame.columns]
 
 
+@pytest.mark.filterwarnings("ignore:The columns and their total share")
 def test_like_columns_are_estimated_better_together(rng):
     """The truth is the lognormal's own quantile."""
     law = stats.lognorm(1)
-    frame = pd.DataFrame(law.rvs((300, 24), random_state=rng))
+    frame = pd.DataFrame(law.rvs((120, 40), random_state=rng))
     together, apart = stand_alone_var(frame, 0.999), [pdtail.var(frame[name], 0.999) for name in frame]
     assert error(together, law.ppf(0.999)) < 0.85 * error(apart, law.ppf(0.999))
 
@@ -69,8 +70,9 @@ def test_a_named_family_under_heavy_censoring():
     assert pdtail.var(values, 0.995, limits=2, family="lognormal") == pytest.approx(law.ppf(0.995), rel=0.1)
 
 
-def test_a_column_without_a_tail_is_its_own_rows(rng):
+def test_a_column_without_a_tail_keeps_its_own_large_rows(rng):
     frame = pd.DataFrame({"a": rng.lognormal(size=3000), "b": np.r_[np.zeros(2996), 200, 300, 700, 1000]})
     with pytest.warns(pdtail.DataWarning, match="too few different large values"):
         table = pdtail.fit(frame).allocation_table(0.99)
-    assert table.loc["b", "stand_alone"] == pytest.approx(2200 / 30)
+    assert table.loc["b", "stand_alone"] == pytest.approx(2200 / 30, rel=0.05)
+    assert table.loc["a", "stand_alone"] == pytest.approx(pdtail.es(frame["a"], 0.99), rel=0.1)

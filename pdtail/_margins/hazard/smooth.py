@@ -10,13 +10,13 @@ from pdtail._distributions.curve import Curve
 from pdtail._margins.column_tail import ColumnTail
 from pdtail._margins.hazard import shape
 from pdtail._margins.hazard.bins import Bins, edge_places
-from pdtail._margins.hazard.classes import class_support
 from pdtail._margins.hazard.constants import NORMAL_LIKE
+from pdtail._margins.hazard.likeness import class_support
 from pdtail._margins.hazard.outline import Outline
+from pdtail._margins.hazard.pooling import shared
 from pdtail._margins.hazard.posterior import Posterior
 from pdtail._margins.hazard.quantiles import Estimate, estimates
 from pdtail._margins.hazard.regimes import FAMILY_OF
-from pdtail._margins.hazard.sharing import shared
 from pdtail._numerics import Array
 from pdtail._observations.sample import Sample
 from pdtail.theory._classes import BOUNDED

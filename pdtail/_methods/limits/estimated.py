@@ -168,7 +168,7 @@ class Estimated(Asymptotics):
         """The shape at either end of its interval; and the dependence either way, if that is undecided."""
         regime, found = self.regime, []
         errors = np.nan_to_num([self.risks.tails[i].error for i in regime.leading], nan=0.0)
-        shapes = regime.xi + np.array([-2, 2]) * np.mean(errors)
+        shapes = regime.xi + np.array([-2, 2]) * min(errors)
         joined = (regime.groups * 0, np.arange(len(regime.groups))) if regime.dependent is None else (regime.groups,)
         for xi, groups in product(shapes, joined):
             rival = Estimated(self.risks, self.fits)

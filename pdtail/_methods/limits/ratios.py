@@ -9,7 +9,7 @@ from pdtail._words import listed
 from pdtail.theory import limiting_var_ratio, q_bounds, spectral_q
 from pdtail.theory._classes import SUBEXPONENTIAL
 
-_PINNED = 2.0  # the widest ratio between the ends of its range at which a limit counts as known
+_PINNED = 3.0  # the widest ratio between the ends of its range at which a limit counts as known
 
 
 def regular_variation_q(far: Asymptotics) -> float:
