@@ -34,9 +34,9 @@ def stand_alone_var(frame, level):
 def test_like_columns_are_estimated_better_together(rng):
     """The truth is the lognormal's own quantile."""
     law = stats.lognorm(1)
-    frame = pd.DataFrame(law.rvs((120, 40), random_state=rng))
-    together, apart = stand_alone_var(frame, 0.999), [pdtail.var(frame[name], 0.999) for name in frame]
-    assert error(together, law.ppf(0.999)) < 0.85 * error(apart, law.ppf(0.999))
+    frame = pd.DataFrame(law.rvs((300, 24), random_state=rng))
+    together, apart = stand_alone_var(frame, 0.9998), [pdtail.var(frame[name], 0.9998) for name in frame]
+    assert error(together, law.ppf(0.9998)) < 0.85 * error(apart, law.ppf(0.9998))
 
 
 def test_an_unlike_column_keeps_its_own_tail(rng):
