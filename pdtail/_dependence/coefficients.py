@@ -120,15 +120,18 @@ class Ranked:
         )
 
     def _verdict(self, columns: list[int], chi: Array, eta: Array) -> tuple[str, bool]:
-        """Weigh eta, which needs no model, with a likelihood ratio, which can tell a strong Gaussian dependence."""
+        """Weigh eta, which needs no model, with a likelihood ratio, which can tell a strong Gaussian dependence.
+
+        The ratio compares a few copulas only, so it cannot overrule an eta that may be 1.
+        """
         apart = eta[2] < 0.88
         if apart and chi[1] < 0.05 or chi[2] < 0.05:
             return INDEPENDENT, False
         if chi[0] > 0.97:
             return DEPENDENT, True
         evidence = RankRanges.of(self.high.T[columns], self.weight).tables.evidence_of_dependence()
-        if evidence < -4 or apart and evidence < 4:
+        if evidence < -4 and eta[2] < 1 or apart and evidence < 4:
             return INDEPENDENT, False
         if evidence > 2 and not apart and chi[1] > 0.05:
             return DEPENDENT, True
-        return UNDECIDED, bool(evidence > -1 and chi[1] > 0.05)
+        return UNDECIDED, bool((evidence > -1 or eta[0] > 0.92) and chi[1] > 0.05)

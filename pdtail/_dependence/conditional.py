@@ -3,7 +3,7 @@
 After Heffernan and Tawn, "A conditional approach for multivariate extreme values". A series is a column or the total.
 The rows in which a series is large are copied with other amounts from its fitted tail, and each other column follows by
 a power of the change: 0 if it ignores that series, and 1 if it moves in proportion. A zero stays a zero, and a gain a
-gain.
+gain. A column that lies close to a line in another, as a recovery does, follows that line instead.
 """
 
 from collections.abc import Sequence
@@ -18,6 +18,22 @@ from pdtail._numerics import Array
 
 _GOLDEN = (np.sqrt(5) - 1) / 2
 _FURTHEST = 32.0  # depths past the threshold
+_TOTAL_RARITY = 0.1  # a row is the total's only where that is much rarer than any one loss in it
+_LINEAR = 0.3  # the most of a column's spread that may be left about a line, for it to follow that line
+_FEWEST_FOR_A_LINE = 12
+
+
+def _linear_parts(x: Array, rows: Array) -> tuple[Array, Array, Array, Array]:
+    """Which columns lie close to a line in the ascending `x`; its slopes, its residuals, and their power of `x`."""
+    halves = np.array_split(np.arange(len(x)), 2)
+    run = np.diff([np.median(x[half]) for half in halves])[0]
+    slope = np.diff([np.median(rows[half], axis=0) for half in halves], axis=0)[0] / (run or np.inf)
+    residual = rows - np.outer(x, slope)
+    residual -= np.median(residual, axis=0)
+    left, spread = (np.quantile(np.abs(each), 0.8, axis=0) for each in (residual, rows - np.median(rows, axis=0)))
+    low, high = (np.median(np.abs(np.column_stack([residual, x])[half]), axis=0) + 1e-100 for half in halves)
+    power = np.clip(np.log(high / low)[:-1] / max(np.log(high[-1] / low[-1]), 1e-9), 0, 1)
+    return (left < _LINEAR * spread) & (len(x) >= _FEWEST_FOR_A_LINE), slope, residual, power
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,12 +85,16 @@ class Conditional:
         pool = np.flatnonzero(values > self._thresholds[s])
         pool = pool[np.lexsort((self._series[pool, -1], values[pool]))]
         turns = (np.arange(count) + 0.5) * _GOLDEN % 1
-        chosen = pool[np.searchsorted(np.cumsum(self.weight[pool]), turns * self.weight[pool].sum())]
+        chosen = pool[picks := np.searchsorted(np.cumsum(self.weight[pool]), turns * self.weight[pool].sum())]
         edges = law.sf(self._thresholds[s]) * np.exp(-_FURTHEST * np.linspace(0, 1, count + 1) ** 2.5)
         amounts = np.minimum(law.isf((edges[1:] + edges[:-1]) / 2), 1e150)
         change = np.maximum(amounts - centre, 0) / (values[chosen] - centre)
         rows = self.losses[chosen] + self._excess[chosen] * (change[:, None] ** self._powers[s] - 1)
         if s < rows.shape[1]:
+            linear, slope, residual, power = _linear_parts(values[pool] - centre, self.losses[pool])
+            linear &= (slope > 0) | (self.losses.min(axis=0) < 0)
+            moved = np.outer(amounts - values[chosen], slope) + residual[picks] * (change[:, None] ** power - 1)
+            rows[:, linear] = (self.losses[chosen] + moved)[:, linear]
             rows[:, s] = amounts
         else:
             grown = np.abs(self._excess[chosen]) * change[:, None] ** self._powers[s]
@@ -85,8 +105,8 @@ class Conditional:
         """Move values to amounts that column `i` can take. A largest value that occurs once is no cap."""
         law, centre, seen = self.laws[i], self._centres[i], self.losses[:, i]
         if np.any(law.atoms > centre):
-            moved = (column > centre) & ((column <= law.x[-1]) | (np.count_nonzero(seen == seen.max()) > 1))
-            column[moved] = law.isf(law.sf(column[moved]))
+            moved = (column > law.x[0]) & ((column <= law.x[-1]) | (np.count_nonzero(seen == seen.max()) > 1))
+            column[moved] = law.isf(law.sf(column[moved]) * (1 + 1e-9))  # clear of the jump at an atom's end
 
     def _rarity(self, s: int, values: Array) -> Array:
         """One over the probability of reaching each value of series `s`; zero under its threshold."""
@@ -94,7 +114,7 @@ class Conditional:
         reached = np.minimum(values[large], self.laws[s].x[-1])
         reached -= 1e-9 * (reached - self._centres[s])
         rarity[large] = 1 / np.maximum(self.laws[s].sf(reached), 1e-100)
-        return rarity
+        return rarity * (1.0 if s < self.losses.shape[1] else _TOTAL_RARITY)
 
     def rows(self, count: int) -> tuple[Array, Array]:
         """The ordinary rows and `count` copies for each series, with their probabilities.

@@ -7,24 +7,50 @@ from functools import cached_property
 import numpy as np
 
 from pdtail._distributions.curve import DEPTHS, SCORE_DEPTHS, Curve, WholeDistribution, depth_of
+from pdtail._distributions.room import Room
 from pdtail._numerics import Array
 
 _STEP = 0.25  # in depth, between the totals at which the rows' probabilities are matched
 _FEWEST = 30  # rows between those totals, and beyond a column's last quantile
+_NUDGE = 0.01  # of the room that a row has
 _WINDOW = 0.35  # in depth: the deviation of the kernel that averages the rows about a quantile
 
 
-def reweighted(totals: Array, weight: Array, law: Curve) -> Array:
-    """Weights of rows in descending order of their `totals`, changed in steps so that the totals follow `law`."""
+def _steps(weight: Array) -> Array:
+    """The places, among rows in descending order, at which they are matched to the total."""
     places = np.searchsorted(np.cumsum(weight), weight.sum() * np.exp(-np.arange(0.05, 46, _STEP)))
     places = np.unique(places // _FEWEST * _FEWEST)
+    return places[places > 0] - 1
+
+
+def _reweighted(totals: Array, weight: Array, law: Curve) -> Array:
+    """Weights of rows in descending order of their `totals`, changed in steps so that the totals follow `law`."""
     slack = 1e-9 * np.abs(law.atoms)
-    x = np.concatenate([totals[places[places > 0] - 1], law.atoms + slack, np.nextafter(law.atoms - slack, -np.inf)])
+    x = np.concatenate([totals[_steps(weight)], law.atoms + slack, np.nextafter(law.atoms - slack, -np.inf)])
     x = np.sort(x)[::-1]
     starts, first = np.unique(np.searchsorted(-totals, -x), return_index=True)
     inside = (starts > 0) & (starts < len(totals))
     starts, wanted = np.append(0, starts[inside]), np.diff(law.sf(x[first[inside]]), prepend=0, append=1)
     return weight * np.repeat(wanted / np.add.reduceat(weight, starts), np.diff(starts, append=len(totals)))
+
+
+def _descending(rows: Array, weight: Array) -> tuple[Array, Array]:
+    """The rows that have any weight, largest total first."""
+    order = np.argsort(-rows.sum(axis=1), kind="stable")
+    return rows[order[weight[order] > 0]], weight[order[weight[order] > 0]]
+
+
+def matched(rows: Array, weight: Array, total: Curve, room: Room) -> tuple[Array, Array, Array]:
+    """Rows in descending order, their own probabilities, and those under which their totals follow `total`.
+
+    They first stretch a little towards it. Where gains offset losses that is enough, and spares the columns' tails.
+    """
+    rows, weight = _descending(rows, weight / weight.sum())
+    totals, places = rows.sum(axis=1), _steps(weight)[::-1]
+    if len(places):
+        gaps = total.isf(np.cumsum(weight)[places]) - totals[places]
+        rows, weight = _descending(room.nudged(rows, np.interp(totals, totals[places], gaps), _NUDGE), weight)
+    return rows, weight, _reweighted(rows.sum(axis=1), weight, total)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,11 +69,10 @@ class Scenarios:
     @classmethod
     def of(cls, parts: Sequence[tuple[Array, Array]], total: WholeDistribution, laws: Sequence[Curve]) -> "Scenarios":
         """From sets of rows with their probabilities, which together nearly follow `total`."""
-        rows, weight = map(np.concatenate, zip(*parts, strict=True))
-        order = descending(rows, weight)
-        mass = reweighted(rows.sum(axis=1)[order], weight[order], total.curve)
-        rough = cls(rows[order[mass > 0]], mass[mass > 0], total, laws)
-        return cls(rough._stretched(rough.rows, rough._means(rough._edges)), rough.mass, total, laws)
+        rows, weight = _descending(*map(np.concatenate, zip(*parts, strict=True)))
+        mass = _reweighted(rows.sum(axis=1), weight, total.curve)
+        rough = cls(rows[mass > 0], mass[mass > 0], total, laws)
+        return cls(rough._room.stretched(rough.rows, rough._means(rough._edges)), rough.mass, total, laws)
 
     @cached_property
     def _edges(self) -> Array:
@@ -59,26 +84,20 @@ class Scenarios:
         low, high = (np.maximum(edges[wide + end], 1e-300) for end in (0, 1))
         if np.isfinite(self.total.tail_mean(np.array([0.5]))[0]):
             sums = high * self.total.tail_mean(high) - np.where(low > 1e-300, low * self.total.tail_mean(low), 0)
-            means[wide] = np.clip(sums / (high - low), self.total.isf(high), self.total.isf(low))
+            inner = 1e-7 * high * (low > 1e-300)  # a slice that ends where an atom does is wholly that atom
+            ends = self.total.isf(high - inner), self.total.isf(low + inner)
+            means[wide] = np.where(ends[0] == ends[1], ends[0], sums / (high - low))
         return means
 
-    def _stretched(self, rows: Array, totals: Array) -> Array:
-        """The rows with other totals. A loss moves by the room that it has; an atom only if the others lack it."""
-        least, middle, greatest = np.transpose([law.isf(np.array([1, 0.5, 1e-30])) for law in self.laws])
-        size = np.abs(rows - np.where(least < 0, middle, least))
-        room, gap = np.clip(greatest - rows, 0, size), totals - rows.sum(axis=1)
-        for i, law in enumerate(self.laws):
-            room[np.isin(rows[:, i], law.atoms), i] = 0
-        room = np.where((room.sum(axis=1) > np.abs(gap))[:, None], room, size)
-        room[~room.any(axis=1)] = [law.isf(0.001) - law.x[0] for law in self.laws]
-        gap[np.abs(gap) < 1e-12 * np.abs(totals)] = 0
-        return rows + room * (gap / (room.sum(axis=1) + 1e-300))[:, None]
+    @cached_property
+    def _room(self) -> Room:
+        return Room(self.laws)
 
     def _split(self, p: float) -> tuple[Array, Array, int]:
         """The rows and masses with one slice cut at tail probability `p`, and the number beyond it."""
         k = min(int(np.searchsorted(self._edges, p)) - 1, len(self.mass) - 1)
         edges = np.array([self._edges[k], p, max(self._edges[k + 1], p)])
-        halves = self._stretched(self.rows[[k, k]], self._means(edges))
+        halves = self._room.stretched(self.rows[[k, k]], self._means(edges))
         rows = np.concatenate([self.rows[:k], halves, self.rows[k + 1 :]])
         return rows, np.concatenate([self.mass[:k], np.diff(edges), self.mass[k + 1 :]]), k + 1
 
@@ -93,10 +112,12 @@ class Scenarios:
         middle = np.clip(self._edges[:-1] + self.mass / 2, 1e-300, 1 - 1e-16)
         distance = np.log(middle / (1 - middle) * (1 - p) / p) / _WINDOW
         weight = self.mass / (middle * (1 - middle)) * np.exp((np.min(distance**2) - distance**2) / 2)
-        if x[0] in self.total.curve.atoms and (tied := np.isclose(self.rows.sum(axis=1), x, 1e-9, 0)).any():
-            weight = self.mass * tied
+        # Rows across a gap in the totals are near in probability only.
+        beside = self.total.isf(np.minimum(p * np.exp(_WINDOW * np.array([-0.5, 0.5])), 1))
+        width, away = 6 * np.abs(beside - x).min() + 1e-9 * abs(x[0]) + 1e-100, np.abs(self.rows.sum(axis=1) - x)
+        weight = np.exp(np.log(weight + 1e-300) - np.minimum((away - away.min()) / width, 1e3) ** 2 / 2)
         near = weight > 1e-6 * weight.max()
-        return np.average(self._stretched(self.rows[near], x), axis=0, weights=weight[near])
+        return np.average(self._room.stretched(self.rows[near], x), axis=0, weights=weight[near])
 
     def tail_means(self, p: float) -> Array:
         """Each column's mean over its own worst `p`."""
@@ -114,13 +135,7 @@ class Scenarios:
         """Random rows."""
         p = 1 - rng.random(n)
         places = np.minimum(np.searchsorted(self._edges, p) - 1, len(self.mass) - 1)
-        return self._stretched(self.rows[places], self.total.isf(p))
-
-
-def descending(rows: Array, weight: Array) -> Array:
-    """The places of the rows that have any weight, largest total first."""
-    order = np.argsort(-rows.sum(axis=1), kind="stable")
-    return order[weight[order] > 0]
+        return self._room.stretched(self.rows[places], self.total.isf(p))
 
 
 def _margin(values: Array, mass: Array, law: Curve) -> Curve:

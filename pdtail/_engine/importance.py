@@ -12,6 +12,7 @@ from pdtail._engine.mixture import Proposal, draw, normalised, points_for
 from pdtail._engine.problem import Draws, Problem
 from pdtail._numerics import Array
 
+_JUMP = 0.1  # a change this large, on that log scale, would blur a gap in the outcomes and is no ripple
 _FINE = np.arange(0.02, 46.5, 0.02)
 
 
@@ -60,25 +61,28 @@ class ImportanceSample:
     @cached_property
     def deepest(self) -> float:
         """The depth down to which at least a hundred draws lie beyond a quantile."""
-        draws = self.draws
-        return float(-np.log(max(draws.weight[np.argsort(draws.outcome)[-100:]].sum(), 1e-300)))
+        return _deepest(self.draws)
 
-    @cached_property
-    def curve(self) -> Curve:
-        """The distribution of the outcome; past the draws its quantiles grow as they last did."""
-        depths = SCORE_DEPTHS[(SCORE_DEPTHS > 1e-5) & (self.deepest - 1 > SCORE_DEPTHS)]
-        x = smoothed_quantiles(self.draws, np.maximum(depths, 2), ripple=0.06)
-        x[depths < 2] = self.draws.isf(
-            np.exp(-depths[depths < 2]) * (1 + (self.draws.weight.sum() - 1) * np.exp(-depths[depths < 2] * 3))
-        )
-        near, middle, far = np.interp(depths[-1] - np.array([6, 3, 0]), depths, x)
-        xi = float(np.log((far - middle) / (middle - near)) / 3) if far > middle > near else 0.0
-        beyond = np.arange(0.25, 30, 0.25)
-        return Curve.through(
-            np.append(depths, depths[-1] + beyond),
-            np.append(x, far + (far - middle) * growth(xi, beyond) / -growth(xi, -3.0)),
-            xi,
-        )
+
+def _deepest(draws: Draws) -> float:
+    return float(-np.log(max(draws.weight[np.argsort(draws.outcome)[-100:]].sum(), 1e-300)))
+
+
+def tabulated_draws(draws: Draws) -> Curve:
+    """The distribution of the outcome; past the draws its quantiles grow as they last did."""
+    depths = SCORE_DEPTHS[(SCORE_DEPTHS > 1e-5) & (_deepest(draws) - 1 > SCORE_DEPTHS)]
+    x = smoothed_quantiles(draws, np.maximum(depths, 2), ripple=0.06)
+    x[depths < 2] = draws.isf(
+        np.exp(-depths[depths < 2]) * (1 + (draws.weight.sum() - 1) * np.exp(-depths[depths < 2] * 3))
+    )
+    near, middle, far = np.interp(depths[-1] - np.array([6, 3, 0]), depths, x)
+    xi = float(np.log((far - middle) / (middle - near)) / 3) if far > middle > near else 0.0
+    beyond = np.arange(0.25, 30, 0.25)
+    return Curve.through(
+        np.append(depths, depths[-1] + beyond),
+        np.append(x, far + (far - middle) * growth(xi, beyond) / -growth(xi, -3.0)),
+        xi,
+    )
 
 
 def smoothed_quantiles(draws: Draws, depths: Array, ripple: float = 0.2) -> Array:
@@ -86,8 +90,8 @@ def smoothed_quantiles(draws: Draws, depths: Array, ripple: float = 0.2) -> Arra
     x = draws.isf(np.exp(-_FINE))
     origin = 2 * x[15] - x[100]
     if x[100] > x[15]:
-        smooth = origin + np.exp(
-            gaussian_filter1d(np.log(np.maximum(x, x[15]) - origin), ripple / 0.02, mode="nearest")
-        )
+        log = np.log(np.maximum(x, x[15]) - origin)
+        change = gaussian_filter1d(log, ripple / 0.02, mode="nearest") - log
+        smooth = origin + np.exp(log + change * np.exp(-((change / _JUMP) ** 4)))
         x = x + np.clip(_FINE - 2, 0, 1) * (smooth - x)
     return np.interp(depths, _FINE, x)

@@ -7,7 +7,7 @@ from scipy.interpolate import PchipInterpolator
 from scipy.special import ndtri
 
 from pdtail._distributions.curve import EVEN_SCORES, SCORE_DEPTHS, Curve
-from pdtail._engine.importance import ImportanceSample
+from pdtail._engine.importance import ImportanceSample, tabulated_draws
 from pdtail._engine.joint import Joint
 from pdtail._engine.problem import Problem
 from pdtail._numerics import Array
@@ -18,7 +18,7 @@ def tabulated(problem: Problem, offset: float, sf: Callable[[Array], Array], xi:
     """The outcome plus `offset`, whose survival function is `sf` and whose Pareto shape far out is `xi`."""
     joint = problem.joint
     if not problem.is_plain_sum or joint.size > 2:
-        curve = ImportanceSample.of(problem, 2 ** int(min(np.log2(6e6 / joint.size), 19))).curve
+        curve = tabulated_draws(ImportanceSample.of(problem, 2 ** int(min(np.log2(6e6 / joint.size), 19))).draws)
         return Curve(curve.depth, curve.x + offset, xi)
     if joint.size == 1:
         return Curve.through(

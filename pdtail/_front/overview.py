@@ -146,7 +146,12 @@ class Overview(Core):
         """
         model, levels = self._model, arguments.levels(levels)
         statistics = {name: statistic(name, levels, method) for name in _HEADLINE}
-        if (model.column_isf(1 - levels, method).sum(axis=0) <= 0).any():
+        has_ratio = model.column_isf(1 - levels, method).sum(axis=0) > 0
+        if has_ratio.any():  # the highest level stands in for those without, which are blanked below
+            statistics["diversification"] = statistic(
+                "diversification", np.where(has_ratio, levels, levels.max()), method
+            )
+        else:
             del statistics["diversification"]
         with collect() as notes:
             table = {name: asked.answer(model) for name, asked in statistics.items()}
@@ -166,9 +171,10 @@ class Overview(Core):
         for note in notes:
             warn(note)
         parts = [""] if confidence is None else ["", "_lower", "_upper"]
-        return pd.DataFrame(
-            table, pd.Index(levels, name="level"), [name + part for name in _HEADLINE for part in parts], dtype=float
-        )
+        fields = [name + part for name in _HEADLINE for part in parts]
+        found = pd.DataFrame(table, pd.Index(levels, name="level"), fields, dtype=float)
+        found.loc[~has_ratio, fields[-len(parts) :]] = np.nan
+        return found
 
     @checked
     def compare(self, level: float = 0.995, measure: AmountMeasure = "var") -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pdtail._errors import ExtrapolationWarning, InfiniteMeanWarning, warn
+from pdtail._errors import AssumptionWarning, ExtrapolationWarning, InfiniteMeanWarning, warn
 from pdtail._models.model import Model
 from pdtail._numerics import Array
 from pdtail._words import listed
@@ -18,7 +18,9 @@ def supported(model: Model, p: float, method: str) -> bool:
 
 
 def check_reach(model: Model, p: Array, method: str = "auto") -> None:
-    """Warn if a tail probability is far beyond the data."""
+    """Warn if a tail probability is far beyond the data, or the default sets a user's choice aside."""
+    if method == "auto" and (words := model.overruled()):
+        warn(AssumptionWarning(words))
     if not supported(model, least := float(np.min(p)), method):
         remedy = (
             "The empirical method cannot see past the largest row: use method='auto'."

@@ -23,6 +23,8 @@ from pdtail._margins.hazard.constants import (
 from pdtail._numerics import Array, Values
 from pdtail._observations.sample import Sample
 
+CONTRADICTED = 0.02  # the agreement under which a user is told that the totals contradict the joint model
+
 
 def trusted_place(total: Sample) -> int | None:
     """The last total that censoring has not distorted; None if it distorts none.

@@ -8,6 +8,7 @@ from pdtail._distributions.curve import Distribution
 from pdtail._errors import AssumptionWarning, TooFewRowsError, warn
 from pdtail._margins.goodness import anderson_darling
 from pdtail._methods import assumptions
+from pdtail._methods.blend import CONTRADICTED
 from pdtail._methods.first_order import first_order, regular_variation
 from pdtail._methods.gaussian_like import gaussian_like
 from pdtail._methods.risks import Risks
@@ -38,7 +39,7 @@ def _pot_verdict(risks: Risks) -> Verdict:
 def _exact_verdict(risks: Risks) -> Verdict:
     if risks.credibility is None:
         return Verdict(True, "the model's own value")
-    holds = True if risks.credibility > 0.5 else False if risks.credibility < 0.02 else None
+    holds = True if risks.credibility > 0.5 else False if risks.credibility < CONTRADICTED else None
     agreement = {True: "agree with", False: "contradict", None: "only partly bear out"}[holds]
     return Verdict(holds, f"the observed totals {agreement} the fitted margins joined by {risks.joint.copula!r}")
 

@@ -8,7 +8,8 @@ import numpy as np
 from pdtail._dependence.conditional import Conditional
 from pdtail._dependence.spectral import default_count, largest_rows
 from pdtail._distributions.curve import Curve, depth_of
-from pdtail._distributions.scenarios import Scenarios, descending, reweighted
+from pdtail._distributions.room import Room
+from pdtail._distributions.scenarios import Scenarios, matched
 from pdtail._engine.importance import ImportanceSample
 from pdtail._engine.problem import Problem
 from pdtail._margins.hazard.constants import HALVING_MISFIT
@@ -62,13 +63,15 @@ class Composition:
         return float(squares[:-1].sum() / len(self.default.fits.varying) + squares[-1]) / 2
 
     def copula_weight(self, depth: Array) -> Array:
-        """The copula's say in the totals at each depth. It is whole if the user gave it, or rows are censored."""
-        fits, blend = self.default.fits, self.default.blend
-        if fits.has_given_copula or fits.observations.rows.censored.any():
+        """The copula's say in the totals at each depth. It is whole if censoring hides many of the large rows."""
+        rows, blend = self.default.fits.observations.rows, self.default.blend
+        if rows.counts @ rows.total_censored > default_count(rows.size) / 2:
             return np.ones(len(depth))
-        return (
-            np.zeros(len(depth)) if blend is None else blend.weight(depth) / (1 + (self.misfit / HALVING_MISFIT) ** 2)
-        )
+        if self.default.fits.has_given_copula and self.default.comparison is not None:
+            return np.full(len(depth), self.default.comparison.agreement)
+        if blend is None:
+            return np.zeros(len(depth))
+        return blend.weight(depth) / (1 + (self.misfit / HALVING_MISFIT) ** 2)
 
     @cached_property
     def scenarios(self) -> Scenarios:
@@ -89,7 +92,6 @@ class Composition:
 
     def _weighted(self, rows: Array, weight: Array, is_copula: bool) -> tuple[Array, Array]:
         """Each source's say in a total is cut where it finds that total much rarer than the default does."""
-        rows, weight = (each[descending(rows, weight)] for each in (rows, weight))
-        mass = reweighted(rows.sum(axis=1), weight, self.default.distribution.curve)
+        rows, weight, mass = matched(rows, weight, self.default.distribution.curve, Room(self._laws))
         say = self.copula_weight(depth_of(np.maximum(np.cumsum(mass) - mass / 2, 1e-300)))
         return rows, np.minimum(mass, _SURPRISE * weight) * (say if is_copula else 1 - say)

@@ -29,6 +29,10 @@ class Derived(Model):
         """The parent's."""
         return self.parent.doubtful_means(total_only)
 
+    def overruled(self) -> str:
+        """The parent's."""
+        return "" if self.is_resample else self.parent.overruled()
+
     def headline(self) -> str:
         """The parent's, after this model's adjective."""
         return f"{self.adjective} {self.parent.headline()}"

@@ -14,6 +14,7 @@ from pdtail._distributions.scenarios import Scenarios
 from pdtail._engine.joint import Joint, Margin
 from pdtail._errors import TooFewRowsError
 from pdtail._margins.column_tail import ColumnTail
+from pdtail._methods.blend import CONTRADICTED
 from pdtail._methods.composition import Composition
 from pdtail._methods.default import Default
 from pdtail._methods.fits import Fits, Settings
@@ -25,7 +26,7 @@ from pdtail._models.resample import Resample
 from pdtail._numerics import Array
 from pdtail._observations.resampling import half_rows
 from pdtail._progress import tracked
-from pdtail._words import number
+from pdtail._words import listed, number
 from pdtail.copulas import Copula
 from pdtail.copulas._rotated import turned
 
@@ -113,6 +114,15 @@ class Fitted(Model):
         """The series whose mean has a fair chance of being infinite."""
         return self.default.doubtful_means(total_only)
 
+    def overruled(self) -> str:
+        """Of a copula object that the totals contradict."""
+        if not self.fits.has_given_copula or self.is_resample or self.default.blend is None:
+            return ""
+        return (self.default.blend.agreement < CONTRADICTED and not self.default.blend.is_censored) * (
+            f"The observed totals of {listed(self.labels)} contradict the copula that was given, so method 'auto' "
+            "follows the rows instead. For the figures under that copula, as in a stress test, use method='exact'."
+        )
+
     def shared_evidence(self, p: float, measure: str) -> list[str]:
         """Of each column whose own figure is half as large again as it would be alone, or a third smaller."""
         if self.composition is None or self.fits.settings.family != "auto":
@@ -121,8 +131,7 @@ class Fitted(Model):
         for i, margin in enumerate(self.composition.margins):
             own = self.fits.alone[i].moved(self.weights[i], 0.0) if i in self.fits.alone else self.composition.laws[i]
             here, alone = ((c.isf(at) if measure == "var" else c.tail_mean(at))[0] for c in (margin, own))
-            centre = float(own.isf(0.5))
-            if max(here, alone) - centre > _MOVED * (min(here, alone) - centre) > 0:
+            if max(here, alone) > _MOVED * min(here, alone) > 0:
                 words.append(f"{self.labels[i]!r} has {number(here)} here, and {number(alone)} if fitted alone")
         return words
 

@@ -11,7 +11,7 @@ from pdtail._distributions.counts import Frequency
 from pdtail._distributions.curve import Distribution, WholeDistribution, limited_mean
 from pdtail._distributions.scenarios import Scenarios
 from pdtail._engine.exact import Exact
-from pdtail._engine.importance import ImportanceSample
+from pdtail._engine.importance import ImportanceSample, tabulated_draws
 from pdtail._engine.problem import Problem, row_total, unchanged
 from pdtail._errors import TailRiskError
 from pdtail._methods.limits.asymptotics import Asymptotics
@@ -123,6 +123,10 @@ class Model(Risks):
         """The weight that `auto` gives the joint model at tail probability `p`; the observed totals have the rest."""
         return 1.0
 
+    def overruled(self) -> str:
+        """A warning, if `auto` sets aside something that the user gave."""
+        return ""
+
     def shared_evidence(self, p: float, measure: str) -> list[str]:
         """Words on each column whose own VaR or ES the other columns' evidence has moved far."""
         return []
@@ -138,7 +142,7 @@ class Model(Risks):
     def solve(self, problem: Problem) -> WholeDistribution:
         """The distribution of a problem's outcome."""
         return (
-            ImportanceSample.of(problem, 2**13).curve
+            tabulated_draws(ImportanceSample.of(problem, 2**13).draws)
             if self.is_resample
             else Exact(problem, 0.0, False, self.quadrature_tolerance)
         )

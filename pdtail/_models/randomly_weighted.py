@@ -6,12 +6,16 @@ from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from pdtail import _arguments as arguments
 from pdtail._arguments.types import Factors
 from pdtail._distributions.curve import WholeDistribution
 from pdtail._distributions.factor import Factor, is_distribution, scenario_at
+from pdtail._distributions.scenarios import Scenarios
 from pdtail._engine.exact import Exact
+from pdtail._engine.importance import tabulated_draws
+from pdtail._engine.problem import Draws
 from pdtail._errors import TailRiskError
 from pdtail._margins.column_tail import ColumnTail
 from pdtail._methods.limits.asymptotics import Asymptotics
@@ -19,10 +23,13 @@ from pdtail._methods.limits.multiplied import Multiplied
 from pdtail._models.derived import Derived
 from pdtail._models.model import Model
 from pdtail._numerics import Array, Values
+from pdtail._numerics.points import Points
 from pdtail._numerics.solve import invert_survival
 from pdtail._words import listed
 from pdtail.theory._classes import PARETO
 from pdtail.theory._weighted import moment_bound, product_sf
+
+_HIGH_SHARE, _HIGH_SCORE = 0.3, 3.0
 
 
 class RandomlyWeighted(Derived):
@@ -109,6 +116,33 @@ class RandomlyWeighted(Derived):
     def _weighted(self, losses: Array, extra: Array) -> Array:
         return self.parent.transform(losses, extra) * self.drawn(extra)
 
+    @cached_property
+    def composition(self) -> Scenarios | None:
+        """The parent's rows, each with weights drawn for it. In some, one weight is drawn high, and counted less."""
+        if (parent := self.parent.composition) is None:
+            return None
+        copies = max((200_000 if self.is_resample else 2_000_000) // parent.rows.size, 1)
+        places, count = np.repeat(np.arange(len(parent.mass)), copies), self.extra_scores
+        u = Points(count + 1, self.seed).take(2 ** int(np.ceil(np.log2(len(places)))))[: len(places)]
+        scores = ndtri(u[:, 1:]) + _HIGH_SCORE * (np.floor(u[:, :1] * count / _HIGH_SHARE) == np.arange(count))
+        ratio = 1 - _HIGH_SHARE + _HIGH_SHARE * np.exp(_HIGH_SCORE * (scores - _HIGH_SCORE / 2)).mean(axis=1)
+        rows, weight = parent.rows[places] * self.drawn(scores), parent.mass[places] / ratio
+        total = Draws(rows.sum(axis=1), weight / weight.sum())
+        curve = replace(tabulated_draws(total), xi=1.0) if self.infinite_mean else tabulated_draws(total)
+        laws = [law.moved(factor.moment(1), 0.0) for law, factor in zip(parent.laws, self.factors, strict=True)]
+        return Scenarios.of([(rows, total.weight)], curve, laws)
+
+    @cached_property
+    def auto(self) -> WholeDistribution:
+        """The total of `composition`, if there is one."""
+        return self.joint_total if self.composition is None else self.composition.total
+
+    def method_words(self, level: float) -> str:
+        """How the default estimate at `level` is made."""
+        if self.composition is None:
+            return super().method_words(level)
+        return f"Method 'auto' draws the weights for rows of the model without them. {self.parent.method_words(level)}"
+
     def sample(self, n: int, seed: int, adjusted: bool) -> Array:
         """The parent's rows times the weights."""
         return self.parent.sample(n, seed, adjusted) * self.drawn(
@@ -120,10 +154,14 @@ class RandomlyWeighted(Derived):
 
     def column_sf(self, x: Array, method: str = "auto") -> Array:
         """The probability that each product exceeds `x`. Axes: column, x."""
+        if method == "auto" and self.composition is not None:
+            return np.array([margin.sf(x) for margin in self.composition.margins])
         return np.array([self._product_sf(i, x) for i in range(len(self.labels))])
 
     def column_isf(self, p: Array, method: str = "auto") -> Array:
         """The quantiles of each product. Axes: column, p."""
+        if method == "auto" and self.composition is not None:
+            return np.array([margin.isf(p) for margin in self.composition.margins])
         quantiles = self.joint.isf(p)
         for (i, k), guess in np.ndenumerate(quantiles):
             quantiles[i, k] = invert_survival(partial(self._scalar_sf, i), float(p[k]), guess, abs(guess) / 2)
@@ -134,6 +172,8 @@ class RandomlyWeighted(Derived):
 
     def column_tail_means(self, p: float) -> Array:
         """Each product's own expected shortfall."""
+        if self.composition is not None:
+            return np.where([tail.infinite_mean for tail in self.tails], np.inf, self.composition.tail_means(p))
         return np.array([self.with_weights(w).auto.tail_mean(np.array([p]))[0] for w in np.diag(self.weights)])
 
     def column_layers(self, low: float, high: float) -> list[float]:

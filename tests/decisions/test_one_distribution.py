@@ -25,6 +25,7 @@ def portfolio(seed):
     return frame * (g.random(frame.shape) < 0.4) if seed % 3 == 0 else frame
 
 
+@pytest.mark.filterwarnings("ignore:The observed totals .* contradict")
 @pytest.mark.parametrize("seed", range(21))
 def test_what_holds_of_any_distribution(seed):
     frame = portfolio(seed)
@@ -94,8 +95,8 @@ def test_french_motor_claims_by_guarantee(shared):
     model = pdtail.fit(claims.pivot(columns="Guarantee", values="Payment").fillna(0))
     near, far = model.allocation_table(0.9), model.allocation_table(0.9999)
     assert (far[["contribution", "benefit"]] >= 0).all(axis=None)
-    worst = claims.nlargest(len(claims) // 10, "Payment").groupby("Guarantee")["Payment"].sum()
-    np.testing.assert_allclose(near["share"][worst.index], worst / worst.sum(), atol=0.05)
+    nearby = claims.loc[claims["Payment"].rank(pct=True).between(0.86, 0.93), "Guarantee"].value_counts(normalize=True)
+    np.testing.assert_allclose(model.allocation_table(0.9, "var")["share"][nearby.index], nearby, atol=0.05)
     assert far.loc["Damage", "share"] < near.loc["Damage", "share"] / 3
 
 
@@ -132,9 +133,58 @@ def test_a_sample_has_only_amounts_that_can_occur(rng):
 
 def test_a_column_that_shared_evidence_moves_far_is_named(rng):
     frame = pd.DataFrame({i: stats.lomax(3).ppf(even(rng, 200)) for i in range(12)})
+    frame["thick"] = stats.lomax(1.8).ppf(even(rng, 200))
     frame["thin"] = stats.lomax(8).ppf(even(rng, 200))
     model, alone = pdtail.fit(frame), pdtail.es(frame["thin"], 0.99999)
     with pytest.warns(pdtail.AssumptionWarning, match=f"'thin' has .* here, and {alone:.4g} if fitted alone"):
         assert model.allocation_table(0.99999).loc["thin", "stand_alone"] > 1.5 * alone
     assert "if fitted alone" in " ".join(model.explain(0.99999).split())
     assert "if fitted alone" not in " ".join(model.explain(0.9).split())
+
+
+def test_counts_stay_whole(rng):
+    rows = pdtail.fit(pd.DataFrame(rng.negative_binomial([2, 9], 0.4, (3000, 2)))).sample(100_000)
+    assert (rows % 1 != 0).any(axis=1).mean() < 1e-3
+
+
+def test_a_recovery_does_not_thin_the_gross_line(rng):
+    """The closed form of a Lomax tail's ES."""
+    gross = stats.lomax(3, scale=10).ppf(even(rng, 20_000))
+    frame = pd.DataFrame(
+        {"gross": gross, "recovery": -0.9 * np.maximum(gross - 10, 0), "other": rng.gamma(3, size=20_000)}
+    )
+    with pytest.warns(pdtail.DataWarning, match="'recovery'"):
+        table = pdtail.fit(frame).allocation_table(0.995)
+    assert table.loc["gross", "stand_alone"] == pytest.approx(15 * 200 ** (1 / 3) - 10, rel=0.06)
+
+
+def test_a_gap_in_the_totals_is_not_averaged_across(rng):
+    """Just past the gap, the large line is 100 and the other is at its own quantile."""
+    frame = pd.DataFrame({"small": rng.lognormal(size=50_000), "large": 100.0 * (even(rng, 50_000) < 0.01)})
+    with pytest.warns(pdtail.DataWarning):
+        parts = pdtail.fit(frame).allocate(0.992, "var")
+    assert parts.tolist() == pytest.approx([stats.lognorm(1).ppf(0.2), 100], abs=1)
+
+
+def test_a_random_weight_of_one_changes_nothing(rng):
+    x = 10 * rng.pareto(3, 5000)
+    frame = pd.DataFrame({"gross": x, "ceded": 0.8 * x + rng.gamma(2, 0.5, 5000), "other": rng.lognormal(1, 0.7, 5000)})
+    model = pdtail.fit(frame, weights=[1, -1, 1])
+    weighted = model.randomly_weighted({"other": [1.0, 1.0]})
+    pd.testing.assert_frame_equal(weighted.allocation_table(), model.allocation_table(), rtol=0.02, atol=0.2)
+
+
+def test_q_where_the_total_is_at_an_atom(rng):
+    """VaR is zero, so Q is the chance of any loss over the sum of the chances."""
+    model = pdtail.fit(pd.DataFrame((rng.random((5000, 3)) < 0.02) * rng.lognormal(size=(5000, 3))))
+    table = model.summary([0.9, 0.995], confidence=None)
+    assert table.loc[0.9, "q"] == pytest.approx((1 - 0.98**3) / 0.06, rel=0.03)
+    assert table["diversification"].tolist() == pytest.approx([np.nan, model.diversification(0.995)], nan_ok=True)
+
+
+def test_a_given_copula_that_the_totals_contradict_warns_and_spares_the_columns(rng):
+    law = stats.lognorm(1)
+    model = pdtail.fit(pd.DataFrame({i: law.ppf(even(rng, 5000)) for i in range(3)}), copula=Gaussian(0.9))
+    with pytest.warns(pdtail.AssumptionWarning, match="contradict the copula that was given.*method='exact'"):
+        table = model.allocation_table(0.995, "var")
+    assert table["stand_alone"][:3].tolist() == pytest.approx([law.ppf(0.995)] * 3, rel=0.08)

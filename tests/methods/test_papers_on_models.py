@@ -117,3 +117,22 @@ def test_a_limit_of_q_that_the_data_do_not_pin_down(stated):
 def test_a_tail_that_resembles_another_class_is_not_given_it(law, kind):
     frame = pd.DataFrame(law.rvs((20_000, 10), random_state=0))
     assert frame.tail_risk.margins()["tail_class"].isin([kind, "undecided"]).all()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_nearly_proportional_lines_are_never_called_independent(seed):
+    """By Breiman's lemma their extremes coincide, and Q is E (1 + L) ** 2.5 / (1 + E L ** 2.5), or 2.77."""
+    g = np.random.default_rng(seed + 1)
+    x = g.pareto(2.5, 20_000)
+    model = pdtail.fit(pd.DataFrame({"a": x, "b": x * g.lognormal(0, 0.2, 20_000)}))
+    assert model.dependence()["verdict"].item() == "undecided"
+    with pytest.warns(pdtail.PrecisionWarning, match="from 1 to") as caught:
+        model.q()
+    assert float(str(caught[0].message).split("from 1 to ")[1].split(". ")[0]) > 2.77
+
+
+@pytest.mark.filterwarnings("ignore::pdtail.PrecisionWarning")
+def test_a_rare_heavy_line_leads_light_ones(rng):
+    frame = pd.DataFrame(rng.gamma(5, size=(200_000, 2)))
+    frame["cat"] = (rng.random(200_000) < 0.0007) * rng.lognormal(5, 1, 200_000)
+    assert frame.tail_risk.q() == 1

@@ -20,6 +20,7 @@ from pdtail._methods.verdict import Verdict
 from pdtail._numerics import Array
 from pdtail.theory._classes import BOUNDED, PARETO, SUBEXPONENTIAL, UNDECIDED
 
+_FAR = np.array([0.5, 1e-8])
 _AS_HEAVY = 0.75  # how much a column's gains must grow, beside the leading losses, as they become ten times rarer
 
 
@@ -36,9 +37,12 @@ class Estimated(Asymptotics):
         risks = self.risks
         tails = [risks.tails[i] for i in risks.varying]
         xi, error = np.nan_to_num([t.xi for t in tails], nan=-9), np.nan_to_num([t.error for t in tails])
-        first = int(np.argmax(xi - error))
+        # A tail that may be heavy, and dwarfs one that is surely not, leads it whatever their shapes' errors.
+        thin, size = np.array([t.thin >= SURE for t in tails]), np.diff(risks.joint.isf(_FAR)[risks.varying])[:, 0]
+        dwarfed = thin & (size < size.max(where=~thin, initial=0) / 3)
+        first = int(np.argmax(np.where(dwarfed, -np.inf, xi - error)))
         allowance = -ndtri(0.02 / len(tails)) * np.sqrt(error**2 + error[first] ** 2 + 0.02**2)
-        thinner = np.array([t.thin >= SURE and tails[first].heavy >= SURE for t in tails])
+        thinner = dwarfed | thin & (tails[first].heavy >= SURE)
         return risks.varying[(xi >= xi[first] - allowance) & ~thinner], risks.varying[first]
 
     def _dependence(self, columns: Array) -> tuple[bool | None, Array]:

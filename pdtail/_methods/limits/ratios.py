@@ -9,7 +9,7 @@ from pdtail._words import listed
 from pdtail.theory import limiting_var_ratio, q_bounds, spectral_q
 from pdtail.theory._classes import SUBEXPONENTIAL
 
-_PINNED = 3.0  # the widest ratio between the ends of its range at which a limit counts as known
+_PINNED = 3.0  # a limit is known if its range spans at most this ratio, or half of it where the regime is open
 
 
 def regular_variation_q(far: Asymptotics) -> float:
@@ -59,7 +59,7 @@ def limit_q(risks: Risks) -> float:
                 "The heaviest tails look lighter than Pareto, so this limit of Q is only a guide. Use q(level)."
             )
         )
-    elif high > _PINNED * low:
+    elif high > (_PINNED if far.regime.dependent is not None else _PINNED / 2) * low:
         warn(
             PrecisionWarning(
                 f"The data do not pin down the limit of Q: the tails and dependence of {names} allow it to be from "
