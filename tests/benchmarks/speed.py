@@ -57,6 +57,11 @@ def large_frames():
         )
 
 
+def allocation():
+    frame = losses(1000, 20)
+    print(f"allocation_table, 1,000 x 20, with its fit: {best_time(frame.tail_risk.allocation_table, 3):.2f} s")
+
+
 def danish():
     frame = pd.read_csv(Path(__file__).parents[2] / "examples/data/danish_multi.csv")
     print(f"Danish: var {best_time(frame.tail_risk.var):.2f} s, summary {best_time(frame.tail_risk.summary, 3):.2f} s")
@@ -85,5 +90,5 @@ def interval():
 
 
 if __name__ == "__main__":
-    for part in (pareto_fit, danish, interval, large_frames):
+    for part in (pareto_fit, danish, interval, allocation, large_frames):
         part()

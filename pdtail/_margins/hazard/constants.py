@@ -12,36 +12,36 @@ class Constants:
     pareto_deviation: float = 0.14
     light_weight: float = 0.21
     heavy_weight: float = 0.25
-    lognormal_weight: float = 0.39
+    lognormal_weight: float = 0.38
     lognormal_mean: float = 1.6
-    lognormal_deviation: float = 0.53
+    lognormal_deviation: float = 0.52
     weibull_weight: float = 1.1
     weibull_mean: float = 1.8
-    weibull_deviation: float = 0.54
+    weibull_deviation: float = 0.53
     gaussian_weight: float = 0.02
     # Departures from a regime.
     body_deviation: float = 0.38
     body_decay: float = 1.2
     bend_deviation: float = 2.5
     bend_decay: float = 1.2
-    calm_wiggle: float = 0.0086
+    calm_wiggle: float = 0.0087
     restless_wiggle: float = 0.18
     restless_weight: float = 0.2
     wiggle_length: float = 10.0
     # The break.
     roughness: float = 1.1
-    break_tilt: float = 0.73
+    break_tilt: float = 0.75
     break_scarcity: float = 32.0
     unbroken_weight: float = 0.28
     # Evidence that columns share.
-    related_odds: float = 0.86
-    stranger_odds: float = 0.66
+    related_odds: float = 0.87
+    stranger_odds: float = 0.65
     own_odds: float = 1.3
     # The joint model's part in the total.
-    joint_odds: float = 4.6
-    halving_deviance: float = 2.3
+    joint_odds: float = 5.0
+    halving_deviance: float = 2.5
     joint_ramp: float = 3.1
-    handover_totals: float = 6.0
+    handover_totals: float = 2.0
 
 
 CONSTANTS = Constants()
