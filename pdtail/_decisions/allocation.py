@@ -9,8 +9,9 @@ from pdtail._measures.catalogue import MEASURES
 from pdtail._models.model import Model
 from pdtail._numerics import Array
 from pdtail._observations.sample import Sample
-from pdtail._words import listed
+from pdtail._words import listed, number
 
+_MOVED = 1.5
 _WINDOW = 1.15  # VaR is conditioned on the totals whose tail probability is within this factor
 
 
@@ -47,20 +48,32 @@ def contributions(model: Model, p: float, measure: str) -> Array:
     return result
 
 
-def moved_columns(model: Model, p: float, measure: str) -> str:
-    """A sentence on the columns that shared evidence has moved far, if there are any."""
-    if not (moved := model.shared_evidence(p, measure)):
-        return ""
+def _own_figures(model: Model, p: float, measure: str) -> tuple[Array, str]:
+    """Each weighted column's own VaR or ES, and a sentence on those that shared evidence has moved far, if any."""
+    at = np.array([p])
+    figures = model.column_isf(at)[:, 0] if measure == "var" else model.column_tail_means(p)
+    alone = [(law.isf(at) if measure == "var" else law.tail_mean(at))[0] for law in model.columns_alone() or ()]
+    moved = [
+        f"{label!r} has {number(here)} here, and {number(own)} if fitted alone"
+        for label, here, own in zip(model.labels, figures, alone, strict=False)
+        if max(here, own) > _MOVED * min(here, own) > 0
+    ]
     more = f", and so for {len(moved) - 4} more" * (len(moved) > 4)
-    return (
+    return figures, bool(moved) * (
         f"The columns and their total share their evidence on the tail, and that moves a stand-alone "
         f"{'VaR' if measure == 'var' else 'ES'} far: {'; '.join(moved[:4])}{more}. For a column that is unlike the "
         "others, fit it alone too."
     )
 
 
+def moved_columns(model: Model, p: float) -> str:
+    """A sentence on the columns whose own ES shared evidence has moved far, if there are any."""
+    return _own_figures(model, p, "es")[1]
+
+
 def stand_alone(model: Model, p: float, measure: str) -> Array:
     """Each weighted column's own VaR or ES."""
-    if moved := moved_columns(model, p, measure):
+    figures, moved = _own_figures(model, p, measure)
+    if moved:
         warn(AssumptionWarning(moved))
-    return model.column_isf(np.array([p]))[:, 0] if measure == "var" else model.column_tail_means(p)
+    return figures

@@ -82,7 +82,7 @@ def explanation(model: Model, level: float) -> list[str]:
             paragraphs[0] += " Left out: " + "; ".join(f"{label!r} ({why})" for label, why in left_out.items()) + "."
         if len(model.varying) > 1 and model.asymptotics.regime.heavy is not False:
             paragraphs[1] += f" As a check, {model.asymptotics.gumbel_conditions().why}."
-        if moved := moved_columns(model, 1 - level, "es"):
+        if moved := moved_columns(model, 1 - level):
             paragraphs.append(moved)
         paragraphs.append(_serial_words(model.fits.observations.timeline.serial))
     return paragraphs

@@ -80,7 +80,7 @@ class Composition:
         least, most = self.copula_weight(np.array([0.0, 50.0]))
         if least < 1:
             count = int(
-                np.clip((1e4 if self.default.coarse else 6e4) / (len(self.default.fits.varying) + 1), 300, 8000)
+                np.clip((1e4 if self.default.coarse else 4e4) / (len(self.default.fits.varying) + 1), 300, 8000)
             )
             size = self.default.fits.observations.rows.size
             parts.append((*Conditional(*self._observed, size, [*self._laws, total.curve]).rows(count), False))

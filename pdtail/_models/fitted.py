@@ -26,11 +26,9 @@ from pdtail._models.resample import Resample
 from pdtail._numerics import Array
 from pdtail._observations.resampling import half_rows
 from pdtail._progress import tracked
-from pdtail._words import listed, number
+from pdtail._words import listed
 from pdtail.copulas import Copula
 from pdtail.copulas._rotated import turned
-
-_MOVED = 1.5
 
 
 def _tabulated(distribution: Distribution) -> Callable[[], Curve]:
@@ -123,17 +121,12 @@ class Fitted(Model):
             "follows the rows instead. For the figures under that copula, as in a stress test, use method='exact'."
         )
 
-    def shared_evidence(self, p: float, measure: str) -> list[str]:
-        """Of each column whose own figure is half as large again as it would be alone, or a third smaller."""
+    def columns_alone(self) -> list[Curve] | None:
+        """None under a named family, whose columns share nothing."""
         if self.composition is None or self.fits.settings.family != "auto":
-            return []
-        at, words = np.array([p]), []
-        for i, margin in enumerate(self.composition.margins):
-            own = self.fits.alone[i].moved(self.weights[i], 0.0) if i in self.fits.alone else self.composition.laws[i]
-            here, alone = ((c.isf(at) if measure == "var" else c.tail_mean(at))[0] for c in (margin, own))
-            if max(here, alone) > _MOVED * min(here, alone) > 0:
-                words.append(f"{self.labels[i]!r} has {number(here)} here, and {number(alone)} if fitted alone")
-        return words
+            return None
+        alone, laws = self.fits.alone, self.composition.laws
+        return [alone[i].moved(self.weights[i], 0.0) if i in alone else law for i, law in enumerate(laws)]
 
     def observed_losses(self) -> tuple[Array, Array]:
         """The kept rows."""

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from pdtail._distributions.counts import Frequency
-from pdtail._distributions.curve import Distribution, WholeDistribution, limited_mean
+from pdtail._distributions.curve import Curve, Distribution, WholeDistribution, limited_mean
 from pdtail._distributions.scenarios import Scenarios
 from pdtail._engine.exact import Exact
 from pdtail._engine.importance import ImportanceSample, tabulated_draws
@@ -127,9 +127,9 @@ class Model(Risks):
         """A warning, if `auto` sets aside something that the user gave."""
         return ""
 
-    def shared_evidence(self, p: float, measure: str) -> list[str]:
-        """Words on each column whose own VaR or ES the other columns' evidence has moved far."""
-        return []
+    def columns_alone(self) -> list[Curve] | None:
+        """Each weighted column as it would be fitted alone; None where the columns share no evidence."""
+        return None
 
     def beside_columns(self, total: Distribution) -> Distribution:
         """The total to set against `margins_under`, in ratios such as Q."""
