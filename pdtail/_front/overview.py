@@ -66,7 +66,8 @@ class Overview(Core):
         -----
         The resampled interval is a percentile interval [1]_, centred on the estimate. With ``t(p)`` the p-quantile
         of the resamples' values, its ends are ``estimate * t(p) / t(1/2)`` at ``p = (1 - confidence) / 2`` and
-        ``p = (1 + confidence) / 2``. Unless all these are positive, they are ``estimate + t(p) - t(1/2)``.
+        ``p = (1 + confidence) / 2``. Unless all these are positive, they are ``estimate + t(p) - t(1/2)``. For "auto"
+        they are then widened by 8%.
 
         References
         ----------

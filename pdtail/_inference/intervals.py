@@ -43,11 +43,12 @@ def resampled(
     """The low and the high percentile of the resamples, centred on the estimate: by ratio where all is positive."""
     if np.isinf(model.rows):
         return np.array([estimate, estimate])
-    values = []
+    values, widening = [], 1.0
     with collect():
         for resample in tracked(model.resamples(count, total_only), "intervals"):
             with suppress(TailRiskError):
                 values.append(measure(resample))
+                widening = resample.widening
     if len(values) < 0.9 * count:
         warn(
             PrecisionWarning(
@@ -62,7 +63,9 @@ def resampled(
     ends = np.array([low, high])
     with np.errstate(all="ignore"):
         centred = np.where(
-            (low >= 0) & (middle > 0) & (estimate > 0), estimate * ends / middle, estimate + ends - middle
+            (low >= 0) & (middle > 0) & (estimate > 0),
+            estimate * (ends / middle) ** widening,
+            estimate + (ends - middle) * widening,
         )
     ends = np.where(np.isinf(estimate) | (middle > 1e290), ends, centred)
     ends = np.where(np.array([low, high]) > 1e290, np.inf, ends)

@@ -28,7 +28,7 @@ _DRAWS = 2**12
 class Replicate:
     """One resample's total, the margins that differ from the original's, and its copula, to be made when wanted.
 
-    `joined` is the total that those margins and that copula make, where it is known; otherwise it is `total`.
+    `joined` is the total to set against those margins: mostly the one that they make under that copula.
     """
 
     total: Callable[[], Curve]
@@ -107,10 +107,16 @@ def replicates(default: Default, count: int, rng: np.random.Generator) -> list[R
         xi = max(draws.far_shapes[b] for draws in margins.values())
         return (Curve.with_jumps if default.blend.is_censored else fits.total.outline.shaped)(depth, x, xi)
 
+    def joined(b: int) -> Curve:
+        """The joint model's total in as many draws as it is credible."""
+        if joint is None or default.blend is None or b >= default.blend.credibility * count:
+            return total(b)
+        return Curve.through(DEPTHS, joint[b])
+
     return [
         Replicate(
             cache(partial(total, b)),
-            partial(total, b) if joint is None else partial(Curve.through, DEPTHS, joint[b]),
+            cache(partial(joined, b)),
             {i: partial(each.curve, b) for i, each in margins.items()},
             copulas[b % len(copulas)],
         )

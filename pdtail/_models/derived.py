@@ -13,7 +13,7 @@ class Derived(Model):
     def __init__(self, parent: Model) -> None:
         super().__init__(parent.labels, parent.weights, parent.orientation, parent.rows, parent.seed)
         self.parent, self.given_weights, self.column_names = parent, parent.given_weights, parent.column_names
-        self.is_resample, self.reach = parent.is_resample, parent.reach
+        self.is_resample, self.reach, self.widening = parent.is_resample, parent.reach, parent.widening
 
     @property
     def joint(self) -> Joint:

@@ -38,6 +38,8 @@ class Model(Risks):
         How many random numbers, beyond the copula's, `transform` needs.
     is_resample
         A resample gives no warnings, and one quick simulation is enough for it.
+    widening
+        The factor by which the spread of resamples like this one falls short of the estimate's error.
     """
 
     column_names: tuple[Hashable, ...] | None = None
@@ -45,6 +47,7 @@ class Model(Risks):
     frequency: Frequency | None = None
     extra_scores = 0
     is_resample = False
+    widening = 1.0
     quadrature_tolerance = 1e-9
 
     def __init__(

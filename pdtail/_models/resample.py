@@ -6,6 +6,7 @@ from functools import cached_property
 
 from pdtail._distributions.curve import Distribution, WholeDistribution
 from pdtail._engine.joint import Joint
+from pdtail._margins.hazard.constants import WIDENING
 from pdtail._methods.replicates import Replicate
 from pdtail._models.derived import Derived
 from pdtail._models.model import Model
@@ -19,6 +20,7 @@ class Resample(Derived):
     def __init__(self, parent: Model, replicate: Replicate) -> None:
         super().__init__(parent)
         self.replicate, self.varying, self.is_resample = replicate, parent.varying, True
+        self.widening = WIDENING
 
     @cached_property
     def auto(self) -> WholeDistribution:
