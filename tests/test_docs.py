@@ -44,7 +44,7 @@ def test_page(page):
 @pytest.mark.parametrize(
     ("name", "output"),
     [
-        ("danish", "99.5% VaR of one fire: 4"),
+        ("danish", "99.5% VaR of one fire: 39."),
         ("danish_ruin", "mean=197.0"),
         ("danish_decisions", "stand_alone"),
         ("returns", "green"),
