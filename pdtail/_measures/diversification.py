@@ -14,7 +14,7 @@ from pdtail._words import listed
 
 def diversification(model: Model, p: Array, method: str) -> Array:
     """VaR of the sum over the sum of VaRs."""
-    total = model.beside_columns(distribution(model, method))
+    total = distribution(model, method)
     check_reach(model, p, method)
     if len(model.varying) < 2:
         return np.ones(len(p))

@@ -135,7 +135,7 @@ class Model(Risks):
         return None
 
     def beside_columns(self, total: Distribution) -> Distribution:
-        """The total to set against `margins_under`, in ratios such as Q."""
+        """The total to set against `margins_under`, in Q."""
         return total
 
     def observed_losses(self) -> tuple[Array, Array] | None:

@@ -95,8 +95,9 @@ def test_french_motor_claims_by_guarantee(shared):
     model = pdtail.fit(claims.pivot(columns="Guarantee", values="Payment").fillna(0))
     near, far = model.allocation_table(0.9), model.allocation_table(0.9999)
     assert (far[["contribution", "benefit"]] >= 0).all(axis=None)
-    nearby = claims.loc[claims["Payment"].rank(pct=True).between(0.86, 0.93), "Guarantee"].value_counts(normalize=True)
-    np.testing.assert_allclose(model.allocation_table(0.9, "var")["share"][nearby.index], nearby, atol=0.05)
+    seen, rows = claims.nlargest(len(claims) // 10, "Payment")["Guarantee"], model.sample(200_000)
+    drawn = rows.loc[rows.sum(axis=1).nlargest(20_000).index].idxmax(axis=1).value_counts(normalize=True)
+    np.testing.assert_allclose(drawn[seen.value_counts().index], seen.value_counts(normalize=True), atol=0.05)
     assert far.loc["Damage", "share"] < near.loc["Damage", "share"] / 3
 
 

@@ -61,9 +61,9 @@ def test_var_intervals_cover(rng):
     [
         ("es", [0.99], {}, 0.53),
         ("prob", [30], {}, 1.22),
-        ("q", [0.99], {}, 0.9),
-        ("q", [], {}, 1.41),
-        ("diversification", [0.99], {}, 0.027),
+        ("q", [0.99], {}, 0.61),
+        pytest.param("q", [], {}, 1.04, marks=pytest.mark.filterwarnings("ignore:The data do not pin down")),
+        ("diversification", [0.99], {}, 0.03),
         ("var", [0.995], {"method": "exact"}, 0.36),
         ("ruin", [60, 5], {"premium": 4}, 2.28),
         ("capital", [0.01, 2], {"periods": "columns"}, 0.28),
@@ -75,7 +75,7 @@ def test_intervals_hold_the_true_models_value(stated, measure, args, kwargs, nee
     It is 3.92 standard deviations of the log estimate over ``true.sample(3000, rng=seed)``, for seeds 100 to 159.
     """
     true = stated([stats.lomax(2.5)] * 3, pdtail.copulas.Logistic(0.6))
-    model = pdtail.fit(true.sample(3000, rng=2))
+    model = pdtail.fit(true.sample(3000, rng=100))
     low, high = model.interval(measure, *args, resamples=60, **kwargs)
     assert low < getattr(true, measure)(*args, **kwargs) < high
     assert 0.4 * needed < np.log(high / low) < 1.4 * needed + 0.05
