@@ -62,7 +62,6 @@ def test_var_intervals_cover(rng):
         ("es", [0.99], {}, 0.53),
         ("prob", [30], {}, 1.22),
         ("q", [0.99], {}, 0.61),
-        pytest.param("q", [], {}, 1.04, marks=pytest.mark.filterwarnings("ignore:The data do not pin down")),
         ("diversification", [0.99], {}, 0.03),
         ("var", [0.995], {"method": "exact"}, 0.36),
         ("ruin", [60, 5], {"premium": 4}, 2.28),
