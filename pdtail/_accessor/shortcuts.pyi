@@ -1451,7 +1451,12 @@ class _Shortcuts(ABC):
         -------
         DataFrame
             A row per column and a last one for the total: `contribution`, its `share`, `stand_alone`, and the
-            diversification `benefit`, which is their difference.
+            diversification `benefit`, which is their difference. For ES the benefit is never negative.
+
+        Warns
+        -----
+        AssumptionWarning
+            If a stand-alone figure differs by a factor of 1.5 from that of the column fitted alone.
         """
     def optimize(
         self,
@@ -1753,8 +1758,8 @@ class _Shortcuts(ABC):
         n : int
             The number of rows.
         method : {"auto", "exact"}
-            "exact" draws from the margins and the copula. "auto" then stretches each row of a fitted model, so
-            that the totals agree with `var`.
+            "exact" draws from the margins and the copula. For a fitted model, "auto" draws from the joint
+            distribution of which `var`, `q` and `allocate` are views; its ordinary rows are close to observed ones.
         rng : int or numpy.random.Generator, optional
             The seed of the draws only. By default the model's; and if that is 0, one that differs from model to model,
             so that their samples are independent.

@@ -83,7 +83,12 @@ class Decisions(Core):
         -------
         DataFrame
             A row per column and a last one for the total: `contribution`, its `share`, `stand_alone`, and the
-            diversification `benefit`, which is their difference.
+            diversification `benefit`, which is their difference. For ES the benefit is never negative.
+
+        Warns
+        -----
+        AssumptionWarning
+            If a stand-alone figure differs by a factor of 1.5 from that of the column fitted alone.
         """
         parts = self.allocate(level, measure).to_numpy()
         parts, alone = (np.append(v, v.sum()) for v in (parts, allocation.stand_alone(self._model, 1 - level, measure)))

@@ -253,8 +253,8 @@ class Measures(Core):
         n : int
             The number of rows.
         method : {"auto", "exact"}
-            "exact" draws from the margins and the copula. "auto" then stretches each row of a fitted model, so
-            that the totals agree with `var`.
+            "exact" draws from the margins and the copula. For a fitted model, "auto" draws from the joint
+            distribution of which `var`, `q` and `allocate` are views; its ordinary rows are close to observed ones.
         rng : int or numpy.random.Generator, optional
             The seed of the draws only. By default the model's; and if that is 0, one that differs from model to model,
             so that their samples are independent.

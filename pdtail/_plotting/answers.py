@@ -51,7 +51,7 @@ def compare(ax: Axes, table: pd.DataFrame, level: float) -> Axes:
     for verdict, colour, label in (
         ("hold", BLUE, "assumptions hold"),
         ("undecided", GREY, "undecided"),
-        ("fail", ORANGE, "fail, or too far off"),
+        ("fail", ORANGE, "fail at this level"),
     ):
         if len(rows := np.flatnonzero((table["assumptions"] == verdict).to_numpy() & np.isfinite(values))):
             ax.bar_label(

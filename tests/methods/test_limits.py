@@ -75,3 +75,11 @@ def test_the_limit_of_diversification_on_data(law, columns, limit):
     model = pdtail.fit(pd.DataFrame(law.rvs((20_000, columns), random_state=1)))
     assert model.diversification() == pytest.approx(limit, rel=0.12)
     assert model.compare().loc["gaussian_like", "assumptions"] == ("hold" if limit == 1 / 2 else "fail")
+
+
+@pytest.mark.filterwarnings("ignore::pdtail.DataWarning")
+def test_the_limits_of_fixed_amounts(rng):
+    """Far out both are paid, which no one column could reach."""
+    model = pdtail.fit(pd.DataFrame((rng.random((2000, 2)) < 0.3) * [5.0, 7.0]))
+    with pytest.warns(pdtail.AssumptionWarning, match="limit of Q is inf"):
+        assert model.q() == np.inf

@@ -131,6 +131,8 @@ class Estimated(Asymptotics):
         risks = self.risks
         p = np.array([1, 10]) * default_count(risks.rows) / risks.rows / 20
         upper = -np.diff(risks.joint.isf(p))[:, 0]
+        if not upper.any():  # every column has reached its greatest value
+            upper = -np.diff(risks.joint.isf(np.array([1e-12, 1])))[:, 0]
         lower, spans = np.zeros(len(upper)), np.array([self._spans(i, p[1:])[:, 0] for i in range(len(upper))])
         for i in np.flatnonzero([sample.values[0] < 0 for sample in self.observations.columns]):
             like = i if i in self.regime.leading else self.regime.leading[upper[self.regime.leading].argmax()]
