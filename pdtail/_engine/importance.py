@@ -1,7 +1,6 @@
 """One weighted sample that covers the whole tail, to about a percent in VaR."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -58,19 +57,10 @@ class ImportanceSample:
         batch = draw(problem, normalised(proposals), points_for(problem, 0), count)
         return cls(batch.scores, batch.losses, batch.extra, Draws(batch.outcome, batch.ratio / count))
 
-    @cached_property
-    def deepest(self) -> float:
-        """The depth down to which at least a hundred draws lie beyond a quantile."""
-        return _deepest(self.draws)
-
-
-def _deepest(draws: Draws) -> float:
-    return float(-np.log(max(draws.weight[np.argsort(draws.outcome)[-100:]].sum(), 1e-300)))
-
 
 def tabulated_draws(draws: Draws) -> Curve:
     """The distribution of the outcome; past the draws its quantiles grow as they last did."""
-    depths = SCORE_DEPTHS[(SCORE_DEPTHS > 1e-5) & (_deepest(draws) - 1 > SCORE_DEPTHS)]
+    depths = SCORE_DEPTHS[(SCORE_DEPTHS > 1e-5) & (draws.deepest - 1 > SCORE_DEPTHS)]
     x = smoothed_quantiles(draws, np.maximum(depths, 2), ripple=0.06)
     x[depths < 2] = draws.isf(
         np.exp(-depths[depths < 2]) * (1 + (draws.weight.sum() - 1) * np.exp(-depths[depths < 2] * 3))

@@ -66,6 +66,11 @@ class Draws:
         order = np.argsort(-self.outcome)
         return self.outcome[order], np.cumsum(self.weight[order]) - self.weight[order] / 2
 
+    @cached_property
+    def deepest(self) -> float:
+        """The depth down to which at least a hundred draws lie beyond a quantile."""
+        return float(-np.log(max(self.weight[np.argsort(self.outcome)[-100:]].sum(), 1e-300)))
+
     def sf(self, x: float) -> float:
         """The probability of exceeding `x`."""
         return float(self.weight @ (self.outcome > x))

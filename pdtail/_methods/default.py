@@ -43,7 +43,7 @@ class Default:
     @cached_property
     def joint_quantiles(self) -> Array:
         """The joint model's quantiles of the total at `DEPTHS`; past the simulation they grow as its columns do."""
-        last = min(self.simulation.deepest - 1, 25.0)
+        last = min(self.simulation.draws.deepest - 1, 25.0)
         simulated = smoothed_quantiles(self.simulation.draws, np.minimum(DEPTHS, last))
         growth = self.fits.joint.isf(np.exp(-np.append(last, np.maximum(DEPTHS, last))))
         growth = growth[:, 1:] - growth[:, :1]

@@ -66,7 +66,7 @@ def _joint_quantiles(default: Default, margins: dict[int, TailDraws], copulas: S
             change[:2] = 0  # the grid is too coarse for the lowest values, which do not make large totals
             totals += change[index] + (position[:, column] - index)[:, None] * np.diff(change, axis=0)[index]
             spans += x
-    last = min(simulation.deepest - 1, 25.0)
+    last = min(simulation.draws.deepest - 1, 25.0)
     median, high = np.interp([0.7, 3], DEPTHS, default.joint_quantiles)
     origin, floor = 2 * median - high, max(high - median, 1e-100) / 2
 
@@ -100,6 +100,7 @@ def replicates(default: Default, count: int, rng: np.random.Generator) -> list[R
     copulas = copula_refits(fits, rng)
     joint = None if default.blend is None else _joint_quantiles(default, margins, copulas, count)
 
+    @cache
     def total(b: int) -> Curve:
         if joint is None or default.blend is None:
             return own.curve(b)
@@ -107,6 +108,7 @@ def replicates(default: Default, count: int, rng: np.random.Generator) -> list[R
         xi = max(draws.far_shapes[b] for draws in margins.values())
         return (Curve.with_jumps if default.blend.is_censored else fits.total.outline.shaped)(depth, x, xi)
 
+    @cache
     def joined(b: int) -> Curve:
         """The joint model's total in as many draws as it is credible."""
         if joint is None or default.blend is None or b >= default.blend.credibility * count:
@@ -115,8 +117,8 @@ def replicates(default: Default, count: int, rng: np.random.Generator) -> list[R
 
     return [
         Replicate(
-            cache(partial(total, b)),
-            cache(partial(joined, b)),
+            partial(total, b),
+            partial(joined, b),
             {i: partial(each.curve, b) for i, each in margins.items()},
             copulas[b % len(copulas)],
         )

@@ -30,17 +30,17 @@ class Risks(ABC):
         How many equally likely observations stand behind the model; infinite if it has no sampling error.
     fits
         The estimates, where the columns are those of a table of observations.
-    has_fixed_weights
-        Whether a column is its margin in `joint` times its weight.
     factors
-        If not, the random factor of each column.
+        The random factor of each column, if they have any.
+    is_resample
+        A resample gives no warnings, and one quick simulation is enough for it.
     adjective
         What messages call this kind of model.
     """
 
     fits: Fits | None = None
-    has_fixed_weights = True
     factors: Sequence[Factor] = ()
+    is_resample = False
     adjective: str
 
     def __init__(self, labels: tuple[Hashable, ...], weights: Array, rows: float) -> None:
@@ -80,6 +80,11 @@ class Risks(ABC):
     def plain(self) -> Risks:
         """The model without its random weights, if it has any."""
         return self
+
+    @property
+    def has_fixed_weights(self) -> bool:
+        """Whether a column is its margin in `joint` times its weight."""
+        return not self.factors
 
     @property
     def has_bounded_weights(self) -> bool:

@@ -90,7 +90,11 @@ class Fitted(Model):
     def margins_under(self, method: str) -> Sequence[Margin]:
         """Those of `composition`; but as fitted under "exact", and for a named family under all but "auto"."""
         as_fitted = method == "exact" or method != "auto" and self.fits.settings.family != "auto"
-        if as_fitted or self.composition is None:
+        return self.joint.margins if as_fitted else self._composed_margins
+
+    @cached_property
+    def _composed_margins(self) -> Sequence[Margin]:
+        if self.composition is None:
             return self.joint.margins
         return [margin.moved(1 / w, 0.0) for margin, w in zip(self.composition.margins, self.weights, strict=True)]
 

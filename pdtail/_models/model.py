@@ -36,8 +36,6 @@ class Model(Risks):
         The number of claims a period, if the model is of a period's total.
     extra_scores
         How many random numbers, beyond the copula's, `transform` needs.
-    is_resample
-        A resample gives no warnings, and one quick simulation is enough for it.
     widening
         The factor by which the spread of resamples like this one falls short of the estimate's error.
     """
@@ -46,7 +44,6 @@ class Model(Risks):
     unit = "row"
     frequency: Frequency | None = None
     extra_scores = 0
-    is_resample = False
     widening = 1.0
     quadrature_tolerance = 1e-9
 

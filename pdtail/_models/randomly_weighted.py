@@ -36,7 +36,6 @@ class RandomlyWeighted(Derived):
     """`factors` are drawn independently, unless `scenarios` holds equally likely rows of all of them together."""
 
     adjective = "randomly weighted"
-    has_fixed_weights = False
 
     def __init__(self, parent: Model, factors: Sequence[Factor], scenarios: Array | None) -> None:
         super().__init__(parent)

@@ -96,3 +96,10 @@ def centred_knots(values: Array) -> Array:
     bend = np.diff(steps, axis=-1)
     shift = np.where(np.abs(bend) < 0.5 * np.minimum(steps[..., 1:], steps[..., :-1]), bend / 12, 0)
     return values - np.pad(shift, [(0, 0)] * (values.ndim - 1) + [(1, 1)])
+
+
+def interpolated(table: Array, grid: Array, at: Array) -> Array:
+    """Each row of `table`, which is given on `grid`, at the same points."""
+    position = np.interp(at, grid, np.arange(len(grid))).clip(max=len(grid) - 1.000001)
+    index = position.astype(int)
+    return table[:, index] + (position - index) * (table[:, index + 1] - table[:, index])

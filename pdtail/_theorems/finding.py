@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from pdtail._engine.importance import ImportanceSample
 from pdtail._methods.verdict import Verdict
 from pdtail._models.model import Model
 from pdtail._numerics import Array
@@ -25,6 +26,14 @@ class Inquiry:
     def var(self) -> float:
         """The accurate quantile."""
         return float(self.model.auto.isf(np.array([self.p]))[0])
+
+    @cached_property
+    def rows(self) -> tuple[Array, Array, Array | None]:
+        """Observed rows and their counts; or draws, their probabilities, and three tail probabilities to check at."""
+        if (observed := self.model.observed_losses()) is not None:
+            return *observed, None
+        simulation = ImportanceSample.of(self.model.problem(), 2**16, evenness=1.0)
+        return simulation.losses, simulation.draws.weight, self.p / np.array([1, 10, 100])
 
     def name(self, column: int) -> str:
         """A column, for a message."""

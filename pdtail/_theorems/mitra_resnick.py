@@ -3,27 +3,19 @@
 import numpy as np
 
 from pdtail._distributions.survival import FromSurvival
-from pdtail._engine.importance import ImportanceSample
 from pdtail._methods import assumptions
 from pdtail._methods.limits.single_loss import SingleLoss
 from pdtail._methods.verdict import Verdict, all_of
-from pdtail._models.model import Model
 from pdtail._numerics import Array
 from pdtail._theorems.finding import Findings, Inquiry
 from pdtail._words import listed
 
-_ALIKE = 0.15  # the log ratio within which quantiles count as those of one distribution
+_ALIKE = 0.3  # the range, as a share of their mean, within which quantiles count as those of one distribution
 
 
-def _single_loss(model: Model, p: float, powers: Array, leading: Array) -> SingleLoss:
-    """On the rows, or for a stated model on draws, at the level and ten and a hundred times further."""
-    if (observed := model.observed_losses()) is None:
-        simulation = ImportanceSample.of(model.problem(), 2**16, evenness=1.0)
-        rows, weight, thresholds = simulation.losses, simulation.draws.weight, p / np.array([1, 10, 100])
-    else:
-        rows, weight, thresholds = *observed, None
-    rows = model.weights * np.sign(rows) * np.abs(rows / model.weights) ** powers
-    return SingleLoss.of(rows, weight, leading, thresholds)
+def _single_loss(asked: Inquiry, powers: Array, leading: Array) -> SingleLoss:
+    (rows, weight, thresholds), weights = asked.rows, asked.model.weights
+    return SingleLoss.of(weights * np.sign(rows) * np.abs(rows / weights) ** powers, weight, leading, thresholds)
 
 
 def _criterion(asked: Inquiry) -> tuple[float, Verdict]:
@@ -51,7 +43,7 @@ def _powers(asked: Inquiry) -> tuple[float, Verdict]:
     )
     root = float(tail.isf(np.array([asked.p]))[0])
     quantiles = model.joint.isf(np.array([0.1, 0.02]))[varying] / model.weights[varying, None]
-    alike = bool(np.all(np.ptp(quantiles, axis=0) <= 2 * _ALIKE * np.abs(quantiles).mean(axis=0)))
+    alike = bool(np.all(np.ptp(quantiles, axis=0) <= _ALIKE * np.abs(quantiles).mean(axis=0)))
     negative = model.asymptotics.negative_columns()
     return weight * np.sign(root) * abs(root) ** power, all_of(
         Verdict(not negative, f"{listed(negative)} can be negative" if negative else ""),
@@ -59,7 +51,7 @@ def _powers(asked: Inquiry) -> tuple[float, Verdict]:
         assumptions.gumbel_tails(model),
         assumptions.heavy_tails(model),
         Verdict(True if power >= 1 else None, "" if power >= 1 else "a power under 1 may leave a light tail"),
-        _single_loss(model, asked.p, asked.powers, top).verdict(model.labels),
+        _single_loss(asked, asked.powers, top).verdict(model.labels),
         Verdict(True, f"this is the limit, in which all but {listed(model.labels[i] for i in top)} vanish"),
     )
 
@@ -67,7 +59,7 @@ def _powers(asked: Inquiry) -> tuple[float, Verdict]:
 def findings(asked: Inquiry) -> Findings:
     """The conditions on pairs, the criterion, and the tail of a sum of powers."""
     model = asked.model
-    pairs = _single_loss(model, asked.p, np.ones(len(model.labels)), model.asymptotics.regime.leading)
+    pairs = _single_loss(asked, np.ones(len(model.labels)), model.asymptotics.regime.leading)
     in_the_limit = model.asymptotics.gumbel_conditions().holds if np.isinf(model.rows) else None
     found = {
         name: (value, verdict if in_the_limit is None else Verdict(in_the_limit, verdict.why))

@@ -76,4 +76,4 @@ HANDOVER = 6.0  # the depths over which the joint model's rate of growth takes o
 FURTHEST_DEPARTURE = 8.0  # depths past the anchor
 COPULA_REFITS = 16
 HALVING_MISFIT = 3.0  # in squared standard errors, between the copula's largest rows and those observed
-WIDENING = 1.08  # of intervals, for what no draw allows for; with it they cover about 94% on the tuning seeds
+WIDENING = 1.08  # of intervals, for what no draw allows for; without it VaR's cover 92% on the tuning seeds

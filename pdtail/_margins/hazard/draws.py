@@ -18,6 +18,7 @@ from pdtail._margins.hazard.regimes import shapes
 from pdtail._margins.hazard.shape import component_shapes
 from pdtail._margins.hazard.smooth import SmoothTail
 from pdtail._numerics import Array
+from pdtail._numerics.solve import interpolated
 
 _GRID = np.arange(-16, 16.1, 0.25)  # depths from the anchor, at which the wiggle is drawn
 
@@ -48,14 +49,7 @@ class Chance:
         size = np.where(restless, c.restless_wiggle, c.calm_wiggle)[:, None]
         body = np.outer(c.body_deviation * self.body, np.exp(-c.body_decay * depth))
         bend = np.outer(c.bend_deviation * self.bend * restless, np.exp(-c.bend_decay * depth))
-        return body + bend + size * _interpolated(self.wiggle, _GRID, depth - centre)
-
-
-def _interpolated(table: Array, grid: Array, at: Array) -> Array:
-    """Each row of `table`, which is given on `grid`, at the same points."""
-    position = np.interp(at, grid, np.arange(len(grid))).clip(max=len(grid) - 1.000001)
-    index = position.astype(int)
-    return table[:, index] + (position - index) * (table[:, index + 1] - table[:, index])
+        return body + bend + size * interpolated(self.wiggle, _GRID, depth - centre)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +86,7 @@ class TailDraws:
         regimes = base + parameter[:, None] * basis
         departure = departure[:, size:] + (residual @ evidence.departures(bins.middle, past[None])[0])[wiggle, each]
         # Far past the data, a departure stops growing: else its slope alone would make many a mean infinite.
-        departure = _interpolated(departure, KNOTS, np.minimum(KNOTS, FURTHEST_DEPARTURE))
+        departure = interpolated(departure, KNOTS, np.minimum(KNOTS, FURTHEST_DEPARTURE))
         error = error + (residual @ evidence.mixing[0]) * bins.noise[0] + bins.bias[0]
         lowest = np.exp(np.sqrt(bins.variance[0, -1]) / bins.depth[0, -1] * noise[:, -1:])
         depths = depths_after(bins, np.exp(np.minimum(error, 3))) + bins.depth[0, -1] * (lowest - 1)

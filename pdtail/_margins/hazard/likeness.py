@@ -16,6 +16,7 @@ from pdtail._margins.hazard.bins import Bins
 from pdtail._margins.hazard.constants import CLASS_RESTLESS_WEIGHT, TRUNCATED_WEIGHT
 from pdtail._margins.hazard.evidence import Evidence
 from pdtail._numerics import Array
+from pdtail._numerics.solve import interpolated
 from pdtail.theory._classes import BOUNDED, LIGHT, PARETO, SUBEXPONENTIAL
 
 _DEPTHS = np.geomspace(0.01, 22, 90)
@@ -68,9 +69,7 @@ def _families() -> list[_Family]:
 def _bin_means(table: Array, bins: Bins) -> Array:
     """The log of each law's mean scale in each bin, less that at the anchor. Axes: law, bin."""
     nodes, weights = np.polynomial.legendre.leggauss(3)
-    position = np.interp(bins.middle.T + bins.width.T * nodes / 2, _DEPTHS, np.arange(len(_DEPTHS)))
-    below = np.minimum(position.astype(int), len(_DEPTHS) - 2)
-    means = np.log(np.exp(table[:, below] + (position - below) * (table[:, below + 1] - table[:, below])) @ weights)
+    means = np.log(np.exp(interpolated(table, _DEPTHS, bins.middle.T + bins.width.T * nodes / 2)) @ weights)
     return np.asarray(means - means[:, bins.anchor[0] - 1])
 
 

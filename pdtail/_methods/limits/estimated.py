@@ -172,15 +172,16 @@ class Estimated(Asymptotics):
 
     def rivals(self) -> list[Asymptotics]:
         """The shape at either end of its interval; and the dependence either way, if that is undecided."""
-        regime, found = self.regime, []
+        regime = self.regime
         errors = np.nan_to_num([self.risks.tails[i].error for i in regime.leading], nan=0.0)
         shapes = regime.xi + np.array([-2, 2]) * min(errors)
         joined = (regime.groups * 0, np.arange(len(regime.groups))) if regime.dependent is None else (regime.groups,)
+        found: list[Asymptotics] = []
         for xi, groups in product(shapes, joined):
             rival = Estimated(self.risks, self.fits)
             rival.regime, rival.offsets = replace(regime, xi=xi, groups=groups), self.offsets
             found.append(rival)
-        return list(found)
+        return found
 
     def lognormal_shape(self) -> Verdict:
         """Undecided where the class of the tails is."""

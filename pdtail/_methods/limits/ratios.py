@@ -33,12 +33,16 @@ def _limit_q(far: Asymptotics) -> float:
     return 0.0 if limit_diversification(far.risks) * upper.sum() < 0.99 * upper.max() else np.inf
 
 
+def _range_about(q: float, far: Asymptotics) -> tuple[float, float]:
+    limits = [q, *map(_limit_q, far.rivals())]
+    return min(limits), max(limits)
+
+
 def limit_q_range(risks: Risks) -> tuple[float, float]:
     """The least and the greatest limit of Q among the regimes that the data leave open."""
     if len(risks.varying) < 2:
         return 1.0, 1.0
-    limits = [_limit_q(far) for far in (risks.asymptotics, *risks.asymptotics.rivals())]
-    return min(limits), max(limits)
+    return _range_about(_limit_q(risks.asymptotics), risks.asymptotics)
 
 
 def limit_q(risks: Risks) -> float:
@@ -46,7 +50,7 @@ def limit_q(risks: Risks) -> float:
     if len(risks.varying) < 2:
         return 1.0
     far = risks.asymptotics
-    q, (low, high), names = _limit_q(far), limit_q_range(risks), listed(risks.labels)
+    q, names = _limit_q(far), listed(risks.labels)
     if q in (0, np.inf) and not far.is_regularly_varying():
         warn(
             AssumptionWarning(
@@ -59,13 +63,15 @@ def limit_q(risks: Risks) -> float:
                 "The heaviest tails look lighter than Pareto, so this limit of Q is only a guide. Use q(level)."
             )
         )
-    elif high > (_PINNED if far.regime.dependent is not None else _PINNED / 2) * low:
-        warn(
-            PrecisionWarning(
-                f"The data do not pin down the limit of Q: the tails and dependence of {names} allow it to be from "
-                f"{low:.3g} to {high:.3g}. Use q(level), or see interval('q')."
+    elif not risks.is_resample:
+        low, high = _range_about(q, far)
+        if high > (_PINNED if far.regime.dependent is not None else _PINNED / 2) * low:
+            warn(
+                PrecisionWarning(
+                    f"The data do not pin down the limit of Q: the tails and dependence of {names} allow it to be from "
+                    f"{low:.3g} to {high:.3g}. Use q(level), or see interval('q')."
+                )
             )
-        )
     return q
 
 
