@@ -18,7 +18,7 @@ def trial(seed, rows, repeat):
         misplaced = np.abs(table["share"] - book.contributions()).sum() / 2
         above = (table["benefit"] < -1e-9 * table["contribution"].sum()).any()
     result = {
-        "error of Q": abs(np.log(q / true)) if np.isfinite(true) and true < 1000 else np.nan,
+        **{f"error of Q, if under {most}": abs(np.log(q / true)) if true < most else np.nan for most in (1000, 10, 3)},
         "capital misplaced": misplaced,
         "a contribution above its own ES": above,
         "Q under 0.9, for a true 1 or more": q < 0.9 and true >= 1,

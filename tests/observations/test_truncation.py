@@ -24,8 +24,15 @@ def test_varying_deductibles(claims):
     model, levels = pdtail.fit(claims, columns="loss", truncation="excess"), [0.5, 0.9, 0.995]
     for method in ("auto", "empirical", "pot"):
         assert model.var(levels, method=method).tolist() == pytest.approx(LAW.ppf(levels), rel=0.06)
-    # Over simulated tables the count is unbiased, with a deviation of 2.3%. Half of the claims were recorded.
-    assert model.compound(period="YE").frequency.mean == pytest.approx(2000, rel=3 * 0.023)
+
+
+def test_the_count_includes_claims_that_were_not_recorded(rng):
+    """Each deductible has the law's own quantiles, so that sampling error does not enter."""
+    losses = LAW.ppf((np.arange(6667) + 0.5) / 6667)
+    table = pd.DataFrame({"loss": np.tile(losses, 3), "excess": np.repeat([0, 2000, 10_000], 6667)})
+    table["date"] = pd.Timestamp("2011") + pd.to_timedelta(rng.integers(3652, size=len(table)), "D")
+    model = pdtail.fit(table[table["loss"] > table["excess"]], columns="loss", truncation="excess")
+    assert model.compound(period="YE").frequency.mean == pytest.approx(2000, rel=0.03)
 
 
 def test_intervals_cover(rng):
