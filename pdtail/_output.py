@@ -1,6 +1,7 @@
 """Write a file whole, or not at all."""
 
 import os
+import re
 import secrets
 import shutil
 from pathlib import Path
@@ -17,8 +18,19 @@ def check_writable(path: Path) -> None:
         )
 
 
+def _descriptor(path: Path) -> int | None:
+    """The open stream that a path such as /dev/stdout names. The file behind it may be a log, and must stay."""
+    name = os.path.abspath(os.readlink(path) if path.is_symlink() and path.parent.name not in ("dev", "fd") else path)
+    numbered = re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", name)
+    return int(numbered[1]) if numbered and path.exists() else {"/dev/stdout": 1, "/dev/stderr": 2}.get(name)
+
+
 def replace_file(path: Path, text: str) -> None:
     """Write beside the file and rename, so that a reader sees the old content or the new."""
+    if (descriptor := _descriptor(path)) is not None:
+        with open(descriptor, "w", encoding="utf-8", newline="", closefd=False) as stream:
+            stream.write(text)
+        return
     if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
         path.write_text(text, encoding="utf-8")
         return

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pdtail._arguments.types import (
     CopulaName,
+    Data,
     FamilyName,
     Kind,
     Labels,
@@ -122,7 +123,7 @@ class TailModel(Analysis):
 
 @checked
 def fit(
-    data: pd.DataFrame | pd.Series,
+    data: Data,
     *,
     columns: Labels | None = None,
     weights: PerColumn | None = None,
@@ -140,11 +141,11 @@ def fit(
 
     Parameters
     ----------
-    data : DataFrame or Series
+    data : DataFrame, Series, Polars or Arrow table, or NumPy array
         A row per joint observation and a column per line or asset. It is not changed.
     columns : label or list of labels, optional
-        The loss columns. By default, all that hold numbers, less any total, counter, id or year, each with a
-        warning.
+        The loss columns. By default, all that hold numbers, less those that are plainly no loss, such as a total,
+        an id, a date or a premium. Each of those gets a warning, and so does a doubtful column that is kept.
     weights : mapping, list or float, optional
         The multiple of every loss column in the total, of either sign. A column of weight zero is left out.
     kind : {"losses", "returns"}
@@ -202,16 +203,12 @@ def fit(
 
 
 @overload
-def var(
-    data: pd.DataFrame | pd.Series, level: float = ..., *, method: MethodName = ..., **options: Unpack[FitOptions]
-) -> float: ...
+def var(data: Data, level: float = ..., *, method: MethodName = ..., **options: Unpack[FitOptions]) -> float: ...
 @overload
-def var(
-    data: pd.DataFrame | pd.Series, level: Several, *, method: MethodName = ..., **options: Unpack[FitOptions]
-) -> pd.Series: ...
+def var(data: Data, level: Several, *, method: MethodName = ..., **options: Unpack[FitOptions]) -> pd.Series: ...
 @with_fit_options
 def var(
-    data: pd.DataFrame | pd.Series,
+    data: Data,
     level: float | Several = 0.995,
     *,
     method: MethodName = "auto",
@@ -252,16 +249,12 @@ def var(
 
 
 @overload
-def es(
-    data: pd.DataFrame | pd.Series, level: float = ..., *, method: MethodName = ..., **options: Unpack[FitOptions]
-) -> float: ...
+def es(data: Data, level: float = ..., *, method: MethodName = ..., **options: Unpack[FitOptions]) -> float: ...
 @overload
-def es(
-    data: pd.DataFrame | pd.Series, level: Several, *, method: MethodName = ..., **options: Unpack[FitOptions]
-) -> pd.Series: ...
+def es(data: Data, level: Several, *, method: MethodName = ..., **options: Unpack[FitOptions]) -> pd.Series: ...
 @with_fit_options
 def es(
-    data: pd.DataFrame | pd.Series,
+    data: Data,
     level: float | Several = 0.995,
     *,
     method: MethodName = "auto",

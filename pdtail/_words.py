@@ -1,7 +1,7 @@
 """Labels and numbers as they appear in messages and tables."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 def listed(labels: Iterable[object], most: int = 8) -> str:
@@ -16,3 +16,10 @@ def number(value: float) -> str:
         return ""
     rounded = float(f"{value:.4g}") + 0.0
     return f"{rounded:,.0f}" if 1000 <= abs(rounded) < 1e15 else f"{rounded:.4g}"
+
+
+def summed_words(labels: Sequence[object], weights: Iterable[float], most: int = 20) -> str:
+    """What a total is made of."""
+    parts = [repr(label) if w == 1 else f"{number(w)} x {label!r}" for label, w in zip(labels, weights, strict=True)]
+    more = f" and {len(parts) - most} more" if len(parts) > most else ""
+    return f"{'sum' if len(parts) > 1 else 'loss'} of {', '.join(parts[:most])}{more}"

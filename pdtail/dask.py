@@ -16,9 +16,11 @@ import pandas as pd
 from pdtail import _arguments as arguments
 from pdtail._accessor.shortcuts import Shortcuts
 from pdtail._errors import TailRiskError, require
-from pdtail._frames.layout import Layout, as_frame, plan, reserved_columns
+from pdtail._frames.facts import Profile
+from pdtail._frames.foreign import as_frame
+from pdtail._frames.layout import Layout, plan, reserved_columns
 from pdtail._frames.sample_weight import GIVEN
-from pdtail._frames.screening import Profile, likely_losses
+from pdtail._frames.screening import likely_losses
 from pdtail._front.fitting import completed, fitted
 from pdtail._observations.summary import Summary, summarise
 from pdtail._tail_model import TailModel

@@ -9,7 +9,7 @@ from pdtail._accessor.backtest import backtest
 from pdtail._accessor.pieces import Pieces, by_keys, by_window
 from pdtail._accessor.shortcuts import Shortcuts
 from pdtail._arguments.types import GroupKey, MethodName, Span
-from pdtail._frames.layout import as_frame
+from pdtail._frames.foreign import as_frame
 from pdtail._front.calls import with_fit_options
 from pdtail._front.fitting import fitted_frame
 from pdtail._front.options import FitOptions

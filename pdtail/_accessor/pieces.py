@@ -1,6 +1,7 @@
 """Groups and rolling windows: many fits of one frame, as tidy tables."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Unpack
 
@@ -11,28 +12,30 @@ from pdtail import _arguments as arguments
 from pdtail._accessor.windows import time_order, windows
 from pdtail._arguments.types import AmountMeasure, GroupKey, IndexMethod, MethodName, Numbers, Several, Span
 from pdtail._errors import DataWarning, TailRiskError, TailRiskWarning, TooFewRowsError, collect, warn
+from pdtail._frames.facts import Profile
 from pdtail._frames.layout import Layout, plan
 from pdtail._frames.sample_weight import with_weight_column
-from pdtail._frames.screening import Profile
 from pdtail._front.calls import with_fit_options
 from pdtail._front.fitting import completed, fitted_frame
 from pdtail._front.options import FitOptions
 from pdtail._margins.index import estimate_index
 from pdtail._progress import tracked
 from pdtail._tail_model import TailModel
-from pdtail._words import listed
+from pdtail._words import listed, summed_words
 
 _PLACE = "(place of the row)"
 _INDEX_FIELDS = ["xi", "alpha", "lower", "upper", "k"]
 
 
-def settled(frame: pd.DataFrame, options: Mapping[str, Any]) -> tuple[Layout, dict[str, Any]]:
+def settled(
+    frame: pd.DataFrame, options: Mapping[str, Any], by: Iterable[Hashable] = ()
+) -> tuple[Layout, dict[str, Any]]:
     """Choose the loss columns once, on the whole frame, so that every piece adds up the same ones."""
     options = completed(options)
-    layout = plan(frame.columns, lambda: Profile.of(frame), options)
+    layout = plan(frame.columns, lambda: Profile.of(frame), options, by)
     return layout, options | {
         "columns": list(layout.labels),
-        "weights": layout.given_weights,
+        "weights": layout.given_weights if layout.has_weights else None,
         "limits": layout.given(layout.limits),
         "truncation": layout.given(layout.truncation),
         "rng": arguments.seed(options["rng"]),
@@ -53,16 +56,24 @@ class Pieces:
     _rows: list[Any]
     _options: Mapping[str, Any]
     _noun: str
+    _key_columns: tuple[Hashable, ...] = ()
 
     def __repr__(self) -> str:
-        return f"<Pieces: {len(self._rows):,} {self._noun}s by {listed(self._keys.columns)}>"
+        summed = ""
+        with collect(), suppress(TailRiskError):
+            layout = self._settled({})[1]
+            summed = f", each the {summed_words(layout.labels, layout.given_weights)}"
+        return f"<Pieces: {len(self._rows):,} {self._noun}s by {listed(self._keys.columns)}{summed}>"
+
+    def _settled(self, options: Mapping[str, Any]) -> tuple[pd.DataFrame, Layout, dict[str, Any]]:
+        frame, options = with_weight_column(self._frame, {**self._options, **options})
+        return frame, *settled(frame, options, self._key_columns)
 
     def _each(
         self, work: Callable[[TailModel], pd.DataFrame], blank: pd.DataFrame, options: Mapping[str, Any]
     ) -> pd.DataFrame:
         """The table of every piece, one under another; `blank` stands for a piece that cannot be fitted."""
-        frame, options = with_weight_column(self._frame, {**self._options, **options})
-        options = settled(frame, options)[1]
+        frame, _, options = self._settled(options)
         tables, small = [], []
         raised: dict[type[TailRiskWarning], dict[Hashable, str]] = {}
         for key, rows in zip(
@@ -206,12 +217,12 @@ class Pieces:
         DataFrame
             A row per piece and `column`.
         """
-        layout, options_ = settled(self._frame, {**self._options, **options})
+        _, layout, options_ = self._settled(options)
         blank = pd.DataFrame({"column": list(layout.labels), **dict.fromkeys(_INDEX_FIELDS, np.nan)})
         return self._each(
             lambda model: blank[["column"]].join(model.tail_index(method, k)[_INDEX_FIELDS].reset_index(drop=True)),
             blank,
-            options_,
+            {**options, "columns": options_["columns"], "weights": options_["weights"]},
         )
 
 
@@ -219,6 +230,18 @@ def _total_index(model: TailModel) -> list[float]:
     total = model._model.fits_for("A tail index").total
     xi = estimate_index(total, "auto", None).xi if total.has_tail else np.nan
     return [xi, np.inf if xi <= 0 else 1 / xi]
+
+
+def _is_column(key: GroupKey, label: Hashable, column: pd.Series) -> bool:
+    """Whether a key that is not a label is one of the frame's own columns."""
+    if isinstance(key, pd.Grouper):
+        return key.key is not None and key.key == label
+    if not isinstance(key, pd.Series | pd.Index | np.ndarray) or key.shape != column.shape:
+        return False
+    if isinstance(key, pd.Series) and key.name == label and column.index.is_unique and key.index.is_unique:
+        key = key.reindex(column.index)
+    theirs, own = np.asarray(key), column.to_numpy()
+    return all(pd.Index(theirs[:n], dtype=object).equals(pd.Index(own[:n], dtype=object)) for n in (20, len(own)))
 
 
 def by_keys(frame: pd.DataFrame, keys: GroupKey | list[Any], options: Mapping[str, Any]) -> Pieces:
@@ -242,8 +265,9 @@ def by_keys(frame: pd.DataFrame, keys: GroupKey | list[Any], options: Mapping[st
     rows = [np.array(place, dtype=int) for place in places]
     if lost := len(frame) - sum(map(len, rows)):
         warn(DataWarning(f"{lost:,} rows have no date in {listed(names)}, and are in no group. Fill the dates in."))
+    own = tuple(label for label, column in frame.items() if any(_is_column(key, label, column) for key in given))
     return Pieces(
-        frame.drop(columns=[label for label in labels if label in frame.columns]), table, rows, options, "group"
+        frame.drop(columns=[label for label in labels if label in frame.columns]), table, rows, options, "group", own
     )
 
 

@@ -74,8 +74,8 @@ class _Shortcuts(ABC):
         Parameters
         ----------
         columns : label or list of labels, optional
-            The loss columns. By default, all that hold numbers, less any total, counter, id or year, each with a
-            warning.
+            The loss columns. By default, all that hold numbers, less those that are plainly no loss, such as a total,
+            an id, a date or a premium. Each of those gets a warning, and so does a doubtful column that is kept.
         weights : mapping, list or float, optional
             The multiple of every loss column in the total, of either sign. A column of weight zero is left out.
         kind : {"losses", "returns"}
@@ -1313,6 +1313,7 @@ class _Shortcuts(ABC):
         self,
         frequency: float | SciPyDistribution | None = None,
         *,
+        count: int | None = None,
         period: str | None = None,
         on: Hashable | None = None,
         start: Date | None = None,
@@ -1329,19 +1330,22 @@ class _Shortcuts(ABC):
         sample_weight: SampleWeight | None = None,
         rng: Seed = 0,
     ) -> TailModel:
-        """The model of the total per period, when each row is one claim.
+        """The model of the total per period, when each row is one claim, or the total of a shorter time.
 
         Parameters
         ----------
         frequency : float or scipy.stats distribution, optional
             The mean of a Poisson number of claims a period, or a frozen ``poisson`` or ``nbinom``.
+        count : int, optional
+            Instead, a fixed number of rows, such as 12 for a year of monthly totals.
         period : str, optional
             Instead, estimate the count over calendar periods such as "YE", "QE" or "ME". Periods without claims
-            count, and a partly observed first or last one counts in part.
+            count, and a partly observed first or last one counts in part. Rows at regular steps give a fixed count.
         on : label, optional
-            The column of dates or years. By default, the index or the only column of dates.
-        start, end : date, optional
-            When observation began and ended. By default they are inferred from the first and last claims.
+            The column of dates, or of calendar or simulated years. By default, the index or the only column of dates.
+        start, end : date or year, optional
+            The first and the last day, month or year in which rows are counted. By default they are inferred from the
+            first and last claims. The sizes come from all rows.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
             The options of `pdtail.fit`.
 

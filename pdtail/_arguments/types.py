@@ -68,6 +68,15 @@ class StatsmodelsCopula(Protocol):
         """The number of columns."""
 
 
+class ArrowTable(Protocol):
+    """A table or a column of Polars, Arrow or any library that speaks Arrow."""
+
+    @property
+    def __arrow_c_stream__(self) -> Callable[..., Any]:
+        """Gives the data."""
+
+
+Data: TypeAlias = pd.DataFrame | pd.Series | Array | ArrowTable
 # The keys of mappings are Any, not Hashable, because Mapping is invariant in them: dict[str, float] must fit.
 Several: TypeAlias = Sequence[float] | Array | pd.Series | pd.Index
 Numbers: TypeAlias = float | Several

@@ -13,8 +13,11 @@ import numpy as np
 import pandas as pd
 
 from pdtail._errors import TailRiskError, require
+from pdtail._files.parquet import Piece, pieces
 from pdtail._files.reader import read
+from pdtail._frames import dates
 from pdtail._tail_model import TailModel
+from pdtail._words import summed_words
 
 _MAY_NAME_COLUMNS = ("--limits", "--truncation")
 
@@ -60,13 +63,10 @@ def _on_dask(args: Namespace, stack: ExitStack) -> Any:
             raise TailRiskError(
                 f"Cannot reach the scheduler at {args.scheduler!r} ({error}). Check the address."
             ) from None
-    try:
-        frame = require("dask.dataframe", "dask").read_parquet(os.path.abspath(args.file))
-        if len(frame.columns):
-            return frame
-    except (OSError, ValueError) as error:
-        raise TailRiskError(f"Cannot read Parquet from {args.file!r} ({error}). Check the path.") from None
-    raise TailRiskError(f"There are no Parquet files in {args.file!r}. Check the path.")
+    parts = pieces(args.file)
+    with require("dask", "dask").config.set({"dataframe.convert-string": False}):
+        meta = parts[0].schema.empty_table().to_pandas()
+        return require("dask.dataframe", "dask").from_map(Piece.frame, parts, meta=meta, enforce_metadata=False)
 
 
 def load(args: Namespace, stack: ExitStack) -> Any:
@@ -95,7 +95,10 @@ def fit_options(args: Namespace, present: Collection[Hashable]) -> dict[str, Any
 
 def per_period(model: TailModel, args: Namespace) -> TailModel:
     """The model, compounded if any flag asks for that."""
-    options = {name: getattr(args, name) for name in ("frequency", "period", "on", "start", "end")}
+    options = {name: getattr(args, name) for name in ("frequency", "count", "period", "on", "start", "end")}
+    for name in ("start", "end"):
+        if options[name] is not None and dates.is_date(options[name]):
+            options[name] = dates.unambiguous(f"--{name}", options[name], args.dayfirst)
     return model if set(options.values()) == {None} else model.compound(**options)
 
 
@@ -122,11 +125,21 @@ def _question(args: Namespace) -> tuple[Callable[[TailModel], pd.DataFrame], pd.
     return lambda model: model.summary(levels, method=args.method, confidence=args.confidence).reset_index(), blank
 
 
-def results(frame: Any, args: Namespace) -> pd.DataFrame:
-    """The table that `summary`, `var` or `ruin` prints."""
+def subject(model: TailModel) -> str:
+    """What a fitted model, or its total per period, adds up."""
+    risks, claims = model._model, model._model.claims
+    words = f"the {summed_words(claims.labels, claims.given_weights, len(claims.labels))}"
+    count = risks.frequency
+    return f"{words}, per row" if count is None else f"{words}, per period of {count.mean:.4g} rows ({count.family})"
+
+
+def results(frame: Any, args: Namespace) -> tuple[pd.DataFrame, str]:
+    """The table that `summary`, `var` or `ruin` prints, and what it is of."""
     (ask, blank), options = _question(args), fit_options(args, frame.columns)
     if not args.by:
-        return ask(per_period(frame.tail_risk.fit(**options), args))
-    return frame.tail_risk.by(_parts(args.by, frame.columns), **options)._each(
-        lambda model: ask(per_period(model, args)), blank, {}
-    )
+        model = per_period(frame.tail_risk.fit(**options), args)
+        return ask(model), subject(model)
+    groups = frame.tail_risk.by(_parts(args.by, frame.columns), **options)
+    _, layout, chosen = groups._settled({})
+    table = groups._each(lambda model: ask(per_period(model, args)), blank, chosen)
+    return table, f"the {summed_words(layout.labels, layout.given_weights, len(layout.labels))}, in each group"

@@ -16,8 +16,8 @@ from pdtail._output import check_writable, replace_file
 from pdtail._progress import progress
 
 
-def _run(args: Namespace, notes: list[TailRiskWarning]) -> str:
-    """Do the work, and return what is left to print."""
+def _run(args: Namespace, notes: list[TailRiskWarning]) -> tuple[str, str]:
+    """Do the work, and return what is left to print, and what was summed."""
     output = None if args.output is None else Path(args.output)
     if output is not None:
         check_writable(output)
@@ -30,12 +30,13 @@ def _run(args: Namespace, notes: list[TailRiskWarning]) -> str:
             model = commands.per_period(frame.tail_risk.fit(**commands.fit_options(args, frame.columns)), args)
             model = model._of(model._model, notes)  # so that the report also shows what the reader warned of
             model.report(args.output, title=args.title, levels=args.levels or [0.99, 0.995, 0.999])
-            return ""
-        text = formatted(commands.results(frame, args), args.format)
+            return "", commands.subject(model)
+        table, subject = commands.results(frame, args)
+    text = formatted(table, args.format)
     if output is None:
-        return text
+        return text, subject
     replace_file(output, text)
-    return ""
+    return "", subject
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -43,9 +44,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = parser().parse_args(argv)
     try:
         with collect() as notes:
-            text = _run(args, notes)
+            text, subject = _run(args, notes)
         for note in notes:
             print(f"pdtail: warning: {printable(str(note))}", file=sys.stderr)
+        print(f"pdtail: the results are for {printable(subject)}", file=sys.stderr)
         encoding = sys.stdout.encoding or "utf-8"
         print(text.encode(encoding, "backslashreplace").decode(encoding), end="", flush=True)
     except (TailRiskError, MemoryError) as error:

@@ -40,7 +40,7 @@ def _shared(parser: argparse.ArgumentParser) -> None:
         "file",
         nargs="?",
         default="-",
-        help="CSV, TSV, xlsx, Parquet, or a folder of Parquet files (default: standard input)",
+        help="CSV, TSV, JSON, a workbook, Parquet, or a folder of Parquet files (default: standard input)",
     )
     model = parser.add_argument_group("model")
     model.add_argument("--columns", action="append", metavar="A,B", help="the loss columns (default: found)")
@@ -62,12 +62,13 @@ def _shared(parser: argparse.ArgumentParser) -> None:
     model.add_argument("--rng", type=int, default=0, metavar="SEED", help="the seed of the simulations")
     periods = parser.add_argument_group("totals per period, when each row is a claim")
     periods.add_argument("--frequency", type=float, metavar="N", help="the mean number of claims a period")
+    periods.add_argument("--count", type=int, metavar="N", help="a fixed number of rows a period instead")
     periods.add_argument("--period", metavar="YE|QE|ME", help="estimate the number from dates instead")
-    periods.add_argument("--on", metavar="COLUMN", help="the column of dates")
-    periods.add_argument("--start", metavar="DATE", help="when observation began")
-    periods.add_argument("--end", metavar="DATE", help="when observation ended")
+    periods.add_argument("--on", metavar="COLUMN", help="the column of dates or years")
+    periods.add_argument("--start", metavar="DATE", help="the first day, month or year to count")
+    periods.add_argument("--end", metavar="DATE", help="the last")
     files = parser.add_argument_group("reading (each is found from the file unless given)")
-    files.add_argument("--sheet", help="of a workbook")
+    files.add_argument("--sheet", help="of a workbook, or the file in a zip archive")
     files.add_argument("--separator", metavar="CHAR", help="between cells")
     files.add_argument("--decimal", choices=get_args(DecimalMark), metavar=".|,", help="the decimal mark")
     files.add_argument("--dayfirst", action="store_const", const=True, help="03/04/2020 is in April")

@@ -9,6 +9,7 @@ from pdtail._errors import TailRiskError
 from pdtail._numerics import Array
 
 MOST_CLAIMS = 1_000_000
+FIXED = "fixed"
 
 
 class Frequency(NamedTuple):
@@ -17,7 +18,8 @@ class Frequency(NamedTuple):
     Attributes
     ----------
     family : str
-        "poisson" or "negative binomial".
+        "poisson", "negative binomial" or "fixed". A fixed count that is not whole, such as the 52.18 weeks of a year,
+        is one of the two whole numbers next to it.
     mean, variance : float
         Of the count.
     periods : float
@@ -32,6 +34,9 @@ class Frequency(NamedTuple):
 
 def generating(frequency: Frequency, z: Array) -> Array:
     """``E z ** N``."""
+    if frequency.family == FIXED:
+        whole, part = divmod(frequency.mean, 1)
+        return z ** int(whole) * (1 + part * (z - 1))
     spread = frequency.variance / frequency.mean - 1
     if spread < 1e-7:
         return np.exp(frequency.mean * (z - 1))
@@ -42,6 +47,11 @@ def unthinned(recorded: Frequency, factor: float) -> Frequency:
     """The count of all claims, if one in `factor` was recorded. It is known only as well as the recorded one."""
     mean = recorded.mean * factor
     return recorded._replace(mean=mean, variance=mean + (recorded.variance - recorded.mean) * factor**2)
+
+
+def fixed_count(count: float, periods: float = np.inf) -> Frequency:
+    """The same number of rows in every period, or as nearly as whole numbers allow."""
+    return Frequency(FIXED, float(count), float(count % 1 * (1 - count % 1)), periods)
 
 
 def stated_frequency(frequency: Any) -> Frequency:

@@ -25,7 +25,9 @@ def _window(claim: Curve, frequency: Frequency, span: float, size: int) -> tuple
     index = np.arange(low, high)
     mass = -np.diff(np.diff(claim.capped_mean(step * np.arange(low, high + 1))) / step, prepend=1)
     # Damping magnifies any total so far below zero that it wraps round. Chernoff's bound says how much room they need.
-    while low and size < _LARGEST and frequency.variance * (mass @ np.exp(-70 * index / size) - 1) > 5:
+    while low and max(frequency.variance, frequency.mean) * (mass @ np.exp(-70 * index / size) - 1) > 5:
+        if size >= _LARGEST:
+            return _window(claim, frequency, 4 * span, 4 * quarter)
         size *= 2
     lattice, known = np.zeros(size), np.arange(quarter - size if low else 0, quarter)
     lattice[index] = mass * np.exp(-_DAMPING * index / size)
@@ -34,6 +36,16 @@ def _window(claim: Curve, frequency: Frequency, span: float, size: int) -> tuple
 
 
 def compound_curve(claim: Curve, frequency: Frequency, coarse: bool) -> Curve:
+    """The total's distribution. Under a fixed count the least claim is set aside, so the lattice need not span it."""
+    if (frequency.mean, frequency.variance) == (1, 0):
+        return claim
+    if frequency.variance or (least := float(claim.isf(1 - 1e-9))) <= 0:
+        return _transformed(claim, frequency, coarse)
+    excess = Curve(claim.depth, np.maximum(claim.x - least, 0), claim.xi)
+    return _transformed(excess, frequency, coarse).moved(1.0, frequency.mean * least)
+
+
+def _transformed(claim: Curve, frequency: Frequency, coarse: bool) -> Curve:
     """Past the transform's precision, the tail grows as the largest claim's does, or at its own last pace."""
     count = frequency.mean
     typical = claim.isf((np.arange(2000) + 0.5) / 2000)
@@ -44,7 +56,11 @@ def compound_curve(claim: Curve, frequency: Frequency, coarse: bool) -> Curve:
     span = span or float(np.abs(claim.isf(np.array([1 - 1e-6, 1e-6]))).max())
     if not span:
         return Curve.constant(0.0)
-    size = 2 ** int(np.clip(np.ceil(np.log2((16 if coarse else 128) * count)), 13 if coarse else 17, 22))
+    # The lattice adds a variance of a sixth of its step squared to each claim.
+    spread = np.sqrt(typical.var() + frequency.variance / count * typical.mean() ** 2) or span
+    size = 2 ** int(
+        np.clip(np.ceil(np.log2(max(count, span / spread / 3) * (16 if coarse else 128))), 13 if coarse else 17, 22)
+    )
     floor = max(1e-9, 3e-11 * count)
     x, survival = np.empty(0), np.empty(0)
     if claim.x[0] >= 0:

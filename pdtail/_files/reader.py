@@ -1,74 +1,23 @@
 """Read a file of losses."""
 
-import gzip
-import io
 import os
 from collections.abc import Collection
-from pathlib import Path
+from dataclasses import replace
 from typing import IO, Any, get_args
 
-import numpy as np
 import pandas as pd
 
 from pdtail import _arguments as arguments
 from pdtail._arguments.types import DecimalMark
-from pdtail._errors import TailRiskError, require
-from pdtail._files import amounts, dates
-from pdtail._files.grids import decoded, sheet_grid, text_grid
-from pdtail._files.tables import DATES, EMPTY, NUMBERS, Table, find_table, without_sum_row
-from pdtail._frames.screening import named_as_id
+from pdtail._files.conversion import Conventions, converted, without_sum_row
+from pdtail._files.delimited import delimited
+from pdtail._files.json_records import is_json, json_text
+from pdtail._files.parquet import PARQUET, folder_frame, parquet_frame
+from pdtail._files.sources import ZIP, as_utf8, content_of
+from pdtail._files.tables import find_head
+from pdtail._files.workbooks import OLD_WORKBOOK, sheet_text
+from pdtail._frames.dates import EPOCH
 from pdtail._front.calls import checked
-
-
-def _content(source: str | os.PathLike[str] | IO[Any]) -> bytes:
-    try:
-        content = source.read() if hasattr(source, "read") else Path(source).expanduser().read_bytes()
-        content = content.encode() if isinstance(content, str) else content
-        return gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content
-    except (OSError, EOFError) as error:
-        raise TailRiskError(
-            f"Cannot read {str(source)!r}: {getattr(error, 'strerror', None) or error}. Check the path."
-        ) from None
-
-
-def _parquet(source: str | os.PathLike[str] | IO[bytes]) -> pd.DataFrame:
-    arrow = require("pyarrow", "report")
-    try:
-        return pd.read_parquet(source)
-    except (arrow.ArrowException, OSError) as error:
-        raise TailRiskError(f"The Parquet data cannot be read ({error}). Write it again.") from None
-
-
-def _typed(
-    table: Table, separator: str, decimal: str | None, dayfirst: bool | None, needed: Collection[str] | None
-) -> pd.DataFrame:
-    filled = [cells[~cells.str.lower().isin(amounts.MISSING)] for cells in table.columns]
-    evidence = {
-        i: amounts.decimal_evidence(filled[i])
-        for i, kind in enumerate(table.kinds)
-        if kind == NUMBERS and decimal is None
-    }
-    marks = {mark for i, (proof, _) in evidence.items() if not named_as_id(table.names[i]) for mark in proof}
-    columns = []
-    for i, (name, kind, cells) in enumerate(zip(table.names, table.kinds, filled, strict=True)):
-        values = (
-            table.columns[i][table.columns[i] != ""].astype(object) if kind != EMPTY else pd.Series(np.nan, cells.index)
-        )
-        try:
-            if kind == NUMBERS:
-                mark = decimal or amounts.decimal_mark(name, *evidence[i], marks, separator)
-                values = dates.numbered_dates(name, amounts.parse_amounts(name, cells, mark))
-            elif kind == DATES:
-                values = dates.parse_dates(name, cells, dayfirst)
-        except TailRiskError:
-            if kind == DATES or (name in needed if needed is not None else not named_as_id(name)):
-                raise
-        values = values.reindex(table.columns[i].index).reset_index(drop=True)
-        whole = (
-            values.dtype.kind == "f" and bool((values.abs() < 2**53).all()) and bool((values == values.round()).all())
-        )
-        columns.append(values.astype("int64") if whole else values)
-    return pd.concat(columns, axis=1).set_axis(table.names, axis=1)
 
 
 @checked
@@ -83,7 +32,7 @@ def read(
     header: int | None = None,
     columns: Collection[str] | None = None,
 ) -> pd.DataFrame:
-    """Read CSV, TSV, xlsx or Parquet, as people save them. The content, not the name, tells the format.
+    """Read CSV, TSV, JSON, a workbook or Parquet, as people save them. The content, not the name, tells the format.
 
     Titles and empty rows are skipped. Totals rows and footnotes are left out with a warning. Whatever could be read
     in two ways raises an error that names the option to settle it.
@@ -91,11 +40,12 @@ def read(
     Parameters
     ----------
     source : path or file
-        A file, gzipped or not, or a folder of Parquet files. xlsx and Parquet need the ``report`` extra.
+        A file, which may be compressed or zipped, or a folder of Parquet files. Parquet and workbooks (xlsx, xlsb, xls
+        and ods) need the ``report`` extra.
     sheet : str, optional
-        The sheet of a workbook; by default its longest.
+        The sheet of a workbook, by default its longest visible one; or the file in a zip archive of several.
     separator : str, optional
-        Between cells; by default a comma, semicolon, tab or bar, as found.
+        Between cells; by default a comma, semicolon, tab, bar or spaces, as found.
     decimal : {".", ","}, optional
         The decimal mark.
     dayfirst : bool, optional
@@ -116,19 +66,18 @@ def read(
         arguments.choice(decimal, "decimal", get_args(DecimalMark))
     if header is not None:
         arguments.count(header, "header", 0, 10**9)
-    if isinstance(source, str | os.PathLike) and os.path.isdir(source):
-        return _parquet(source)
-    content = _content(source)
-    if content.startswith(b"PAR1"):
-        return without_sum_row(_parquet(io.BytesIO(content)))
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise TailRiskError(
-            "The file is an old .xls workbook, or a protected one. Save it as xlsx or CSV, without a password."
-        )
-    if content.startswith(b"PK\x03\x04"):
-        grid, separator = sheet_grid(content, sheet), ";"
+    if isinstance(source, str | os.PathLike) and os.path.isdir(os.path.expanduser(source)):
+        return folder_frame(source)
+    content, is_decoded = content_of(source, sheet)
+    conventions = Conventions(decimal=decimal, dayfirst=dayfirst, needed=columns)
+    if content.startswith(PARQUET):
+        return without_sum_row(parquet_frame(content))
+    if content.startswith((ZIP, OLD_WORKBOOK)):
+        text, origin = sheet_text(content, sheet)
+        conventions = replace(conventions, origin=origin)
+    elif is_json(content := as_utf8(content, "utf-8" if is_decoded else encoding)):
+        text, header = json_text(content), 1
+        conventions = replace(conventions, numbered=(*conventions.numbered, EPOCH))
     else:
-        grid, separator = text_grid(
-            decoded(content, "utf-8" if isinstance(source, io.TextIOBase) else encoding), separator
-        )
-    return without_sum_row(_typed(find_table(grid, header), separator, decimal, dayfirst, columns))
+        text = delimited(content, separator)
+    return without_sum_row(converted(find_head(text, header), conventions))

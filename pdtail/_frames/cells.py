@@ -1,24 +1,18 @@
-"""What one column of a frame holds: numbers, dates or text."""
+"""What one column of a frame holds: numbers or text."""
 
-import datetime
-import re
 from collections.abc import Hashable
 from decimal import Decimal
 from numbers import Real
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from pandas.api import types
 
 from pdtail._errors import TailRiskError
+from pdtail._frames.amounts import MISSING, UNCALCULATED, is_amount, is_error
 from pdtail._numerics import Array
 
-_CURRENCY = r"(?:[$€£¥₹]|US\$|R\$|kr\.?|USD|EUR|GBP|DKK|CHF|JPY|SEK|NOK|CAD|AUD)?"
-_LOOKS_NUMERIC = re.compile(
-    rf"\s*\(?[-+−]?\s*{_CURRENCY}\s*\(?[-+−]?[.,]?\d[\d.,'’\s]*(?:[eE][-+]?\d+)?\s*{_CURRENCY}[%kKmM]?\)?-?\s*"
-)
-_DOTTED_DATE = re.compile(r"\s*(\d{1,2}\.\d{1,2}\.(\d{2}|\d{4})|\d{4}\.\d{1,2}\.\d{1,2})\s*")
-_ISO_DATE = re.compile(r"\d{4}[-/]\d{1,2}[-/]\d{1,2}")
 _NUMERIC_OBJECTS = {"integer", "floating", "mixed-integer-float", "decimal", "integer-na"}
 
 
@@ -34,25 +28,47 @@ def holds_numbers(column: pd.Series) -> bool:
     return types.is_numeric_dtype(column.dtype) and not types.is_bool_dtype(column.dtype)
 
 
-def numeric_text(column: pd.Series) -> tuple[int, int, str]:
-    """How many cells of a text column look like numbers, how many are filled, and a cell to show the user."""
+class TextCells(NamedTuple):
+    """Of a column that is not numeric: how many cells are `filled`, about how many are `amounts`, and one to show.
+
+    It `is_coded` if the user made it categorical, and `is_mixed` if a few words fill the gaps between many amounts.
+    """
+
+    filled: int = 0
+    amounts: int = 0
+    example: str = ""
+    is_coded: bool = False
+    is_mixed: bool = False
+
+    def merge(self, later: "TextCells") -> "TextCells":
+        """Those of both parts."""
+        flags = self.is_coded or later.is_coded, self.is_mixed or later.is_mixed
+        return TextCells(
+            self.filled + later.filled, self.amounts + later.amounts, self.example or later.example, *flags
+        )
+
+
+def _looks_numeric(cell: object) -> bool:
+    if not isinstance(cell, str):
+        return _is_number(cell)
+    return is_amount(cell.strip().rstrip("kKmM")) or is_error(cell.strip()) and cell != UNCALCULATED
+
+
+def text_cells(column: pd.Series) -> TextCells:
+    """From a probe of the column."""
     if column.dtype.kind in "mMb" or isinstance(column.dtype, pd.PeriodDtype):
-        return 0, int(column.count()), ""
+        return TextCells(int(column.count()))
     filled = column.dropna()
-    probe = filled.iloc[:: max(len(filled) // 500, 1)]
-    texts = [
-        (row, cell)
-        for row, cell in probe.items()
-        if not (isinstance(cell, str) and cell.strip().lower() in {"", "-", "n/a", "na", "nan", "null", "none"})
-    ]
-    alike = sum(
-        _is_number(cell)
-        or isinstance(cell, str)
-        and bool(_LOOKS_NUMERIC.fullmatch(cell)) > bool(_DOTTED_DATE.match(cell))
-        for _, cell in texts
+    probe = filled.iloc[:: max(len(filled) // 2000, 1)].astype(object)
+    cells = probe.map(lambda cell: cell if isinstance(cell, Hashable) else repr(cell)).value_counts()
+    cells = cells[[not (isinstance(cell, str) and cell.strip().lower() in MISSING) for cell in cells.index]]
+    alike = np.array([_looks_numeric(cell) for cell in cells.index], dtype=bool)
+    share, is_mixed = cells[alike].sum() / max(cells.sum(), 1), alike.sum() >= max(3 * (~alike).sum(), 5)
+    is_coded = isinstance(column.dtype, pd.CategoricalDtype)
+    example = (
+        "" if is_coded or not alike.any() else _worst_cell(filled) if share > 0.5 else f"{cells.index[alike][0]!r:.60}"
     )
-    share = alike / max(len(texts), 1)
-    return round(share * len(filled)), len(filled), _worst_cell(filled) if share > 0.25 else ""
+    return TextCells(len(filled), round(share * len(filled)), example, is_coded, bool(is_mixed))
 
 
 def _worst_cell(filled: pd.Series) -> str:
@@ -76,9 +92,9 @@ def as_floats(column: pd.Series) -> Array:
     if isinstance(column.dtype, pd.CategoricalDtype):
         column = column.astype(object)
     if not holds_numbers(column) and column.count():
-        alike, filled, cell = numeric_text(column)
-        if 2 * alike > filled:
-            raise text_error(column.name, cell)
+        text = text_cells(column)
+        if 2 * text.amounts > text.filled or text.is_mixed:
+            raise text_error(column.name, _worst_cell(column.dropna()))
         raise TailRiskError(
             f"Column {column.name!r} holds {column.dtype} values, not amounts. Leave it out of columns=."
         )
@@ -89,24 +105,3 @@ def as_floats(column: pd.Series) -> Array:
     if not types.is_numeric_dtype(column.dtype) or column.dtype.kind == "O":
         column = column.astype(object).where(column.notna(), np.nan)
     return column.to_numpy(dtype=float, na_value=np.nan)
-
-
-def as_times(column: pd.Series | pd.Index) -> Array | None:
-    """The column as local ``datetime64[s]`` if it holds dates or year-first date text, and otherwise None."""
-    if isinstance(column, pd.MultiIndex):
-        return next((t for i in range(column.nlevels) if (t := as_times(column.get_level_values(i))) is not None), None)
-    if isinstance(column.dtype, pd.PeriodDtype):
-        column = pd.PeriodIndex(column).to_timestamp()
-    if column.dtype.kind in "biufcm":
-        return None
-    if column.dtype.kind != "M":
-        first = next(
-            iter(pd.Series(column[:200] if isinstance(column, pd.Index) else column.iloc[:200]).dropna()), None
-        )
-        if not isinstance(first, datetime.date) and not (isinstance(first, str) and _ISO_DATE.match(first)):
-            return None
-    try:
-        times = pd.DatetimeIndex(pd.to_datetime(column, format="ISO8601", errors="coerce"))
-    except (ValueError, TypeError):
-        return None
-    return times.tz_localize(None).to_numpy().astype("datetime64[s]")

@@ -10,7 +10,8 @@ import pandas as pd
 from pdtail import _arguments as arguments
 from pdtail._arguments.types import Kind, Labels, Limits, Missing
 from pdtail._errors import TailRiskError
-from pdtail._frames.screening import Profile, loss_columns
+from pdtail._frames.facts import Profile
+from pdtail._frames.screening import loss_columns
 from pdtail._numerics import Array
 from pdtail._words import listed
 
@@ -37,6 +38,7 @@ class Layout:
     sample_weight: Hashable | None
     left_out: dict[Hashable, str]
     column_names: tuple[Hashable, ...] | None
+    has_weights: bool
 
     @property
     def given_weights(self) -> Array:
@@ -46,15 +48,6 @@ class Layout:
     def given(self, amounts: Amounts) -> dict[Hashable, Hashable]:
         """The loss columns' limits or truncation points, as the user would give them."""
         return {label: a[0] if isinstance(a, list) else a for label, a in amounts.items() if label in self.labels}
-
-
-def as_frame(data: object) -> pd.DataFrame:
-    """A Series as a frame of one column; a frame as it is."""
-    if isinstance(data, pd.Series):
-        return data.to_frame("loss" if data.name is None else data.name)
-    if not isinstance(data, pd.DataFrame):
-        raise TailRiskError(f"Expected a pandas DataFrame or Series, not {type(data).__name__}. Wrap it in one.")
-    return data
 
 
 def _named(columns: Labels, present: pd.Index) -> list[Hashable]:
@@ -91,8 +84,13 @@ def reserved_columns(present: list[Hashable], options: Mapping[str, Any]) -> dic
     return reserved
 
 
-def plan(present: pd.Index, profile: Callable[[], Profile], options: Mapping[str, Any]) -> Layout:
-    """Check the options of `fit` that concern columns. `profile` is called only if the loss columns must be found."""
+def plan(
+    present: pd.Index, profile: Callable[[], Profile], options: Mapping[str, Any], by: Iterable[Hashable] = ()
+) -> Layout:
+    """Check the options of `fit` that concern columns.
+
+    `profile` is called only if the loss columns must be found; then the keys of groups, `by`, are not among them.
+    """
     kind = arguments.choice(options["kind"], "kind", get_args(Kind))
     missing = arguments.choice(options["missing"], "missing", get_args(Missing))
     columns, weights, sample_weight = options["columns"], options["weights"], options["sample_weight"]
@@ -116,10 +114,12 @@ def plan(present: pd.Index, profile: Callable[[], Profile], options: Mapping[str
     if chosen is None:
         declared = list(weights.keys()) if arguments.is_mapping(weights) else []
         arguments.known(declared, everything, "weights")
-        facts = profile()
+        facts, keys = profile(), {label: "a group's key" for label in by if label not in declared}
         if not facts.rows:
             raise TailRiskError("The frame is empty: it has no rows. Check the filter or the file it came from.")
-        chosen, left_out = loss_columns(facts, declared, reserved_columns(everything, options))
+        chosen, left_out = loss_columns(
+            facts, declared, {**keys, **reserved_columns(everything, options)}, kind, np.iterable(weights)
+        )
     if sample_weight is not None and sample_weight in chosen:
         raise TailRiskError(f"Column {sample_weight!r} is both a loss and the sample weight. Leave it out of columns=.")
     for name, by_label in amounts.items():
@@ -146,4 +146,5 @@ def plan(present: pd.Index, profile: Callable[[], Profile], options: Mapping[str
         sample_weight,
         left_out,
         tuple(present.names) if present.nlevels > 1 else None,
+        weights is not None,
     )

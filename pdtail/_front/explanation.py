@@ -66,6 +66,11 @@ def _serial_words(serial: SerialDependence) -> str:
             "Serial dependence is not tested: the rows are too few, or sorted by size. They are taken as independent."
         )
     figures = f"Ljung-Box p-value {serial.ljung_box_p:.2g}, extremal index {serial.extremal_index:.2f}"
+    if not serial.detected and serial.ljung_box_p < 0.05:
+        return (
+            f"The rows show some sign of dependence over time ({figures}), but too little for intervals to resample "
+            "blocks of rows. If it is real, they are a little too narrow."
+        )
     if not serial.detected:
         return f"The rows show no dependence over time ({figures})."
     return (

@@ -7,14 +7,17 @@ import numpy as np
 import pandas as pd
 
 from pdtail import _arguments as arguments
+from pdtail._arguments.types import Data
 from pdtail._errors import DataWarning, TailRiskWarning, TooFewRowsError, collect, warn
-from pdtail._frames.layout import Layout, as_frame, plan
+from pdtail._frames.facts import Profile
+from pdtail._frames.foreign import as_frame
+from pdtail._frames.layout import Layout, plan
 from pdtail._frames.sample_weight import with_weight_column
-from pdtail._frames.screening import Profile
 from pdtail._front.options import DEFAULTS
 from pdtail._margins.families import FAMILIES
 from pdtail._methods.fits import Fits, Settings
 from pdtail._models.fitted import Fitted
+from pdtail._models.influence import warn_of_suspects
 from pdtail._observations.observations import Observations
 from pdtail._observations.summary import Summary, summarise
 from pdtail.copulas import Copula
@@ -71,13 +74,14 @@ def fitted(
                         "column."
                     )
                 )
+        warn_of_suspects(model := Fitted(fits))
     for note in notes:
         warn(note)
-    return Fitted(fits), notes
+    return model, notes
 
 
-def fitted_frame(data: pd.DataFrame | pd.Series, options: Mapping[str, Any]) -> tuple[Fitted, list[TailRiskWarning]]:
-    """As `fitted`, for a DataFrame or Series."""
+def fitted_frame(data: Data, options: Mapping[str, Any]) -> tuple[Fitted, list[TailRiskWarning]]:
+    """As `fitted`, for a table in memory."""
     frame, options = with_weight_column(as_frame(data), options)
     if not len(frame):
         raise TooFewRowsError("The frame is empty: it has no rows. Check the filter or the file it came from.")

@@ -8,14 +8,14 @@ import pandas as pd
 
 from pdtail import _arguments as arguments
 from pdtail._arguments.types import Date, Horizons, Numbers, Periods, Rates, RuinMethod, SciPyDistribution, Several
-from pdtail._distributions.counts import Frequency, stated_frequency, unthinned
-from pdtail._errors import TailRiskError
+from pdtail._distributions.counts import MOST_CLAIMS, Frequency, fixed_count, stated_frequency
+from pdtail._errors import TailRiskError, collect, warn
 from pdtail._front.calls import checked
 from pdtail._front.core import Core, Statistic, labelled
 from pdtail._models.compounded import Compounded
 from pdtail._models.model import Model
 from pdtail._numerics import Array
-from pdtail._observations.periods import estimated_frequency
+from pdtail._observations.periods import check_stated, estimated_frequency
 from pdtail._ruin import questions
 from pdtail._ruin.terms import Terms
 
@@ -197,24 +197,28 @@ class Time(Core):
         self,
         frequency: float | SciPyDistribution | None = None,
         *,
+        count: int | None = None,
         period: str | None = None,
         on: Hashable | None = None,
         start: Date | None = None,
         end: Date | None = None,
     ) -> Self:
-        """The model of the total per period, when each row is one claim.
+        """The model of the total per period, when each row is one claim, or the total of a shorter time.
 
         Parameters
         ----------
         frequency : float or scipy.stats distribution, optional
             The mean of a Poisson number of claims a period, or a frozen ``poisson`` or ``nbinom``.
+        count : int, optional
+            Instead, a fixed number of rows, such as 12 for a year of monthly totals.
         period : str, optional
             Instead, estimate the count over calendar periods such as "YE", "QE" or "ME". Periods without claims
-            count, and a partly observed first or last one counts in part.
+            count, and a partly observed first or last one counts in part. Rows at regular steps give a fixed count.
         on : label, optional
-            The column of dates or years. By default, the index or the only column of dates.
-        start, end : date, optional
-            When observation began and ended. By default they are inferred from the first and last claims.
+            The column of dates, or of calendar or simulated years. By default, the index or the only column of dates.
+        start, end : date or year, optional
+            The first and the last day, month or year in which rows are counted. By default they are inferred from the
+            first and last claims. The sizes come from all rows.
 
         Returns
         -------
@@ -240,19 +244,25 @@ class Time(Core):
         >>> round(year.prob(20), 3)  # a Poisson mixture of gamma tails
         0.026
         """
-        if (frequency is None) == (period is None) or period is None and (on, start, end) != (None, None, None):
+        given = sum(each is not None for each in (frequency, count, period))
+        if given != 1 or period is None and any(each is not None for each in (on, start, end)):
             raise TailRiskError(
-                "Give either frequency=, the mean number of claims a period, or period= with on= to estimate it from "
-                "dates."
+                "Give either frequency=, the mean number of claims a period; count=, a fixed number of rows; or "
+                "period= with on= to estimate it from dates."
             )
-        if period is None:
-            counts = stated_frequency(frequency)
-        else:
-            observations = self._model.fits_for("compound(period=...)").observations
-            counts = unthinned(
-                estimated_frequency(observations.timeline, period, on, start, end), observations.occurred
-            )
-        return self._of(Compounded(self._model, counts), self._notes)
+        with collect() as notes:
+            if count is not None:
+                counts = fixed_count(arguments.count(count, "count", 1, MOST_CLAIMS))
+            elif period is None:
+                counts = stated_frequency(frequency)
+                if self._model.fits is not None and not hasattr(frequency, "cdf"):
+                    check_stated(self._model.fits.observations.timeline, counts.mean)
+            else:
+                found = self._model.fits_for("compound(period=...)").observations
+                counts = estimated_frequency(found.timeline, found.occurred, period, on, start, end)
+        for note in notes:
+            warn(note)
+        return self._of(Compounded(self._model, counts), (*self._notes, *notes))
 
     @property
     def frequency(self) -> Frequency | None:

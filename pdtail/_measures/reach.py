@@ -5,6 +5,7 @@ import numpy as np
 from pdtail._errors import AssumptionWarning, ExtrapolationWarning, InfiniteMeanWarning, warn
 from pdtail._models.model import Model
 from pdtail._numerics import Array
+from pdtail._observations.kinds import has_both_signs
 from pdtail._words import listed
 
 _FURTHEST = 20  # how many times rarer than one in all the rows a result may be without a warning
@@ -49,5 +50,21 @@ def warn_of_infinite_mean(model: Model, result: Array, consequence: str) -> None
             InfiniteMeanWarning(
                 f"The tail of {who} has an infinite mean (shape xi of 1 or more), so {consequence}. Use VaR, or cap "
                 "the losses."
+            )
+        )
+
+
+def warn_of_lost_holding(model: Model, result: Array) -> None:
+    """Warn if long holdings, whose values look like simple returns, are said to lose more than they are worth."""
+    if model.fits is None or model.is_resample or (found := model.fits.observations).layout.kind != "returns":
+        return
+    layout = found.layout
+    is_beyond = (layout.signs < 0).all() and layout.weights.sum() < np.max(result) < np.inf
+    if is_beyond and all(has_both_signs(sample) and sample.values[-1] <= 1 for sample in found.columns):
+        warn(
+            ExtrapolationWarning(
+                f"A loss of {np.max(result):.3g} is more than the holding of {listed(layout.labels, 4)} is worth. "
+                "If these are simple returns, the fitted tail does not know that bound: fit numpy.log1p of a "
+                "holding's returns, and take 1 - exp(-VaR)."
             )
         )

@@ -7,7 +7,7 @@ from pdtail._errors import InfiniteMeanWarning, warn
 from pdtail._margins.profile import admits_shape, profile_interval
 from pdtail._margins.tail import Tail
 from pdtail._measures.measure import Measure
-from pdtail._measures.reach import check_reach, warn_of_infinite_mean
+from pdtail._measures.reach import check_reach, warn_of_infinite_mean, warn_of_lost_holding
 from pdtail._methods.choices import distribution
 from pdtail._models.model import Model
 from pdtail._numerics import Array
@@ -19,6 +19,7 @@ def es(model: Model, p: Array, method: str) -> Array:
     result = distribution(model, method).tail_mean(p)
     check_reach(model, p, method)
     warn_of_infinite_mean(model, result, "expected shortfall is infinite")
+    warn_of_lost_holding(model, result)
     if (
         method != "empirical"
         and np.isfinite(result).all()

@@ -5,7 +5,7 @@ from scipy.stats import binom
 
 from pdtail._margins.profile import quantile_interval
 from pdtail._measures.measure import Measure
-from pdtail._measures.reach import check_reach
+from pdtail._measures.reach import check_reach, warn_of_lost_holding
 from pdtail._methods.choices import distribution
 from pdtail._models.model import Model
 from pdtail._numerics import Array
@@ -16,6 +16,7 @@ def var(model: Model, p: Array, method: str) -> Array:
     """The quantiles of the total."""
     result = distribution(model, method).isf(p)
     check_reach(model, p, method)
+    warn_of_lost_holding(model, result)
     return result
 
 

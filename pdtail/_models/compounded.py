@@ -1,11 +1,11 @@
-"""The total per period of a random number of claims."""
+"""The total per period of a random or a fixed number of rows."""
 
 from collections.abc import Hashable, Iterator
 from functools import cached_property
 
 import numpy as np
 
-from pdtail._distributions.counts import Frequency
+from pdtail._distributions.counts import FIXED, Frequency
 from pdtail._distributions.curve import WholeDistribution
 from pdtail._engine.fourier import compound_curve
 from pdtail._engine.joint import Joint
@@ -60,23 +60,31 @@ class Compounded(Derived):
         frequency, rng = self.frequency, np.random.default_rng([self.seed, 2])
         for parent in self.parent.resamples(count, True):
             factor = np.exp(rng.normal() * np.sqrt(frequency.variance / frequency.periods) / frequency.mean)
-            yield Compounded(
-                parent, frequency._replace(mean=frequency.mean * factor, variance=frequency.variance * factor)
-            )
+            drawn = frequency._replace(mean=frequency.mean * factor, variance=frequency.variance * factor)
+            yield Compounded(parent, frequency if frequency.family == FIXED else drawn)
 
     def headline(self) -> str:
         """The count, and the claims."""
         count = self.frequency
-        return f"total per period of {number(count.mean)} claims ({count.family}), each the {self.parent.headline()}"
+        rows = "rows" if count.family == FIXED else "claims"
+        return f"total per period of {number(count.mean)} {rows} ({count.family}), each the {self.parent.headline()}"
 
     def method_words(self, level: float) -> str:
         """The count, and how a claim is estimated."""
         count = self.frequency
         source = "stated" if np.isinf(count.periods) else f"estimated from {count.periods:.3g} periods"
+        row, law = (
+            "claim",
+            f"{count.family} with mean {number(count.mean)} and variance {number(count.variance)}, {source}",
+        )
+        if count.family == FIXED:
+            row, law = (
+                "row",
+                f"fixed at {number(count.mean)}" + ", as they come at regular steps" * (source != "stated"),
+            )
         return (
-            f"The number of claims is {count.family} with mean {number(count.mean)} and variance "
-            f"{number(count.variance)}, {source}; claims are taken to be independent, and are added up by Fourier "
-            f"transform. For one claim: {self.parent.method_words(max(1 - (1 - level) / count.mean, 0.5))}"
+            f"The number of {row}s is {law}; {row}s are taken to be independent, and are added up by Fourier "
+            f"transform. For one {row}: {self.parent.method_words(max(1 - (1 - level) / count.mean, 0.5))}"
         )
 
     def recipe(self) -> dict[str, object]:

@@ -18,7 +18,7 @@ from pdtail._methods.limits.asymptotics import Asymptotics
 from pdtail._methods.limits.known import Known
 from pdtail._methods.risks import Risks
 from pdtail._numerics import Array
-from pdtail._words import listed
+from pdtail._words import summed_words
 
 
 class Model(Risks):
@@ -188,4 +188,4 @@ class Model(Risks):
         return np.inf if np.isinf(high) and self.infinite_mean else self.auto.layer(low, high)
 
     def _columns_words(self) -> str:
-        return f"{'sum' if len(self.labels) > 1 else 'loss'} of {listed(self.labels, 6)}"
+        return summed_words(self.labels, self.given_weights)

@@ -6,6 +6,8 @@ import numpy as np
 
 from pdtail._numerics import Array
 
+MIXERS = np.array([0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB], dtype=np.uint64)  # odd, for hashing
+
 
 def chunks(length: int, size: int = 12_000) -> Iterator[slice]:
     """Slices short enough for their temporaries to stay in the cache."""
@@ -26,3 +28,8 @@ def among_largest(values: Array, count: int) -> Array:
 def has_nan(values: Array) -> bool:
     """Whether any value is missing."""
     return bool(np.isnan(values.max(initial=0.0)))
+
+
+def thinned(values: Array, count: int) -> Array:
+    """At most `count` of the values, evenly spaced and in order."""
+    return values if count >= len(values) else values[np.linspace(0, len(values) - 1, count).astype(int)]

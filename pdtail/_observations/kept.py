@@ -6,10 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from pdtail._numerics import Array
-from pdtail._numerics.scanning import among_largest, chunks
+from pdtail._numerics.scanning import MIXERS, among_largest, chunks
 from pdtail._observations.rows import Rows
-
-_MIXERS = np.array([0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB], dtype=np.uint64)  # large and odd
 
 
 def _quotas(columns: int) -> list[int]:
@@ -31,7 +29,7 @@ def sampling_keys(total: Array, seed: int, part: int) -> Array:
     keys, salt = np.empty(len(total)), np.random.SeedSequence(seed).generate_state(1, np.uint64)
     for rows in chunks(len(total)):
         bits = (total[rows].view(np.uint64) >> np.uint64(14)) ^ salt
-        for multiplier in _MIXERS:
+        for multiplier in MIXERS:
             bits *= multiplier
             bits ^= bits >> np.uint64(32)
         np.multiply((bits >> np.uint64(11)).view(np.int64), 2.0**-53, out=keys[rows])

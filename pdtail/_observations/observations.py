@@ -10,6 +10,7 @@ from pdtail._numerics import Array
 from pdtail._observations.rows import Rows
 from pdtail._observations.sample import Sample
 from pdtail._observations.summary import Summary
+from pdtail._observations.suspects import Suspect, suspects
 from pdtail._observations.timeline import Timeline
 from pdtail._observations.validation import check_columns, check_rows
 
@@ -19,7 +20,7 @@ class Observations:
     """A sample per column and of the total, rows for everything joint, and their times.
 
     `index` is the frame's own, where its rows can be paired with another table's. `occurred` is how many rows
-    there were for each one that truncation let through.
+    there were for each one that truncation let through. The `suspects` are cells that may be no loss.
     """
 
     layout: Layout
@@ -28,6 +29,7 @@ class Observations:
     rows: Rows
     timeline: Timeline
     index: pd.Index | None
+    suspects: tuple[Suspect, ...]
     occurred: float = 1.0
 
     @classmethod
@@ -38,8 +40,10 @@ class Observations:
         for i, sketch in summary.truncation.items():
             if len(sketch.top):
                 columns[i] = columns[i].truncated_at(Sample.from_sketches(sketch), strictly=not summary.at_point[i])
-        check_columns(columns, summary, layout)
-        return cls(layout, tuple(columns), total, summary.rows.unpacked(), summary.timeline, index)._completed()
+        each = zip(columns, summary.places, layout.signs, strict=True)
+        found = tuple(suspect for i, parts in enumerate(each) for suspect in suspects(i, *parts, len(columns)))
+        check_columns(columns, total, summary, layout, found)
+        return cls(layout, tuple(columns), total, summary.rows.unpacked(), summary.timeline, index, found)._completed()
 
     def _completed(self) -> "Observations":
         """Each row also stands for the rows like it that truncation hid."""

@@ -14,6 +14,7 @@ from pdtail._numerics import Array
 from pdtail._numerics.scanning import has_nan
 from pdtail._observations.kept import KeptRows, sampling_keys
 from pdtail._observations.sketch import Sketch
+from pdtail._observations.suspects import Places
 from pdtail._observations.timeline import Timeline
 
 EXACT_COLUMN_VALUES = 50_000
@@ -35,6 +36,7 @@ class Summary:
     gaps: Array
     over_limit: Array
     at_point: Array
+    places: tuple[Places, ...]
     timeline: Timeline
 
     def merge(self, later: "Summary") -> "Summary":
@@ -48,6 +50,7 @@ class Summary:
             self.gaps + later.gaps,
             self.over_limit + later.over_limit,
             self.at_point + later.at_point,
+            tuple(map(Places.merge, self.places, later.places)),
             self.timeline.merge(later.timeline),
         )
 
@@ -114,6 +117,13 @@ def _sketches(values: Array, censored: Array | None, weight: Array | None, keep:
     return _sketch(values, ~censored, weight, keep), _sketch(values, censored, weight, keep)
 
 
+def _is_at(values: Array, amount: Array | float) -> Array:
+    """Whether each value is the amount, allowing for either to have been stored in single precision."""
+    with np.errstate(over="ignore"):
+        single = (values == np.float32(amount).astype(float)) | (values.astype(np.float32).astype(float) == amount)
+    return np.isclose(values, amount, rtol=1e-9, atol=0) | single & np.isfinite(amount)
+
+
 def _truncation(
     frame: pd.DataFrame, layout: Layout, columns: list[Array], weight: Array | None
 ) -> tuple[dict[int, Sketch], Array]:
@@ -124,7 +134,7 @@ def _truncation(
             continue
         points = np.nan_to_num(as_floats(frame[point[0]])) if isinstance(point, list) else np.full(len(values), point)
         is_loss = np.abs(values) > 0
-        if (below := is_loss & (values < points - 1e-9 * np.abs(points))).any():
+        if (below := is_loss & (values < points) & ~_is_at(values, points)).any():
             row = below.argmax()
             raise TailRiskError(
                 f"Column {label!r} is below its truncation point in {below.sum():,} rows: in row {frame.index[row]} "
@@ -146,10 +156,11 @@ def summarise(frame: pd.DataFrame, layout: Layout, seed: int, part: int = 0, kee
         if label in layout.limits:
             limit = layout.limits[label]
             amount = as_floats(frame[limit[0]]) if isinstance(limit, list) else limit
-            at_limit, over = np.isclose(columns[i], amount, rtol=1e-9, atol=0), columns[i] > amount
+            at_limit, over = _is_at(columns[i], amount), columns[i] > amount
             censored[i], over_limit[i] = at_limit | over, (over & ~at_limit).sum()
     weight = None if layout.sample_weight is None else row_weights(frame, layout.sample_weight, filled)
     sketches = [_sketches(*pair, weight, EXACT_COLUMN_VALUES) for pair in zip(columns, censored, strict=True)]
+    places = tuple(Places.of(*pair, frame.index) for pair in zip(columns, layout.signs, strict=True))
     truncation, at_point = _truncation(frame, layout, columns, weight)
 
     total = weighted_total(columns, layout.weights)
@@ -177,5 +188,6 @@ def summarise(frame: pd.DataFrame, layout: Layout, seed: int, part: int = 0, kee
         gaps,
         over_limit,
         at_point,
+        places,
         timeline,
     )

@@ -2,13 +2,22 @@
 
 from collections.abc import Hashable, Sequence
 
+import numpy as np
+
 from pdtail._arguments import FEWEST_ROWS
 from pdtail._errors import DataWarning, TailRiskError, TooFewRowsError, warn
 from pdtail._frames.layout import Layout
+from pdtail._frames.roles import RATE
+from pdtail._frames.times import YEARS, clock_name
+from pdtail._observations.kinds import check_kind
 from pdtail._observations.sample import Sample
 from pdtail._observations.summary import Summary
+from pdtail._observations.suspects import Suspect
+from pdtail._observations.timeline import Timeline
+from pdtail._observations.trends import size_trend
 from pdtail._words import listed
 
+_ROUND = np.outer(10.0 ** np.arange(2, 8), [1, 1.5, 2, 2.5, 3, 5]).ravel()
 _WEAK_LINK = 0.3  # the standard error of the log of the share of losses that are recorded
 
 
@@ -35,12 +44,37 @@ def check_rows(summary: Summary, layout: Layout) -> None:
         )
 
 
-def check_columns(columns: Sequence[Sample], summary: Summary, layout: Layout) -> None:
+def check_columns(
+    columns: Sequence[Sample], total: Sample, summary: Summary, layout: Layout, suspects: Sequence[Suspect]
+) -> None:
     """Warn of values that do not look like what they were declared to be."""
-    for label, sample, over in zip(layout.labels, columns, summary.over_limit, strict=True):
+    coded = {(suspect.column, suspect.loss) for suspect in suspects}
+    for i, (label, sample, over) in enumerate(zip(layout.labels, columns, summary.over_limit, strict=True)):
         _check_limit(label, sample, over)
+        if (i, sample.values[-1]) not in coded:
+            _check_cap(label, sample, layout.signs[i], layout.kind)
         _check_truncation(label, sample)
-    _check_kind(columns, layout)
+    if len(columns) == 1 and layout.signs[0] > 0 and not layout.truncation and RATE not in layout.left_out.values():
+        _check_steps(layout.labels[0], columns[0])
+    timeline = summary.timeline
+    check_kind(columns, total, layout, timeline.rows_a_year is not None)
+    if layout.kind == "losses":
+        _check_sizes(timeline)
+
+
+def _check_sizes(timeline: Timeline) -> None:
+    for label in timeline.surest[:1]:
+        rank, _, years, totals = timeline.calendars[label]
+        if rank <= YEARS and (trend := size_trend(years, totals)):
+            slope, half = trend
+            pace = f", by about {abs(np.expm1(slope)):.1%} a year" if abs(slope) < 1 else ""
+            warn(
+                DataWarning(
+                    f"{clock_name(label)} shows that losses {'grow' if slope > 0 else 'shrink'} with time{pace}: the "
+                    f"latest are {np.exp(slope * half):.2f} times the size of the average, which the results are "
+                    "for. Restate the amounts at today's prices and exposure, or keep the recent rows only."
+                )
+            )
 
 
 def _check_limit(label: Hashable, sample: Sample, over: int) -> None:
@@ -48,12 +82,45 @@ def _check_limit(label: Hashable, sample: Sample, over: int) -> None:
         raise TailRiskError(f"Every value of column {label!r} is at or above its limit. Check the units of limits=.")
     if over:
         warn(DataWarning(f"Column {label!r} is above its limit in {over:,} rows, taken as censored. Check limits=."))
+
+
+def _check_cap(label: Hashable, sample: Sample, sign: float, kind: str) -> None:
     if sample.is_capped and sample.values[-1] != 0:
-        pile = sample.ties[-1] * (1 - sample.censored[-1])
+        pile, takes_limits = sample.ties[-1] * (1 - sample.censored[-1]), sign > 0 and kind == "losses"
+        remedy = (
+            "That is right for what is paid under a limit: change nothing. Only if you want the larger losses before "
+            "the limit, declare it with limits=."
+            if takes_limits
+            else "If it is no true bound, but a code or a value that was cut off, replace it with NaN."
+        )
         warn(
             DataWarning(
-                f"Column {label!r} has {pile:,.0f} values at its maximum, {sample.values[-1]:,.10g}. If that is a "
-                "policy limit, declare it with limits=; otherwise the default takes it as a cap on all losses."
+                f"Column {label!r} has {pile:,.0f} values at its {'maximum' if sign > 0 else 'minimum'}, "
+                f"{sign * sample.values[-1]:,.10g}, which the default takes as a cap on all losses. {remedy}"
+            )
+        )
+
+
+def _check_steps(label: Hashable, sample: Sample) -> None:
+    """Warn if losses are suddenly commoner above a round amount. Two bins a side give the step, net of a slope."""
+    if sample.is_weighted:
+        return
+    # A heap at one amount counts once.
+    rows = np.where(sample.values < sample.exact_from, sample.ties, 1)
+    up_to = np.append(0, np.cumsum(rows))[
+        np.searchsorted(sample.values, np.outer(_ROUND, np.exp(0.25 * np.arange(-2, 3))))
+    ]
+    counts = np.diff(up_to)
+    is_full = (counts >= 15).all(axis=1)
+    points, counts = _ROUND[is_full], counts[is_full]
+    contrast = np.array([0.5, -1.5, 1.5, -0.5])
+    step, error = np.log(counts) @ contrast, np.sqrt((1 / counts) @ contrast**2)
+    if len(points := points[(step > np.maximum(4 * error, np.log(1.5))) & (counts[:, 2] > 1.3 * counts[:, 1])]):
+        warn(
+            DataWarning(
+                f"In column {label!r}, losses are suddenly commoner above {' and '.join(f'{x:,.0f}' for x in points)}, "
+                "as when some policies record nothing below a deductible. The results are for the recorded losses; for "
+                "all losses, give each row's deductible with truncation=."
             )
         )
 
@@ -67,28 +134,4 @@ def _check_truncation(label: Hashable, sample: Sample) -> None:
                 f"losses above it is poorly known, and every result with it. Keep the losses above {weakest:,.6g} "
                 "only, and raise the lower points to it."
             )
-        )
-
-
-def _check_kind(columns: Sequence[Sample], layout: Layout) -> None:
-    if layout.kind == "returns":
-        return
-    returns, negative = [], []
-    for label, sample, sign in zip(layout.labels, columns, layout.signs, strict=True):
-        low, high = sample.isf([0.99, 0.01])
-        gains = float(1 - sample.sf(0.0) - sample.weight[sample.values == 0].sum() / sample.weight.sum())
-        if 0.25 < gains < 0.75 and max(-low, high) < 0.5:
-            returns.append(label)
-        elif not sample.is_constant and sign > 0 and sample.values[-1] <= 0:
-            negative.append(label)
-    if returns:
-        warn(
-            DataWarning(
-                f"{listed(returns)}: small values of both signs look like returns, but are read as losses. "
-                "If gains are positive, pass kind='returns'."
-            )
-        )
-    if len(negative) == len(columns):
-        warn(
-            DataWarning(f"{listed(negative)}: no value is positive. If losses are negative here, pass kind='returns'.")
         )

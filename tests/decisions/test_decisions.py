@@ -21,6 +21,7 @@ def normals(stated):
 @pytest.mark.parametrize(
     ("source", "level"), [("stated", 0.995), ("stated", 1 - 1e-8), ("fitted", 0.99), ("fitted", 0.99999)]
 )
+@pytest.mark.filterwarnings("ignore:.*profit and loss")
 def test_allocation_against_the_normal_closed_form(normals, measure, source, level):
     model, z = normals if source == "stated" else pdtail.fit(normals.sample(400_000)), stats.norm.ppf(level)
     expected = MEANS + COVARIANCE.sum(axis=1) / np.sqrt(COVARIANCE.sum()) * (
@@ -70,6 +71,7 @@ def test_mitra_resnicks_optima_as_corrected_by_quadrature(stated, rho, x, first,
 @pytest.mark.parametrize(
     ("source", "goal"), [("stated", {"measure": "var"}), ("stated", {"x": 5}), ("fitted", {"measure": "es"})]
 )
+@pytest.mark.filterwarnings("ignore:.*profit and loss")
 def test_optimum_against_the_normal_closed_form(normals, source, goal):
     def closed_form(a):
         mean, spread = a @ MEANS, np.sqrt(a @ COVARIANCE @ a)

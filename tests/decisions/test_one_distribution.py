@@ -27,6 +27,7 @@ def portfolio(seed):
 
 @pytest.mark.filterwarnings("ignore:The observed totals .* contradict")
 @pytest.mark.parametrize("seed", range(21))
+@pytest.mark.filterwarnings("ignore:.*one loss twice")
 def test_what_holds_of_any_distribution(seed):
     frame = portfolio(seed)
     options = [{}, {}, {"family": "gpd"}, {"copula": Gaussian(0.3)}, {"sample_weight": 1 + frame.index.to_series() % 3}]
@@ -109,6 +110,7 @@ def test_a_hedge_keeps_its_share_beyond_the_data(rng):
             assert model.allocation_table(level, measure)["share"].tolist() == pytest.approx([2, -1, 1], abs=0.05)
 
 
+@pytest.mark.filterwarnings("ignore:.*one loss twice")
 def test_pairs_of_different_kinds(rng):
     """Two columns move together, two are opposed, and one is apart. The truth is by brute force."""
 

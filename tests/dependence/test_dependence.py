@@ -109,6 +109,7 @@ def test_spectral_measure_is_the_largest_rows(lomax):
     np.testing.assert_allclose(table["weight"], 1 / 25)
 
 
+@pytest.mark.filterwarnings("ignore:.*(one loss twice|returns are added up)")
 def test_limit_q_on_data_against_closed_forms():
     rows, logistic = pareto_rows(Logistic(0.5), 40_000), 1 + special.gamma(0.75) ** 2 / special.gamma(0.5)
     assert rows.tail_risk.q() == pytest.approx(logistic, rel=0.08)

@@ -1,12 +1,18 @@
 """Every form of a file must read as pandas reads the clean one."""
 
+import bz2
 import gzip
 import io
+import lzma
+import os
+import re
+import zipfile
 from datetime import datetime
 
 import numpy as np
 import pandas as pd
 import pytest
+import xlwt
 
 import pdtail
 from pdtail import DataWarning, TailRiskError
@@ -38,6 +44,23 @@ def workbook(frame, **options):
     return buffer.getvalue()
 
 
+def old_workbook(frame):
+    book = xlwt.Workbook()
+    sheet, day = book.add_sheet("Fires"), xlwt.easyxf(num_format_str="yyyy-mm-dd")
+    for i, row in enumerate([list(frame), *frame.to_numpy().tolist()]):
+        for j, cell in enumerate(row):
+            sheet.write(i, j, cell, *[day] * (j == 3))
+    book.save(buffer := io.BytesIO())
+    return buffer.getvalue()
+
+
+def zipped(files):
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
+
+
 FORMS = {
     "bom": lambda f: csv(f).encode("utf-8-sig"),
     "utf-16": lambda f: csv(f, sep="\t").encode("utf-16"),
@@ -63,6 +86,25 @@ FORMS = {
     "serial dates": lambda f: csv(f.assign(Date=(f["Date"] - pd.Timestamp("1899-12-30")).dt.days)),
     "xlsx": lambda f: workbook(f, startrow=2, startcol=1),
     "parquet": lambda f: f.to_parquet(),
+    "xls": old_workbook,
+    "ods": lambda f: workbook(f, engine="odf"),
+    "bz2": lambda f: bz2.compress(csv(f).encode()),
+    "xz": lambda f: lzma.compress(csv(f).encode()),
+    "zip": lambda f: zipped({"export/fires.csv": csv(f), "__MACOSX/._fires.csv": "x"}),
+    "zipped xlsx": lambda f: zipped({"fires.xlsx": workbook(f)}),
+    "json": lambda f: f.to_json(orient="records", date_format="iso"),
+    "json lines": lambda f: f.to_json(orient="records", lines=True, date_format="iso"),
+    "json with epochs": lambda f: f.assign(Date=f["Date"].dt.as_unit("ms").astype(int)).to_json(orient="records"),
+    "json in a wrapper": lambda f: f.to_json(orient="table", index=False),
+    "accounting zeros": lambda f: spelt(f, lambda v: f" ${v:,.2f} " if v else " $-   "),
+    "euro zeros": lambda f: spelt(f, lambda v: f" {v:.2f} € " if v else " -   € "),
+    "padded zeros": lambda f: spelt(f, lambda v: f" {v:,.2f} " if v else " -   "),
+    "aligned": lambda f: f.to_string(index=False, float_format="{:.2f}".format),
+    "hours of offset": lambda f: csv(f, date_format="%Y-%m-%d 00:00:00+00"),
+    "twelve hours": lambda f: csv(f, date_format="%m/%d/%Y 12:00:00 AM -05:00"),
+    "german months": lambda f: csv(f, date_format="%d. %b %Y").replace("Mar", "März").replace("Oct", "Okt"),
+    "wide digits": lambda f: spelt(f, lambda v: f"{v:.2f}".translate({48 + i: 0xFF10 + i for i in range(10)})),
+    "exponents": lambda f: spelt(f, "{:.12E}".format, sep=";"),
 }
 
 
@@ -119,6 +161,18 @@ def test_ambiguity_names_the_flag_that_settles_it(text, flag, option, first):
         ('a,b\n1,5\n"2,7\n3,9\n4,1\n', "quotation mark in line 3"),
         (b"PK\x03\x04broken", "xlsx"),
         (b"PAR1broken", "Parquet"),
+        (gzip.compress(b"a\n1\n" * 99)[:10] + bytes(range(200, 255)), "gzip.*damaged"),
+        (zipped({"a.csv": "x\n1", "b.csv": "x\n2"}), "'a.csv', 'b.csv'.*--sheet"),
+        ('Cause\tLoss\nFire\t1.5\n"\t200.5\n"\t3.5\nTheft\t4.5\n', "quotation mark in line 3"),
+        ('Loss,Size\n1.5,3\n2.5,"4\n3.5,5"\n4.5,1\n', "quotation mark in line 3"),
+        ("Cause,Loss\nFire,1.5\nHail,2.5\nStorm,later\n" + "Fire,3.5\n" * 30, "'Loss'.*line 4 has 'later'"),
+        ("Cause,Loss\nFire,later\n" + "Fire,3.5\nHail,1.5\n" * 30, "'Loss'.*line 2 has 'later'"),
+        ("Claim,Loss\nC-17,later\n" + "C-18,3.5\nC-19,1.5\n" * 30, "'Loss'.*line 2 has 'later'"),
+        ("a;b\n1,5;2\n" + "2,5;#WERT!\n" * 30, "'b'.*line 3 has '#WERT!'"),
+        ("Fire Theft\n12 250\n3 450\n7 125\n", "ambiguous.*--separator ' '"),
+        ("a b c\n" + "1.5 2.5 3.5\n" * 20 + "1.5     3.5\n", "Line 22 has 2 cells"),
+        ('[{"a": 1}, {"a": 2', "JSON.*damaged"),
+        ('{"a": {"0": 1, "1": 2}}', "JSON.*orient='records'"),
     ],
 )
 def test_bad_files(text, message):
@@ -152,3 +206,140 @@ def test_sheets(clean):
     with pytest.warns(DataWarning, match="only the longest is read: 'Data'"):
         same(read(buffer.getvalue()), clean)
     assert read(buffer.getvalue(), sheet="Read me")["about"].tolist() == [1.5, 2.5]
+
+
+@pytest.mark.parametrize("years", ["2023,2022,2021", "2015,2020,2025"])
+def test_years_are_a_header_in_any_order(years):
+    assert read(f"Date,{years}\n" + "2020-01-31,1.5,2.5,3\n" * 9).columns.tolist() == ["Date", *years.split(",")]
+
+
+def test_spaces_part_columns_or_thousands():
+    assert read("Fire Theft\n12 250\n3 450\n", separator=" ")["Theft"].tolist() == [250, 450]
+    assert read("Claim amount\n12 250\n450\n1 003 450\n")["Claim amount"].tolist() == [12250, 450, 1003450]
+    assert read("Claim amount\n12.5 EUR\n3.5 EUR\n")["Claim amount"].tolist() == [12.5, 3.5]
+
+
+def test_a_quoted_cell_may_hold_lines_and_separators():
+    found = read('Date,Address,Loss\n2020-01-01,"Unit 4, Mill Lane,\nLeeds, LS1,\nUK",1.5\n2020-01-02,York,2.5\n')
+    assert found.iloc[0].tolist()[1:] == ["Unit 4, Mill Lane,\nLeeds, LS1,\nUK", 1.5]
+
+
+@pytest.mark.parametrize(
+    ("cell", "time"),
+    [
+        ("12/31/2023 9:30:00 PM -05:00", "2023-12-31 21:30"),
+        ("31-Jan-70", "1970-01-31"),
+        ("2024-01-31 12:00:00.25+00", "2024-01-31 12:00:00.25"),
+        ("31JAN2024:08:15:00", "2024-01-31 08:15"),
+        ("3 de abril de 2020", "2020-04-03"),
+        ("2020年4月3日", "2020-04-03"),
+    ],
+)
+def test_dates_keep_their_local_time(cell, time):
+    assert read(f"Date;x\n{cell};1,5\n{cell};2,5\n")["Date"][0] == pd.Timestamp(time)
+
+
+def test_json_is_flattened_and_a_zip_is_chosen_from():
+    found = read('{"claim": {"paid": 1.234}, "line": "a"}\n{"claim": {"paid": 2.5}, "late": 7}')
+    assert found.to_dict("list")["claim.paid"] == [1.234, 2.5]
+    assert found["late"].isna().tolist() == [True, False]
+    assert read(zipped({"a.csv": "x\n1", "b.csv": "x\n2"}), sheet="b.csv")["x"].tolist() == [2]
+
+
+def test_a_few_amounts_among_many_dashes_are_read():
+    cells = ["-"] * 5000
+    cells[1234], cells[4321] = "1,250.50", "7.25"
+    assert read(csv(pd.DataFrame({"a": np.arange(5000) + 0.5, "b": cells})))["b"].sum() == 1257.75
+
+
+@pytest.fixture
+def small_blocks(monkeypatch):
+    monkeypatch.setattr("pdtail._files.bulk._BLOCK", 3000)
+
+
+@pytest.mark.parametrize(
+    ("first", "late", "message"),
+    [
+        ("1.5;2", "pending;2", "'a'.*line 1502 has 'pending'"),
+        ("1.5;2", "1,5;2", "'a' mixes decimal.*line 1502"),
+        ("1,5;2", "1.5;2", "'a' mixes decimal.*line 1502"),
+        ("1.234,5;2", "1.23.4,5;2", "'a'.*line 1502"),
+        ("1;2", "1;2.000", "'b' is ambiguous.*line 1502"),
+        ("1;2", "1;2.345", "'b' is ambiguous.*line 1502"),
+        ("1.5;2", "1.5;2;3", "Line 1502 has 3 cells"),
+        ("1.5;2", "1.5;2;;;3", "Line 1502 has 5 cells"),
+        ("1.5;2", '1.5;"2', "quotation mark in line 1502"),
+        ("1.5;2", '1.5;"2\n1.5;2"', "quotation mark in line 1502"),
+        ("1.5;2", "True;2", "'a'.*line 1502"),
+        ("$1.5;2", "€1.5;2", "'a' mixes the currencies"),
+        ("1.5;2", f"1.5;{'9' * 47}x{'9' * 40}", "'b'.*line 1502"),
+    ],
+)
+def test_no_check_is_lost_far_down_a_file(small_blocks, first, late, message):
+    with pytest.raises(TailRiskError, match=message):
+        read("\n".join(["a;b", *[first] * 1500, late, *[first] * 1500]))
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_a_long_file_of_mixed_spellings_reads_back(small_blocks, seed):
+    """The expected values are those that were written."""
+    rng = np.random.default_rng(seed)
+    separator, mark, rows = ",;\t|¦"[rng.integers(5)], ".,"[rng.integers(2)], 1500
+    cents = (rng.lognormal(6, 3, (rows, 2)) * rng.choice([1, -1], (rows, 2))).round(2)
+    cents[rng.random((rows, 2)) < 0.02] = np.nan
+    frame = pd.DataFrame(
+        {
+            "a": cents[:, 0],
+            "note": rng.choice(["fire", 'a 2" pipe', "two\nlines", "a;b,c", "é" * 40], rows, p=[0.99] + [0.0025] * 4),
+            "b": cents[:, 1],
+            "n": rng.integers(0, 9, rows),
+            "day": pd.Timestamp("1999") + pd.to_timedelta(rng.integers(0, 10**9, rows), "s"),
+        }
+    )
+    spellings = rng.choice(["{:.2f}", "{:,.2f}", "{:.2f} kr"], rows, p=rng.dirichlet([1, 0.1, 0.1]))
+    marks = str.maketrans(",.", ".," if mark == "," else ",.")
+    spelt = [
+        "NA" if np.isnan(v) else form.format(v).translate(marks) for form, v in zip(spellings, frame["b"], strict=True)
+    ]
+    end = ["\n", "\r\n"][rng.integers(2)]
+    text = csv(frame.assign(b=spelt), sep=separator, decimal=mark, lineterminator=end, date_format="%d/%m/%Y %H:%M:%S")
+    text = text.replace(end + "7", end + rng.choice(["", end, separator * 4 + end]) + "7")
+    found = read(text + end * int(rng.integers(3)), separator=separator if separator == "¦" else None)
+    pd.testing.assert_frame_equal(found, frame, check_dtype=False, check_exact=True)
+
+
+def damaged(content, rng):
+    content = bytearray(content)
+    for _ in range(rng.integers(1, 5)):
+        place, length = rng.integers(len(content) + 1), rng.integers(1, 30)
+        tokens = [b'"', b"\n", b"\r", b",", b";", b" ", b"\0", b"9" * 30, b"e999", b"-", b"{", "²٣€".encode(), b""]
+        way = rng.integers(4)
+        if way == 3:
+            del content[place : None if rng.random() < 0.3 else place + length]
+        else:
+            content[place : place + way] = (
+                rng.bytes(way) if way and rng.random() < 0.5 else tokens[rng.integers(len(tokens))]
+            )
+    return bytes(content)
+
+
+@pytest.mark.filterwarnings("ignore::pdtail.DataWarning")
+@pytest.mark.parametrize("form", FORMS)
+def test_a_damaged_file_is_read_or_refused(clean, form):
+    """Any other exception fails. A workbook is damaged inside its archive too, where no checksum guards it."""
+    rng, content = np.random.default_rng(list(form.encode())), FORMS[form](clean.head(25))
+    content = content.encode() if isinstance(content, str) else content
+    for _ in range(int(os.environ.get("FUZZ", 25))):
+        spoilt = damaged(content, rng)
+        if form in ("xlsx", "ods") and rng.random() < 0.8:
+            parts = {
+                name: archive.read(name)
+                for archive in [zipfile.ZipFile(io.BytesIO(content))]
+                for name in archive.namelist()
+            }
+            name = rng.choice([name for name in parts if re.search("sheet|book|content|Strings|styles", name)])
+            spoilt = zipped(parts | {name: damaged(parts[name], rng)})
+        try:
+            assert len(read(spoilt).columns)
+        except TailRiskError as error:
+            assert str(error).endswith((".", "?"))

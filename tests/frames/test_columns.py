@@ -66,6 +66,7 @@ def test_named_columns_are_never_second_guessed(danish):
     )
 
 
+@pytest.mark.filterwarnings("ignore:.*one loss twice")
 def test_a_copy_is_not_a_total_and_constants_add(lomax):
     one, model = lomax["a"].tail_risk.var(), pdtail.fit(lomax[["a"]].assign(copy=lomax["a"], fee=5.0, none=0))
     assert model.var() == pytest.approx(2 * one + 5, rel=0.01)

@@ -51,7 +51,7 @@ def test_standard_input(lomax):
     assert json.loads(done.stdout) == [
         {"level": 0.99, "var": pytest.approx(pdtail.var(lomax, 0.99, weights=[2, 1, -1]))}
     ]
-    assert done.stderr == b""
+    assert done.stderr.strip() == b"pdtail: the results are for the sum of 2 x 'a', 'b', -1 x 'c', per row"
 
 
 def test_ruin_per_year(run, danish, fires):
@@ -110,7 +110,7 @@ def test_output_is_replaced_whole_or_not_at_all(run, lomax, tmp_path, monkeypatc
         patch.setattr("os.fsync", lambda _: (_ for _ in ()).throw(OSError(28, "No space left on device")))
         assert run("var", lomax, "-o", target)[0] == 1
     assert (target.read_text(), sorted(path.name for path in tmp_path.iterdir())) == ("old", ["in.csv", "out.csv"])
-    assert run("var", lomax, "-o", target, "--format", "csv") == (0, "", "")
+    assert run("var", lomax, "-o", target, "--format", "csv")[:2] == (0, "")
     assert target.read_text().startswith("level,var\n0.995,")
     assert "overwrite the input" in run("var", lomax, "-o", tmp_path / "in.csv")[2]
 
@@ -118,3 +118,19 @@ def test_output_is_replaced_whole_or_not_at_all(run, lomax, tmp_path, monkeypatc
 def test_report_shows_the_readers_warnings(run, lomax, tmp_path):
     assert run("report", pd.concat([lomax[["a"]], lomax[["a"]].sum().to_frame().T]), "-o", tmp_path / "r.html")[0] == 0
     assert "totals row" in (tmp_path / "r.html").read_text(encoding="utf-8")
+
+
+def test_every_command_says_what_it_summed(run, lomax, tmp_path):
+    frame = lomax.assign(g=["north", "south"] * 1000)
+    for flags in (["var"], ["var", "--by", "g"], ["var", "--count", 2], ["report", "-o", tmp_path / "r.html"]):
+        assert "the results are for the sum of 'a', 'b', 'c', " in run(flags[0], frame, *flags[1:])[2]
+    assert "sum of &#39;a&#39;, &#39;b&#39;, &#39;c&#39;" in (tmp_path / "r.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="there is no /dev/stdout")
+def test_output_to_a_stream_keeps_the_log_behind_it(lomax, tmp_path):
+    (log := tmp_path / "log").write_text("earlier\n")
+    with log.open("a") as out:
+        command = [sys.executable, "-m", "pdtail", "var", "--format", "csv", "--output", "/dev/stdout"]
+        subprocess.run(command, input=lomax.to_csv(index=False).encode(), stdout=out, check=True)
+    assert log.read_text().startswith("earlier\nlevel,var\n")

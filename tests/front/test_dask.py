@@ -87,7 +87,7 @@ def test_dates_and_series(client, danish, fires):
     assert data["Total"].tail_risk.var() == danish["Total"].tail_risk.var()
 
 
-@pytest.mark.parametrize(("extra", "passes"), [({}, 1), ({"n": np.arange(3000)}, 2)])
+@pytest.mark.parametrize(("extra", "passes"), [({}, 1), ({"z": np.arange(3000)}, 2)])
 def test_at_most_two_passes(client, frame, tmp_path, extra, passes):
     def logged(part):
         with open(tmp_path / "reads", "a") as log:

@@ -79,6 +79,7 @@ def test_var_stays_within_the_order_statistics_band(seed):
     assert (np.diff(var) >= 0).all()
 
 
+@pytest.mark.filterwarnings("ignore:.*Every row is kept")
 def test_one_fill_value_does_not_move_a_quantile_within_the_data():
     values = pd.Series(np.random.default_rng(5).gamma(2, 10, 3000))
     values[0] = 9.96921e36
@@ -99,6 +100,7 @@ def test_a_few_giants_count_in_the_shortfall_only(rng, count, apart):
 
 
 @pytest.mark.filterwarnings("ignore::pdtail.InfiniteMeanWarning")
+@pytest.mark.filterwarnings("ignore:.*Every row is kept")
 def test_cells_that_cancel_do_not_reach_the_total(rng):
     rows = rng.lognormal(size=(3000, 2))
     rows[0] = 1e6, -1e6

@@ -73,6 +73,7 @@ def test_very_heavy_tails_keep_their_precision(rng):
     assert pdtail.var(frame, 0.995) == pytest.approx(stats.levy(scale=4).ppf(0.995), rel=0.1)
 
 
+@pytest.mark.filterwarnings("ignore:.*profit and loss")
 def test_a_joint_model_that_the_totals_contradict_is_ignored(rng):
     """The second column cancels the first, which the imposed copula cannot know; the total is normal."""
     claims = rng.pareto(2, 5000)

@@ -40,6 +40,7 @@ def test_an_infinite_q(stated, margins, copula):
         assert stated(margins, copula).q() == np.inf
 
 
+@pytest.mark.filterwarnings("ignore:.*one loss twice")
 def test_a_leading_column_is_not_called_independent_of_its_follower(stated):
     margins, size = {"heavy": stats.pareto(1.5), "light": stats.pareto(3)}, (np.arange(20_000) + 0.5) / 20_000
     for model in (stated(margins, Gaussian(1)), pdtail.fit(pd.DataFrame({k: v.ppf(size) for k, v in margins.items()}))):

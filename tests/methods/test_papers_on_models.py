@@ -55,6 +55,7 @@ def test_powers_and_the_subexponential_criterion(stated, rng):
         true.theorems(powers=[1, 0, 1])
 
 
+@pytest.mark.filterwarnings("ignore:.*one loss twice")
 def test_every_leading_column_is_checked(rng):
     """The largest column is apart, and the other two are one loss twice."""
     a, b = rng.lognormal(size=(2, 10_000))

@@ -45,16 +45,21 @@ def claims(dates, rng):
 
 
 def test_partial_and_empty_periods(rng):
-    daily = pd.date_range("2001-07-01", "2005-03-31")
-    assert pdtail.fit(claims(daily, rng)).compound(period="YE").frequency[:2] == (
+    days = pd.date_range("2001-07-01", "2005-03-31")
+    uneven = days.repeat(np.arange(len(days)) % 3)
+    assert pdtail.fit(claims(uneven, rng)).compound(period="YE").frequency[:2] == (
         "poisson",
-        pytest.approx(365.25, abs=0.3),
+        pytest.approx(365.25, abs=0.5),
     )
-    gappy = claims(pd.date_range("2001", "2004-12-31"), rng).query("day.dt.year != 2002")
-    assert pdtail.fit(gappy).compound(period="YE").frequency[:2] == ("negative binomial", len(gappy) / 4)
-    assert pdtail.fit(gappy.set_index("day")).compound(period="ME", end="2005-12-31").frequency.mean == len(gappy) / 60
-    years = gappy.assign(day=gappy["day"].dt.year)
-    assert pdtail.fit(years, columns="loss").compound(period="YE", on="day").frequency.mean == len(gappy) / 4
+    days = pd.date_range("2001", "2004-12-31")
+    gappy = claims(days.repeat(1 + np.arange(len(days)) % 2), rng).query("day.dt.year != 2002")
+    with pytest.warns(pdtail.DataWarning, match="no row between"):
+        assert pdtail.fit(gappy).compound(period="YE").frequency[:2] == ("negative binomial", len(gappy) / 4)
+        assert (
+            pdtail.fit(gappy.set_index("day")).compound(period="ME", end="2005-12-31").frequency.mean == len(gappy) / 60
+        )
+        years = gappy.assign(day=gappy["day"].dt.year)
+        assert pdtail.fit(years, columns="loss").compound(period="YE", on="day").frequency.mean == len(gappy) / 4
 
 
 @pytest.mark.parametrize(
@@ -84,7 +89,12 @@ def test_a_stated_frequency_leaves_the_standard_error_of_the_mean_claim(rng):
         ({"frequency": 0}, "above 0"),
         ({"period": "h"}, "a day or more"),
         ({"period": "YE", "on": "Total"}, "not a column of dates"),
-        ({"period": "YE", "start": "1985"}, "outside start and end"),
+        ({"period": "YE", "start": 1995}, "no row between start and end"),
+        ({"period": "YE", "start": "01/07/1979"}, "start is ambiguous"),
+        ({"period": "YE", "end": 85}, "end must be a year or a date"),
+        ({"period": pd.DateOffset(years=1, days=3)}, "a day or more"),
+        ({"count": 2.5}, "count must be a positive integer"),
+        ({"count": 12, "frequency": 12}, "either frequency"),
     ],
 )
 def test_errors(fires, arguments, message):

@@ -63,6 +63,7 @@ def _frames():
         "pair": pair,
         "one": trio["a"],
         "claims": pair.assign(date=dates, region=["north", "south"] * 200),
+        "arrivals": pair.assign(date=dates + pd.to_timedelta(np.round(u[:, 0] * 1000 % 30), "D")),
         "holes": pair.assign(b=pair["b"].mask(pair.index % 9 == 0)),
         "capped": pair.assign(a=pair["a"].clip(upper=30), cap=30.0),
     }
@@ -70,7 +71,7 @@ def _frames():
 
 def _write(folder, frames):
     claims = frames["claims"]
-    for name in ("pair", "one", "claims", "holes", "capped"):
+    for name in ("pair", "one", "claims", "arrivals", "holes", "capped"):
         frames[name].to_csv(folder / f"{name}.csv", index=False)
     claims.to_csv(folder / "claims.tsv.gz", index=False, sep="\t")
     claims.to_parquet(folder / "claims.parquet")
@@ -88,7 +89,7 @@ def _models(frames):
     return {
         "default": pdtail.fit(pair),
         "single": pdtail.fit(frames["one"]),
-        "dated": pdtail.fit(frames["claims"]),
+        "dated": pdtail.fit(frames["arrivals"]),
         "pot": pdtail.fit(pair, threshold=20),
         "named": pdtail.fit(pair, family="gpd", threshold=thresholds, copula=copulas.Gaussian(0.4)),
         "gamma": state({"a": stats.gamma(2)}),

@@ -1,0 +1,52 @@
+"""What suspect cells do to the figures."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from pdtail._arguments import FEWEST_ROWS
+from pdtail._errors import DataWarning, TailRiskError, collect, warn
+from pdtail._frames.layout import Layout
+from pdtail._methods.fits import Fits
+from pdtail._models.fitted import Fitted
+from pdtail._observations.suspects import Suspect
+from pdtail._words import number
+
+_P = np.array([0.005])
+_MOST_NAMED = 5
+
+
+def _named(suspect: Suspect, layout: Layout) -> str:
+    sign, label = layout.signs[suspect.column], layout.labels[suspect.column]
+    where = f"row {suspect.row}" if suspect.count == 1 else f"{suspect.count:,} rows, first in row {suspect.row}"
+    cell = f"{sign * suspect.loss:.10g}"
+    if suspect.following is None:
+        return f"Column {label!r} has {cell} in {where}, which looks like a code for a missing value."
+    following = sign * suspect.following
+    return f"Column {label!r} has {cell} in {where}, far beyond what the rest supports: the next is {following:.6g}."
+
+
+def _figures(model: Fitted) -> str:
+    rows = model.fits.observations.rows
+    figures = model.auto.isf(_P)[0], model.auto.tail_mean(_P)[0], np.average(rows.total, weights=rows.counts)
+    return "{}, {} and {}".format(*("infinite" if np.isinf(value) else number(value) for value in figures))
+
+
+def warn_of_suspects(model: Fitted) -> None:
+    """Name the cells, with the figures of fits with and without their rows."""
+    observations, effect = model.fits.observations, ""
+    if not (suspects := observations.suspects):
+        return
+    rows = observations.rows
+    kept = ~np.any([rows.values[:, suspect.column] == suspect.loss for suspect in suspects], axis=0)
+    if FEWEST_ROWS <= kept.sum() < len(kept):
+        without = Fits(observations.with_rows(rows.with_multiplicity(rows.multiplicity * kept)), model.fits.settings)
+        with suppress(TailRiskError), collect():
+            without.check()
+            effect = (
+                f" The total's VaR and ES at 0.995 and its mean are {_figures(model)}; without those rows they are "
+                f"{_figures(Fitted(without))}."
+            )
+    named = " ".join(_named(suspect, observations.layout) for suspect in suspects[:_MOST_NAMED])
+    more = f" There are {len(suspects) - _MOST_NAMED} more such values." * (len(suspects) > _MOST_NAMED)
+    warn(DataWarning(f"{named}{more}{effect} Every row is kept: if a value is no real loss, replace it with NaN."))
