@@ -22,7 +22,7 @@ def _is_round(column: Column) -> bool:
 
 def _alone(column: Column, others: Sequence[Column]) -> str | None:
     """Why a column is unlike the other columns, of which some look like losses."""
-    if named_role(column.label) in ("id", "postcode", *TERMS):
+    if (role := named_role(column.label)) in ("id", "postcode", *TERMS) or role == "index" and column.is_whole:
         return "it is not named like a loss"
     losses = [other for other in others if other.distinct > 30 and not other.is_flat and other.at(0.999) > 0]
     if not losses or len(column.values) < _FEWEST or column.distinct < 2 or named_as_loss(column.label):

@@ -14,11 +14,8 @@ def _from_numpy(array: np.ndarray) -> pd.DataFrame | pd.Series:
         raise TailRiskError(f"The array has {array.ndim} dimensions. Give a row per observation and a column per line.")
     if array.dtype.names:
         return pd.DataFrame({name: _from_numpy(array[name]) for name in array.dtype.names})
-    array = (
-        array.astype(float).filled(np.nan)
-        if isinstance(array, np.ma.MaskedArray) and array.dtype.kind in "iuf"
-        else array
-    )
+    if isinstance(array, np.ma.MaskedArray) and array.dtype.kind in "iuf":
+        array = np.ma.filled(array.astype(float), np.nan)
     array = np.asarray(array, dtype=array.dtype.newbyteorder("="))
     return pd.Series(array) if array.ndim == 1 else pd.DataFrame(array, copy=False)
 

@@ -1,6 +1,6 @@
 """How a frame's columns make up the total."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sized
 from dataclasses import dataclass
 from typing import Any, cast, get_args
 
@@ -114,11 +114,17 @@ def plan(
     if chosen is None:
         declared = list(weights.keys()) if arguments.is_mapping(weights) else []
         arguments.known(declared, everything, "weights")
+        for option in (options["limits"], options["truncation"], options["threshold"]):
+            declared += list(option.keys()) if arguments.is_mapping(option) else []
         facts, keys = profile(), {label: "a group's key" for label in by if label not in declared}
         if not facts.rows:
             raise TailRiskError("The frame is empty: it has no rows. Check the filter or the file it came from.")
         chosen, left_out = loss_columns(
-            facts, declared, {**keys, **reserved_columns(everything, options)}, kind, np.iterable(weights)
+            facts,
+            declared,
+            {**keys, **reserved_columns(everything, options)},
+            kind,
+            len(weights) if np.iterable(weights) and isinstance(weights, Sized) else None,
         )
     if sample_weight is not None and sample_weight in chosen:
         raise TailRiskError(f"Column {sample_weight!r} is both a loss and the sample weight. Leave it out of columns=.")

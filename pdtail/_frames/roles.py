@@ -12,6 +12,7 @@ from pdtail._numerics import Array
 
 COUNTER, FLAG, YEAR, TOTAL = "a row counter", "a 0/1 flag", "a calendar year", "the sum of other columns"
 RATE, LIMIT, DEDUCTIBLE = "a rate, a weight or a probability", "a limit", "a deductible"
+ID = "an id"
 TERMS = {"insured": "a sum insured", "limit": LIMIT, "deductible": DEDUCTIBLE, "premium": "a premium"}
 _TAIL = 1.5  # a headroom that losses often have, and that dates, ages and numberings do not
 
@@ -56,7 +57,7 @@ def _named(column: Column, role: str | None) -> str | None:
     if role in TERMS:
         return TERMS[role] if is_positive else None
     fits = {
-        "id": ("an id", column.is_whole),
+        "id": (ID, column.is_whole),
         "postcode": ("a postcode", column.is_whole),
         "index": ("an id or a simulated period", is_numbering),
         "year": ("a year", is_numbering),
@@ -106,17 +107,20 @@ def _adds_up(target: Array, parts: Array) -> bool:
     return bool(np.mean(gap <= rounding + 1e-4 * np.abs(target)) >= 0.98)
 
 
-def is_total(column: Column, probes: Array, others: Array) -> bool:
+def as_total(column: Column, probes: Array, others: Array) -> str | None:
     """Whether a column is the sum of the `others` among `probes`; or of some, if they are few or its name says so."""
-    target = column.probe
+    target, is_named = column.probe, named_as_total(column.label)
     if len(others) < 2 or not np.nansum(np.abs(target)):
-        return False
-    if named_as_total(column.label) or 2 < len(others) <= 12:
-        usable, parts = np.isfinite(target), probes[:, others]
-        known = np.nan_to_num(parts[usable], posinf=0, neginf=0)
-        scale = np.maximum(np.abs(known).max(axis=1, initial=0), np.abs(target[usable])) + 1e-300  # so no row rules
-        shares = np.linalg.lstsq(known / scale[:, None], target[usable] / scale, rcond=None)[0]
-        if (shares > -0.5).all() and _adds_up(target, parts[:, shares > 0.5]):
-            return True
+        return None
     apart = np.abs(np.nansum(probes[:200, others], axis=1) - target[:200]) > 0.2 * np.abs(target[:200])
-    return bool(apart.mean() < 0.5) and _adds_up(target, probes[:, others])
+    if apart.mean() < 0.5 and _adds_up(target, probes[:, others]):
+        return TOTAL
+    if not is_named and not 2 < len(others) <= 12:
+        return None
+    usable, parts = np.isfinite(target), probes[:, others]
+    known = np.nan_to_num(parts[usable], posinf=0, neginf=0)
+    scale = np.maximum(np.abs(known).max(axis=1, initial=0), np.abs(target[usable])) + 1e-300  # so that no row rules
+    shares = np.linalg.lstsq(known / scale[:, None], target[usable] / scale, rcond=None)[0]
+    if (shares > -0.5).all() and _adds_up(target, parts[:, shares > 0.5]):
+        return TOTAL if is_named else "the sum of some other columns"
+    return None

@@ -64,24 +64,38 @@ def _ruled_out(kept: list[Column], judged: list[Column], has_terms: bool) -> dic
         with np.errstate(invalid="ignore", over="ignore"):
             for i in sorted(range(len(left)), key=lambda i: (not named_as_total(left[i].label), -i)):
                 others[i] = False
-                if left[i] in judged and roles.is_total(left[i], probes, np.flatnonzero(others)):
-                    reasons[left[i].label] = roles.TOTAL
+                if left[i] in judged and (why := roles.as_total(left[i], probes, np.flatnonzero(others))):
+                    reasons[left[i].label] = why
                 else:
                     others[i] = True
     return reasons
 
 
+def _counted(ruled_out: dict[Hashable, str], columns: int, weights: int | None) -> list[Hashable]:
+    """Columns that a list of weights must include, by its length: all but totals and plain bookkeeping."""
+    plain = (roles.COUNTER, roles.FLAG, roles.TOTAL, roles.ID)
+    for kept_out in (plain, plain[:-1]):
+        counted = [label for label, why in ruled_out.items() if why not in kept_out and "a calendar" not in why]
+        if columns - len(ruled_out) + len(counted) == weights:
+            return counted
+    return []
+
+
 def loss_columns(
-    profile: Profile, declared: Collection[Hashable], reserved: Mapping[Hashable, str], kind: str, is_weighted: bool
+    profile: Profile, declared: Collection[Hashable], reserved: Mapping[Hashable, str], kind: str, weights: int | None
 ) -> tuple[list[Hashable], dict[Hashable, str]]:
     """The loss columns, and why each other column is left out.
 
-    `declared` columns are losses by the user's word; `reserved` ones have another use.
+    `declared` columns are losses by the user's word; `reserved` ones have another use. `weights` is how many columns
+    were given a weight of their own.
     """
     free = [column for column in profile.columns if column.label not in reserved]
     reasons = {c.label: why for c in free if c.label not in declared and (why := _not_numbers(c))}
     kept = [column for column in free if column.label not in reasons]
-    reasons |= _ruled_out(kept, [column for column in kept if column.label not in declared], kind == "losses")
+    ruled_out = _ruled_out(kept, [column for column in kept if column.label not in declared], kind == "losses")
+    counted = [] if weights == len(declared) else _counted(ruled_out, len(kept), weights)
+    declared = [*declared, *counted]
+    reasons |= {label: why for label, why in ruled_out.items() if label not in counted}
     summed = [column for column in kept if column.label not in reasons]
     if not summed:
         found = [f"{label!r} looks like {why}" for label, why in reasons.items() if why != _LABELS]
@@ -104,7 +118,9 @@ def loss_columns(
         )
     clocks = [profile.times, *(column.probe for column in kept if reasons.get(column.label) in _TIMES)]
     with np.errstate(over="ignore", invalid="ignore"):
-        for words in doubts(summed, [column for column in summed if column.label not in declared], clocks, is_weighted):
+        for words in doubts(
+            summed, [column for column in summed if column.label not in declared], clocks, weights is not None
+        ):
             warn(DataWarning(words))
     left_out = {c.label: why for c in profile.columns if (why := reserved.get(c.label) or reasons.get(c.label))}
     return [column.label for column in summed], left_out

@@ -92,7 +92,7 @@ def years_between(
                 if (years.index > day.year if i else years.index < day.year).any():
                     raise TailRiskError(f"{name} holds only years, so it cannot be cut at {shown(day)}. Give a year.")
                 length = 365 + day.is_leap_year
-                shares[i] = (day.dayofyear if i else length + 1 - day.dayofyear) / length
+                shares[i] = (day.day_of_year if i else length + 1 - day.day_of_year) / length
     else:
         low, high = _whole(start), _whole(end)
         if (low is None, high is None) != (start is None, end is None) or not 0 <= (low or 0) <= (high or 1e7) <= 1e7:

@@ -197,3 +197,10 @@ def test_real_files_with_no_options(shared, name, summed, named):
     said = " ".join(str(each.message) for each in caught)
     assert summed in (None, list(model.columns))
     assert all(repr(label) in said for label in named) and bool(said) == bool(named)
+
+
+def test_a_list_of_weights_may_count_a_column_that_would_be_left_out(loss, rng):
+    frame = pd.DataFrame({"x": loss, "premium": rng.lognormal(6, 0.5, ROWS), "row": np.arange(ROWS)})
+    with pytest.warns(DataWarning, match="'row' is left out"):
+        assert observed(frame, weights=[1, -1]) == quantile(loss - frame["premium"])
+        assert observed(frame.rename(columns={"premium": "limit"}), weights=[2, 0]) == quantile(2 * loss)

@@ -168,7 +168,7 @@ def test_a_poisson_number_of_months_is_questioned(rng):
         months.tail_risk.compound(period="W")
 
 
-@pytest.mark.parametrize("count", [1, 2, 12, 365, 20_000])
+@pytest.mark.parametrize("count", [1, 2, 12, 365])
 @pytest.mark.parametrize(
     ("row", "total"),
     [
@@ -183,6 +183,11 @@ def test_a_fixed_count_against_closed_forms(stated, count, row, total):
     levels = np.array([0.9, 0.995, 0.9999])
     found, law = stated([row]).compound(count=count).var(levels).to_numpy(), total(count)
     assert found - law.median() == pytest.approx(law.ppf(levels) - law.median(), rel=0.005)
+
+
+def test_many_rows_of_a_wild_tail_on_both_sides(stated):
+    found = stated([stats.cauchy()]).compound(count=20_000).var(0.995)
+    assert found == pytest.approx(stats.cauchy(scale=20_000).ppf(0.995), rel=0.005)
 
 
 def test_text_dates_put_a_backtest_in_order(claims):
