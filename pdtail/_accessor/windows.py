@@ -29,7 +29,7 @@ def time_order(frame: pd.DataFrame, on: Hashable | None) -> tuple[Array, Array |
                 )
             )
     else:
-        arguments.known([on], [*frame.columns, *frame.index.names], "on")
+        arguments.known([arguments.label(on, "on")], [*frame.columns, *frame.index.names], "on")
         times = as_times(frame[on] if on in frame.columns else frame.index.get_level_values(on))
         if times is None:
             raise TailRiskError(

@@ -96,6 +96,13 @@ def is_mapping(value: object) -> TypeGuard[Mapping[Any, Any]]:
     return isinstance(value, Mapping | pd.Series)
 
 
+def label(value: object, name: str) -> Hashable:
+    """What can be the label of a column."""
+    if not isinstance(value, Hashable):
+        raise TailRiskError(f"{name} must be the label of one column, not a {type(value).__name__}.")
+    return value
+
+
 def known(keys: Iterable[Hashable], labels: Sequence[Hashable], name: str) -> None:
     """Raise unless every key is one of `labels`."""
     unknown = [key for key in keys if key not in labels]

@@ -159,6 +159,14 @@ def _converted(head: Head, conventions: Conventions, pool: Executor) -> pd.DataF
     values = dict(zip(kept, pool.map(column, kept), strict=True))
     for i in (i for i in kept if kinds[i] == DATES):
         _check_dates(names[i], shapes[i], lines, np.isnat(values[i]))
+    for i in (i for i in kept if i in evidence and "." in evidence[i].doubt and values[i].dtype.kind in "if"):
+        if not (conventions.decimal or marks or evidence[i].proof or head.text.separator == ","):
+            warn(
+                DataWarning(
+                    f"Column {names[i]!r} is read with decimal points, but in {evidence[i].doubt['.']} and all others "
+                    "the point may part thousands. Name the decimal mark with --decimal . or --decimal , (decimal=)."
+                )
+            )
     frame = pd.DataFrame(values, copy=False)
     frame.columns = pd.Index([names[i] for i in kept])
     return frame
@@ -168,22 +176,3 @@ def converted(head: Head, conventions: Conventions) -> pd.DataFrame:
     """Every column that has a name or a value."""
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
         return _converted(head, conventions, pool)
-
-
-def without_sum_row(frame: pd.DataFrame) -> pd.DataFrame:
-    """Leave out an unlabelled last row that holds the sums of those above."""
-    agreed = []
-    for _, column in frame.items() if len(frame) >= 5 else ():
-        if column.dtype.kind in "iuf":
-            last, above = column.iloc[-1:].to_numpy(float, na_value=np.nan)[0], column.iloc[:-1]
-            if np.isfinite(last) and last and any((part.abs() > 0).sum() >= 4 for part in (above.iloc[:50], above)):
-                values = above.to_numpy(float, na_value=np.nan) if above.dtype != float else above.to_numpy()
-                with np.errstate(invalid="ignore", over="ignore"):
-                    total = np.nansum(values) if np.isnan(total := values.sum()) else total
-                    agreed.append(abs(last - total) <= 1e-3 * abs(last))
-    if not agreed or np.mean(agreed) < 0.5:
-        return frame
-    warn(
-        DataWarning("The last row is left out: it looks like a totals row, since it holds the sums of the rows above.")
-    )
-    return frame.iloc[:-1]

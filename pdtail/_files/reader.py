@@ -9,11 +9,12 @@ import pandas as pd
 
 from pdtail import _arguments as arguments
 from pdtail._arguments.types import DecimalMark
-from pdtail._files.conversion import Conventions, converted, without_sum_row
+from pdtail._files.conversion import Conventions, converted
 from pdtail._files.delimited import delimited
 from pdtail._files.json_records import is_json, json_text
 from pdtail._files.parquet import PARQUET, folder_frame, parquet_frame
 from pdtail._files.sources import ZIP, as_utf8, content_of
+from pdtail._files.sums import without_sums
 from pdtail._files.tables import find_head
 from pdtail._files.workbooks import OLD_WORKBOOK, sheet_text
 from pdtail._frames.dates import EPOCH
@@ -71,7 +72,7 @@ def read(
     content, is_decoded = content_of(source, sheet)
     conventions = Conventions(decimal=decimal, dayfirst=dayfirst, needed=columns)
     if content.startswith(PARQUET):
-        return without_sum_row(parquet_frame(content))
+        return without_sums(parquet_frame(content))
     if content.startswith((ZIP, OLD_WORKBOOK)):
         text, origin = sheet_text(content, sheet)
         conventions = replace(conventions, origin=origin)
@@ -80,4 +81,4 @@ def read(
         conventions = replace(conventions, numbered=(*conventions.numbered, EPOCH))
     else:
         text = delimited(content, separator)
-    return without_sum_row(converted(find_head(text, header), conventions))
+    return without_sums(converted(find_head(text, header), conventions))

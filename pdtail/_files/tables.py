@@ -16,7 +16,8 @@ from pdtail._frames.dates import is_date
 NUMBERS, DATES, TEXT, EMPTY = "numbers", "dates", "text", "empty"
 PROBE_ROWS = 400
 _TOTAL = re.compile(
-    r"(?i)(\S+ )?((grand |sub-?)?totals?|sum|summe|summa|gesamt|i alt|totaal|totale|average|mean)( \S+)?:?"
+    r"(?i)(\S+ )?((grand |sub-?|sous-)?totals?|sum|\w*summe|summa|gesamt|i alt|totaal|totale|average|mean|median|count|"
+    r"anzahl|mittelwert|moyenne|minimum|maximum)( \S+)?:?"
 )
 _UNIT = re.compile(r"(?i)[(\[].*[)\]]|[%$€£]|(in )?(m|mn|k|millions?|thousands?)? ?(dkk|usd|eur|gbp|chf)( ?m)?|units?|")
 _PLAIN_NUMBER = re.compile(r"-?\d+([.,]\d+)?")
@@ -29,6 +30,11 @@ def _kind(cell: str) -> str:
     if cell.lower() in MISSING:
         return EMPTY
     return DATES if is_date(cell) else NUMBERS if is_amount(cell) or is_error(cell) else TEXT
+
+
+def is_total_label(cell: str) -> bool:
+    """Whether a cell says that its row sums others up."""
+    return bool(_TOTAL.fullmatch(cell))
 
 
 def column_kind(cells: Iterable[str]) -> str:
@@ -126,7 +132,7 @@ class Head:
         last, rows = len(records), [record.cells for record in records[-200:]]
         while last > max(int(alone), len(records) - 10):
             row = records[last - 1].cells
-            if any(_TOTAL.fullmatch(cell) and sum(cell in other for other in rows) == 1 for cell in row) or (
+            if any(is_total_label(cell) and sum(cell in other for other in rows) == 1 for cell in row) or (
                 set(row) - {""} == {UNCALCULATED} and sum(UNCALCULATED in other for other in rows) == 1
             ):
                 _left_out(records[last - 1], "a totals row")

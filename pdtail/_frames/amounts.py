@@ -19,6 +19,7 @@ _CURRENCY = (
 )
 _AMOUNT = re.compile(
     rf"(?P<a>[-+(]?)\s*(?P<before>{_CURRENCY})?\s*(?P<b>[-+(]?)\s*(?P<digits>\d(?:[\d.,]|['’ ](?=\d{{3}}))*|[.,]\d+)"
+    r"(?:(?<=[.,])[-—]{1,2})?"  # no cents, as in 1.250,-
     rf"(?P<exponent>[eE][-+]?\d+)?\s*(?P<percent>%?)(?P<c>\)?)\s*(?P<after>{_CURRENCY})?\s*(?P<d>[-)]?)"
 )
 # How the Accounting formats of spreadsheets write zero: a dash beside a currency, or padded to the width of the cents.
@@ -50,13 +51,21 @@ def is_amount(cell: str) -> bool:
     return _is_infinite(cell) or bool(_ZERO.fullmatch(cell))
 
 
+def is_currency(cell: str) -> bool:
+    """Whether a cell is the code or the sign of a currency."""
+    return bool(re.fullmatch(_CURRENCY, cell.strip()))
+
+
 def is_error(cell: str) -> bool:
     """Whether a stripped cell is a spreadsheet's failure to give a number, such as #DIV/0! or #WERT!."""
     return bool(_ERROR.fullmatch(cell))
 
 
 class Evidence(NamedTuple):
-    """For each decimal mark, a cell that proves it, and a cell in which it could also separate thousands."""
+    """For each decimal mark, a cell that proves it, and a cell in which it could also separate thousands.
+
+    Under "" in `doubt` is a whole number below 1,000: beside it, three decimals are likelier to be thousands.
+    """
 
     proof: dict[str, str]
     doubt: dict[str, str]
@@ -73,6 +82,8 @@ def decimal_evidence(shapes: list[Shape], lines: Array) -> Evidence:
                 evidence.proof.setdefault(valid[0], cell)
             elif _EITHER_WAY.fullmatch(found["digits"]):
                 evidence.doubt.setdefault(found["digits"][-4], cell)
+            elif found["digits"].strip("0").isdecimal() and len(found["digits"]) < 4:
+                evidence.doubt.setdefault("", cell)
     return evidence
 
 
@@ -86,7 +97,7 @@ def decimal_mark(name: str, evidence: Evidence, elsewhere: set[str], separator: 
         )
     if len(marks := set(proof) or elsewhere) == 1:
         return next(iter(marks))
-    if "," in doubt or "." in doubt and (separator == ";" or marks):
+    if "," in doubt or "." in doubt and (separator == ";" or marks or separator != "," and "" in doubt):
         raise TailRiskError(
             f"Column {name!r} is ambiguous: in {doubt.get(',') or doubt['.']} and all others, the mark may be a "
             "decimal or a thousands separator. Name the decimal mark with --decimal . or --decimal , (decimal=)."

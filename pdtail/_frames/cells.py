@@ -10,7 +10,7 @@ import pandas as pd
 from pandas.api import types
 
 from pdtail._errors import TailRiskError
-from pdtail._frames.amounts import MISSING, UNCALCULATED, is_amount, is_error
+from pdtail._frames.amounts import MISSING, UNCALCULATED, is_amount, is_currency, is_error
 from pdtail._numerics import Array
 
 _NUMERIC_OBJECTS = {"integer", "floating", "mixed-integer-float", "decimal", "integer-na"}
@@ -32,6 +32,7 @@ class TextCells(NamedTuple):
     """Of a column that is not numeric: how many cells are `filled`, about how many are `amounts`, and one to show.
 
     It `is_coded` if the user made it categorical, and `is_mixed` if a few words fill the gaps between many amounts.
+    If it names currencies and nothing else, they are its `currencies`.
     """
 
     filled: int = 0
@@ -39,10 +40,11 @@ class TextCells(NamedTuple):
     example: str = ""
     is_coded: bool = False
     is_mixed: bool = False
+    currencies: frozenset[str] = frozenset()
 
     def merge(self, later: "TextCells") -> "TextCells":
         """Those of both parts."""
-        flags = self.is_coded or later.is_coded, self.is_mixed or later.is_mixed
+        flags = self.is_coded or later.is_coded, self.is_mixed or later.is_mixed, self.currencies | later.currencies
         return TextCells(
             self.filled + later.filled, self.amounts + later.amounts, self.example or later.example, *flags
         )
@@ -64,11 +66,12 @@ def text_cells(column: pd.Series) -> TextCells:
     cells = cells[[not (isinstance(cell, str) and cell.strip().lower() in MISSING) for cell in cells.index]]
     alike = np.array([_looks_numeric(cell) for cell in cells.index], dtype=bool)
     share, is_mixed = cells[alike].sum() / max(cells.sum(), 1), alike.sum() >= max(3 * (~alike).sum(), 5)
+    currencies = frozenset(cells.index if all(isinstance(c, str) and is_currency(c) for c in cells.index) else ())
     is_coded = isinstance(column.dtype, pd.CategoricalDtype)
     example = (
         "" if is_coded or not alike.any() else _worst_cell(filled) if share > 0.5 else f"{cells.index[alike][0]!r:.60}"
     )
-    return TextCells(len(filled), round(share * len(filled)), example, is_coded, bool(is_mixed))
+    return TextCells(len(filled), round(share * len(filled)), example, is_coded, bool(is_mixed), currencies)
 
 
 def _worst_cell(filled: pd.Series) -> str:
@@ -104,4 +107,7 @@ def as_floats(column: pd.Series) -> Array:
         return column.to_numpy(dtype=float)
     if not types.is_numeric_dtype(column.dtype) or column.dtype.kind == "O":
         column = column.astype(object).where(column.notna(), np.nan)
-    return column.to_numpy(dtype=float, na_value=np.nan)
+    try:
+        return column.to_numpy(dtype=float, na_value=np.nan)
+    except OverflowError:
+        raise TailRiskError(f"Column {column.name!r} holds a number too large for a float. Correct it.") from None

@@ -98,6 +98,15 @@ def _day_first(name: str, either: list[tuple[Shape, dict[str, Array]]], lines: A
     days, months = ([fields[part] > 12 for _, fields in either] for part in ("first", "middle"))
     unequal = [fields["first"] != fields["middle"] for _, fields in either]
     day_first, month_first, matters = (any(test.any() for test in tests) for tests in (days, months, unequal))
+    if all(re.match(r"\d\d\D\d\d\D\d\d(?!\d)", shape.text) for shape, _ in either):
+        first, last = (np.concatenate([fields[part] % 100 for _, fields in either]) for part in ("first", "year"))
+        is_like_days = last.min() >= 1 and 29 <= last.max() <= 31 and len(set(last)) > len(set(first))
+        if not month_first and (is_like_days or np.mean(first > 31) > 0.05 and last.max() <= 31):
+            raise TailRiskError(
+                f"{name} is ambiguous: in {example([f['first'] >= 0 for _, f in either])} and all other dates, the "
+                "year may come first. Write it with four digits; or if it comes last, give --dayfirst or "
+                "--monthfirst (dayfirst=)."
+            )
     if day_first and month_first:
         raise TailRiskError(
             f"{name} mixes day-first ({example(days)}) and month-first dates ({example(months)}). Correct them."

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from pdtail._frames.facts import Column
-from pdtail._frames.names import named_as_loss, named_as_views, named_role
+from pdtail._frames.names import named_as_loss, named_as_the_loss, named_as_views, named_role
 from pdtail._frames.roles import TERMS
 from pdtail._numerics import Array
 
@@ -47,7 +47,8 @@ def _alone(column: Column, others: Sequence[Column]) -> str | None:
         return "it holds small whole numbers, like codes, counts or ages"
     if column.low > 0 and column.high <= 1 and typical > 300:
         return "its values all lie between 0 and 1, like rates or probabilities (see sample_weight=)"
-    return None
+    whole = next((other.label for other in losses if named_as_the_loss(other.label)), None)
+    return None if whole is None else f"its name does not say that it is a loss, as that of {whole!r} does"
 
 
 def _logs(column: Column) -> Array:

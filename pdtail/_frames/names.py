@@ -38,7 +38,8 @@ _LEXICON = {
     "-insuredvalue -insurablevalue -insuredamount -faceamount -facevalue -versicherungssumme -deckungssumme "
     "-capitalassure -capitauxassures -sommeassuree -valeurassuree -sumaasegurada -capitalasegurado -valorasegurado "
     "-sommaassicurata -capitaleassicurato -importanciasegurada -capitalsegurado -valorsegurado -verzekerdesom "
-    "-verzekerdbedrag -forsikringssum -forsakringsbelopp -sumaubezpieczenia -страховаясумма -保额 -保险金额 -保険金額",
+    "-verzekerdbedrag -forsikringssum -forsakringsbelopp -sigortabedeli -pojistnacastka payroll turnover "
+    "-sumaubezpieczenia -страховаясумма -保额 -保险金额 -保険金額",
     "limit": "limit limits limite plafond massimale limiet -hochstentschadigung лимит -限额 -限度額",
     "deductible": "deductible deductibles retention attachment -selbstbehalt -selbstbeteiligung franchise franquicia "
     "deducible franchigia franquia -eigenrisico selvrisiko sjalvrisk egenandel franszyza франшиза -免赔额 -免責金額",
@@ -51,7 +52,12 @@ _LEXICON = {
 _AMOUNTS = (
     "amount amt cost costs paid payment incurred severity size claim claims montant cout charge sinistre -betrag "
     "-aufwand -kosten -zahlung -schaden importe monto coste siniestro importo costo sinistro valor -bedrag schade "
-    "-belop -belopp skade kwota szkoda сумма -金额 -金額"
+    "-belop -belopp skade kwota szkoda сумма -金额 -金額 alae ulae lae expense expenses fee fees reserve reserves "
+    "outstanding ibnr indemnity frais gastos spese"
+)
+_THE_LOSS = (
+    "loss losses claim claims amount cost payment size severity schaden schadenhöhe schadenaufwand schadenbetrag "
+    "betrag montant sinistre coût perte importe siniestro importo sinistro schade skade szkoda убыток 损失 損害額"
 )
 _VIEWS = (
     "paid incurred ultimate reported gross net nominal indexed inflated trended real brutto netto indexiert brut "
@@ -102,6 +108,8 @@ def _role(text: str) -> str | None:
         found.append(max(endings + whole, default=(0, None))[1])
     # The last word governs in Germanic names, and the first in Romance ones.
     role = (found[-1] or next(filter(None, found), None)) if found else None
+    if role in ("premium", "limit", "deductible") and words[end - 1] == "claims":
+        return "loss"
     is_one_of_many = role in ("index", "year", "calendar") and text[-1].isdecimal()  # the losses of "year 2"
     return None if is_one_of_many else role
 
@@ -130,6 +138,20 @@ def named_as_loss(label: Hashable) -> bool:
         or role is None
         and any(word in _AMOUNT_WORDS or word.endswith(_AMOUNT_ENDINGS) for word in _words(_text(label)))
     )
+
+
+def named_as_the_loss(label: Hashable) -> bool:
+    """Whether the name is just "loss", "claim amount" or the like, and so leaves no room for other lines."""
+    words, general = _words(_text(label)), folded(_THE_LOSS).split()
+    is_bare = not any(map(str.isdecimal, _text(label))) and all(
+        word in general or word in _VIEWS.split() for word in words
+    )
+    return is_bare and any(word in general for word in words)
+
+
+def ends_as_id(label: Hashable) -> bool:
+    """Whether the last word of the name says that the column identifies something, unlike that of "ID theft"."""
+    return named_as_id(_words(_text(label))[-1])
 
 
 def named_as_total(label: Hashable) -> bool:

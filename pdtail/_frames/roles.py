@@ -7,7 +7,7 @@ import numpy as np
 
 from pdtail._frames import dates
 from pdtail._frames.facts import Column
-from pdtail._frames.names import named_as_loss, named_as_total, named_role, named_word
+from pdtail._frames.names import ends_as_id, named_as_loss, named_as_total, named_role, named_word
 from pdtail._numerics import Array
 
 COUNTER, FLAG, YEAR, TOTAL = "a row counter", "a 0/1 flag", "a calendar year", "the sum of other columns"
@@ -57,7 +57,7 @@ def _named(column: Column, role: str | None) -> str | None:
     if role in TERMS:
         return TERMS[role] if is_positive else None
     fits = {
-        "id": (ID, column.is_whole),
+        "id": (ID, is_numbering or column.is_whole and role == "id" and ends_as_id(column.label)),
         "postcode": ("a postcode", column.is_whole),
         "index": ("an id or a simulated period", is_numbering),
         "year": ("a year", is_numbering),

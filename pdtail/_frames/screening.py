@@ -116,6 +116,13 @@ def loss_columns(
         warn(
             DataWarning(f"Column {summed[0].label!r} is taken as the loss, but looks like {why}. Choose with columns=.")
         )
+    for column in (column for column in free if len(column.text.currencies) > 1):
+        warn(
+            DataWarning(
+                f"Column {column.label!r} names the currencies {listed(sorted(column.text.currencies))}, but all "
+                "amounts are taken to be in one. Convert them; if they are converted, choose them with columns=."
+            )
+        )
     clocks = [profile.times, *(column.probe for column in kept if reasons.get(column.label) in _TIMES)]
     with np.errstate(over="ignore", invalid="ignore"):
         for words in doubts(

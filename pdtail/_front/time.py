@@ -15,7 +15,8 @@ from pdtail._front.core import Core, Statistic, labelled
 from pdtail._models.compounded import Compounded
 from pdtail._models.model import Model
 from pdtail._numerics import Array
-from pdtail._observations.periods import check_stated, estimated_frequency
+from pdtail._observations.cautions import check_stated
+from pdtail._observations.periods import estimated_frequency
 from pdtail._ruin import questions
 from pdtail._ruin.terms import Terms
 

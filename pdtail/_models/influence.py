@@ -9,6 +9,7 @@ from pdtail._errors import DataWarning, TailRiskError, collect, warn
 from pdtail._frames.layout import Layout
 from pdtail._methods.fits import Fits
 from pdtail._models.fitted import Fitted
+from pdtail._numerics import Array
 from pdtail._observations.suspects import Suspect
 from pdtail._words import number
 
@@ -18,12 +19,19 @@ _MOST_NAMED = 5
 
 def _named(suspect: Suspect, layout: Layout) -> str:
     sign, label = layout.signs[suspect.column], layout.labels[suspect.column]
-    where = f"row {suspect.row}" if suspect.count == 1 else f"{suspect.count:,} rows, first in row {suspect.row}"
+    where = f"row {suspect.row}" if suspect.cells == 1 else f"{suspect.cells:,} rows, first in row {suspect.row}"
     cell = f"{sign * suspect.loss:.10g}"
     if suspect.following is None:
         return f"Column {label!r} has {cell} in {where}, which looks like a code for a missing value."
-    following = sign * suspect.following
-    return f"Column {label!r} has {cell} in {where}, far beyond what the rest supports: the next is {following:.6g}."
+    others = f" and {suspect.cells - 1:,} more like it" * (suspect.cells > 1)
+    return (
+        f"Column {label!r} has {cell} in row {suspect.row}{others}, far beyond what the rest supports: the next is "
+        f"{sign * suspect.following:.6g}."
+    )
+
+
+def _holds(losses: Array, suspect: Suspect) -> Array:
+    return losses == suspect.loss if suspect.following is None else losses > suspect.following * 1.001
 
 
 def _figures(model: Fitted) -> str:
@@ -38,7 +46,7 @@ def warn_of_suspects(model: Fitted) -> None:
     if not (suspects := observations.suspects):
         return
     rows = observations.rows
-    kept = ~np.any([rows.values[:, suspect.column] == suspect.loss for suspect in suspects], axis=0)
+    kept = ~np.any([_holds(rows.values[:, suspect.column], suspect) for suspect in suspects], axis=0)
     if FEWEST_ROWS <= kept.sum() < len(kept):
         without = Fits(observations.with_rows(rows.with_multiplicity(rows.multiplicity * kept)), model.fits.settings)
         with suppress(TailRiskError), collect():

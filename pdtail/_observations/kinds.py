@@ -90,6 +90,13 @@ def _check_losses(columns: Sequence[Sample], total: Sample, layout: Layout, is_r
                 "kind='returns'."
             )
         )
+    elif negative and not layout.has_weights and total.isf(0.9) < 0:
+        warn(
+            DataWarning(
+                f"{listed(negative)}: few values or none are positive, so they offset the other columns. If they are "
+                "losses with the opposite sign, give them a weight of -1; if they are recoveries, pass weights=1."
+            )
+        )
     elif len(upright) == len(pairs) and (gains := _looks_like_gains(columns, total, layout, is_regular)):
         warn(
             DataWarning(
@@ -107,7 +114,10 @@ def _check_returns(columns: Sequence[Sample], layout: Layout) -> None:
     gross, prices = list[Hashable](), list[Hashable]()
     for label, sample, sign in varying:
         low, middle, high = np.sort(sign * sample.isf([0.995, 0.5, 0.005]))
-        if low > 0 and (high > 0.2 or len(varying) == 1):  # beside risky assets, interest on cash is never negative
+        is_like_claims = np.min(sign * sample.isf([0.95, 0.05])) > 0 and high > 5 * middle > -low / 10
+        if (low > 0 or is_like_claims) and (
+            high > 0.2 or len(varying) == 1
+        ):  # beside risky assets, interest on cash is never negative
             (gross if abs(middle - 1) < 0.15 and low < 1 < high else prices).append(label)
     if gross:
         warn(
@@ -119,8 +129,8 @@ def _check_returns(columns: Sequence[Sample], layout: Layout) -> None:
     if prices:
         warn(
             DataWarning(
-                f"{listed(prices)}: no return is negative, so the values look like prices, or like losses. For prices, "
-                "pass their pct_change(); for losses, leave kind= out."
+                f"{listed(prices)}: hardly a return is negative, so the values look like prices, or like losses. For "
+                "prices, pass their pct_change(); for losses, leave kind= out."
             )
         )
     assets = [label for label, sample, _ in varying if has_both_signs(sample) and _size(sample) < _PER_CENT]

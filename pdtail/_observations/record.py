@@ -35,30 +35,30 @@ def _usual(values: Array) -> int:
 
 def rows_a_year(counts: pd.Series) -> float | None:
     """How many rows a year has, if they come at regular steps: of months, days, or working days less holidays."""
-    if (
-        len(counts) < 8
-        and _is_dated(counts)
-        or len(counts) < 2
-        or not (each := _usual(counts.to_numpy()[1:-1] if len(counts) > 4 else counts.to_numpy()))
-    ):
+    rows = counts.to_numpy()
+    if len(rows) < (8 if _is_dated(counts) else 2) or not (each := _usual(rows[1:-1] if len(rows) > 4 else rows)):
         return None
     if not _is_dated(counts):
         return each if each in _ROWS_OF_A_YEAR and _usual(np.diff(_months(counts))) == 12 else None
     days = counts.index.to_numpy().astype("datetime64[D]")
-    months, apart = np.diff(_months(counts)), np.diff(days).astype(np.int64)
-    if (step := _usual(months)) and months.all() and np.mean(np.abs(apart - 30.4 * step) < 4 + step / 3) >= _REGULAR:
-        return 12 * each / step
-    for steps, year in ((apart, YEAR_DAYS), (np.busday_count(days[:-1], days[1:]), YEAR_DAYS * 5 / 7)):
-        if step := _usual(steps):
-            return each * year / steps[steps <= 10 * step].mean()
+    apart = np.diff(days).astype(np.int64)
+    if (usual := np.median(apart)) >= 7:  # such steps vary with the calendar, and a few may be missing
+        alike = apart[np.abs(apart / usual - 1) <= 0.26]
+        steps = YEAR_DAYS / alike.mean() if len(alike) >= max(0.75 * len(apart), 7) else 0.0
+        known = [number for number in (1, 2, 3, 4, 6, 12, 24) if abs(steps / number - 1) < 0.015]
+        return each * (known[0] if known else steps) or None
+    for ticks, year in ((apart, YEAR_DAYS), (np.busday_count(days[:-1], days[1:]), YEAR_DAYS * 5 / 7)):
+        if step := _usual(ticks):
+            return each * year / ticks[ticks <= 10 * step].mean()
     return None
 
 
-def is_by_month(counts: pd.Series) -> bool:
-    """Whether dates give only the month, as its first or its last day."""
-    return (
-        _is_dated(counts) and len(counts) > 3 and (counts.index.is_month_start.all() or counts.index.is_month_end.all())
-    )
+def resolution(counts: pd.Series) -> int:
+    """The months that a date stands for, 1, 3 or 12, if all fall on the same day of a month; otherwise zero."""
+    if not _is_dated(counts):
+        return 12
+    is_coarse = len(counts) > 2 and (counts.index.day.nunique() == 1 or counts.index.is_month_end.all())
+    return _by_unit(counts)[2] if is_coarse else 0
 
 
 def _by_unit(counts: pd.Series) -> tuple[Array, Array, int]:
@@ -99,13 +99,9 @@ def flaws(counts: pd.Series) -> Flaws:
             found = k + 1
     after = np.searchsorted(months, months[0] + unit * units[np.sort(order[:found]) + 1])
     parts = np.split(np.arange(len(counts)), after)
+    is_real = [len(part) > 1 and counts.iloc[part].sum() > 0.02 * counts.sum() for part in parts]
     kept = [
-        p
-        for p in parts
-        if len(p) > 1
-        and counts.iloc[p].sum() > 0.02 * counts.sum()
-        or not _is_dated(counts)
-        and _is_near(p, parts, months)
+        part for part, real in zip(parts, is_real, strict=True) if real or unit == 12 and _is_near(part, parts, months)
     ]
     if not found or not kept:
         return Flaws(counts.iloc[:0], [], 0.0)
@@ -125,7 +121,7 @@ def latest_level(counts: pd.Series) -> float | None:
     """The number of rows at the end of the record over the mean number, if it has a significant trend."""
     units, rows, unit = _by_unit(counts)
     series = np.bincount(units, rows)
-    series = series[1:-1] if _is_dated(counts) and not is_by_month(counts) else series  # they may be partly observed
+    series = series if resolution(counts) else series[1:-1]  # the ends may be partly observed
     width = 12 // unit if len(series) * unit >= 48 else 1  # whole years, so that seasons do not count
     series = series[len(series) % width :].reshape(-1, width).sum(axis=1)
     if len(series) < 3 or not (mean := series.mean()):

@@ -71,18 +71,28 @@ def days_between(name: str, days: pd.Series, start: Date | None, end: Date | Non
     if len(far := days[(days.index <= _CALENDAR[0]) | (days.index >= _CALENDAR[1])]):
         raise TailRiskError(
             f"{name} has {far.sum():,} rows dated {shown(far.index[0])}, which can only be a placeholder. Correct the "
-            "dates, leave them uncounted with start= and end=, or give frequency=."
+            "dates, or give frequency=."
         )
     return days, low, high
+
+
+def _first_year(name: str, years: pd.Series) -> int:
+    """Simulated years count from 1, or from 0 if there is such a year. Another era's count from their first."""
+    first, extent = int(years.index[0]), years.index[-1] - years.index[0] + 1
+    if first <= 1 + 10 * (extent / len(years) - 1) + 0.01 * extent:
+        return min(first, 1)
+    if first > 6000 or extent > 150:
+        raise TailRiskError(
+            f"{name} runs from {first} to {shown(years.index[-1])}, which are neither calendar years nor years counted "
+            "from 1. Convert dates with pandas.to_datetime; or if they are years, give start=."
+        )
+    return first
 
 
 def years_between(
     name: str, years: pd.Series, is_calendar: bool, start: Date | None, end: Date | None
 ) -> tuple[pd.Series, Array, Array]:
-    """The rows in the years that have any; the rows in every year; and the share of each that was observed.
-
-    Simulated years count from 1, or from 0 if there is such a year.
-    """
+    """The rows in the years that have any; the rows in every year; and the share of each that was observed."""
     shares = [1.0, 1.0]
     if is_calendar:
         days = _days(start, end)
@@ -97,7 +107,7 @@ def years_between(
         low, high = _whole(start), _whole(end)
         if (low is None, high is None) != (start is None, end is None) or not 0 <= (low or 0) <= (high or 1e7) <= 1e7:
             raise TailRiskError(f"{name} numbers its years, so start and end must be such numbers, in order.")
-        low = min(int(years.index[0]), 1) if low is None else low
+        low = _first_year(name, years) if low is None else low
     years = _within(name, years, low, high)
     every = range(int(years.index[0]) if low is None else low, (int(years.index[-1]) if high is None else high) + 1)
     exposure = np.ones(len(every))

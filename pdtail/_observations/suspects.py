@@ -22,6 +22,7 @@ _PROBE_ROWS = 4000
 _MOST_CODES = 4
 _FALSE_ALARMS = 0.002  # of a lone value, in a table of Pareto tails
 _NEIGHBOURS = 50
+_LONE_LEAP, _GROUP_LEAP = 3, 30  # a second population of large claims makes a leap of its own
 
 
 def _is_code(values: Array) -> Array:
@@ -59,11 +60,11 @@ class Places:
 
 
 class Suspect(NamedTuple):
-    """`count` cells of a `column` hold a `loss`, the first in `row`. For a lone value, `following` is the next one."""
+    """`cells` of a `column` hold a `loss`, the first in `row`; or they are giants up to it, above the `following`."""
 
     column: int
     loss: float
-    count: int  # type: ignore[assignment]
+    cells: int
     row: Hashable
     following: float | None
 
@@ -84,21 +85,23 @@ def _stands_out(cell: float, count: int, rest: Array, ties: Array) -> bool:
     return is_pile and (beyond > 0 or not is_price)
 
 
-def _is_lone(values: Array, ties: Array, columns: int) -> bool:
-    """Whether the largest is too far beyond the next, even for a Pareto tail as heavy as those below it suggest.
+def _giants(values: Array, ties: Array, columns: int) -> int:
+    """How many of the largest values are too far beyond the next, even for the Pareto tail of those below.
 
     With ``H`` the sum in Hill's estimate from k values, the log of the ratio exceeds r with probability
     ``(1 + r / H) ** -k``.
     """
-    positive = np.repeat(values[values > 0][-2000:], np.minimum(ties[values > 0][-2000:], 2000).astype(int))
-    k = min(len(positive) // 4, _NEIGHBOURS)
-    if k < 4 or ties[-1] > 2 or values[-2] <= 0:
-        return False
-    logs = np.log(positive[positive < values[-1]][-k - 1 :])
-    ratio, spread = np.log(values[-1]) - logs[-1], np.sum(logs[1:] - logs[0]) + logs[-1] - logs[0]
-    return bool(
-        ratio > np.log(3 if spread else 100) and (1 + ratio / max(spread, 1e-9)) ** -k < _FALSE_ALARMS / columns
-    )
+    values, ties, rows = values[values > 0][-2000:], ties[values > 0][-2000:], ties[values > 0].sum()
+    above, leaps = np.cumsum(ties[::-1])[:-1], np.diff(np.log(values))[::-1]
+    is_leap = (leaps > np.log(np.where(above <= 2, _LONE_LEAP, _GROUP_LEAP))) & (above <= max(0.02 * rows, 2))
+    for count in np.flatnonzero(is_leap)[::-1] + 1:
+        k = int(min(rows // 4, _NEIGHBOURS))
+        logs = np.log(np.repeat(values[:-count], np.minimum(ties[:-count], k + 1).astype(int))[-k - 1 :])
+        spread = np.sum(logs[1:] - logs[0]) + logs[-1] - logs[0]
+        chance = (1 + leaps[count - 1] / spread) ** -k if spread else float(leaps[count - 1] < np.log(_GROUP_LEAP))
+        if k >= 4 and chance < _FALSE_ALARMS / columns:
+            return int(count)
+    return 0
 
 
 def suspects(i: int, sample: Sample, places: Places, sign: float, columns: int) -> list[Suspect]:
@@ -119,6 +122,11 @@ def suspects(i: int, sample: Sample, places: Places, sign: float, columns: int) 
         if _stands_out(sign * code, places.codes[code][0], *cells)
     ]
     rest, ties = without([suspect.loss for suspect in found])
-    if len(rest) > 5 and rest[-1] == places.largest[0] and _is_lone(rest, ties, columns):
-        found.append(Suspect(i, rest[-1], int(ties[-1]), places.largest[1], rest[-2]))
+    if (
+        len(rest) > 5
+        and not sample.is_weighted
+        and rest[-1] == places.largest[0]
+        and (count := _giants(rest, ties, columns))
+    ):
+        found.append(Suspect(i, rest[-1], int(ties[-count:].sum()), places.largest[1], rest[-count - 1]))
     return found

@@ -21,12 +21,16 @@ _YEAR_SECONDS = 365.2425 * 86400
 
 
 class Calendar(NamedTuple):
-    """The rows on each day, or in each year, by one clock; and some rows' `years` with their `totals`."""
+    """The rows on each day, or in each year, by one clock; and some rows' `years` with their `totals`.
+
+    `blanks` are rows with a time but no loss in any column.
+    """
 
     rank: int
     counts: pd.Series
     years: Array
     totals: Array
+    blanks: int
 
     def merge(self, later: "Calendar") -> "Calendar":
         """That of both parts. Each is thinned in proportion to its rows."""
@@ -35,7 +39,8 @@ class Calendar(NamedTuple):
         counts = pd.concat([self.counts, later.counts]).groupby(level=0, dropna=False).sum()
         kept = [-(-_DATED_TOTALS * int(part.counts.sum()) // max(int(counts.sum()), 1)) for part in (self, later)]
         pairs = (self.years, later.years), (self.totals, later.totals)
-        return Calendar(max(self.rank, later.rank), counts, *(np.concatenate([*map(thinned, p, kept)]) for p in pairs))
+        years, totals = (np.concatenate([*map(thinned, pair, kept)]) for pair in pairs)
+        return Calendar(max(self.rank, later.rank), counts, years, totals, self.blanks + later.blanks)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +76,8 @@ class Timeline:
             )
             days = times[filled] if rank >= YEARS else times[filled].astype("datetime64[D]")
             counts = pd.Series(days).value_counts(dropna=False, sort=False)
-            calendars[label] = Calendar(rank, counts, years, thinned(total, _DATED_TOTALS).copy())
+            blanks = int(np.count_nonzero(pd.notna(times[~filled]))) * (layout.sample_weight is None)
+            calendars[label] = Calendar(rank, counts, years, thinned(total, _DATED_TOTALS).copy(), blanks)
         in_time_order = dated is not None or not any(map(_is_sorted, series))
         return cls(calendars, int(filled.sum()), ordered if in_time_order else None), position
 

@@ -8,13 +8,11 @@ from pdtail._arguments import FEWEST_ROWS
 from pdtail._errors import DataWarning, TailRiskError, TooFewRowsError, warn
 from pdtail._frames.layout import Layout
 from pdtail._frames.roles import RATE
-from pdtail._frames.times import YEARS, clock_name
+from pdtail._observations.drift import check_drift
 from pdtail._observations.kinds import check_kind
 from pdtail._observations.sample import Sample
 from pdtail._observations.summary import Summary
 from pdtail._observations.suspects import Suspect
-from pdtail._observations.timeline import Timeline
-from pdtail._observations.trends import size_trend
 from pdtail._words import listed
 
 _ROUND = np.outer(10.0 ** np.arange(2, 8), [1, 1.5, 2, 2.5, 3, 5]).ravel()
@@ -58,23 +56,7 @@ def check_columns(
         _check_steps(layout.labels[0], columns[0])
     timeline = summary.timeline
     check_kind(columns, total, layout, timeline.rows_a_year is not None)
-    if layout.kind == "losses":
-        _check_sizes(timeline)
-
-
-def _check_sizes(timeline: Timeline) -> None:
-    for label in timeline.surest[:1]:
-        rank, _, years, totals = timeline.calendars[label]
-        if rank <= YEARS and (trend := size_trend(years, totals)):
-            slope, half = trend
-            pace = f", by about {abs(np.expm1(slope)):.1%} a year" if abs(slope) < 1 else ""
-            warn(
-                DataWarning(
-                    f"{clock_name(label)} shows that losses {'grow' if slope > 0 else 'shrink'} with time{pace}: the "
-                    f"latest are {np.exp(slope * half):.2f} times the size of the average, which the results are "
-                    "for. Restate the amounts at today's prices and exposure, or keep the recent rows only."
-                )
-            )
+    check_drift(timeline, layout.labels, layout.kind)
 
 
 def _check_limit(label: Hashable, sample: Sample, over: int) -> None:

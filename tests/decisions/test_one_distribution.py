@@ -91,6 +91,7 @@ def test_claims_that_each_belong_to_one_line(rng):
     assert ((model.sample(50_000) != 0).sum(axis=1) == 1).mean() > 0.995
 
 
+@pytest.mark.filterwarnings("ignore:Column 'Windscreen' has 18035")
 def test_french_motor_claims_by_guarantee(shared):
     claims = shared("data/french_motor_by_guarantee.csv")
     model = pdtail.fit(claims.pivot(columns="Guarantee", values="Payment").fillna(0))

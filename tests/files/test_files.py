@@ -139,6 +139,7 @@ def test_forms_that_warn(clean, make, message):
         ('a\n"1,234"\n"2,500"\n17\n', "--decimal", {"decimal": "."}, 1234),
         ("a;b\n1,234;1\n2,500;5\n", "--decimal", {"decimal": ","}, 1.234),
         ("a;b\n1.234;1\n2.500;5\n", "--decimal", {"decimal": ","}, 1234),
+        ("a\tb\n34.513\t1\n976\t5\n1.200\t2\n", "--decimal", {"decimal": ","}, 34513),
         ("a,b\n03/04/2020,1\n05/06/2020,5\n", "--dayfirst", {"dayfirst": True}, pd.Timestamp("2020-04-03")),
     ],
 )
@@ -343,3 +344,41 @@ def test_a_damaged_file_is_read_or_refused(clean, form):
             assert len(read(spoilt).columns)
         except TailRiskError as error:
             assert str(error).endswith((".", "?"))
+
+
+def test_a_dash_for_the_cents_is_no_minus():
+    assert read("a;b\n1.250,-;1\n976,50;2\n-300,--;3\n20,00-;4\n")["a"].tolist() == [1250, 976.5, -300, -20]
+    assert read("a;b\nFr. 1'250.–;1\nFr. 3.50;2\n")["a"].tolist() == [1250, 3.5]
+
+
+def test_points_that_may_part_thousands_are_not_read_in_silence():
+    with pytest.warns(DataWarning, match="'a' is read with decimal points"):
+        assert read("a\tb\n34.513\t1\n1.200\t2\n")["a"].tolist() == [34.513, 1.2]
+
+
+def test_a_short_year_that_comes_first_is_not_taken_for_the_day():
+    days = pd.date_range("2015", "2024", freq="11D")
+    with pytest.raises(TailRiskError, match="the year may come first"):
+        read(csv(pd.DataFrame({"day": days, "x": 1.5}), date_format="%y/%m/%d"))
+    assert read(csv(pd.DataFrame({"day": days, "x": 1.5}), date_format="%d/%m/%y"))["day"].tolist() == list(days)
+
+
+@pytest.mark.parametrize("label", ["Subtotal", "Zwischensumme", None, "no column"])
+def test_subtotals_are_known_by_their_sums(rng, label):
+    claims = pd.DataFrame({"claim": [f"C{i}" for i in range(300)], "loss": rng.lognormal(7, 1, 300).round(2)})
+    claims.loc[101, "loss"] = claims.loc[100, "loss"]
+    parts = [
+        pd.concat([part, pd.DataFrame({"claim": [label], "loss": part["loss"].sum().round(2)})])
+        for _, part in claims.groupby(claims.index // 100)
+    ]
+    with pytest.warns(DataWarning, match="3 rows are left out as subtotals"):
+        found = read(csv(pd.concat(parts).iloc[:, int(label == "no column") :]))
+    assert found["loss"].tolist() == claims["loss"].tolist()
+
+
+def test_flags_and_small_counts_are_no_subtotals(rng):
+    for rate in (0.002, 0.02, 1):
+        frame = pd.DataFrame(rng.poisson(rate, (1500, 5)), columns=list("abcde")).assign(
+            flag=np.arange(1500) % 200 // 199
+        )
+        assert len(read(csv(frame))) == 1500

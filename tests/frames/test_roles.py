@@ -204,3 +204,16 @@ def test_a_list_of_weights_may_count_a_column_that_would_be_left_out(loss, rng):
     with pytest.warns(DataWarning, match="'row' is left out"):
         assert observed(frame, weights=[1, -1]) == quantile(loss - frame["premium"])
         assert observed(frame.rename(columns={"premium": "limit"}), weights=[2, 0]) == quantile(2 * loss)
+
+
+@pytest.mark.parametrize("name", ["SI", "Ceded", "StdDev", "x2"])
+def test_beside_the_loss_any_other_amount_is_doubtful(loss, rng, name):
+    frame = pd.DataFrame({"Claim amount": loss, name: rng.lognormal(8, 1, ROWS), "ALAE": rng.lognormal(6, 1, ROWS)})
+    with pytest.warns(DataWarning, match=f"'{name}' is added.*as that of 'Claim amount' does"):
+        pdtail.fit(frame)
+
+
+def test_a_line_that_starts_like_an_id_is_added(loss, rng):
+    frame = pd.DataFrame({"x": loss, "ID theft": rng.lognormal(7, 1.3, ROWS).round()})
+    with pytest.warns(DataWarning, match="'ID theft' is added"):
+        assert observed(frame) == quantile(frame.sum(axis=1))

@@ -92,8 +92,7 @@ def returns(rng):
     ],
 )
 def test_the_wrong_kind(returns, spoil, options, message):
-    with pytest.warns(DataWarning, match=message):
-        pdtail.fit(spoil(returns), **options)
+    assert re.search(message, said(lambda: pdtail.fit(spoil(returns), **options)))
 
 
 def test_the_right_kind_is_silent(returns):
@@ -132,3 +131,17 @@ def test_undeclared_deductibles_are_noticed():
     with pytest.warns(DataWarning, match="suddenly commoner above 2,000.*truncation="):
         pdtail.fit(claims["loss"])
     assert pdtail.var(claims, truncation="d") == pytest.approx(law.ppf(0.995), rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda x: x * np.where(np.arange(3000) < 2700, 1, 100), "change of units"),
+        (lambda x: x.mask(np.arange(3000) % 200 == 0, 2e7 + x * 1e4), "and 14 more like it, far beyond"),
+        (lambda x: x.to_frame().assign(unit=["EUR", "JPY"] * 1500), "'unit' names the currencies 'EUR', 'JPY'"),
+        (lambda x: pd.DataFrame({"a": -x, "b": x.to_numpy()[::-1] / 3}), "'a': few values or none.*weight of -1"),
+        (lambda x: 1000 + (x - 20).cumsum() / 10, "like prices or cumulative amounts"),
+    ],
+)
+def test_amounts_that_are_not_of_one_sort(costs, spoil, message):
+    assert re.search(message, said(lambda: pdtail.fit(spoil(costs))))

@@ -146,6 +146,10 @@ def test_good_and_bad_years_are_no_trend(claims, rng):
         (pd.date_range("2000-03-31", periods=240, freq="ME"), "YE", 12),
         (pd.period_range("2000", periods=240, freq="M"), "QE", 3),
         (pd.date_range("2000", periods=240, freq="BME"), pd.DateOffset(years=1), 12),
+        (pd.date_range("2000", periods=240, freq="LWOM-FRI"), "YE", 12),
+        (pd.date_range("2000", periods=240, freq="SME"), "YE", 24),
+        (pd.Timestamp("2000") + pd.to_timedelta(np.cumsum([28, 28, 35] * 80), "D"), "YE", 12),
+        (pd.date_range("2000", periods=240, freq="MS").delete(np.arange(5, 240, 7)), "YE", 12),
         (pd.date_range("1950", periods=240, freq="QS"), "YE", 4),
         (pd.date_range("2000", periods=900, freq="W"), "YE", 365.25 / 7),
         (pd.date_range("2000", periods=2000), "YE", 365.25),
@@ -217,3 +221,54 @@ def test_explain_does_not_deny_a_small_p_value(claims):
     seeds = (pdtail.fit(claims["x"].sample(frac=1, random_state=seed)) for seed in range(200))
     model = next(each for each in seeds if 0.002 < each.serial_dependence().ljung_box_p < 0.05)
     assert "some sign of dependence" in model.explain() and "no dependence" not in model.explain()
+
+
+@pytest.mark.parametrize(
+    "coarse",
+    [
+        lambda d: d.dt.to_period("Y"),
+        lambda d: d.dt.to_period("Y").dt.end_time,
+        lambda d: pd.to_datetime(d.dt.year.astype(str) + "-07-01"),
+        lambda d: d.dt.to_period("Q").astype(str),
+        lambda d: d.dt.to_period("Q").dt.end_time,
+        lambda d: d.dt.strftime("%Y-%m-15"),
+        lambda d: d.dt.year - 2000,
+        lambda d: d.dt.year + 543,
+    ],
+)
+def test_coarse_dates_give_the_count_of_exact_ones(claims, coarse):
+    assert yearly(claims.assign(date=coarse(claims["date"])), on="date") == pytest.approx(yearly(claims))
+
+
+def test_a_few_rows_over_a_years_edge_are_no_dispersion(claims):
+    claims.loc[::100, "date"] = pd.Timestamp("2009-12-31")
+    assert yearly(claims)[:2] == ("poisson", pytest.approx(200, rel=1e-3))
+    claims.loc[::10, "date"] = pd.Timestamp("2015-01-01")
+    with pytest.warns(DataWarning, match="rows dated 2015-01-01, like a placeholder"):
+        yearly(claims)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "on", "message"),
+    [
+        (lambda d: (d - pd.Timestamp("1899-12-30")).dt.days, "t", "neither calendar years nor"),
+        (lambda d: d.dt.year * 10 + d.dt.quarter, "t", "neither calendar years nor"),
+        (lambda d: d.dt.strftime("%y/%m/%d"), "t", "not a column of dates"),
+        (lambda d: d, ["t"], "label of one column"),
+    ],
+)
+def test_what_cannot_be_read_as_time_is_refused(claims, spoil, on, message):
+    with pytest.raises(TailRiskError, match=message):
+        yearly(claims[["x"]].assign(t=spoil(claims["date"])), on=on)
+
+
+def test_claims_without_an_amount_are_not_lost_in_silence(claims):
+    claims.loc[1::4, "x"] = np.nan
+    with pytest.warns(DataWarning, match="500 rows with no amount.*frequency=200;"):
+        yearly(claims)
+
+
+def test_seasons_are_not_added_up_in_silence(rng):
+    months = pd.Series(rng.gamma(25, size=240), pd.date_range("2000", periods=240, freq="ME"))
+    with pytest.warns(pdtail.AssumptionWarning, match="differ by season"):
+        (months * np.where(months.index.month == 1, 5, 1)).tail_risk.compound(period="YE")
