@@ -96,7 +96,9 @@ class Bulk:
             return cells.dtype.kind == "O" or not cells.view(np.uint8)[cells.itemsize - 1 :: cells.itemsize].any()
         if cells.dtype.kind != "f" or i in self.settled:
             return cells.dtype.kind in "if"
-        thousand = self.text.content.find(f"{self.decimal}000".encode(), block.start, block.end)
+        thousand = self.text.content.find(self.decimal.encode(), block.start, block.end)
+        if thousand >= 0:  # a search for one byte is far quicker
+            thousand = self.text.content.find(f"{self.decimal}000".encode(), thousand, block.end)
         return thousand < 0 and not (cells > np.floor(cells)).any()
 
     def _parse(self, block: _Block) -> _Block:

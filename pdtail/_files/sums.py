@@ -63,7 +63,7 @@ def _ends_in_its_sum(column: pd.Series) -> bool | None:
     if not (np.isfinite(last) and last and any((part.abs() > 0).sum() >= 4 for part in (above.iloc[:50], above))):
         return None
     values = above.to_numpy() if above.dtype == float else above.to_numpy(float, na_value=np.nan)
-    total = np.nansum(values) if np.isnan(total := values.sum()) else total
+    total = values.sum(where=~np.isnan(values)) if np.isnan(total := values.sum()) else total
     return bool(abs(last - total) <= _ROUNDING * abs(last))
 
 

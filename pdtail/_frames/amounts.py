@@ -14,7 +14,7 @@ from pdtail._words import listed
 MISSING = frozenset({"", "-", "–", "—", ".", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "null", "none", "<na>", "\\n"})
 UNCALCULATED = "#UNCALCULATED!"  # stands for a formula whose result the workbook does not hold
 _CURRENCY = (
-    r"[$€£¥₹₩₽¢]|[A-Z]{1,2}\$|kr\.?|zł|Kč|Fr\.|(?:USD|EUR|GBP|DKK|SEK|NOK|CHF|JPY|CAD|AUD|NZD|CNY|INR|BRL|ZAR|PLN|CZK|"
+    r"[$€£¥₹₩₽¢₺円元원]|[A-Z]{1,2}\$|kr\.?|zł|Kč|Fr\.|(?:USD|EUR|GBP|DKK|SEK|NOK|CHF|JPY|CAD|AUD|NZD|CNY|INR|BRL|ZAR|PLN|CZK|"
     r"MXN|HKD|SGD)"
 )
 _AMOUNT = re.compile(
@@ -64,32 +64,33 @@ def is_error(cell: str) -> bool:
 class Evidence(NamedTuple):
     """For each decimal mark, a cell that proves it, and a cell in which it could also separate thousands.
 
-    Under "" in `doubt` is a whole number below 1,000: beside it, three decimals are likelier to be thousands.
+    `grouped` counts such cells, if there are whole numbers below 1,000 too: fixed decimals would not give those.
     """
 
     proof: dict[str, str]
     doubt: dict[str, str]
+    grouped: int
 
 
 def decimal_evidence(shapes: list[Shape], lines: Array) -> Evidence:
     """What a column shows of its decimal mark."""
-    evidence = Evidence({}, {})
+    proof, doubt, doubtful, has_hundreds = dict[str, str](), dict[str, str](), 0, False
     for shape in shapes:
         found, cell = _match(shape.text), f"{shape.text!r} in line {lines[shape.places[0]]}"
         if found and not found["exponent"]:
             valid = [mark for mark, pattern in _GROUPED.items() if pattern.fullmatch(found["digits"])]
             if len(valid) == 1:
-                evidence.proof.setdefault(valid[0], cell)
+                proof.setdefault(valid[0], cell)
             elif _EITHER_WAY.fullmatch(found["digits"]):
-                evidence.doubt.setdefault(found["digits"][-4], cell)
-            elif found["digits"].strip("0").isdecimal() and len(found["digits"]) < 4:
-                evidence.doubt.setdefault("", cell)
-    return evidence
+                doubt.setdefault(found["digits"][-4], cell)
+                doubtful += len(shape.places)
+            has_hundreds |= bool(re.fullmatch(r"[1-9]\d{0,2}", found["digits"]))
+    return Evidence(proof, doubt, doubtful * has_hundreds)
 
 
 def decimal_mark(name: str, evidence: Evidence, elsewhere: set[str], separator: str) -> str:
     """The column's own mark, or else that of the file's other columns; what stays ambiguous raises."""
-    proof, doubt = evidence
+    proof, doubt, grouped = evidence
     if len(proof) > 1:
         raise TailRiskError(
             f"Column {name!r} mixes decimal points ({proof['.']}) and decimal commas ({proof[',']}). Correct one of "
@@ -97,7 +98,7 @@ def decimal_mark(name: str, evidence: Evidence, elsewhere: set[str], separator: 
         )
     if len(marks := set(proof) or elsewhere) == 1:
         return next(iter(marks))
-    if "," in doubt or "." in doubt and (separator == ";" or marks or separator != "," and "" in doubt):
+    if "," in doubt or "." in doubt and (separator == ";" or marks or grouped > (10 if separator == "," else 0)):
         raise TailRiskError(
             f"Column {name!r} is ambiguous: in {doubt.get(',') or doubt['.']} and all others, the mark may be a "
             "decimal or a thousands separator. Name the decimal mark with --decimal . or --decimal , (decimal=)."

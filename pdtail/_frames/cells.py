@@ -1,5 +1,6 @@
 """What one column of a frame holds: numbers or text."""
 
+import re
 from collections.abc import Hashable
 from decimal import Decimal
 from numbers import Real
@@ -13,6 +14,7 @@ from pdtail._errors import TailRiskError
 from pdtail._frames.amounts import MISSING, UNCALCULATED, is_amount, is_currency, is_error
 from pdtail._numerics import Array
 
+_WITH_UNIT = re.compile(r"""="?[\d.,]+"?|\D{0,4} \d[\d.,' ]*[.,]\d\d|\d[\d.,' ]*([.,]\d\d| )\s?\D{1,5}""")
 _NUMERIC_OBJECTS = {"integer", "floating", "mixed-integer-float", "decimal", "integer-na"}
 
 
@@ -31,7 +33,7 @@ def holds_numbers(column: pd.Series) -> bool:
 class TextCells(NamedTuple):
     """Of a column that is not numeric: how many cells are `filled`, about how many are `amounts`, and one to show.
 
-    It `is_coded` if the user made it categorical, and `is_mixed` if a few words fill the gaps between many amounts.
+    It `is_coded` if the user made it categorical, and `is_mixed` if many amounts have words between or beside them.
     If it names currencies and nothing else, they are its `currencies`.
     """
 
@@ -67,10 +69,11 @@ def text_cells(column: pd.Series) -> TextCells:
     alike = np.array([_looks_numeric(cell) for cell in cells.index], dtype=bool)
     share, is_mixed = cells[alike].sum() / max(cells.sum(), 1), alike.sum() >= max(3 * (~alike).sum(), 5)
     currencies = frozenset(cells.index if all(isinstance(c, str) and is_currency(c) for c in cells.index) else ())
+    with_unit = [cell for cell in cells.index if isinstance(cell, str) and _WITH_UNIT.fullmatch(cell.strip())]
+    is_mixed |= len(with_unit) > max(0.5 * len(cells), 20)
     is_coded = isinstance(column.dtype, pd.CategoricalDtype)
-    example = (
-        "" if is_coded or not alike.any() else _worst_cell(filled) if share > 0.5 else f"{cells.index[alike][0]!r:.60}"
-    )
+    shown = [*cells.index[alike], *with_unit]
+    example = "" if is_coded or not shown else _worst_cell(filled) if share > 0.5 else f"{shown[0]!r:.60}"
     return TextCells(len(filled), round(share * len(filled)), example, is_coded, bool(is_mixed), currencies)
 
 

@@ -11,7 +11,8 @@ from pdtail._frames.roles import TERMS
 from pdtail._numerics import Array
 
 _FEWEST = 40  # rows on which to judge
-_MOST_PAIRS = 200
+_COMPARED = 8
+_MOST_PAIRS = 15
 _MOST_NAMED = 5
 
 
@@ -20,11 +21,10 @@ def _is_round(column: Column) -> bool:
     return column.is_whole and column.at(0.5) > 0 and np.mean(column.values % 100 == 0) > 0.95
 
 
-def _alone(column: Column, others: Sequence[Column]) -> str | None:
-    """Why a column is unlike the other columns, of which some look like losses."""
+def _alone(column: Column, losses: Sequence[Column]) -> str | None:
+    """Why a column is unlike the largest of the others that look like `losses`."""
     if (role := named_role(column.label)) in ("id", "postcode", *TERMS) or role == "index" and column.is_whole:
         return "it is not named like a loss"
-    losses = [other for other in others if other.distinct > 30 and not other.is_flat and other.at(0.999) > 0]
     if not losses or len(column.values) < _FEWEST or column.distinct < 2 or named_as_loss(column.label):
         return None
     large, typical = max(other.at(0.99) for other in losses), max(other.at(0.9) for other in losses)
@@ -64,7 +64,7 @@ def _likely_pairs(logs: Array) -> list[tuple[int, int]]:
     centred = np.nan_to_num(logs - np.nanmean(logs, axis=1, keepdims=True))[:, :1000]
     centred /= np.linalg.norm(centred, axis=1, keepdims=True) + 1e-300
     likeness = (centred @ centred.T)[np.triu_indices(len(logs), 1)]
-    return [pairs[i] for i in np.argsort(-likeness)[:_MOST_PAIRS] if likeness[i] > 0.5]
+    return [pairs[i] for i in np.argsort(-likeness)[:_MOST_PAIRS] if likeness[i] > 0.3]
 
 
 def _twice(a: Array, b: Array, orders: Sequence[Array]) -> str | None:
@@ -103,9 +103,10 @@ def doubts(
 
     A total that `is_weighted` column by column may well hold one loss twice, as a hedge or a share.
     """
-    flagged = []
+    flagged, losses = [], [c for c in columns if c.distinct > 30 and not c.is_flat and c.at(0.999) > 0]
+    losses = sorted(losses, key=lambda c: (not named_as_the_loss(c.label), -c.at(0.99)))[:_COMPARED]
     for column in judged if len(columns) > 1 else ():
-        if why := _alone(column, [other for other in columns if other is not column]):
+        if why := _alone(column, [other for other in losses if other is not column]):
             flagged.append(column)
             yield f"Column {column.label!r} is added to the total, but {why}. Choose with columns=."
     amounts = [

@@ -81,6 +81,7 @@ def _entries(text: str) -> tuple[frozenset[str], tuple[str, ...]]:
 
 
 _ROLES = {role: _entries(text) for role, text in _LEXICON.items()}
+_THE_LOSS_WORDS = _entries(_THE_LOSS)[0]
 _AMOUNT_WORDS, _AMOUNT_ENDINGS = _entries(_AMOUNTS)
 
 
@@ -142,7 +143,7 @@ def named_as_loss(label: Hashable) -> bool:
 
 def named_as_the_loss(label: Hashable) -> bool:
     """Whether the name is just "loss", "claim amount" or the like, and so leaves no room for other lines."""
-    words, general = _words(_text(label)), folded(_THE_LOSS).split()
+    words, general = _words(_text(label)), _THE_LOSS_WORDS
     is_bare = not any(map(str.isdecimal, _text(label))) and all(
         word in general or word in _VIEWS.split() for word in words
     )

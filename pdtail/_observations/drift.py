@@ -12,6 +12,7 @@ from pdtail._observations.trends import size_trend
 from pdtail._words import listed, number
 
 _STRETCHES = 20
+_WANDERING_ROWS = 5000
 _OTHER_UNITS = 30  # the factor by which the typical loss of a stretch of rows must differ
 
 
@@ -40,7 +41,7 @@ def _other_units(totals: Array) -> str | None:
 def check_drift(timeline: Timeline, labels: Sequence[Hashable], kind: str) -> None:
     """Warn of levels passed for changes, of a change of units, and of losses that grow or shrink with time."""
     totals, label = timeline.ordered, next(iter(timeline.surest), None)
-    if totals is not None and len(totals) > 100 and _wanders(totals):
+    if totals is not None and len(totals) > 100 and _wanders(totals[:_WANDERING_ROWS]):
         words = (
             f"{listed(labels)}: each row is close to the one before, like prices or cumulative amounts, not {kind}. "
             "Pass the changes: pct_change() with kind='returns', or diff()."

@@ -19,8 +19,9 @@ _RETURNS = "If gains are positive, pass kind='returns'."
 
 def _shares(sample: Sample) -> tuple[float, float]:
     """Of the values that are not zero, how many there are, and the share that is positive."""
-    weight, values = sample.weight, sample.values
-    return sample.information[values != 0].sum(), weight[values > 0].sum() / max(weight[values != 0].sum(), 1e-300)
+    low, high = (np.searchsorted(sample.values, 0, side) for side in ("left", "right"))
+    below, above = sample.weight[:low].sum(), sample.weight[high:].sum()
+    return sample.size - sample.information[low:high].sum(), above / max(below + above, 1e-300)
 
 
 def _size(sample: Sample) -> float:

@@ -91,7 +91,8 @@ def _giants(values: Array, ties: Array, columns: int) -> int:
     With ``H`` the sum in Hill's estimate from k values, the log of the ratio exceeds r with probability
     ``(1 + r / H) ** -k``.
     """
-    values, ties, rows = values[values > 0][-2000:], ties[values > 0][-2000:], ties[values > 0].sum()
+    first = np.searchsorted(values, 0, side="right")
+    values, ties, rows = values[first:][-2000:], ties[first:][-2000:], ties[first:].sum()
     above, leaps = np.cumsum(ties[::-1])[:-1], np.diff(np.log(values))[::-1]
     is_leap = (leaps > np.log(np.where(above <= 2, _LONE_LEAP, _GROUP_LEAP))) & (above <= max(0.02 * rows, 2))
     for count in np.flatnonzero(is_leap)[::-1] + 1:
@@ -121,7 +122,7 @@ def suspects(i: int, sample: Sample, places: Places, sign: float, columns: int) 
         for code in (codes if len(rest) > 1 else [])
         if _stands_out(sign * code, places.codes[code][0], *cells)
     ]
-    rest, ties = without([suspect.loss for suspect in found])
+    rest, ties = without([suspect.loss for suspect in found]) if codes else (rest, ties)
     if (
         len(rest) > 5
         and not sample.is_weighted

@@ -140,6 +140,7 @@ def test_forms_that_warn(clean, make, message):
         ("a;b\n1,234;1\n2,500;5\n", "--decimal", {"decimal": ","}, 1.234),
         ("a;b\n1.234;1\n2.500;5\n", "--decimal", {"decimal": ","}, 1234),
         ("a\tb\n34.513\t1\n976\t5\n1.200\t2\n", "--decimal", {"decimal": ","}, 34513),
+        ("a,b\n" + "34.513,1\n976,5\n" * 20, "--decimal", {"decimal": ","}, 34513),
         ("a,b\n03/04/2020,1\n05/06/2020,5\n", "--dayfirst", {"dayfirst": True}, pd.Timestamp("2020-04-03")),
     ],
 )

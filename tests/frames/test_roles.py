@@ -135,6 +135,8 @@ def test_amounts_among_words_are_not_passed_over(loss):
     few = loss.index % 10 == 0
     with pytest.warns(DataWarning, match="'b' is left out.*some cells are amounts"):
         pdtail.fit(loss.to_frame().assign(b=loss.astype(str).where(few, "keine")))
+    with pytest.warns(DataWarning, match="'b' is left out.*some cells are amounts"):
+        pdtail.fit(loss.to_frame().assign(b=loss.map("{:,.2f} DR".format)))
     for filler in ("#DIV/0!", " $-   "):
         with pytest.raises(TailRiskError, match="'b' is mostly numbers"):
             pdtail.fit(loss.to_frame().assign(b=loss.astype(str).where(few, filler)))

@@ -146,7 +146,7 @@ def test_good_and_bad_years_are_no_trend(claims, rng):
         (pd.date_range("2000-03-31", periods=240, freq="ME"), "YE", 12),
         (pd.period_range("2000", periods=240, freq="M"), "QE", 3),
         (pd.date_range("2000", periods=240, freq="BME"), pd.DateOffset(years=1), 12),
-        (pd.date_range("2000", periods=240, freq="LWOM-FRI"), "YE", 12),
+        (pd.date_range("2000", periods=240, freq=pd.offsets.LastWeekOfMonth(weekday=4)), "YE", 12),
         (pd.date_range("2000", periods=240, freq="SME"), "YE", 24),
         (pd.Timestamp("2000") + pd.to_timedelta(np.cumsum([28, 28, 35] * 80), "D"), "YE", 12),
         (pd.date_range("2000", periods=240, freq="MS").delete(np.arange(5, 240, 7)), "YE", 12),
