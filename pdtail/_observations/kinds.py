@@ -9,6 +9,7 @@ from pdtail._errors import DataWarning, warn
 from pdtail._frames.layout import Layout
 from pdtail._frames.names import named_as_loss, named_role
 from pdtail._observations.sample import Sample
+from pdtail._observations.timeline import Timeline
 from pdtail._words import listed
 
 _FRACTION = 0.5  # ordinary returns are smaller
@@ -49,11 +50,11 @@ def _lean(sample: Sample, tests: int) -> int:
     return int(np.sign(up - down)) * bool(is_uneven)
 
 
-def _looks_like_gains(columns: Sequence[Sample], total: Sample, layout: Layout, is_regular: bool) -> list[Hashable]:
+def _looks_like_gains(columns: Sequence[Sample], total: Sample, layout: Layout, timeline: Timeline) -> list[Hashable]:
     """The columns that look like profit and loss.
 
     Values of both signs that lean upwards are losses net of something. If they are symmetric about zero the sign
-    changes nothing, and only their names speak, or a row for every day.
+    changes nothing, and only their names speak, or their being a series in time.
     """
     pairs = [(label, sample) for label, sample in zip(layout.labels, columns, strict=True) if not sample.is_constant]
     mixed = [(label, sample) for label, sample in pairs if has_both_signs(sample, 0.02)]
@@ -66,14 +67,16 @@ def _looks_like_gains(columns: Sequence[Sample], total: Sample, layout: Layout, 
         and _lean(sample, len(columns)) < 0
     ]
     unnamed = [label for label, sample in mixed if not named_as_loss(label) and has_both_signs(sample, 0.1)]
-    if not found and pairs and len(unnamed) == len(pairs) and (lean := _lean(total, 1)) <= 0:
-        count, share = _shares(total)
-        if is_regular or lean or abs(share - 0.5) > 1.65 / np.sqrt(max(count, 1)):
-            return unnamed
-    return found
+    if found or not pairs or len(unnamed) < len(pairs) or _lean(total, 1) > 0:
+        return found
+    shares = (_shares(sample) for _, sample in pairs)
+    is_off_zero = any(
+        2 * bdtr(round(n * min(up, 1 - up)), round(n), 0.5) < _SIGNIFICANCE / len(pairs) for n, up in shares
+    )
+    return unnamed if is_off_zero or timeline.rows_a_year or timeline.serial.detected else []
 
 
-def _check_losses(columns: Sequence[Sample], total: Sample, layout: Layout, is_regular: bool) -> None:
+def _check_losses(columns: Sequence[Sample], total: Sample, layout: Layout, timeline: Timeline) -> None:
     pairs = list(zip(layout.labels, columns, strict=True))
     upright = [(label, sample) for (label, sample), sign in zip(pairs, layout.signs, strict=True) if sign > 0]
     negative = [label for label, sample in upright if not sample.is_constant and _shares(sample)[1] <= 0.1]
@@ -98,7 +101,7 @@ def _check_losses(columns: Sequence[Sample], total: Sample, layout: Layout, is_r
                 "losses with the opposite sign, give them a weight of -1; if they are recoveries, pass weights=1."
             )
         )
-    elif len(upright) == len(pairs) and (gains := _looks_like_gains(columns, total, layout, is_regular)):
+    elif len(upright) == len(pairs) and (gains := _looks_like_gains(columns, total, layout, timeline)):
         warn(
             DataWarning(
                 f"{listed(gains)}: values of both signs look like profit and loss, or returns in per cent, but are "
@@ -145,9 +148,9 @@ def _check_returns(columns: Sequence[Sample], layout: Layout) -> None:
         )
 
 
-def check_kind(columns: Sequence[Sample], total: Sample, layout: Layout, is_regular: bool) -> None:
+def check_kind(columns: Sequence[Sample], total: Sample, layout: Layout, timeline: Timeline) -> None:
     """Warn of returns passed as losses, of prices passed as returns, and of returns without holdings."""
     if layout.kind == "returns":
         _check_returns(columns, layout)
     else:
-        _check_losses(columns, total, layout, is_regular)
+        _check_losses(columns, total, layout, timeline)

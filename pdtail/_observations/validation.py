@@ -54,9 +54,8 @@ def check_columns(
         _check_truncation(label, sample)
     if len(columns) == 1 and layout.signs[0] > 0 and not layout.truncation and RATE not in layout.left_out.values():
         _check_steps(layout.labels[0], columns[0])
-    timeline = summary.timeline
-    check_kind(columns, total, layout, timeline.rows_a_year is not None)
-    check_drift(timeline, layout.labels, layout.kind)
+    check_kind(columns, total, layout, summary.timeline)
+    check_drift(summary.timeline, layout.labels, layout.kind)
 
 
 def _check_limit(label: Hashable, sample: Sample, over: int) -> None:

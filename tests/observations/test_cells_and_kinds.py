@@ -145,3 +145,8 @@ def test_undeclared_deductibles_are_noticed():
 )
 def test_amounts_that_are_not_of_one_sort(costs, spoil, message):
     assert re.search(message, said(lambda: pdtail.fit(spoil(costs))))
+
+
+def test_real_returns_in_per_cent_and_without_dates(shared):
+    with pytest.warns(DataWarning, match="'BMW', 'Siemens'.*per cent"):
+        pdtail.fit(100 * shared("data/bmw_siemens.csv")[["BMW", "Siemens"]])
