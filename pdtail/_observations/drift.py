@@ -21,7 +21,7 @@ def _wanders(totals: Array) -> bool:
     moves = np.diff(totals)
     if len(moves := moves[moves != 0]) < 100 or abs(np.mean(moves > 0) - 0.5) > 0.2:
         return False
-    return bool(np.median(np.abs(totals[25:] - totals[:-25])) > 3 * np.median(np.abs(moves)))
+    return bool(np.median(np.abs(totals[25:] - totals[:-25])) > 3.6 * np.median(np.abs(moves)))
 
 
 def _other_units(totals: Array) -> str | None:
