@@ -23,6 +23,7 @@ from pdtail._observations.serial import SerialDependence
 from pdtail._plotting.plots import Plots
 from pdtail._progress import progress
 from pdtail._tail_model import TailModel, es, fit, var
+from pdtail._treaties.layer import Layer
 from pdtail._version import VERSION
 
 __version__ = VERSION
@@ -33,6 +34,7 @@ __all__ = [
     "Frequency",
     "InfiniteMeanWarning",
     "Interval",
+    "Layer",
     "MissingExtraError",
     "Optimum",
     "Pieces",

@@ -1,14 +1,17 @@
 """TailModel, and the typed functions that make and use one."""
 
 import os
+from collections.abc import Hashable
 from pathlib import Path
-from typing import Self, Unpack, overload
+from typing import Any, Self, Unpack, overload
 
 import pandas as pd
 
+from pdtail import _arguments as arguments
 from pdtail._arguments.types import (
     CopulaName,
     Data,
+    Date,
     FamilyName,
     Kind,
     Labels,
@@ -22,6 +25,7 @@ from pdtail._arguments.types import (
     Several,
     StatsmodelsCopula,
     Threshold,
+    Trend,
 )
 from pdtail._front.analysis import Analysis
 from pdtail._front.calls import checked, with_fit_options
@@ -31,6 +35,15 @@ from pdtail._models.stated import Stated
 from pdtail._plotting.plots import Plots
 from pdtail._report.page import write_report
 from pdtail.copulas import Copula
+
+
+def _unwrapped(margins: Any) -> Any:
+    """The margins, with each `TailModel` replaced by what it holds."""
+    if isinstance(margins, list | tuple):
+        margins = dict(enumerate(margins))
+    if not arguments.is_mapping(margins):
+        return margins
+    return {label: each._model if isinstance(each, Analysis) else each for label, each in margins.items()}
 
 
 class TailModel(Analysis):
@@ -55,7 +68,8 @@ class TailModel(Analysis):
         Parameters
         ----------
         distributions : mapping or list
-            From each column's label to a continuous scipy.stats distribution, frozen or new-style.
+            From each column's label to a scipy.stats distribution, continuous or discrete, frozen or new-style; or to
+            a `TailModel`, whose total it then is.
         copula : pdtail.copulas.Copula, optional
             Or statsmodels' copula of the same family. The default is independence.
         weights : mapping or list, optional
@@ -85,7 +99,7 @@ class TailModel(Analysis):
         >>> round(model.var(0.995), 2)
         21.74
         """
-        return cls._of(Stated.of(distributions, copula, weights, rng))
+        return cls._of(Stated.of(_unwrapped(distributions), copula, weights, rng))
 
     @property
     def plot(self) -> Plots:
@@ -135,6 +149,9 @@ def fit(
     limits: Limits | None = None,
     truncation: Limits | None = None,
     sample_weight: SampleWeight | None = None,
+    lines: Hashable | None = None,
+    trend: Trend | None = None,
+    as_of: Date | None = None,
     rng: Seed = 0,
 ) -> TailModel:
     """Fit the tail of the row total.
@@ -168,6 +185,14 @@ def fit(
         ground up, and the results are for those above the lowest such point.
     sample_weight : label or Series, optional
         Each row's relative probability. Its scale changes nothing.
+    lines : label, optional
+        In a long table, the column that names the line of each row's loss. Each line becomes a loss column,
+        and `columns` then names the amounts.
+    trend : float, Series, mapping or "auto", optional
+        Restate the losses, with their limits and truncation points: at a yearly rate such as 0.03; by an index
+        by year, period or date; by a mapping from each column to either; or at a rate estimated from their sizes.
+    as_of : date or year, optional
+        The date to which they are restated; by default the last. A year means its middle.
     rng : int or numpy.random.Generator, default 0
         The seed of the model's simulations.
 

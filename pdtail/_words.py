@@ -23,3 +23,9 @@ def summed_words(labels: Sequence[object], weights: Iterable[float], most: int =
     parts = [repr(label) if w == 1 else f"{number(w)} x {label!r}" for label, w in zip(labels, weights, strict=True)]
     more = f" and {len(parts) - most} more" if len(parts) > most else ""
     return f"{'sum' if len(parts) > 1 else 'loss'} of {', '.join(parts[:most])}{more}"
+
+
+def plural(count: float, unit: str) -> str:
+    """So many of a unit, such as "1 year" or "2.5 years"."""
+    text = f"{count:,.0f}" if count >= 9.95 else f"{count:.2g}"
+    return f"{text} {unit}{'s' * (text != '1')}"

@@ -31,6 +31,7 @@ _dataframe = require("dask.dataframe", "dask")
 _delayed = require("dask", "dask").delayed
 _EXACT_TOTALS = 100_000
 _BRANCHES = 4
+_INSTEAD = {"lines": "make a column for each line", "trend": "restate the amounts"}
 
 
 @dataclass(frozen=True)
@@ -89,8 +90,17 @@ class DaskTailRiskAccessor(Shortcuts):
     def __init__(self, data: Any) -> None:
         self._data = data
 
+    def _gathered(self, labels: list[Hashable] | None) -> pd.DataFrame:
+        return as_frame((self._data if labels is None else self._data[labels]).compute())
+
+    @property
+    def _labels(self) -> list[Hashable]:
+        return list(as_frame(self._data._meta).columns)
+
     def _fit(self, options: Mapping[str, Any]) -> TailModel:
         data, options = _with_weight_column(self._data, completed(options))
+        for name in (name for name in ("lines", "trend") if options[name] is not None):
+            raise TailRiskError(f"{name} needs a pandas frame. Call .compute(), or {_INSTEAD[name]} on Dask first.")
         partitions, meta = data.to_delayed(), as_frame(data._meta)
         options["rng"], guess, first = arguments.seed(options["rng"]), None, _Pass(None, None)
 

@@ -10,6 +10,7 @@ from pdtail._accessor.pieces import Pieces
 from pdtail._accessor.shortcuts import Shortcuts
 from pdtail._arguments.types import (
     CopulaName,
+    Date,
     FamilyName,
     GroupKey,
     Kind,
@@ -23,6 +24,7 @@ from pdtail._arguments.types import (
     Span,
     StatsmodelsCopula,
     Threshold,
+    Trend,
 )
 from pdtail._tail_model import TailModel
 from pdtail.copulas import Copula
@@ -32,6 +34,11 @@ class _TailRiskAccessor(Shortcuts):
         """Initialize self.  See help(type(self)) for accurate signature."""
     def _fit(self, options: Mapping[str, Any]) -> TailModel:
         """The model of the data."""
+    def _gathered(self, labels: list[Hashable] | None) -> pd.DataFrame:
+        """The data in memory: at least these columns, or all for None."""
+    @property
+    def _labels(self) -> list[Hashable]:
+        """The labels of the data's columns."""
     def by(
         self,
         keys: GroupKey | list[Any],
@@ -46,6 +53,9 @@ class _TailRiskAccessor(Shortcuts):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> Pieces:
         """Fit each group of rows apart.
@@ -54,7 +64,8 @@ class _TailRiskAccessor(Shortcuts):
         ----------
         keys : label, list, Series or pandas.Grouper
             As for ``DataFrame.groupby``. Columns used as keys are not losses, and missing keys form a group.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -77,6 +88,9 @@ class _TailRiskAccessor(Shortcuts):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> Pieces:
         """Fit each window of rows apart, in date order if the frame has dates.
@@ -90,7 +104,8 @@ class _TailRiskAccessor(Shortcuts):
             are full, and the last ends at the last row.
         on : label, optional
             The column of dates. By default, the index or the first column of dates.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -115,6 +130,9 @@ class _TailRiskAccessor(Shortcuts):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """Test VaR out of sample, beside the empirical quantile and a normal distribution.
@@ -131,7 +149,8 @@ class _TailRiskAccessor(Shortcuts):
             As for `TailModel.var`.
         on : label, optional
             As for `rolling`.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns

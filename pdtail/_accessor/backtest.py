@@ -13,8 +13,7 @@ from pdtail._accessor.windows import time_order
 from pdtail._arguments import FEWEST_ROWS
 from pdtail._arguments.types import MethodName
 from pdtail._errors import DataWarning, TailRiskError, TooFewRowsError, collect, warn
-from pdtail._frames.sample_weight import with_weight_column
-from pdtail._front.fitting import fitted_frame
+from pdtail._front.fitting import fitted_frame, prepared
 from pdtail._inference.coverage import assess
 from pdtail._observations.summary import loss_arrays, weighted_total
 from pdtail._progress import tracked
@@ -34,7 +33,7 @@ def backtest(
     options: Mapping[str, Any],
 ) -> pd.DataFrame:
     """Each forecast uses only the `window` complete rows before it, and stands until the next refit."""
-    level, (frame, options) = arguments.level(level), with_weight_column(frame, options)
+    level, (frame, options) = arguments.level(level), prepared(frame, options)
     frame = frame.iloc[time_order(frame, on)[0]]
     layout, options = settled(frame, options)
     if by_row := [label for label, point in layout.truncation.items() if isinstance(point, list)]:

@@ -14,9 +14,9 @@ from pdtail._arguments.types import AmountMeasure, GroupKey, IndexMethod, Method
 from pdtail._errors import DataWarning, TailRiskError, TailRiskWarning, TooFewRowsError, collect, warn
 from pdtail._frames.facts import Profile
 from pdtail._frames.layout import Layout, plan
-from pdtail._frames.sample_weight import with_weight_column
+from pdtail._frames.restating import last_date
 from pdtail._front.calls import with_fit_options
-from pdtail._front.fitting import completed, fitted_frame
+from pdtail._front.fitting import completed, fitted_frame, prepared
 from pdtail._front.options import FitOptions
 from pdtail._margins.index import estimate_index
 from pdtail._progress import tracked
@@ -66,8 +66,11 @@ class Pieces:
         return f"<Pieces: {len(self._rows):,} {self._noun}s by {listed(self._keys.columns)}{summed}>"
 
     def _settled(self, options: Mapping[str, Any]) -> tuple[pd.DataFrame, Layout, dict[str, Any]]:
-        frame, options = with_weight_column(self._frame, {**self._options, **options})
-        return frame, *settled(frame, options, self._key_columns)
+        frame, options = prepared(self._frame, {**self._options, **options})
+        layout, options = settled(frame, options, self._key_columns)
+        if self._noun == "group" and options["trend"] is not None and options["as_of"] is None:
+            options["as_of"] = last_date(frame, layout)  # so that all groups are at the same prices
+        return frame, layout, options
 
     def _each(
         self, work: Callable[[TailModel], pd.DataFrame], blank: pd.DataFrame, options: Mapping[str, Any]
@@ -217,12 +220,13 @@ class Pieces:
         DataFrame
             A row per piece and `column`.
         """
-        _, layout, options_ = self._settled(options)
+        with collect():  # `_each` gives the warnings
+            layout = self._settled(options)[1]
         blank = pd.DataFrame({"column": list(layout.labels), **dict.fromkeys(_INDEX_FIELDS, np.nan)})
         return self._each(
             lambda model: blank[["column"]].join(model.tail_index(method, k)[_INDEX_FIELDS].reset_index(drop=True)),
             blank,
-            {**options, "columns": options_["columns"], "weights": options_["weights"]},
+            options,
         )
 
 

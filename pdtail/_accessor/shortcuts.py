@@ -7,11 +7,19 @@ import functools
 import inspect
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any, Self, Unpack
 
-from pdtail._front.calls import with_fit_options
+import pandas as pd
+
+from pdtail import _arguments as arguments
+from pdtail._arguments.types import Labels, Seed
+from pdtail._errors import TailRiskWarning, collect, warn
+from pdtail._frames import catastrophe_tables
+from pdtail._front.calls import checked, with_fit_options
 from pdtail._front.options import DEFAULTS, FitOptions
+from pdtail._models.catastrophe import TabledYears, event_model
+from pdtail._models.model import Model
 from pdtail._plotting.plots import Plots
 from pdtail._tail_model import TailModel, fit
 
@@ -37,6 +45,12 @@ def _described_as_fit(method: Callable[..., TailModel]) -> Callable[..., TailMod
     return method
 
 
+def _with_notes(model: Model, notes: list[TailRiskWarning]) -> TailModel:
+    for note in notes:
+        warn(note)
+    return TailModel._of(model, notes)
+
+
 class Shortcuts(ABC):
     """Every method takes the options of `pdtail.fit` beside its own arguments."""
 
@@ -49,6 +63,98 @@ class Shortcuts(ABC):
     def fit(self, **options: Unpack[FitOptions]) -> TailModel:
         """Fit the tail of the row total."""
         return self._fit(options)
+
+    @abstractmethod
+    def _gathered(self, labels: list[Hashable] | None) -> pd.DataFrame:
+        """The data in memory: at least these columns, or all for None."""
+
+    @property
+    @abstractmethod
+    def _labels(self) -> list[Hashable]:
+        """The labels of the data's columns."""
+
+    @checked
+    def event_table(
+        self,
+        rate: Hashable | None = None,
+        columns: Labels | None = None,
+        *,
+        sd: Hashable | None = None,
+        maximum: Hashable | None = None,
+        rng: Seed = 0,
+    ) -> TailModel:
+        """The model of a year from an event loss table: Poisson events, and no fitting.
+
+        Parameters
+        ----------
+        rate : label, optional
+            The column of each event's mean number a year; by default the one that is named so.
+        columns : label or list of labels, optional
+            The columns of its mean loss, by line; by default as for `pdtail.fit`.
+        sd, maximum : label, optional
+            Secondary uncertainty: the columns of the standard deviation and the greatest value of its total loss,
+            which then has a beta distribution.
+        rng : int or numpy.random.Generator, default 0
+            The seed of the model's simulations.
+
+        Returns
+        -------
+        TailModel
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import pdtail
+        >>> events = pd.DataFrame({"rate": [0.1, 0.01], "loss": [5.0, 80.0]})
+        >>> events.tail_risk.event_table().exceedance([20, 200])["oep"].tolist()
+        [5.0, 80.0]
+        """
+        with collect() as notes:
+            table = catastrophe_tables.event_table(self._gathered(None), rate, columns, sd, maximum)
+        return _with_notes(event_model(table, arguments.seed(rng)), notes)
+
+    @checked
+    def year_table(
+        self,
+        year: Hashable | None = None,
+        years: int | None = None,
+        columns: Labels | None = None,
+        *,
+        sample: Hashable | None = None,
+        rng: Seed = 0,
+    ) -> TailModel:
+        """The model of a year from a year loss table, with a row per event. Oasis's need no arguments.
+
+        Parameters
+        ----------
+        year : label, optional
+            The column of each event's simulated year; by default "Period", or the one that is named as a year.
+        years : int, optional
+            How many years were simulated, those without an event included; by default one over "PeriodWeight".
+        columns : label or list of labels, optional
+            The loss columns; by default as for `pdtail.fit`. Several values of "SummaryId" become a column each.
+        sample : label, optional
+            The column that numbers several samples of the same years; by default "SampleId". There, negative
+            numbers are means and other statistics, which are used only if there are no samples.
+        rng : int or numpy.random.Generator, default 0
+            The seed of the model's samples and intervals.
+
+        Returns
+        -------
+        TailModel
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import pdtail
+        >>> events = pd.DataFrame({"year": [3, 3, 7], "loss": [5.0, 20.0, 8.0]})
+        >>> events.tail_risk.year_table(years=10).var(0.85)
+        8.0
+        """
+        needed = catastrophe_tables.needed_for_years(self._labels, year, columns, sample)
+        with collect() as notes:
+            table = catastrophe_tables.year_table(self._gathered(needed), year, years, columns, sample)
+        return _with_notes(TabledYears(table, arguments.seed(rng)), notes)
 
     @property
     def plot(self) -> Plots:
@@ -83,5 +189,9 @@ class Shortcuts(ABC):
     randomly_weighted = _forwarded(TailModel.randomly_weighted)
     var_bounds = _forwarded(TailModel.var_bounds)
     layer_loss = _forwarded(TailModel.layer_loss)
+    exceedance = _forwarded(TailModel.exceedance)
+    net = _forwarded(TailModel.net)
+    ceded = _forwarded(TailModel.ceded)
+    layer_table = _forwarded(TailModel.layer_table)
     sample = _forwarded(TailModel.sample)
     report = _forwarded(TailModel.report)

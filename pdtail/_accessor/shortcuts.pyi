@@ -3,7 +3,7 @@
 
 import os
 from abc import ABC
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, overload
 
@@ -41,14 +41,17 @@ from pdtail._arguments.types import (
     TailMeasure,
     Threshold,
     ThresholdMethod,
+    Trend,
 )
 from pdtail._front.decisions import VarBounds
 from pdtail._front.overview import _LEVELS
 from pdtail._front.results import Optimum, Sharing
+from pdtail._front.treaties import RETURN_PERIODS
 from pdtail._inference.intervals import Interval
 from pdtail._observations.serial import SerialDependence
 from pdtail._plotting.plots import Plots
 from pdtail._tail_model import TailModel
+from pdtail._treaties.layer import Layer
 from pdtail.copulas import Copula
 
 class _Shortcuts(ABC):
@@ -67,6 +70,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> TailModel:
         """Fit the tail of the row total.
@@ -98,6 +104,14 @@ class _Shortcuts(ABC):
             ground up, and the results are for those above the lowest such point.
         sample_weight : label or Series, optional
             Each row's relative probability. Its scale changes nothing.
+        lines : label, optional
+            In a long table, the column that names the line of each row's loss. Each line becomes a loss column,
+            and `columns` then names the amounts.
+        trend : float, Series, mapping or "auto", optional
+            Restate the losses, with their limits and truncation points: at a yearly rate such as 0.03; by an index
+            by year, period or date; by a mapping from each column to either; or at a rate estimated from their sizes.
+        as_of : date or year, optional
+            The date to which they are restated; by default the last. A year means its middle.
         rng : int or numpy.random.Generator, default 0
             The seed of the model's simulations.
 
@@ -128,6 +142,83 @@ class _Shortcuts(ABC):
         >>> model.var(0.99, method="empirical")
         1980.0
         """
+    def _gathered(self, labels: list[Hashable] | None) -> pd.DataFrame:
+        """The data in memory: at least these columns, or all for None."""
+    @property
+    def _labels(self) -> list[Hashable]:
+        """The labels of the data's columns."""
+    def event_table(
+        self,
+        rate: Hashable | None = None,
+        columns: Labels | None = None,
+        *,
+        sd: Hashable | None = None,
+        maximum: Hashable | None = None,
+        rng: Seed = 0,
+    ) -> TailModel:
+        """The model of a year from an event loss table: Poisson events, and no fitting.
+
+        Parameters
+        ----------
+        rate : label, optional
+            The column of each event's mean number a year; by default the one that is named so.
+        columns : label or list of labels, optional
+            The columns of its mean loss, by line; by default as for `pdtail.fit`.
+        sd, maximum : label, optional
+            Secondary uncertainty: the columns of the standard deviation and the greatest value of its total loss,
+            which then has a beta distribution.
+        rng : int or numpy.random.Generator, default 0
+            The seed of the model's simulations.
+
+        Returns
+        -------
+        TailModel
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import pdtail
+        >>> events = pd.DataFrame({"rate": [0.1, 0.01], "loss": [5.0, 80.0]})
+        >>> events.tail_risk.event_table().exceedance([20, 200])["oep"].tolist()
+        [5.0, 80.0]
+        """
+    def year_table(
+        self,
+        year: Hashable | None = None,
+        years: int | None = None,
+        columns: Labels | None = None,
+        *,
+        sample: Hashable | None = None,
+        rng: Seed = 0,
+    ) -> TailModel:
+        """The model of a year from a year loss table, with a row per event. Oasis's need no arguments.
+
+        Parameters
+        ----------
+        year : label, optional
+            The column of each event's simulated year; by default "Period", or the one that is named as a year.
+        years : int, optional
+            How many years were simulated, those without an event included; by default one over "PeriodWeight".
+        columns : label or list of labels, optional
+            The loss columns; by default as for `pdtail.fit`. Several values of "SummaryId" become a column each.
+        sample : label, optional
+            The column that numbers several samples of the same years; by default "SampleId". There, negative
+            numbers are means and other statistics, which are used only if there are no samples.
+        rng : int or numpy.random.Generator, default 0
+            The seed of the model's samples and intervals.
+
+        Returns
+        -------
+        TailModel
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import pdtail
+        >>> events = pd.DataFrame({"year": [3, 3, 7], "loss": [5.0, 20.0, 8.0]})
+        >>> events.tail_risk.year_table(years=10).var(0.85)
+        8.0
+        """
     @property
     def plot(self) -> Plots:
         """The plots, as in ``frame.tail_risk.plot.tail()``; see `TailModel.plot`."""
@@ -147,6 +238,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> float:
         """Value at risk: the least amount that the total stays at or below with probability `level`.
@@ -158,7 +252,8 @@ class _Shortcuts(ABC):
         method : str, default "auto"
             "auto", "empirical", "pot", "exact", "first_order", "second_order", "regular_variation" or
             "gaussian_like". A theorem warns where its assumptions fail.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -201,6 +296,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> pd.Series:
         """Value at risk: the least amount that the total stays at or below with probability `level`.
@@ -212,7 +310,8 @@ class _Shortcuts(ABC):
         method : str, default "auto"
             "auto", "empirical", "pot", "exact", "first_order", "second_order", "regular_variation" or
             "gaussian_like". A theorem warns where its assumptions fail.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -255,6 +354,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> float:
         """Expected shortfall: the mean of VaR over the levels above `level`.
@@ -263,7 +365,8 @@ class _Shortcuts(ABC):
         ----------
         level, method
             As for `var`.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -305,6 +408,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> pd.Series:
         """Expected shortfall: the mean of VaR over the levels above `level`.
@@ -313,7 +419,8 @@ class _Shortcuts(ABC):
         ----------
         level, method
             As for `var`.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -355,6 +462,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> float:
         """The probability that the total loss exceeds `x`.
@@ -365,7 +475,8 @@ class _Shortcuts(ABC):
             The amount.
         method : str, default "auto"
             As for `var`.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -406,6 +517,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> pd.Series:
         """The probability that the total loss exceeds `x`.
@@ -416,7 +530,8 @@ class _Shortcuts(ABC):
             The amount.
         method : str, default "auto"
             As for `var`.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -457,6 +572,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> float:
         """Q: the tail of the total over the sum of the columns' tails, ``P(S > x) / sum P(X_i > x)``.
@@ -467,7 +585,8 @@ class _Shortcuts(ABC):
             Take x as VaR at this level. By default, the limit as x grows.
         method : str, default "auto"
             The method for the total at a level.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -512,6 +631,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> pd.Series:
         """Q: the tail of the total over the sum of the columns' tails, ``P(S > x) / sum P(X_i > x)``.
@@ -522,7 +644,8 @@ class _Shortcuts(ABC):
             Take x as VaR at this level. By default, the limit as x grows.
         method : str, default "auto"
             The method for the total at a level.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -567,6 +690,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> float:
         """VaR of the total over the sum of the columns' VaRs. Below 1, pooling helps.
@@ -575,7 +701,8 @@ class _Shortcuts(ABC):
         ----------
         level, method
             As for `q`.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -617,6 +744,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> pd.Series:
         """VaR of the total over the sum of the columns' VaRs. Below 1, pooling helps.
@@ -625,7 +755,8 @@ class _Shortcuts(ABC):
         ----------
         level, method
             As for `q`.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -664,13 +795,17 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """Each column's fitted tail, in the column's own units and as a loss.
 
         Parameters
         ----------
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -696,6 +831,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """Where each column's tail, and the total's, is taken to begin.
@@ -706,7 +844,8 @@ class _Shortcuts(ABC):
             "auto" describes the fit that `var` uses. That averages over the thresholds above which the tail may be
             smooth, each with its `weight`. "pot" gives the candidates of that method and of a named family, which use
             one threshold only.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -734,6 +873,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """Each column's extreme value index.
@@ -747,7 +889,8 @@ class _Shortcuts(ABC):
             How many of the largest values to use. By default, a number at which the estimate is still stable.
         confidence : float, default 0.95
             Of the interval.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -793,6 +936,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """How the extremes of each pair of columns go together.
@@ -802,7 +948,8 @@ class _Shortcuts(ABC):
         level : float, optional
             The quantile above which to look: by default from 0.9 to 0.999, rising with the number of rows. A stated
             model takes none, and gives its limits.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -845,6 +992,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """The empirical spectral measure: how the largest rows are shared between the weighted columns.
@@ -853,7 +1003,8 @@ class _Shortcuts(ABC):
         ----------
         k : int, optional
             How many rows, by the sum of their absolute losses. The default is twice the root of their number.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -892,13 +1043,17 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> SerialDependence:
         """Whether large totals cluster in time: in date order if the frame has dates, and otherwise in row order.
 
         Parameters
         ----------
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -921,6 +1076,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
         **kwargs: Any,
     ) -> Interval:
@@ -940,7 +1098,8 @@ class _Shortcuts(ABC):
             The intended coverage.
         resamples : int, optional
             By default 200, and more for a confidence above 0.95; at most 10,000.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -985,6 +1144,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> Any:
         """The numerical error of ``method="exact"``. For the error that comes from the data, see `interval`.
@@ -995,13 +1157,14 @@ class _Shortcuts(ABC):
             The measure.
         at : float or list of float
             The level, or for "prob" the amount.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
         -------
         float or Series
-            The simulation's standard error, or the quadrature's error estimate.
+            The simulation's standard error, or the error estimate of the quadrature or the transform.
         """
     def summary(
         self,
@@ -1019,6 +1182,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """The headline figures.
@@ -1031,7 +1197,8 @@ class _Shortcuts(ABC):
             As for `var`.
         confidence : float or None, default 0.95
             Of the intervals. None leaves them out, which is faster.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1055,6 +1222,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """Every method side by side.
@@ -1065,7 +1235,8 @@ class _Shortcuts(ABC):
             The confidence level.
         measure : {"var", "es"}
             What to compare.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1091,6 +1262,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """What each of the five papers says of this model: its gauges, bounds and limits, and their conditions.
@@ -1103,7 +1277,8 @@ class _Shortcuts(ABC):
             The premium for one row, on which the long-horizon exponent of ruin depends.
         powers : mapping or list, default 1
             The positive ``b_i`` in Mitra and Resnick's sum of powers, ``sum w_i X_i ** b_i``.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1134,6 +1309,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> str:
         """The regime, how the default estimate is made, and any warnings about the data, in plain words.
@@ -1142,7 +1320,8 @@ class _Shortcuts(ABC):
         ----------
         level : float, default 0.995
             The level at which to give the estimate's weights.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1168,6 +1347,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> Any:
         """The probability that a period ends with negative capital, by the horizon.
@@ -1191,7 +1373,8 @@ class _Shortcuts(ABC):
         method : str, default "auto"
             "auto" (or "exact"), or a theorem: "first_order", "regular_variation", "asymptotic_independence",
             "predictable" or "joint_variation".
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1239,6 +1422,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> Any:
         """The least initial capital at which ruin has at most the given probability.
@@ -1249,7 +1435,8 @@ class _Shortcuts(ABC):
             The ruin probability, such as 0.005.
         horizon, premium, rates, periods, method
             As for `ruin`.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1292,6 +1479,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """Every theorem's ruin probability beside the accurate one.
@@ -1300,7 +1490,8 @@ class _Shortcuts(ABC):
         ----------
         capital, horizon, premium, rates, periods
             As for `ruin`, with one capital and one horizon.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1318,6 +1509,8 @@ class _Shortcuts(ABC):
         on: Hashable | None = None,
         start: Date | None = None,
         end: Date | None = None,
+        exposure: pd.Series | Mapping[Any, float] | None = None,
+        keep_columns: bool = False,
         columns: Labels | None = None,
         weights: PerColumn | None = None,
         kind: Kind = "losses",
@@ -1328,6 +1521,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> TailModel:
         """The model of the total per period, when each row is one claim, or the total of a shorter time.
@@ -1335,7 +1531,7 @@ class _Shortcuts(ABC):
         Parameters
         ----------
         frequency : float or scipy.stats distribution, optional
-            The mean of a Poisson number of claims a period, or a frozen ``poisson`` or ``nbinom``.
+            The mean of a Poisson number of claims a period, or a frozen ``poisson``, ``nbinom`` or ``binom``.
         count : int, optional
             Instead, a fixed number of rows, such as 12 for a year of monthly totals.
         period : str, optional
@@ -1346,13 +1542,20 @@ class _Shortcuts(ABC):
         start, end : date or year, optional
             The first and the last day, month or year in which rows are counted. By default they are inferred from the
             first and last claims. The sizes come from all rows.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        exposure : Series, optional
+            With `period`: the size of the business by year, period or date. Counts are in proportion to it, and the
+            model is for its last value.
+        keep_columns : bool, default False
+            Keep a column for each line, so that `allocate`, `q` and `margins` work on the period. With `period`, each
+            line has its own count.
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
         -------
         TailModel
-            Of one column, "total"; its `frequency` describes the count.
+            Of one column, "total", unless they are kept; its `frequency` describes the count.
 
         Notes
         -----
@@ -1388,6 +1591,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> pd.Series:
         """Euler contributions: each column's mean loss when the total is beyond (or at) its VaR.
@@ -1398,7 +1604,8 @@ class _Shortcuts(ABC):
             The confidence level.
         measure : {"es", "var"}
             What to share out.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1440,6 +1647,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """The contributions beside each column's stand-alone figure.
@@ -1448,7 +1658,8 @@ class _Shortcuts(ABC):
         ----------
         level, measure
             As for `allocate`.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1483,6 +1694,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> Optimum:
         """The weights, in place of the model's own, that minimise a tail measure.
@@ -1505,7 +1719,8 @@ class _Shortcuts(ABC):
             The least and greatest weight of each column; neither may be negative.
         method : {"auto", "asymptotic", "extreme_risk_index"}
             The accurate optimum; Mitra and Resnick's rule; or the least extreme risk index.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1549,6 +1764,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> Sharing:
         """Two proportional portfolios of these columns: each one's tail, and how they fail together.
@@ -1563,7 +1781,8 @@ class _Shortcuts(ABC):
             The thresholds of the joint exceedance. By default, each portfolio's VaR.
         deflators : distribution, mapping or DataFrame, optional
             Bounded random factors that multiply the columns, as for `randomly_weighted`.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1603,6 +1822,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> TailModel:
         """The model in which each column is multiplied by a random factor that is independent of the losses.
@@ -1613,7 +1835,8 @@ class _Shortcuts(ABC):
             One non-negative scipy.stats distribution, drawn separately for each column; a mapping from column to
             a number, a distribution or a list of scenarios; or a DataFrame whose rows are equally likely scenarios
             of all factors together. A column that is not named keeps the factor 1.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1653,6 +1876,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> VarBounds:
         """The best and worst VaR that any dependence between these margins could give.
@@ -1661,7 +1887,8 @@ class _Shortcuts(ABC):
         ----------
         level : float, default 0.995
             The confidence level.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1702,6 +1929,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> pd.Series:
         """The expected loss of the excess-of-loss layer "`limit` in excess of `attachment`".
@@ -1712,7 +1942,8 @@ class _Shortcuts(ABC):
             The loss at which the layer starts to pay.
         limit : float, default infinity
             The most that it pays.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1738,6 +1969,198 @@ class _Shortcuts(ABC):
         >>> model.layer_loss(10, 10).round(3).to_dict()  # 1/10 - 1/20
         {'fire': 0.05, 'total': 0.05}
         """
+    def exceedance(
+        self,
+        return_periods: float | Several = RETURN_PERIODS,
+        method: MethodName = "auto",
+        *,
+        confidence: float | None = 0.95,
+        columns: Labels | None = None,
+        weights: PerColumn | None = None,
+        kind: Kind = "losses",
+        missing: Missing = "drop",
+        threshold: Threshold | None = None,
+        family: FamilyName = "auto",
+        copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
+        limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
+        rng: Seed = 0,
+    ) -> pd.DataFrame:
+        """The losses that a period's total, and its largest event, exceed once in so many periods.
+
+        Parameters
+        ----------
+        return_periods : float or list of float, default (2, 5, 10, 25, 50, 100, 200)
+            Each above 1. A return period of 200 is the level 0.995.
+        method : str, default "auto"
+            For the total, as for `var`.
+        confidence : float or None, default 0.95
+            Of the intervals, which are given where there is a fit. None leaves them out, which is faster.
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
+            The options of `pdtail.fit`.
+
+        Returns
+        -------
+        DataFrame
+            A row per return period: `aep` and `aep_tvar` for the total, and `oep` and `oep_tvar` for the largest
+            event; then their intervals, as `aep_lower` and `aep_upper`.
+
+        Notes
+        -----
+        At return period T, `aep` is the total's VaR at level ``1 - 1 / T``, and `aep_tvar` its expected shortfall.
+        The largest event M has ``P(M <= x) = E[F(x) ** N]``, for N events of distribution F. Net or ceded, it is
+        taken after the per-event terms, without any aggregate deductible, end of cover or stop loss.
+
+        Examples
+        --------
+        >>> import pdtail
+        >>> from scipy import stats
+        >>> year = pdtail.TailModel.from_distributions({"storm": stats.pareto(2)}).compound(0.5)
+        >>> round(float(year.exceedance(200).loc[200, "oep"]), 1)  # about the square root of 0.5 * 200
+        10.0
+        """
+    def net(
+        self,
+        *layers: Layer | Sequence[Layer],
+        columns: Labels | None = None,
+        weights: PerColumn | None = None,
+        kind: Kind = "losses",
+        missing: Missing = "drop",
+        threshold: Threshold | None = None,
+        family: FamilyName = "auto",
+        copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
+        limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
+        rng: Seed = 0,
+    ) -> TailModel:
+        """The model of what is left after reinsurance. Nothing is refitted.
+
+        Parameters
+        ----------
+        *layers : Layer
+            Those on single columns apply first, then those on the total, and last the stop losses. Aggregate terms
+            and stop losses need a model of a period, such as `compound` gives.
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
+            The options of `pdtail.fit`.
+
+        Returns
+        -------
+        TailModel
+            With the same columns. A layer on the total is shared among them in proportion to their losses.
+
+        Examples
+        --------
+        >>> import pdtail
+        >>> from scipy import stats
+        >>> claim = pdtail.TailModel.from_distributions({"fire": stats.pareto(2)})  # VaR at 0.99 is 10
+        >>> round(claim.net(pdtail.Layer(5, 3)).var(0.99), 3)
+        7.0
+        """
+    def ceded(
+        self,
+        *layers: Layer | Sequence[Layer],
+        columns: Labels | None = None,
+        weights: PerColumn | None = None,
+        kind: Kind = "losses",
+        missing: Missing = "drop",
+        threshold: Threshold | None = None,
+        family: FamilyName = "auto",
+        copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
+        limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
+        rng: Seed = 0,
+    ) -> TailModel:
+        """The model of what reinsurance pays. With the same `rng`, its samples and those of `net` add up to the gross.
+
+        Parameters
+        ----------
+        *layers : Layer
+            As for `net`. ``Layer(deductible, limit)`` also gives what a policy with those terms pays.
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
+            The options of `pdtail.fit`.
+
+        Returns
+        -------
+        TailModel
+        """
+    def layer_table(
+        self,
+        *layers: Layer | Sequence[Layer],
+        level: float = 0.995,
+        confidence: float | None = 0.95,
+        reinstatement_rate: float = 1.0,
+        columns: Labels | None = None,
+        weights: PerColumn | None = None,
+        kind: Kind = "losses",
+        missing: Missing = "drop",
+        threshold: Threshold | None = None,
+        family: FamilyName = "auto",
+        copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
+        limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
+        rng: Seed = 0,
+    ) -> pd.DataFrame:
+        """What each layer of a programme costs and saves, per period; or per row, on a model of one row.
+
+        Parameters
+        ----------
+        *layers : Layer
+            As for `net`.
+        level : float, default 0.995
+            Of the VaR in `capital_saved`.
+        confidence : float or None, default 0.95
+            Of the interval of the expected loss. None leaves it out, which is faster.
+        reinstatement_rate : float, default 1
+            The price of reinstating the whole limit, as a multiple of the premium. Unlimited reinstatements are free.
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
+            The options of `pdtail.fit`.
+
+        Returns
+        -------
+        DataFrame
+            A row per layer: its `expected_loss`, with `expected_loss_lower` and `expected_loss_upper`; its `std`;
+            `prob_attach`, that it pays anything, and `prob_exhaust`, that it pays all it can; the pure `premium`;
+            the `burning_cost`, which is its mean payment for the observed rows; and `capital_saved`, the fall in VaR
+            from adding it to the other layers.
+
+        Notes
+        -----
+        With payments R, k reinstatements and a placed limit L, the premium is
+        ``E[R] / (1 + reinstatement_rate * E[min(R, k L)] / L)`` [1]_.
+
+        References
+        ----------
+        .. [1] Sundt, B. (1991). "On excess of loss reinsurance with reinstatements". Bulletin of the Swiss
+               Association of Actuaries.
+
+        Examples
+        --------
+        >>> import pdtail
+        >>> from scipy import stats
+        >>> year = pdtail.TailModel.from_distributions({"fire": stats.pareto(2)}).compound(10)
+        >>> round(float(year.layer_table(pdtail.Layer(5, 5))["expected_loss"].iloc[0]), 3)  # 10 * (1 / 5 - 1 / 10)
+        1.0
+        """
     def sample(
         self,
         n: int,
@@ -1754,6 +2177,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
     ) -> pd.DataFrame:
         """Simulate rows, in the units and with the signs of the original columns.
 
@@ -1767,7 +2193,8 @@ class _Shortcuts(ABC):
         rng : int or numpy.random.Generator, optional
             The seed of the draws only. By default the model's; and if that is 0, one that differs from model to model,
             so that their samples are independent.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of
             The options of `pdtail.fit`.
 
         Returns
@@ -1799,6 +2226,9 @@ class _Shortcuts(ABC):
         limits: Limits | None = None,
         truncation: Limits | None = None,
         sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
         rng: Seed = 0,
     ) -> Path:
         """Write one self-contained HTML file. It needs the ``report`` extra.
@@ -1813,7 +2243,8 @@ class _Shortcuts(ABC):
             The level at which to explain, allocate and compare: by default 0.995 if listed, or else the highest.
         title : str
             The heading.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, rng
             The options of `pdtail.fit`.
 
         Returns

@@ -55,6 +55,8 @@ def levels(value: object, name: str = "level") -> Array:
             hint = f"It looks like a percentage: did you mean {level / 100:.10g}?"
         elif 0 < level < 0.5:
             hint = f"It looks like a tail probability: did you mean {1 - level:.10g}?"
+        if level >= 2 and name == "level" and (level % 1 == 0 and level not in (90, 95, 98, 99) or level >= 100):
+            hint = f"For a return period of {level:g}, use {1 - 1 / level:.10g}, or a year's exceedance({level:g})."
         raise TailRiskError(f"{name} must be a confidence level in [0.5, 1), not {level:g}. {hint}")
     return array
 

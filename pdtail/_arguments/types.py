@@ -41,6 +41,7 @@ AmountMeasure: TypeAlias = Literal["var", "es"]
 TailMeasure: TypeAlias = Literal["var", "es", "prob"]
 IntervalMeasure: TypeAlias = Literal["var", "es", "prob", "q", "diversification", "ruin", "capital"]
 Periods: TypeAlias = Literal["rows", "columns"]
+Per: TypeAlias = Literal["event", "period"]
 DecimalMark: TypeAlias = Literal[".", ","]
 
 
@@ -68,6 +69,14 @@ class StatsmodelsCopula(Protocol):
         """The number of columns."""
 
 
+class RiskModel(Protocol):
+    """A `TailModel`."""
+
+    @property
+    def allocation_table(self) -> Callable[..., Any]:
+        """Gives each column's part in the risk."""
+
+
 class ArrowTable(Protocol):
     """A table or a column of Polars, Arrow or any library that speaks Arrow."""
 
@@ -87,13 +96,14 @@ Limits: TypeAlias = float | Hashable | Mapping[Any, float | Hashable] | pd.Serie
 SampleWeight: TypeAlias = Hashable | pd.Series | Array | Sequence[float]
 Seed: TypeAlias = int | np.integer | np.random.Generator | np.random.SeedSequence | None
 Date: TypeAlias = str | int | datetime.date | np.datetime64
+Trend: TypeAlias = float | Literal["auto"] | pd.Series | Mapping[Any, float | pd.Series]
 Span: TypeAlias = int | str | datetime.timedelta | np.timedelta64
 GroupKey: TypeAlias = Hashable | pd.Series | pd.Index | pd.Grouper | Array | Mapping[Any, Hashable]
 Horizons: TypeAlias = int | Sequence[int] | Array
 Rates: TypeAlias = Numbers | SciPyDistribution | pd.DataFrame
 RandomFactor: TypeAlias = Numbers | SciPyDistribution
 Factors: TypeAlias = SciPyDistribution | Mapping[Any, RandomFactor] | pd.Series | pd.DataFrame | Array
-Margins: TypeAlias = Mapping[Any, SciPyDistribution] | Sequence[SciPyDistribution] | pd.Series
+Margins: TypeAlias = Mapping[Any, SciPyDistribution | RiskModel] | Sequence[SciPyDistribution | RiskModel] | pd.Series
 Revenue: TypeAlias = PerColumn | Callable[[Array], float]
 Bound: TypeAlias = Sequence[float | None]
 Bounds: TypeAlias = Bound | Sequence[Bound] | Mapping[Any, Bound] | Array

@@ -4,7 +4,7 @@ import importlib
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Collection, Hashable
+from collections.abc import Callable
 from contextlib import ExitStack
 from itertools import product
 from typing import Any
@@ -12,44 +12,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pdtail._cli.models import fit_options, gross, is_table, layers_for, parts, per_period, reinsured
 from pdtail._errors import TailRiskError, require
 from pdtail._files.parquet import Piece, pieces
 from pdtail._files.reader import read
-from pdtail._frames import dates
+from pdtail._front.treaties import RETURN_PERIODS
 from pdtail._tail_model import TailModel
 from pdtail._words import summed_words
-
-_MAY_NAME_COLUMNS = ("--limits", "--truncation")
-
-
-def _parts(given: list[str] | None, present: Collection[Hashable] = ()) -> list[str]:
-    """The items of a flag that may be repeated; a comma splits an item unless it is part of a column's name."""
-    return [
-        part.strip()
-        for item in given or []
-        for part in ([item] if item in present or item.rpartition("=")[0] in present else item.split(","))
-    ]
-
-
-def _value(text: str, flag: str, present: Collection[Hashable]) -> float | str:
-    if flag in _MAY_NAME_COLUMNS and text in present:
-        return text
-    try:
-        return float(text)
-    except ValueError:
-        raise TailRiskError(
-            f"{flag} has {text!r}, which is not a number{' or a column' * (flag in _MAY_NAME_COLUMNS)}. Write it as "
-            "NAME=1.5."
-        ) from None
-
-
-def _by_column(given: list[str] | None, flag: str, present: Collection[Hashable]) -> Any:
-    """None, one value, a list of values, or a mapping from NAME=VALUE items."""
-    items = [part.rpartition("=") for part in _parts(given, present)]
-    values = [_value(text, flag, present) for _, _, text in items]
-    if not any(name for name, _, _ in items):
-        return None if not values else values[0] if len(values) == 1 else values
-    return dict(zip((name for name, _, _ in items), values, strict=True))
 
 
 def _on_dask(args: Namespace, stack: ExitStack) -> Any:
@@ -75,31 +44,17 @@ def load(args: Namespace, stack: ExitStack) -> Any:
         return _on_dask(args, stack)
     if args.file == "-" and sys.stdin.isatty():
         raise TailRiskError("No file was named, and nothing is piped in. Give a file.")
-    others = [part.rpartition("=")[2] for part in _parts(args.limits) + _parts(args.truncation)] + [args.sample_weight]
-    needed = None if args.columns is None else [*args.columns, *_parts(args.columns), *filter(None, others)]
+    others = [part.rpartition("=")[2] for part in parts(args.limits) + parts(args.truncation)] + [
+        args.sample_weight,
+        args.event_table,
+        args.sd,
+        args.maximum,
+    ]
+    needed = None if args.columns is None else [*args.columns, *parts(args.columns), *filter(None, others)]
     options = {
         name: getattr(args, name) for name in ("sheet", "separator", "decimal", "dayfirst", "encoding", "header")
     }
     return read(sys.stdin.buffer if args.file == "-" else args.file, columns=needed, **options)
-
-
-def fit_options(args: Namespace, present: Collection[Hashable]) -> dict[str, Any]:
-    """The options of `pdtail.fit`."""
-    options = {name: getattr(args, name) for name in ("kind", "missing", "family", "copula", "sample_weight", "rng")}
-    options |= {
-        name: _by_column(getattr(args, name), f"--{name}", present)
-        for name in ("weights", "threshold", "limits", "truncation")
-    }
-    return options | {"columns": _parts(args.columns, present) or None}
-
-
-def per_period(model: TailModel, args: Namespace) -> TailModel:
-    """The model, compounded if any flag asks for that."""
-    options = {name: getattr(args, name) for name in ("frequency", "count", "period", "on", "start", "end")}
-    for name in ("start", "end"):
-        if options[name] is not None and dates.is_date(options[name]):
-            options[name] = dates.unambiguous(f"--{name}", options[name], args.dayfirst)
-    return model if set(options.values()) == {None} else model.compound(**options)
 
 
 def _question(args: Namespace) -> tuple[Callable[[TailModel], pd.DataFrame], pd.DataFrame]:
@@ -118,6 +73,17 @@ def _question(args: Namespace) -> tuple[Callable[[TailModel], pd.DataFrame], pd.
             return blank.assign(**{asked: answers.to_numpy().ravel()})
 
         return ruin, blank.assign(**{asked: np.nan})
+    if args.command == "exceedance":
+        periods = args.return_periods or list(RETURN_PERIODS)
+        blank = pd.DataFrame({"return_period": periods, "aep": np.nan})
+        return lambda model: model.exceedance(periods, args.method, confidence=args.confidence).reset_index(), blank
+    if args.command == "allocate":
+        blank = pd.DataFrame({"column": ["total"], "contribution": np.nan})
+        return lambda model: model.allocation_table(args.level, args.measure).rename_axis("column").reset_index(), blank
+    if args.command == "layers":
+        options = {name: getattr(args, name) for name in ("level", "confidence", "reinstatement_rate")}
+        blank = pd.DataFrame({"layer": list(map(str, args.layer or [])), "expected_loss": np.nan})
+        return lambda model: model.layer_table(layers_for(model, args), **options).reset_index(), blank
     levels = args.levels or ([0.995] if args.command == "var" else [0.99, 0.995, 0.999])
     blank = pd.DataFrame({"level": levels, "var": np.nan})
     if args.command == "var":
@@ -125,21 +91,29 @@ def _question(args: Namespace) -> tuple[Callable[[TailModel], pd.DataFrame], pd.
     return lambda model: model.summary(levels, method=args.method, confidence=args.confidence).reset_index(), blank
 
 
-def subject(model: TailModel) -> str:
-    """What a fitted model, or its total per period, adds up."""
+def _layer_words(args: Namespace) -> str:
+    if args.command == "layers" or not args.layer:
+        return ""
+    return f", {'as ceded to' if args.ceded else 'net of'} {'; '.join(map(str, args.layer))}"
+
+
+def subject(model: TailModel, args: Namespace) -> str:
+    """What a model adds up, over what, and under which layers."""
     risks, claims = model._model, model._model.claims
     words = f"the {summed_words(claims.labels, claims.given_weights, len(claims.labels))}"
-    count = risks.frequency
-    return f"{words}, per row" if count is None else f"{words}, per period of {count.mean:.4g} rows ({count.family})"
+    how, count = claims.fits and claims.fits.observations.restatement, risks.frequency
+    rows = "" if count is None else f" of {count.mean:.4g} rows ({count.family})"
+    return f"{words}{f' {how.words()}' if how else ''}, per {risks.unit}{rows}{_layer_words(args)}"
 
 
 def results(frame: Any, args: Namespace) -> tuple[pd.DataFrame, str]:
-    """The table that `summary`, `var` or `ruin` prints, and what it is of."""
-    (ask, blank), options = _question(args), fit_options(args, frame.columns)
-    if not args.by:
-        model = per_period(frame.tail_risk.fit(**options), args)
-        return ask(model), subject(model)
-    groups = frame.tail_risk.by(_parts(args.by, frame.columns), **options)
-    _, layout, chosen = groups._settled({})
-    table = groups._each(lambda model: ask(per_period(model, args)), blank, chosen)
-    return table, f"the {summed_words(layout.labels, layout.given_weights, len(layout.labels))}, in each group"
+    """The table that a command prints, and what it is of."""
+    ask, blank = _question(args)
+    if is_table(args) or not args.by:
+        model = reinsured(gross(frame, args), args)
+        return ask(model), subject(model, args)
+    groups = frame.tail_risk.by(parts(args.by, frame.columns), **fit_options(args, frame.columns))
+    table = groups._each(lambda model: ask(reinsured(per_period(model, args), args)), blank, {})
+    layout = groups._settled({})[1]
+    words = summed_words(layout.labels, layout.given_weights, len(layout.labels))
+    return table, f"the {words}, in each group{_layer_words(args)}"

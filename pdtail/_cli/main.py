@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from importlib.util import find_spec
 from pathlib import Path
 
-from pdtail._cli import commands
+from pdtail._cli import commands, models
 from pdtail._cli.formats import formatted, printable
 from pdtail._cli.parser import parser
 from pdtail._errors import TailRiskError, TailRiskWarning, collect
@@ -27,10 +27,10 @@ def _run(args: Namespace, notes: list[TailRiskWarning]) -> tuple[str, str]:
     with progress(bars), ExitStack() as stack:
         frame = commands.load(args, stack)
         if args.command == "report":
-            model = commands.per_period(frame.tail_risk.fit(**commands.fit_options(args, frame.columns)), args)
+            model = models.reinsured(models.gross(frame, args), args)
             model = model._of(model._model, notes)  # so that the report also shows what the reader warned of
             model.report(args.output, title=args.title, levels=args.levels or [0.99, 0.995, 0.999])
-            return "", commands.subject(model)
+            return "", commands.subject(model, args)
         table, subject = commands.results(frame, args)
     text = formatted(table, args.format)
     if output is None:

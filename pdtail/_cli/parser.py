@@ -2,13 +2,16 @@
 
 import argparse
 import re
-from typing import NoReturn, get_args
+from collections.abc import Callable
+from typing import Any, NoReturn, get_args
 
 from pdtail._arguments.spelling import suggestion
-from pdtail._arguments.types import DecimalMark, Kind, Missing, Periods
+from pdtail._arguments.types import AmountMeasure, DecimalMark, Kind, Missing, Periods
+from pdtail._errors import TailRiskError
 from pdtail._margins.families import FAMILIES
 from pdtail._methods.choices import METHODS
 from pdtail._ruin.questions import RUIN_METHODS
+from pdtail._treaties.layer import Layer
 from pdtail._version import VERSION
 from pdtail.copulas._table import COPULAS
 
@@ -35,6 +38,26 @@ def _integers(text: str) -> list[int]:
     return list(map(int, _numbers(text)))
 
 
+def _layer(text: str) -> Layer:
+    """From text such as 30000xs20000,reinstatements=1,column=Fire."""
+    band, *items = re.split(r",\s*(?=[a-z_-]+=)", text)
+    readers: dict[str, Callable[[str], Any]] = {
+        "share": float,
+        "column": str,
+        "aggregate_deductible": float,
+        "reinstatements": int,
+        "per": str,
+    }
+    try:
+        limit, attachment = map(float, band.lower().replace("unlimited", "inf").split("xs"))
+        terms = [(name.replace("-", "_"), value) for name, _, value in (item.partition("=") for item in items)]
+        return Layer(attachment, limit, **{name: readers[name](value) for name, value in terms})
+    except TailRiskError as error:
+        raise argparse.ArgumentTypeError(str(error).rstrip(".")) from None
+    except (ValueError, KeyError):
+        raise argparse.ArgumentTypeError(f"{text!r} is no layer, such as 30000xs20000,reinstatements=1") from None
+
+
 def _shared(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file",
@@ -59,6 +82,11 @@ def _shared(parser: argparse.ArgumentParser) -> None:
         "--truncation", action="append", metavar="A=POINT", help="below which no loss was recorded: amounts or columns"
     )
     model.add_argument("--sample-weight", metavar="COLUMN", help="each row's relative probability")
+    model.add_argument("--lines", metavar="COLUMN", help="in a long table, the column that names each row's line")
+    model.add_argument(
+        "--trend", metavar="RATE|auto|INDEX", help="restate the losses; an index is a file, or 2019=100,2020=104"
+    )
+    model.add_argument("--as-of", metavar="DATE", help="the date to restate them to (default: the last)")
     model.add_argument("--rng", type=int, default=0, metavar="SEED", help="the seed of the simulations")
     periods = parser.add_argument_group("totals per period, when each row is a claim")
     periods.add_argument("--frequency", type=float, metavar="N", help="the mean number of claims a period")
@@ -67,6 +95,24 @@ def _shared(parser: argparse.ArgumentParser) -> None:
     periods.add_argument("--on", metavar="COLUMN", help="the column of dates or years")
     periods.add_argument("--start", metavar="DATE", help="the first day, month or year to count")
     periods.add_argument("--end", metavar="DATE", help="the last")
+    periods.add_argument("--exposure", metavar="INDEX", help="the size of the business by date, given as for --trend")
+    periods.add_argument("--keep-columns", action="store_true", help="keep a column for each line")
+    tables = parser.add_argument_group("catastrophe tables, which are not fitted")
+    tables.add_argument("--event-table", nargs="?", const="", metavar="RATE", help="a row per event, with its rate")
+    tables.add_argument("--sd", metavar="COLUMN", help="each event's standard deviation")
+    tables.add_argument("--maximum", metavar="COLUMN", help="each event's greatest loss")
+    tables.add_argument("--year-table", nargs="?", const="", metavar="YEAR", help="a row per event of simulated years")
+    tables.add_argument("--years", type=int, metavar="N", help="how many years were simulated")
+    tables.add_argument("--sample", metavar="COLUMN", help="which sample of those years a row is in")
+    treaties = parser.add_argument_group("reinsurance")
+    treaties.add_argument(
+        "--layer",
+        type=_layer,
+        action="append",
+        metavar="LIMITxsATTACHMENT[,TERM=VALUE]",
+        help="results are net of each; the terms are share, column, aggregate-deductible, reinstatements and per",
+    )
+    treaties.add_argument("--ceded", action="store_true", help="give what the layers pay instead")
     files = parser.add_argument_group("reading (each is found from the file unless given)")
     files.add_argument("--sheet", help="of a workbook, or the file in a zip archive")
     files.add_argument("--separator", metavar="CHAR", help="between cells")
@@ -94,6 +140,9 @@ def parser() -> argparse.ArgumentParser:
         "summary": "VaR, expected shortfall, Q and diversification, with intervals",
         "var": "value at risk",
         "ruin": "the probability of ruin, or the capital for one",
+        "exceedance": "the losses of a period and of its largest event, by return period",
+        "allocate": "each line's contribution to the risk",
+        "layers": "what each layer costs and saves",
         "report": "write a self-contained HTML report",
     }
     parsers = {
@@ -101,7 +150,7 @@ def parser() -> argparse.ArgumentParser:
         for name, text in purposes.items()
     }
     for name, command in parsers.items():
-        if name != "ruin":
+        if name in ("summary", "var", "report"):
             default = "0.995" if name == "var" else "0.99,0.995,0.999"
             command.add_argument(
                 "--levels",
@@ -111,7 +160,9 @@ def parser() -> argparse.ArgumentParser:
                 metavar="P,P",
                 help=f"confidence levels (default: {default})",
             )
-        if name != "report":
+        if name in ("allocate", "layers"):
+            command.add_argument("--level", type=float, default=0.995, metavar="P", help="default: 0.995")
+        elif name != "report":
             command.add_argument(
                 "--method",
                 choices=RUIN_METHODS if name == "ruin" else list(METHODS),
@@ -119,6 +170,12 @@ def parser() -> argparse.ArgumentParser:
                 metavar="METHOD",
                 help="%(choices)s",
             )
+        if name in ("summary", "exceedance", "layers"):
+            command.add_argument("--confidence", type=float, default=0.95, help="of the intervals (default: 0.95)")
+            command.add_argument(
+                "--no-intervals", action="store_const", const=None, dest="confidence", help="leave them out"
+            )
+        if name != "report":
             command.add_argument("--by", action="append", metavar="KEY,KEY", help="a result for each group of rows")
             command.add_argument("--format", choices=["table", "csv", "json"], default="table", help="default: table")
         command.add_argument(
@@ -129,9 +186,16 @@ def parser() -> argparse.ArgumentParser:
             help="the file to write, replaced only when complete",
         )
         _shared(command)
-    parsers["summary"].add_argument("--confidence", type=float, default=0.95, help="of the intervals (default: 0.95)")
-    parsers["summary"].add_argument(
-        "--no-intervals", action="store_const", const=None, dest="confidence", help="leave them out"
+    parsers["exceedance"].add_argument(
+        "--return-periods", type=_numbers, action="extend", metavar="T,T", help="default: 2 to 200"
+    )
+    parsers["allocate"].add_argument("--measure", choices=get_args(AmountMeasure), default="es", help="default: es")
+    parsers["layers"].add_argument(
+        "--reinstatement-rate",
+        type=float,
+        default=1.0,
+        metavar="R",
+        help="the price of a whole one, in premiums (default: 1)",
     )
     parsers["report"].add_argument("--title", default="Tail risk report", help="the heading")
     asked = parsers["ruin"].add_mutually_exclusive_group(required=True)

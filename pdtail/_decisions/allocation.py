@@ -22,9 +22,14 @@ def _band(draws: Draws, low: float, high: float) -> Array:
 
 
 def _modelled(model: Model, p: float, measure: str) -> Array:
-    simulation = at_probability(model.problem(), p, mean=measure == "es", keep=True)
-    band = _band(simulation.draws, *((0, p) if measure == "es" else (p / _WINDOW, p * _WINDOW)))
-    return band @ simulation.losses / band.sum()
+    if model.has_copula:
+        simulation = at_probability(model.problem(), p, mean=measure == "es", keep=True)
+        draws, losses = simulation.draws, simulation.losses
+    else:
+        used = model.events.mass > 0
+        draws, losses = Draws(model.events.total[used], model.events.mass[used]), model.events.rows[used]
+    band = _band(draws, *((0, p) if measure == "es" else (p / _WINDOW, p * _WINDOW)))
+    return band @ losses / band.sum()
 
 
 def contributions(model: Model, p: float, measure: str) -> Array:

@@ -1,6 +1,7 @@
 """A distribution stored as its quantile function."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
@@ -132,6 +133,16 @@ class Curve(ByScore):
     def moved(self, factor: float, shift: float) -> "Curve":
         """The distribution of ``factor * X + shift``, for a positive factor."""
         return Curve(self.depth, factor * self.x + shift, self.xi)
+
+    def mapped(self, function: Callable[[Array], Array], kinks: Array, xi: float) -> "Curve":
+        """The distribution of a function that never falls, and is straight between `kinks`."""
+        kinks = kinks[np.isfinite(kinks) & (kinks > self.x[0])]
+        at = depth_of(self.sf(kinks))
+        kinks, at = kinks[at < 700], at[at < 700]
+        end = max(self.depth[-1], at.max(initial=0)) + np.array([1e-3, 2e-3])
+        depth, x = np.concatenate([self.depth, at, end]), np.concatenate([self.x, kinks, self.at_depth(end)])
+        order = np.lexsort((depth, x))
+        return Curve.with_jumps(depth[order], function(x[order]), xi)
 
     @cached_property
     def atoms(self) -> Array:

@@ -30,6 +30,24 @@ def _quietly(function: Callable[..., Any], x: Values) -> Array:
             return np.full(np.shape(x), np.nan)
 
 
+def discrete_atoms(source: Any, name: str) -> tuple[Array, Array] | None:
+    """The values of a discrete scipy.stats distribution and their probabilities; None for any other."""
+    bases = {base.__name__ for each in (source, getattr(source, "dist", None)) for base in type(each).__mro__}
+    if not bases & {"rv_discrete", "DiscreteDistribution"} or isinstance(source, stats.rv_discrete) and source.numargs:
+        return None
+    if (listed := getattr(getattr(source, "dist", source), "xk", None)) is not None:
+        return listed + (source.support()[0] - listed.min()), np.asarray(getattr(source, "dist", source).pk)
+    middle, (least, greatest) = _quietly(lambda _: source.median(), 0), source.support()
+    if middle.ndim or not np.isfinite(middle):
+        raise TailRiskError(f"{name} has invalid or array-valued parameters. Give one valid distribution.")
+    for width in 4 ** np.arange(3, 11):
+        values = np.arange(float(max(middle - width, least)), float(min(middle + width, greatest)) + 1)
+        mass = _quietly(source.pmf, values)
+        if (values[0] == least or mass[0] < 1e-30) and (values[-1] == greatest or mass[-1] < 1e-30):
+            return values, mass
+    raise TailRiskError(f"{name} is discrete with over a million likely values. Use a continuous distribution like it.")
+
+
 @dataclass(frozen=True, eq=False)
 class Law:
     """``sign`` times a variable with the distribution `source`."""

@@ -23,7 +23,7 @@ def _steps(weight: Array) -> Array:
     return places[places > 0] - 1
 
 
-def _reweighted(totals: Array, weight: Array, law: Curve) -> Array:
+def reweighted(totals: Array, weight: Array, law: Curve) -> Array:
     """Weights of rows in descending order of their `totals`, changed in steps so that the totals follow `law`."""
     slack = 1e-9 * np.abs(law.atoms)
     x = np.concatenate([totals[_steps(weight)], law.atoms + slack, np.nextafter(law.atoms - slack, -np.inf)])
@@ -50,7 +50,19 @@ def matched(rows: Array, weight: Array, total: Curve, room: Room) -> tuple[Array
     if len(places):
         gaps = total.isf(np.cumsum(weight)[places]) - totals[places]
         rows, weight = _descending(room.nudged(rows, np.interp(totals, totals[places], gaps), _NUDGE), weight)
-    return rows, weight, _reweighted(rows.sum(axis=1), weight, total)
+    return rows, weight, reweighted(rows.sum(axis=1), weight, total)
+
+
+def slice_means(total: WholeDistribution, edges: Array) -> Array:
+    """The mean total between tail probabilities; the middle one where that is as good, or the mean infinite."""
+    means, wide = total.isf((edges[1:] + edges[:-1]) / 2), np.flatnonzero(np.diff(edges) > 1e-6 * edges[1:])
+    low, high = (np.maximum(edges[wide + end], 1e-300) for end in (0, 1))
+    if np.isfinite(total.tail_mean(np.array([0.5]))[0]):
+        sums = high * total.tail_mean(high) - np.where(low > 1e-300, low * total.tail_mean(low), 0)
+        inner = 1e-7 * high * (low > 1e-300)  # a slice that ends where an atom does is wholly that atom
+        ends = total.isf(high - inner), total.isf(low + inner)
+        means[wide] = np.where(ends[0] == ends[1], ends[0], sums / (high - low))
+    return means
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,24 +82,13 @@ class Scenarios:
     def of(cls, parts: Sequence[tuple[Array, Array]], total: WholeDistribution, laws: Sequence[Curve]) -> "Scenarios":
         """From sets of rows with their probabilities, which together nearly follow `total`."""
         rows, weight = _descending(*map(np.concatenate, zip(*parts, strict=True)))
-        mass = _reweighted(rows.sum(axis=1), weight, total.curve)
+        mass = reweighted(rows.sum(axis=1), weight, total.curve)
         rough = cls(rows[mass > 0], mass[mass > 0], total, laws)
-        return cls(rough._room.stretched(rough.rows, rough._means(rough._edges)), rough.mass, total, laws)
+        return cls(rough._room.stretched(rough.rows, slice_means(total, rough._edges)), rough.mass, total, laws)
 
     @cached_property
     def _edges(self) -> Array:
         return np.minimum(np.append(0, np.cumsum(self.mass)), 1)
-
-    def _means(self, edges: Array) -> Array:
-        """The mean total between tail probabilities; the middle one where that is as good, or the mean infinite."""
-        means, wide = self.total.isf((edges[1:] + edges[:-1]) / 2), np.flatnonzero(np.diff(edges) > 1e-6 * edges[1:])
-        low, high = (np.maximum(edges[wide + end], 1e-300) for end in (0, 1))
-        if np.isfinite(self.total.tail_mean(np.array([0.5]))[0]):
-            sums = high * self.total.tail_mean(high) - np.where(low > 1e-300, low * self.total.tail_mean(low), 0)
-            inner = 1e-7 * high * (low > 1e-300)  # a slice that ends where an atom does is wholly that atom
-            ends = self.total.isf(high - inner), self.total.isf(low + inner)
-            means[wide] = np.where(ends[0] == ends[1], ends[0], sums / (high - low))
-        return means
 
     @cached_property
     def _room(self) -> Room:
@@ -97,9 +98,20 @@ class Scenarios:
         """The rows and masses with one slice cut at tail probability `p`, and the number beyond it."""
         k = min(int(np.searchsorted(self._edges, p)) - 1, len(self.mass) - 1)
         edges = np.array([self._edges[k], p, max(self._edges[k + 1], p)])
-        halves = self._room.stretched(self.rows[[k, k]], self._means(edges))
+        halves = self._room.stretched(self.rows[[k, k]], slice_means(self.total, edges))
         rows = np.concatenate([self.rows[:k], halves, self.rows[k + 1 :]])
         return rows, np.concatenate([self.mass[:k], np.diff(edges), self.mass[k + 1 :]]), k + 1
+
+    def cut(self, at: Array) -> tuple[Array, Array]:
+        """The rows and their masses, with the slices cut at the ascending tail probabilities `at`."""
+        owners = np.searchsorted(self._edges, at) - 1
+        inside = (owners < len(self.mass)) & (at < self._edges[np.minimum(owners + 1, len(self.mass))] * (1 - 1e-9))
+        is_cut = np.isin(np.arange(len(self.mass)), owners[inside])
+        edges = np.union1d(at[inside], self._edges)
+        places = np.minimum(np.searchsorted(self._edges, edges[:-1], side="right") - 1, len(self.mass) - 1)
+        wanted = is_cut[places]
+        parts = self._room.stretched(self.rows[places[wanted]], slice_means(self.total, edges)[wanted])
+        return np.concatenate([self.rows[~is_cut], parts]), np.append(self.mass[~is_cut], np.diff(edges)[wanted])
 
     def beyond(self, p: float) -> Array:
         """Each column's mean over the worst `p` of the totals."""

@@ -6,77 +6,128 @@ their probability in its tail; exponential damping stops mass from wrapping roun
 "Computation of compound distributions I: aliasing errors and exponential tilting").
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import fft
+from scipy.special import ndtr
 
-from pdtail._distributions.counts import Frequency, generating
-from pdtail._distributions.curve import SCORE_DEPTHS, Curve
+from pdtail._distributions.counts import Frequency, any_of, generating
+from pdtail._distributions.curve import EVEN_SCORES, SCORE_DEPTHS, SLIVER, Curve, depth_of
 from pdtail._numerics import Array
 
 _DAMPING = 22.0  # over the whole window, of which the first quarter is used
 _WIDENING = 8
 _LARGEST = 2**23
+_STEEP = 0.002  # in depth, from one point of the lattice to the next
+
+Parts = Sequence[tuple[Curve, Frequency]]  # independent streams of claims, each with its count
 
 
-def _window(claim: Curve, frequency: Frequency, span: float, size: int) -> tuple[Array, Array]:
+def _window(parts: Parts, span: float, size: int) -> tuple[Array, Array]:
     """The total's survival function up to `span`, from claims spread on a lattice so as to keep their mean."""
     quarter, step = size // 4, 4 * span / size
-    low, high = (-quarter, 2 * quarter) if claim.x[0] < 0 else (0, quarter)
-    index = np.arange(low, high)
-    mass = -np.diff(np.diff(claim.capped_mean(step * np.arange(low, high + 1))) / step, prepend=1)
+    low, high = (-quarter, 2 * quarter) if any(claim.x[0] < 0 for claim, _ in parts) else (0, quarter)
+    index, edges = np.arange(low, high), step * np.arange(low, high + 1)
+    masses = [-np.diff(np.diff(claim.capped_mean(edges)) / step, prepend=1) for claim, _ in parts]
+    counts = [max(frequency.variance, frequency.mean) for _, frequency in parts]
     # Damping magnifies any total so far below zero that it wraps round. Chernoff's bound says how much room they need.
-    while low and max(frequency.variance, frequency.mean) * (mass @ np.exp(-70 * index / size) - 1) > 5:
+    while low and counts @ (np.array(masses) @ np.exp(-70 * index / size) - 1) > 5:
         if size >= _LARGEST:
-            return _window(claim, frequency, 4 * span, 4 * quarter)
+            return _window(parts, 4 * span, 4 * quarter)
         size *= 2
     lattice, known = np.zeros(size), np.arange(quarter - size if low else 0, quarter)
-    lattice[index] = mass * np.exp(-_DAMPING * index / size)
-    total = fft.irfft(generating(frequency, fft.rfft(lattice)), size)[known] * np.exp(_DAMPING * known / size)
+    transform, damping = np.ones(1), np.exp(-_DAMPING * index / size)
+    for mass, (_, frequency) in zip(masses, parts, strict=True):
+        lattice[index] = mass * damping
+        transform = transform * generating(frequency, fft.rfft(lattice))
+    total = fft.irfft(transform, size)[known] * np.exp(_DAMPING * known / size)
     return step * (known + 0.5), 1 - np.cumsum(total)
 
 
-def compound_curve(claim: Curve, frequency: Frequency, coarse: bool) -> Curve:
+def _exceeded(parts: Parts, x: Array) -> Array:
+    """The probability that any claim exceeds each amount."""
+    with np.errstate(divide="ignore"):
+        return -np.expm1(sum(np.log1p(-any_of(frequency, claim.sf(x))) for claim, frequency in parts))
+
+
+def largest_curve(parts: Parts) -> Curve:
+    """The distribution of a period's largest claim, which is zero if none is positive."""
+    x = np.concatenate(
+        [
+            [0],
+            *(claim.x for claim, _ in parts),
+            *(claim.at_depth(SCORE_DEPTHS[768:] + np.log(max(count.mean, 1))) for claim, count in parts),
+        ]
+    )
+    fine = [claim.isf(np.minimum(-np.log(ndtr(EVEN_SCORES[:1500])) / count.mean, 1)) for claim, count in parts]
+    x = np.unique(np.maximum(np.concatenate([x, *fine]), 0))
+    either_side, x = np.column_stack([x * (1 - 1e-13), x]).ravel()[1:], np.repeat(x, 2)[1:]
+    depth = np.minimum(depth_of(_exceeded(parts, either_side)), 700)
+    kept = np.append(True, depth[:-1] < 700)
+    return Curve.with_jumps(
+        np.append(0, depth[kept] + SLIVER), np.append(0, x[kept]), max(claim.xi for claim, _ in parts)
+    )
+
+
+def compound_curve(parts: Parts, coarse: bool) -> Curve:
     """The total's distribution. Under a fixed count the least claim is set aside, so the lattice need not span it."""
-    if (frequency.mean, frequency.variance) == (1, 0):
+    (claim, frequency), *others = parts
+    if not others and (frequency.mean, frequency.variance) == (1, 0):
         return claim
-    if frequency.variance or (least := float(claim.isf(1 - 1e-9))) <= 0:
-        return _transformed(claim, frequency, coarse)
+    if others or frequency.variance or (least := float(claim.isf(1 - 1e-9))) <= 0:
+        return _transformed(parts, coarse)
     excess = Curve(claim.depth, np.maximum(claim.x - least, 0), claim.xi)
-    return _transformed(excess, frequency, coarse).moved(1.0, frequency.mean * least)
+    return _transformed([(excess, frequency)], coarse).moved(1.0, frequency.mean * least)
 
 
-def _transformed(claim: Curve, frequency: Frequency, coarse: bool) -> Curve:
+def _typical(claim: Curve, frequency: Frequency) -> tuple[float, float, float, float]:
+    """Of claims other than zero, less the rare large ones: their number; their total's mean, variance and reach."""
+    share = 1.0 if claim.x[0] < 0 else float(claim.sf(0.0))
+    count, excess = share * frequency.mean, share**2 * (frequency.variance - frequency.mean)
+    if not share:
+        return 0.0, 0.0, 0.0, 0.0
+    sizes = claim.isf(share * (np.arange(2000) + 0.5) / 2000)
+    sizes = np.minimum(sizes, claim.isf(min(0.3 / count, 0.3) * max(float(claim.sf(0.0)), 1e-300)))
+    mean, square = sizes.mean(), np.mean(sizes**2) or float(np.abs(claim.isf(np.array([1 - 1e-6, 1e-6]))).max()) ** 2
+    return (
+        count,
+        count * abs(mean),
+        count * square + excess * mean**2,
+        max(count, 1) * square + (count + excess) * mean**2,
+    )
+
+
+def _transformed(parts: Parts, coarse: bool) -> Curve:
     """Past the transform's precision, the tail grows as the largest claim's does, or at its own last pace."""
-    count = frequency.mean
-    typical = claim.isf((np.arange(2000) + 0.5) / 2000)
-    typical = np.minimum(typical, claim.isf(min(0.3 / count, 0.3) * max(float(claim.sf(0.0)), 1e-12)))
-    span = count * abs(typical.mean()) + 8 * np.sqrt(
-        frequency.variance * typical.mean() ** 2 + max(count, 1) * np.mean(typical**2)
-    )
-    span = span or float(np.abs(claim.isf(np.array([1 - 1e-6, 1e-6]))).max())
-    if not span:
+    count, mean, variance, reach = np.sum([_typical(*part) for part in parts], axis=0)
+    if not (span := mean + 8 * np.sqrt(reach)):
         return Curve.constant(0.0)
+    if caps := [claim.x[-1] for claim, _ in parts if claim.x[-1] == claim.x[-2] > 0]:
+        span = max(caps) * 2 ** np.ceil(np.log2(span / max(caps)))  # so that a limit is on the lattice
     # The lattice adds a variance of a sixth of its step squared to each claim.
-    spread = np.sqrt(typical.var() + frequency.variance / count * typical.mean() ** 2) or span
-    size = 2 ** int(
-        np.clip(np.ceil(np.log2(max(count, span / spread / 3) * (16 if coarse else 128))), 13 if coarse else 17, 22)
-    )
-    floor = max(1e-9, 3e-11 * count)
-    x, survival = np.empty(0), np.empty(0)
-    if claim.x[0] >= 0:
-        x, survival = np.zeros(1), 1 - generating(frequency, 1 - claim.sf(np.zeros(1)))
+    points = max(count, span * np.sqrt(count / variance) / 3 if variance > 0 else 0) * (16 if coarse else 128)
+    size = 2 ** int(np.clip(np.ceil(np.log2(points)), 13 if coarse else 16, 22))
+    floor, is_positive = max(1e-9, 3e-11 * sum(f.mean for _, f in parts)), all(claim.x[0] >= 0 for claim, _ in parts)
+    x, survival = (np.zeros(1), _exceeded(parts, np.zeros(1))) if is_positive else (np.empty(0), np.empty(0))
     for _ in range(60):
-        points, tail = _window(claim, frequency, span, size)
-        new = points > (x[-1] if len(x) else -np.inf)
-        x, survival, span = np.append(x, points[new]), np.append(survival, tail[new]), span * _WIDENING
+        amounts, tail = _window(parts, span, size)
+        new = amounts > (x[-1] if len(x) else -np.inf)
+        x, survival, span = np.append(x, amounts[new]), np.append(survival, tail[new]), span * _WIDENING
         if tail[-1] < floor:
             break
-    depth = -np.log(np.minimum.accumulate(np.clip(survival, floor / 10, 1)))
-    knots = np.append(depth[0], SCORE_DEPTHS[depth[0] < SCORE_DEPTHS])
+    depth = -np.log(np.minimum.accumulate(np.clip(survival, min(floor / 10, max(survival[0], 1e-300)), 1)))
     last = max(min(-np.log(floor), depth[-1]), depth[0] + 1)
+    knots = np.append(depth[0], SCORE_DEPTHS[depth[0] < SCORE_DEPTHS])
+    # Atoms and gaps, such as a layer's limit makes, need knots of their own.
+    steep = np.flatnonzero((np.diff(depth) > _STEEP) & (depth[1:] < last))
+    own = np.union1d(np.append(steep, steep + 1), np.arange(0, np.searchsorted(depth, last), len(x) // 2000 + 1))
     inner, outer = np.interp(np.minimum(knots, last), depth, x), np.maximum(knots, last)
-    if claim.x[0] >= 0:
-        inner[0] = 0.0  # the periods without a loss
+    inner[0] = x[0] if is_positive else inner[0]  # the periods without a loss
     pace = np.ptp(np.interp([last - 1, last], depth, x))
-    jump = claim.at_depth(outer + np.log(count)) - claim.at_depth(np.array(last + np.log(count)))
-    return Curve.through(knots, inner + np.maximum(jump, pace * (outer - last)), claim.xi)
+    claim, frequency = max(parts, key=lambda part: part[0].at_depth(last + 5 + np.log(part[1].mean)))
+    further = np.maximum(np.log(frequency.mean), -last)
+    jump = claim.at_depth(outer + further) - claim.at_depth(np.array(last + further))
+    depth, x = np.append(knots, depth[own]), np.append(inner + np.maximum(jump, pace * (outer - last)), x[own])
+    order = np.lexsort((depth, x))
+    return Curve.with_jumps(depth[order], x[order], max(claim.xi for claim, _ in parts))

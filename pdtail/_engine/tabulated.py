@@ -6,12 +6,19 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.special import ndtri
 
-from pdtail._distributions.curve import EVEN_SCORES, SCORE_DEPTHS, Curve
+from pdtail._distributions.curve import EVEN_SCORES, SCORE_DEPTHS, Curve, WholeDistribution
 from pdtail._engine.importance import ImportanceSample, tabulated_draws
-from pdtail._engine.joint import Joint
+from pdtail._engine.joint import Joint, Margin
 from pdtail._engine.problem import Problem
 from pdtail._numerics import Array
 from pdtail._numerics.solve import centred_knots
+
+
+def as_curve(margin: Margin, xi: float) -> Curve:
+    """A margin tabulated, if it is not yet."""
+    if isinstance(margin, WholeDistribution):
+        return margin.curve
+    return Curve.through(SCORE_DEPTHS, centred_knots(margin.at_score(EVEN_SCORES)), float(np.nan_to_num(xi)))
 
 
 def tabulated(problem: Problem, offset: float, sf: Callable[[Array], Array], xi: float) -> Curve:
@@ -21,9 +28,7 @@ def tabulated(problem: Problem, offset: float, sf: Callable[[Array], Array], xi:
         curve = tabulated_draws(ImportanceSample.of(problem, 2 ** int(min(np.log2(6e6 / joint.size), 19))).draws)
         return Curve(curve.depth, curve.x + offset, xi)
     if joint.size == 1:
-        return Curve.through(
-            SCORE_DEPTHS, joint.weights[0] * centred_knots(joint.margins[0].at_score(EVEN_SCORES)) + offset, xi
-        )
+        return as_curve(joint.margins[0], xi).moved(joint.weights[0], offset)
     return Curve.through(SCORE_DEPTHS, _pair_quantiles(joint, offset, sf), xi)
 
 

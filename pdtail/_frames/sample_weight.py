@@ -14,6 +14,11 @@ GIVEN = "(sample_weight)"  # the label of weights that came as a Series
 _RANGE = 1e110  # within which the weights' squares can be added up
 
 
+def spare_label(frame: pd.DataFrame, name: str) -> Hashable:
+    """A label for a column of pdtail's own, with as many levels as the frame's."""
+    return name if frame.columns.nlevels == 1 else (name, *[""] * (frame.columns.nlevels - 1))
+
+
 def _by_row(given: Any, index: pd.Index) -> Any:
     if isinstance(given, pd.Series) and not given.index.equals(index):
         if not given.index.is_unique or not index.isin(given.index).all():
@@ -32,8 +37,7 @@ def with_weight_column(frame: pd.DataFrame, options: Mapping[str, Any]) -> tuple
     given = options.get("sample_weight")
     if isinstance(given, Hashable) and not isinstance(given, range):
         return frame, options
-    label = GIVEN if frame.columns.nlevels == 1 else (GIVEN, *[""] * (frame.columns.nlevels - 1))
-    frame = frame.copy(deep=False)
+    label, frame = spare_label(frame, GIVEN), frame.copy(deep=False)
     frame[label] = _by_row(given, frame.index)
     return frame, {**options, "sample_weight": label}
 

@@ -9,11 +9,12 @@ from pdtail import _arguments as arguments
 from pdtail._arguments.types import AmountMeasure, Bounds, Factors, OptimumMethod, PerColumn, Revenue, TailMeasure
 from pdtail._decisions import allocation, bounds, layers, optimum, sharing
 from pdtail._decisions.constraints import Admissible
-from pdtail._errors import TailRiskError
+from pdtail._errors import DataWarning, TailRiskError, warn
 from pdtail._front.calls import checked
 from pdtail._front.core import Core
 from pdtail._front.results import Optimum, Sharing
 from pdtail._models.randomly_weighted import RandomlyWeighted
+from pdtail._words import number
 
 
 class VarBounds(NamedTuple):
@@ -226,6 +227,14 @@ class Decisions(Core):
         shares = np.column_stack(
             [arguments.by_column(v, model.labels, name) for name, v in (("first", first), ("second", second))]
         )
+        if shares.max() > (1 if np.isscalar(first) and np.isscalar(second) else 10):
+            warn(
+                DataWarning(
+                    "first and second are the shares of two proportional portfolios, but one is "
+                    f"{number(shares.max())}. For an excess-of-loss cover, use net(), ceded() or layer_table() with "
+                    "pdtail.Layer(attachment, limit)."
+                )
+            )
         thresholds = None if x is None else arguments.by_column(x, ("first", "second"), "x")
         figures, joint = sharing.portfolios(model, shares, 1 - arguments.level(level), thresholds)
         chi, chibar, verdict = sharing.by_theorem(model, shares)

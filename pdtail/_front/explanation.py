@@ -3,6 +3,7 @@
 import numpy as np
 
 from pdtail._decisions.allocation import moved_columns
+from pdtail._errors import TailRiskError
 from pdtail._models.model import Model
 from pdtail._observations.serial import SerialDependence
 from pdtail._words import listed
@@ -11,10 +12,16 @@ from pdtail.theory._classes import BOUNDED, PARETO
 
 def regime_words(model: Model) -> str:
     """How a large total comes about, and which theorem says so."""
-    regime = model.asymptotics.regime
+    if not model.has_fit and not model.has_copula and all(tail.kind == BOUNDED for tail in model.tails):
+        return "No event exceeds the largest that the table or the layers allow, so no limit theorem is needed."
+    try:
+        regime = model.asymptotics.regime
+    except TailRiskError:
+        return "A large total comes from many events or from a few large ones; no limit theorem describes its columns."
     if not len(model.varying):
         return "Every column is constant, so the total is certain."
     names = listed((model.labels[i] for i in regime.leading), 6)
+    names = names if model.labels == model.lines else f"in the claims of {listed(model.lines, 6)}"
     if regime.heavy is False:
         kind = "bounded" if regime.kind == BOUNDED else "light"
         return (
@@ -82,9 +89,9 @@ def _serial_words(serial: SerialDependence) -> str:
 def explanation(model: Model, level: float) -> list[str]:
     """The paragraphs of `explain`."""
     paragraphs = [f"This is the {model.headline()}.", regime_words(model), model.method_words(level)]
+    if (fits := model.claims.fits) is not None and (left_out := fits.observations.layout.left_out):
+        paragraphs[0] += " Left out: " + "; ".join(f"{label!r} ({why})" for label, why in left_out.items()) + "."
     if model.fits is not None:
-        if left_out := model.fits.observations.layout.left_out:
-            paragraphs[0] += " Left out: " + "; ".join(f"{label!r} ({why})" for label, why in left_out.items()) + "."
         if len(model.varying) > 1 and model.asymptotics.regime.heavy is not False:
             paragraphs[1] += f" As a check, {model.asymptotics.gumbel_conditions().why}."
         if moved := moved_columns(model, 1 - level):

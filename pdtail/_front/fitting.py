@@ -1,6 +1,7 @@
 """From the options of `fit` to a fitted model."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,18 +9,22 @@ import pandas as pd
 
 from pdtail import _arguments as arguments
 from pdtail._arguments.types import Data
-from pdtail._errors import DataWarning, TailRiskWarning, TooFewRowsError, collect, warn
+from pdtail._errors import DataWarning, TailRiskError, TailRiskWarning, TooFewRowsError, collect, warn
 from pdtail._frames.facts import Profile
 from pdtail._frames.foreign import as_frame
 from pdtail._frames.layout import Layout, plan
+from pdtail._frames.long_tables import with_line_columns
+from pdtail._frames.restating import restated, restatement
 from pdtail._frames.sample_weight import with_weight_column
 from pdtail._front.options import DEFAULTS
 from pdtail._margins.families import FAMILIES
 from pdtail._methods.fits import Fits, Settings
 from pdtail._models.fitted import Fitted
 from pdtail._models.influence import warn_of_suspects
+from pdtail._observations.drift import check_drift
 from pdtail._observations.observations import Observations
 from pdtail._observations.summary import Summary, summarise
+from pdtail._observations.validation import check_truncation
 from pdtail.copulas import Copula
 from pdtail.copulas._rotated import turned
 from pdtail.copulas._table import COPULAS, as_copula
@@ -28,6 +33,11 @@ from pdtail.copulas._table import COPULAS, as_copula
 def completed(options: Mapping[str, Any]) -> dict[str, Any]:
     """The options with their defaults."""
     return {**DEFAULTS, **options}
+
+
+def prepared(frame: pd.DataFrame, options: Mapping[str, Any]) -> tuple[pd.DataFrame, Mapping[str, Any]]:
+    """The frame with a column for its sample weights and for each of its lines, and the options that go with it."""
+    return with_line_columns(*with_weight_column(frame, completed(options)))
 
 
 def _settings(layout: Layout, options: Mapping[str, Any]) -> Settings:
@@ -51,19 +61,40 @@ def _settings(layout: Layout, options: Mapping[str, Any]) -> Settings:
     return Settings(family, copula, total, by_column, arguments.seed(options["rng"]))
 
 
+def _restated(nominal: Observations, frame: pd.DataFrame, options: Mapping[str, Any], seed: int) -> Observations:
+    """The observations at the prices of one date. The cells have been checked as they were recorded."""
+    how, years = restatement(frame, nominal.layout, options["trend"], options["as_of"])
+    frame, layout = restated(frame, nominal.layout, how, years)
+    with collect():
+        found = Observations.of(summarise(frame, layout, seed), layout, frame.index)
+    for label, sample in zip(layout.labels, found.columns, strict=True):
+        check_truncation(label, sample)
+    return replace(found, layout=nominal.layout, suspects=(), restatement=how)
+
+
 def fitted(
     present: pd.Index,
     profile: Callable[[], Profile],
     reduce: Callable[[Layout, int], Summary],
     options: Mapping[str, Any],
-    index: pd.Index | None = None,
+    frame: pd.DataFrame | None = None,
 ) -> tuple[Fitted, list[TailRiskWarning]]:
-    """The model and its warnings, which are also issued. `profile` and `reduce` are the two passes over the rows."""
+    """The model and its warnings, which are also issued.
+
+    `profile` and `reduce` are the two passes over the rows, and `frame` holds them if they are in memory.
+    """
     options = completed(options)
+    if options["as_of"] is not None and options["trend"] is None:
+        raise TailRiskError("as_of is the date to which trend restates the losses. Give trend= too.")
     with collect() as notes:
         layout = plan(present, profile, options)
         settings = _settings(layout, options)
-        fits = Fits(Observations.of(reduce(layout, settings.seed), layout, index), settings)
+        found = Observations.of(reduce(layout, settings.seed), layout, None if frame is None else frame.index)
+        fits = nominal = Fits(found, settings)
+        if options["trend"] is not None and frame is not None:
+            fits = Fits(_restated(found, frame, options, settings.seed), settings)
+        if fits is nominal or not layout.truncation:  # under a restated threshold, old losses are rightly larger
+            check_drift(fits.observations.timeline, layout.labels, layout.kind, fits is not nominal)
         fits.check()
         for fit in fits.columns:
             if not fit.has_tail and not fit.sample.is_constant:
@@ -74,21 +105,21 @@ def fitted(
                         "column."
                     )
                 )
-        warn_of_suspects(model := Fitted(fits))
+        warn_of_suspects(as_recorded := Fitted(nominal))
     for note in notes:
         warn(note)
-    return model, notes
+    return as_recorded if fits is nominal else Fitted(fits), notes
 
 
 def fitted_frame(data: Data, options: Mapping[str, Any]) -> tuple[Fitted, list[TailRiskWarning]]:
     """As `fitted`, for a table in memory."""
-    frame, options = with_weight_column(as_frame(data), options)
-    if not len(frame):
+    if not len(frame := as_frame(data)):
         raise TooFewRowsError("The frame is empty: it has no rows. Check the filter or the file it came from.")
-    return fitted(
-        frame.columns,
-        lambda: Profile.of(frame),
-        lambda layout, seed: summarise(frame, layout, seed),
-        options,
-        frame.index,
+    with collect() as notes:
+        frame, options = prepared(frame, options)
+    for note in notes:
+        warn(note)
+    model, more = fitted(
+        frame.columns, lambda: Profile.of(frame), lambda layout, seed: summarise(frame, layout, seed), options, frame
     )
+    return model, [*notes, *more]

@@ -1,9 +1,11 @@
 """The options of `pdtail.fit`. Do not edit: change `fit`, and run ``python tests/front/write_signatures.py``."""
 
+from collections.abc import Hashable
 from typing import TypedDict
 
 from pdtail._arguments.types import (
     CopulaName,
+    Date,
     FamilyName,
     Kind,
     Labels,
@@ -14,6 +16,7 @@ from pdtail._arguments.types import (
     Seed,
     StatsmodelsCopula,
     Threshold,
+    Trend,
 )
 from pdtail.copulas import Copula
 
@@ -31,6 +34,9 @@ class FitOptions(TypedDict, total=False):
     limits: Limits | None
     truncation: Limits | None
     sample_weight: SampleWeight | None
+    lines: Hashable | None
+    trend: Trend | None
+    as_of: Date | None
     rng: Seed
 
 
@@ -45,5 +51,8 @@ DEFAULTS: FitOptions = {
     "limits": None,
     "truncation": None,
     "sample_weight": None,
+    "lines": None,
+    "trend": None,
+    "as_of": None,
     "rng": 0,
 }

@@ -118,10 +118,10 @@ class Overview(Core):
         Returns
         -------
         float or Series
-            The simulation's standard error, or the quadrature's error estimate.
+            The simulation's standard error, or the error estimate of the quadrature or the transform.
         """
         name = arguments.choice(measure, "measure", OPERATIONS)
-        errors = self._model.exact.with_error(OPERATIONS[name], values_of(MEASURES[name], at))[:, 1]
+        errors = self._model.numerical_error(OPERATIONS[name], values_of(MEASURES[name], at))
         return labelled(at, errors, MEASURES[name].argument, "standard_error")
 
     @checked

@@ -1,6 +1,6 @@
 """Ruin, required capital and totals per period."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -8,7 +8,7 @@ import pandas as pd
 
 from pdtail import _arguments as arguments
 from pdtail._arguments.types import Date, Horizons, Numbers, Periods, Rates, RuinMethod, SciPyDistribution, Several
-from pdtail._distributions.counts import MOST_CLAIMS, Frequency, fixed_count, stated_frequency
+from pdtail._distributions.counts import MOST_CLAIMS, Counting, Frequency, fixed_count, stated_frequency
 from pdtail._errors import TailRiskError, collect, warn
 from pdtail._front.calls import checked
 from pdtail._front.core import Core, Statistic, labelled
@@ -16,7 +16,7 @@ from pdtail._models.compounded import Compounded
 from pdtail._models.model import Model
 from pdtail._numerics import Array
 from pdtail._observations.cautions import check_stated
-from pdtail._observations.periods import estimated_frequency
+from pdtail._observations.periods import estimated_counting
 from pdtail._ruin import questions
 from pdtail._ruin.terms import Terms
 
@@ -203,13 +203,15 @@ class Time(Core):
         on: Hashable | None = None,
         start: Date | None = None,
         end: Date | None = None,
+        exposure: pd.Series | Mapping[Any, float] | None = None,
+        keep_columns: bool = False,
     ) -> Self:
         """The model of the total per period, when each row is one claim, or the total of a shorter time.
 
         Parameters
         ----------
         frequency : float or scipy.stats distribution, optional
-            The mean of a Poisson number of claims a period, or a frozen ``poisson`` or ``nbinom``.
+            The mean of a Poisson number of claims a period, or a frozen ``poisson``, ``nbinom`` or ``binom``.
         count : int, optional
             Instead, a fixed number of rows, such as 12 for a year of monthly totals.
         period : str, optional
@@ -220,11 +222,17 @@ class Time(Core):
         start, end : date or year, optional
             The first and the last day, month or year in which rows are counted. By default they are inferred from the
             first and last claims. The sizes come from all rows.
+        exposure : Series, optional
+            With `period`: the size of the business by year, period or date. Counts are in proportion to it, and the
+            model is for its last value.
+        keep_columns : bool, default False
+            Keep a column for each line, so that `allocate`, `q` and `margins` work on the period. With `period`, each
+            line has its own count.
 
         Returns
         -------
         TailModel
-            Of one column, "total"; its `frequency` describes the count.
+            Of one column, "total", unless they are kept; its `frequency` describes the count.
 
         Notes
         -----
@@ -246,24 +254,27 @@ class Time(Core):
         0.026
         """
         given = sum(each is not None for each in (frequency, count, period))
-        if given != 1 or period is None and any(each is not None for each in (on, start, end)):
+        if given != 1 or period is None and any(each is not None for each in (on, start, end, exposure)):
             raise TailRiskError(
                 "Give either frequency=, the mean number of claims a period; count=, a fixed number of rows; or "
-                "period= with on= to estimate it from dates."
+                "period= to estimate it from dates, which on=, start=, end= and exposure= go with."
             )
+        if period is not None and self._model.is_period:
+            raise TailRiskError(f"The model is of a {self._model.unit} already. To add several up, give count=.")
         with collect() as notes:
             if count is not None:
-                counts = fixed_count(arguments.count(count, "count", 1, MOST_CLAIMS))
+                counting = Counting(fixed_count(arguments.count(count, "count", 1, MOST_CLAIMS)))
             elif period is None:
-                counts = stated_frequency(frequency)
+                counting = Counting(stated_frequency(frequency))
                 if self._model.fits is not None and not hasattr(frequency, "cdf"):
-                    check_stated(self._model.fits.observations.timeline, counts.mean)
+                    check_stated(self._model.fits.observations.timeline, counting.frequency.mean)
             else:
-                found = self._model.fits_for("compound(period=...)").observations
-                counts = estimated_frequency(found.timeline, found.occurred, period, on, start, end)
+                found = self._model.claims.fits_for("compound(period=...)").observations
+                by_line = keep_columns or np.count_nonzero(found.rows.values, axis=1).max() == 1
+                counting = estimated_counting(found, period, on, start, end, exposure, by_line)
         for note in notes:
             warn(note)
-        return self._of(Compounded(self._model, counts), (*self._notes, *notes))
+        return self._of(Compounded(self._model, counting, bool(keep_columns)), (*self._notes, *notes))
 
     @property
     def frequency(self) -> Frequency | None:

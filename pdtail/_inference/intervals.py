@@ -75,10 +75,13 @@ def resampled(
 def direct(model: Model, measure: Measure, values: Array, method: str, confidence: float) -> Array | None:
     """The interval where no resampling is needed, or None. `values` are tail probabilities or amounts."""
     if np.isinf(model.rows):
-        if measure.operation and distribution(model, method, quiet=True) is model.exact and np.isfinite(values).all():
-            value, error = model.exact.with_error(measure.operation, values).T
-            return value + np.outer([-1, 1], error) * ndtri((1 + confidence) / 2)
+        total = distribution(model, method, quiet=True)
+        if measure.operation and total is model.joint_total and np.isfinite(values).all():
+            error = model.numerical_error(measure.operation, values)
+            return getattr(total, measure.operation)(values) + np.outer([-1, 1], error) * ndtri((1 + confidence) / 2)
     elif model.fits is not None and method in _DIRECT:
+        if (how := model.fits.observations.restatement) is not None and how.error:
+            return None
         return _DIRECT[method](model.fits, measure, values, confidence)
     return None
 

@@ -1,5 +1,7 @@
 """What is known of one column's far tail."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from pdtail.theory._classes import BOUNDED, LIGHT, PARETO, SUBEXPONENTIAL, UNDECIDED
@@ -31,3 +33,11 @@ class ColumnTail:
     def kind(self) -> str:
         """The class that has nine tenths of the probability, if any has."""
         return next((kind for kind, weight in self.classes.items() if weight >= _DECIDED), UNDECIDED)
+
+
+BOUNDED_TAIL = ColumnTail({BOUNDED: 1.0}, math.nan, 0.0, False)
+
+
+def heaviest(tails: Iterable[ColumnTail]) -> ColumnTail:
+    """The tail that a sum inherits."""
+    return max(tails, key=lambda t: (t.infinite_mean, t.heavy > 0.5, -math.inf if math.isnan(t.xi) else t.xi))

@@ -18,7 +18,9 @@ def q(model: Model, p: Array, method: str) -> Array:
     if len(model.varying) < 2:
         return np.ones(len(p))
     x = total.isf(p)
-    if method == "auto" and model.composition is not None:  # at an atom, less than p lies beyond
+    if method == "auto" and (
+        model.composition is not None or not model.has_copula
+    ):  # at an atom, less than p lies beyond
         p = np.where((beyond := total.sf(x)) > 0, beyond, p)
     with np.errstate(divide="ignore", over="ignore"):
         return p / sum_of_tails(model, x, method)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from pdtail._errors import AssumptionWarning, ExtrapolationWarning, InfiniteMeanWarning, warn
+from pdtail._errors import AssumptionWarning, ExtrapolationWarning, InfiniteMeanWarning, PrecisionWarning, warn
 from pdtail._models.model import Model
 from pdtail._numerics import Array
 from pdtail._observations.kinds import has_both_signs
-from pdtail._words import listed
+from pdtail._words import listed, plural
 
 _FURTHEST = 20  # how many times rarer than one in all the rows a result may be without a warning
 
@@ -15,23 +15,27 @@ def supported(model: Model, p: float, method: str) -> bool:
     """Whether the sample can speak for tail probability `p`."""
     if np.isinf(model.rows) or not len(model.varying):
         return True
-    return model.reach * p > (1 - 1e-9 if method == "empirical" else 1.001 / _FURTHEST)
+    return model.reach * p > (1 - 1e-9 if method == "empirical" or not model.extrapolates else 1.001 / _FURTHEST)
 
 
 def check_reach(model: Model, p: Array, method: str = "auto") -> None:
     """Warn if a tail probability is far beyond the data, or the default sets a user's choice aside."""
     if method == "auto" and (words := model.overruled()):
         warn(AssumptionWarning(words))
+    if words := model.imprecision(float(np.min(p))):
+        warn(PrecisionWarning(words))
     if not supported(model, least := float(np.min(p)), method):
         remedy = (
             "The empirical method cannot see past the largest row: use method='auto'."
             if method == "empirical"
             else "The result rests on the shape of the fitted tail: see interval()."
+            if model.extrapolates
+            else "The table has nothing worse than its worst year: simulate more years."
         )
         warn(
             ExtrapolationWarning(
-                f"A tail probability of {least:.3g} is far beyond what {model.reach:,.0f} {model.unit}s of "
-                f"{listed(model.labels, 4)} support. {remedy}"
+                f"A tail probability of {least:.3g} is far beyond what {plural(model.reach, model.unit)} of "
+                f"{listed(model.lines, 4)} can support. {remedy}"
             )
         )
     elif method == "empirical" and model.fits is not None and least < model.fits.total.sample.survival[-1]:
@@ -45,7 +49,7 @@ def check_reach(model: Model, p: Array, method: str = "auto") -> None:
 def warn_of_infinite_mean(model: Model, result: Array, consequence: str) -> None:
     """Warn if a result is infinite."""
     if np.isinf(result).any() and not model.is_resample:
-        who = listed(model.infinite_mean) or "the total"
+        who = listed(model.infinite_mean or model.lines, 4)
         warn(
             InfiniteMeanWarning(
                 f"The tail of {who} has an infinite mean (shape xi of 1 or more), so {consequence}. Use VaR, or cap "

@@ -28,8 +28,8 @@ def es(model: Model, p: Array, method: str) -> Array:
     ):
         warn(
             InfiniteMeanWarning(
-                f"The tail of {listed(doubts)} may have an infinite mean, so expected shortfall is unreliable. Prefer "
-                "VaR, or see interval()."
+                f"The tail of {listed(doubts, 4)} may have an infinite mean, so expected shortfall is unreliable. "
+                "Prefer VaR, or see interval()."
             )
         )
     return result

@@ -9,7 +9,7 @@ from pdtail._dependence.conditional import Conditional
 from pdtail._dependence.spectral import default_count, largest_rows
 from pdtail._distributions.curve import Curve, depth_of
 from pdtail._distributions.room import Room
-from pdtail._distributions.scenarios import Scenarios, matched
+from pdtail._distributions.scenarios import Scenarios, matched, slice_means
 from pdtail._engine.importance import ImportanceSample
 from pdtail._engine.problem import Problem
 from pdtail._margins.hazard.constants import HALVING_MISFIT
@@ -17,6 +17,7 @@ from pdtail._methods.default import Default
 from pdtail._numerics import Array
 
 _SURPRISE = 3.0
+_SLICES = np.append(np.arange(0, 12, 0.005), np.arange(12, 40, 0.1))  # in depth
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +79,8 @@ class Composition:
         """The distribution, with the columns in the user's order."""
         total, parts = self.default.distribution, []
         least, most = self.copula_weight(np.array([0.0, 50.0]))
+        if self._is_exclusive:
+            return self._ordered(Scenarios.of([self._one_at_a_time()], total, self._laws))
         if least < 1:
             count = int(
                 np.clip((1e4 if self.default.coarse else 4e4) / (len(self.default.fits.varying) + 1), 300, 8000)
@@ -86,9 +89,27 @@ class Composition:
             parts.append((*Conditional(*self._observed, size, [*self._laws, total.curve]).rows(count), False))
         if most > 0:
             parts.append((*self._simulated, True))
-        found = Scenarios.of([self._weighted(*part) for part in parts], total, self._laws)
+        return self._ordered(Scenarios.of([self._weighted(*part) for part in parts], total, self._laws))
+
+    def _ordered(self, found: Scenarios) -> Scenarios:
         places = np.argsort(self.default.fits.order)
-        return Scenarios(found.rows[:, places], found.mass, total, [self._laws[i] for i in places])
+        return Scenarios(found.rows[:, places], found.mass, found.total, [self._laws[i] for i in places])
+
+    @property
+    def _is_exclusive(self) -> bool:
+        """Whether each row is one loss in one column, as in a long table."""
+        return bool(np.count_nonzero(self._observed[0], axis=1).max() == 1 and not self.default.fits.has_given_copula)
+
+    def _one_at_a_time(self) -> tuple[Array, Array]:
+        """Each column's losses in slices, while the others are zero."""
+        edges, rows, mass = np.append(0, np.exp(-_SLICES[::-1])), [], []
+        for law, column, alone in zip(self._laws, self._observed[0].T, np.eye(len(self._laws)), strict=True):
+            gains, share = column < 0, float(law.sf(0.0))
+            values = np.append(slice_means(law, share * edges) if share else [], column[gains])
+            rows.append(np.outer(values, alone))
+            mass.append(np.append(np.diff(share * edges) if share else [], self._observed[1][gains]))
+        none = self._observed[1][~self._observed[0].any(axis=1)].sum()
+        return np.concatenate([*rows, np.zeros((1, len(rows)))]), np.concatenate([*mass, [none]])
 
     def _weighted(self, rows: Array, weight: Array, is_copula: bool) -> tuple[Array, Array]:
         """Each source's say in a total is cut where it finds that total much rarer than the default does."""

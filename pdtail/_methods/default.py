@@ -30,7 +30,9 @@ class Default:
         columns = {} if total_only or not self._is_blended else fits.smooth
         doubts = [fits.labels[i] for i, tail in columns.items() if tail.infinite_mean_probability > DOUBTFUL_MEAN]
         own_counts = fits.total.has_tail and not (columns and trusted_place(fits.total.sample) is not None)
-        return doubts or ["the total"] * (own_counts and fits.total.smooth.infinite_mean_probability > DOUBTFUL_MEAN)
+        return doubts or list(fits.labels) * (
+            own_counts and fits.total.smooth.infinite_mean_probability > DOUBTFUL_MEAN
+        )
 
     @cached_property
     def simulation(self) -> ImportanceSample:

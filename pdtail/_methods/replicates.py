@@ -36,6 +36,15 @@ class Replicate:
     margins: dict[int, Callable[[], Curve]]
     copula: Copula
 
+    def times(self, factor: float) -> "Replicate":
+        """That of a positive multiple of the losses."""
+
+        def moved(curve: Callable[[], Curve]) -> Callable[[], Curve]:
+            return lambda: curve().moved(factor, 0.0)
+
+        margins = {i: moved(each) for i, each in self.margins.items()}
+        return Replicate(moved(self.total), moved(self.joined), margins, self.copula)
+
 
 def copula_refits(fits: Fits, rng: np.random.Generator) -> list[Copula]:
     """The copula chosen and fitted again on random halves of the rows."""

@@ -14,6 +14,7 @@ class Derived(Model):
         super().__init__(parent.labels, parent.weights, parent.orientation, parent.rows, parent.seed)
         self.parent, self.given_weights, self.column_names = parent, parent.given_weights, parent.column_names
         self.is_resample, self.reach, self.widening = parent.is_resample, parent.reach, parent.widening
+        self.has_fit, self.extrapolates = parent.has_fit, parent.extrapolates
 
     @property
     def joint(self) -> Joint:

@@ -8,11 +8,13 @@ from itertools import cycle
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtri
 
 from pdtail._distributions.curve import DEPTHS, Curve, Distribution, WholeDistribution
 from pdtail._distributions.scenarios import Scenarios
 from pdtail._engine.joint import Joint, Margin
 from pdtail._errors import TooFewRowsError
+from pdtail._frames.schedules import year_words
 from pdtail._margins.column_tail import ColumnTail
 from pdtail._methods.blend import CONTRADICTED
 from pdtail._methods.composition import Composition
@@ -43,6 +45,7 @@ class Fitted(Model):
     """The estimates of `fits`, answered by the default method."""
 
     adjective = "fitted"
+    has_fit = True
     quadrature_tolerance = 1e-5
     fits: Fits
 
@@ -148,9 +151,18 @@ class Fitted(Model):
             self._tabulated[count] = self._replicates(count)
         return (Resample(self, replicate) for replicate in self._tabulated[count])
 
+    def _price_errors(self, count: int) -> Array:
+        """The factors by which an estimated trend may have misjudged today's losses."""
+        if (how := self.fits.observations.restatement) is None or not how.error:
+            return np.ones(count)
+        scores = np.random.default_rng([self.seed, 5]).permutation(ndtri((np.arange(count) + 0.5) / count))
+        return np.exp(how.error * how.age * scores)
+
     def _refitted(self, count: int, settings: Iterator[Settings]) -> Iterator["Fitted"]:
         rng = np.random.default_rng([self.seed, 1])
-        for rows in half_rows(self.fits.observations, self.fits.order[0], count, rng):
+        halves = half_rows(self.fits.observations, self.fits.order[0], count, rng)
+        for rows, factor in zip(halves, self._price_errors(count), strict=True):
+            rows = rows if factor == 1 else replace(rows, values=rows.values * factor, total=rows.total * factor)
             fits = Fits(self.fits.observations.with_rows(rows), next(settings))
             with suppress(TooFewRowsError):  # the caller counts the resamples that it gets
                 fits.check()
@@ -159,7 +171,8 @@ class Fitted(Model):
     def _replicates(self, count: int) -> list[Replicate]:
         fits, rng = self.fits, np.random.default_rng([self.seed, 1])
         if fits.settings.family == "auto" and fits.total.has_tail:
-            return replicates(self.default, count, rng)
+            found = zip(replicates(self.default, count, rng), self._price_errors(count), strict=True)
+            return [replicate if factor == 1 else replicate.times(factor) for replicate, factor in found]
         settings = cycle([replace(fits.settings, copula=copula) for copula in copula_refits(fits, rng)])
         return [
             Replicate(
@@ -174,8 +187,9 @@ class Fitted(Model):
     def headline(self) -> str:
         """The columns, and the rows."""
         layout, count = self.fits.observations.layout, self.fits.observations.rows.count
+        how = self.fits.observations.restatement
         kind = "weighted " * (layout.sample_weight is not None) + f"rows of {'truncated ' * bool(layout.truncation)}"
-        return f"{self._columns_words()}, fitted to {count:,} {kind}{layout.kind}"
+        return f"{self._columns_words()}, fitted to {count:,} {kind}{layout.kind}{f' {how.words()}' if how else ''}"
 
     def method_words(self, level: float) -> str:
         """How the default estimate at `level` is made."""
@@ -184,7 +198,7 @@ class Fitted(Model):
     def recipe(self) -> dict[str, object]:
         """The options of `fit`."""
         chosen, observations = self.fits.settings, self.fits.observations
-        layout = observations.layout
+        layout, how = observations.layout, observations.restatement
         return super().recipe() | {
             "kind": layout.kind,
             "missing": layout.missing,
@@ -196,5 +210,6 @@ class Fitted(Model):
             "limits": layout.given(layout.limits) or None,
             "truncation": layout.given(layout.truncation) or None,
             "sample_weight": layout.sample_weight,
+            **({} if how is None else {"trend": how.given, "as_of": year_words(how.as_of)}),
             "complete rows": observations.rows.count,
         }

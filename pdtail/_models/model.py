@@ -9,10 +9,12 @@ import numpy as np
 
 from pdtail._distributions.counts import Frequency
 from pdtail._distributions.curve import Curve, Distribution, WholeDistribution, limited_mean
+from pdtail._distributions.events import Events, steps_of
 from pdtail._distributions.scenarios import Scenarios
 from pdtail._engine.exact import Exact
 from pdtail._engine.importance import ImportanceSample, tabulated_draws
 from pdtail._engine.problem import Problem, row_total, unchanged
+from pdtail._engine.tabulated import as_curve
 from pdtail._errors import TailRiskError
 from pdtail._methods.limits.asymptotics import Asymptotics
 from pdtail._methods.limits.known import Known
@@ -32,6 +34,10 @@ class Model(Risks):
         How many equally likely rows would reach as far into the tail as the model's do.
     unit
         What one draw from the model is called.
+    lines
+        The columns that a layer can name: the model's own, unless it has added them up.
+    is_period, has_fit, has_copula, extrapolates
+        Whether it is of a period's total; rests on a fit; joins its columns by a copula; and goes beyond its rows.
     frequency
         The number of claims a period, if the model is of a period's total.
     extra_scores
@@ -42,6 +48,7 @@ class Model(Risks):
 
     column_names: tuple[Hashable, ...] | None = None
     unit = "row"
+    is_period, has_fit, has_copula, extrapolates = False, False, True, True
     frequency: Frequency | None = None
     extra_scores = 0
     widening = 1.0
@@ -52,7 +59,7 @@ class Model(Risks):
     ) -> None:
         super().__init__(labels, weights, rows)
         self.orientation, self.seed, self.given_weights = orientation, seed, weights * orientation
-        self.reach = rows
+        self.reach, self.lines = rows, labels
 
     @abstractmethod
     def resamples(self, count: int, total_only: bool) -> Iterator["Model"]:
@@ -118,6 +125,50 @@ class Model(Risks):
     def composition(self) -> Scenarios | None:
         """The joint distribution whose total is `auto`; None where that is `joint` itself."""
         return None
+
+    @cached_property
+    def column_curves(self) -> list[Curve]:
+        """The distribution of each weighted column that goes with `auto`."""
+        if len(self.labels) == 1:
+            return [self.auto.curve]
+        if not self.has_fixed_weights:
+            return [
+                steps_of(column, self.events.mass, float(t.infinite_mean))
+                for column, t in zip(self.events.rows.T, self.tails, strict=True)
+            ]
+        margins = zip(self.margins_under("auto"), self.weights, self.tails, strict=True)
+        return [as_curve(margin, tail.xi).moved(weight, 0.0) for margin, weight, tail in margins]
+
+    def _sliced(self) -> Events:
+        """The events, if at most one column varies."""
+        slices, rows = Events.sliced(self.auto.curve, self.is_resample), self.column_isf(np.array([0.5])).T
+        rows = rows.repeat(len(slices.mass), axis=0)
+        rows[:, self.varying] = slices.rows - self.offset
+        return Events.of(rows, slices.mass)
+
+    @cached_property
+    def events(self) -> Events:
+        """The joint distribution as a list of rows, whose totals follow `auto`."""
+        if len(self.varying) < 2:
+            return self._sliced()
+        if (scenarios := self.composition) is None:
+            count = 2**12 if self.is_resample else 2 ** int(np.clip(np.log2(1e6 / len(self.labels)), 13, 17))
+            found = ImportanceSample.of(self.problem(), count, evenness=0.5)
+            laws = (
+                self.column_curves
+                if self.has_fixed_weights
+                else [steps_of(x, found.draws.weight) for x in found.losses.T]
+            )
+            scenarios = Scenarios.of([(found.losses, found.draws.weight)], self.auto.curve, laws)
+        return Events.refined(scenarios)
+
+    def numerical_error(self, operation: str, values: Array) -> Array:
+        """The standard error of `joint_total` in one of a distribution's operations."""
+        return self.exact.with_error(operation, values)[:, 1]
+
+    def imprecision(self, p: float) -> str:
+        """A warning, if a simulation does not reach tail probability `p`."""
+        return ""
 
     def joint_weight(self, p: float) -> float:
         """The weight that `auto` gives the joint model at tail probability `p`; the observed totals have the rest."""

@@ -4,7 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
-from pdtail._distributions.curve import Distribution, WholeDistribution
+import numpy as np
+
+from pdtail._distributions.curve import SCORE_DEPTHS, Distribution, WholeDistribution
+from pdtail._distributions.events import Events
 from pdtail._engine.joint import Joint
 from pdtail._margins.hazard.constants import WIDENING
 from pdtail._methods.replicates import Replicate
@@ -33,6 +36,19 @@ class Resample(Derived):
         joint, own = self.parent.joint, self.replicate.margins
         margins = tuple(own[i]() if i in own else margin for i, margin in enumerate(joint.margins))
         return replace(joint, margins=margins, copula=self.replicate.copula)
+
+    @cached_property
+    def events(self) -> Events:
+        """The parent's, with each column moved as its margin is."""
+        if len(self.varying) < 2:
+            return self._sliced()
+        events, before = self.parent.events.thinned, self.parent.joint.margins
+        rows, depth = events.rows.copy(), SCORE_DEPTHS[768::8]
+        for i in self.replicate.margins:
+            old, new = (self.weights[i] * each.isf(np.exp(-depth)) for each in (before[i], self.joint.margins[i]))
+            if (used := old > 0).any():
+                rows[:, i] *= np.interp(rows[:, i], old[used], new[used] / old[used])
+        return events.with_rows(rows)
 
     def beside_columns(self, total: Distribution) -> Distribution:
         """Not `auto`, which errs apart from the margins as the estimate does not."""

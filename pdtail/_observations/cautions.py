@@ -4,8 +4,10 @@ import numpy as np
 import pandas as pd
 from scipy.stats import kruskal
 
+from pdtail._distributions.counts import Frequency
 from pdtail._errors import AssumptionWarning, DataWarning, warn
 from pdtail._frames.times import YEARS, clock_name
+from pdtail._numerics import Array
 from pdtail._observations import record
 from pdtail._observations.span import shown
 from pdtail._observations.timeline import Calendar, Timeline
@@ -14,10 +16,14 @@ from pdtail._words import number
 _SEASONAL = 1e-4
 
 
-def check_record(name: str, counts: pd.Series, length: float, mean: float, is_fixed: bool) -> None:
-    """Warn if the `mean` number of rows in a period of this `length` is spoilt by the record, or is out of date."""
+def check_record(name: str, counts: pd.Series, scale: Array, length: float, mean: float, is_fixed: bool) -> None:
+    """Warn if the `mean` number of rows in a period of this `length` is spoilt by the record, or is out of date.
+
+    Each of the `counts` is expected to be `scale` times what the same time would have in the period to come.
+    """
     strays, gaps, years = record.flaws(counts)
-    right = f"frequency={(counts.sum() - strays.sum() * bool(gaps)) * length / (years or 1):.4g}"
+    claims = (counts.sum() - strays.sum() * bool(gaps)) * np.average(1 / scale, weights=counts)
+    right = f"frequency={claims * length / (years or 1):.4g}"
     if len(strays) and not is_fixed:
         warn(
             DataWarning(
@@ -46,12 +52,13 @@ def check_record(name: str, counts: pd.Series, length: float, mean: float, is_fi
                 f"too much. Correct the dates, or pass frequency={mean:.4g}."
             )
         )
-    elif level := record.latest_level(counts):
+    elif level := record.latest_level(counts * np.average(scale, weights=counts) / scale):
         warn(
             DataWarning(
                 f"{name} shows that the number of claims {'rises' if level > 1 else 'falls'} with time, to about "
                 f"{level * mean:.3g} a period from the mean of {mean:.3g} that is used. Pass the number that you "
-                "expect as frequency=, or count the recent periods only, with start=."
+                "expect as frequency=, or the growth of the business as exposure=; or count recent periods only, with "
+                "start=."
             )
         )
 
@@ -84,8 +91,16 @@ def check_fixed(name: str, timeline: Timeline, calendar: Calendar, length: float
         )
 
 
-def check_blanks(name: str, blanks: int, rows: int, mean: float) -> None:
-    """Warn of rows that have a date but no amount, and so are not counted."""
+def check_count(name: str, frequency: Frequency, blanks: int, rows: int) -> None:
+    """Warn of too short a record, and of rows that have a date but no amount, and so are not counted."""
+    mean = frequency.mean
+    if frequency.periods < 2:
+        warn(
+            DataWarning(
+                f"{name} covers only {frequency.periods:.2g} of the 2 periods that show how counts vary, so the count "
+                "is taken as Poisson and may vary too little. Consider frequency=."
+            )
+        )
     if blanks:
         warn(
             DataWarning(

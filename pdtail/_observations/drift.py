@@ -38,7 +38,7 @@ def _other_units(totals: Array) -> str | None:
     return " but ".join(f"{number(middle[i])} in rows {parts[i][0]:,} to {parts[i][-1]:,}" for i in (first, first + 2))
 
 
-def check_drift(timeline: Timeline, labels: Sequence[Hashable], kind: str) -> None:
+def check_drift(timeline: Timeline, labels: Sequence[Hashable], kind: str, is_restated: bool) -> None:
     """Warn of levels passed for changes, of a change of units, and of losses that grow or shrink with time."""
     totals, label = timeline.ordered, next(iter(timeline.surest), None)
     if totals is not None and len(totals) > 100 and _wanders(totals[:_WANDERING_ROWS]):
@@ -62,8 +62,13 @@ def check_drift(timeline: Timeline, labels: Sequence[Hashable], kind: str) -> No
         pace = f", by about {abs(np.expm1(slope)):.1%} a year" if abs(slope) < 1 else ""
         words = (
             f"{clock_name(label)} shows that losses {'grow' if slope > 0 else 'shrink'} with time{pace}: the latest "
-            f"are {np.exp(slope * half):.2f} times the size of the average, which the results are for. Restate the "
-            "amounts at today's prices and exposure, or keep the recent rows only."
+            f"are {np.exp(slope * half):.2f} times the size of the average, which the results are for. "
+            + (
+                "That is after trend=, so check it"
+                if is_restated
+                else "Restate them with trend=, as a rate, an index or 'auto'"
+            )
+            + "; or keep the recent rows only."
         )
     else:
         return

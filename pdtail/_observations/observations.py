@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pdtail._frames.layout import Layout
+from pdtail._frames.restating import Restatement
 from pdtail._numerics import Array
 from pdtail._observations.rows import Rows
 from pdtail._observations.sample import Sample
@@ -31,6 +32,7 @@ class Observations:
     index: pd.Index | None
     suspects: tuple[Suspect, ...]
     occurred: float = 1.0
+    restatement: Restatement | None = None
 
     @classmethod
     def of(cls, summary: Summary, layout: Layout, index: pd.Index | None) -> "Observations":

@@ -5,22 +5,26 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc
 
 from pdtail import _arguments as arguments
 from pdtail._arguments.spelling import suggestion
 from pdtail._arguments.types import Date
-from pdtail._distributions.counts import Frequency, fixed_count, stated_frequency, unthinned
+from pdtail._distributions.counts import Counting, History, Stream, fixed_count
+from pdtail._distributions.events import leading_lines
 from pdtail._errors import DataWarning, TailRiskError, warn
+from pdtail._frames.schedules import Schedule, in_years
 from pdtail._frames.times import INDEX, NUMBERS, YEARS, clock_name
 from pdtail._numerics import Array
 from pdtail._observations import cautions, record
-from pdtail._observations.span import days_between, years_between
+from pdtail._observations.dispersion import Periods
+from pdtail._observations.observations import Observations
+from pdtail._observations.span import Window, days_between, years_between
 from pdtail._observations.timeline import Calendar, Timeline
 from pdtail._words import listed
 
 _ALIASES = {"Y": "YE", "A": "YE", "year": "YE", "Q": "QE", "quarter": "QE", "M": "ME", "month": "ME"}
 _ALIASES |= {"week": "W", "day": "D"}
+_UNITS = {"Y": "year", "Q": "quarter", "M": "month", "W": "week", "D": "day"}
 _MOST_REAL_YEARS = 150  # more numbered years than this are simulated
 _ORDINARY_GAP = 5.0  # in mean waiting times: a longer gap at either end means that the period was not wholly observed
 
@@ -67,8 +71,8 @@ def _calendar(timeline: Timeline, on: Hashable | None) -> tuple[str, Calendar, p
     return name, calendars[on], counts
 
 
-def _by_period(days: pd.Series, offset: Any, low: Any, high: Any) -> tuple[Array, Array]:
-    """The rows in each period, and the share of it that was observed: from `low` to `high`, or as the rows suggest."""
+def _window(days: pd.Series, offset: Any, low: Any, high: Any) -> Window:
+    """The periods that were observed: from `low` to `high`, or as the rows suggest."""
     first, last = days.index[0], days.index[-1]
     wait = pd.Timedelta(days=max((last - first).days / len(days), 1))
     if months := record.resolution(days):
@@ -76,64 +80,80 @@ def _by_period(days: pd.Series, offset: Any, low: Any, high: Any) -> tuple[Array
         first, last = first.to_period(unit).start_time, last.to_period(unit).end_time.normalize()
         wait = pd.Timedelta(days=max((last - first).days / days.sum(), 1))
     calendar = pd.date_range(min(low or first, first) - 2 * offset, max(high or last, last) + 2 * offset, unit="s")
-    table = pd.DataFrame({"claims": days.reindex(calendar, fill_value=0)})
-    period = table.groupby(pd.Grouper(freq=offset)).ngroup()
+    period = pd.Series(0, calendar).groupby(pd.Grouper(freq=offset)).ngroup()
     opening, closing = calendar[period == period[first]][0], calendar[period == period[last]][-1]
     low = low or (opening if first - opening <= _ORDINARY_GAP * wait else first - wait / 2)
     high = high or (closing if closing - last <= _ORDINARY_GAP * wait else last + wait / 2)
-    table = table.assign(observed=(calendar >= low) & (calendar <= high), period=period)
-    found = table.groupby("period").agg({"claims": "sum", "observed": "mean"})
-    counts, exposure = found[found["observed"] > 0].to_numpy(dtype=float).T
-    return counts, exposure
+    is_observed = (calendar >= low) & (calendar <= high)
+    seen, period = calendar[is_observed].to_numpy(), period.to_numpy()
+    _, starts, lengths = np.unique(period[is_observed], return_index=True, return_counts=True)
+    edges = in_years(np.append(seen[starts], seen[-1] + np.timedelta64(1, "D")))
+    return Window(edges, lengths / np.bincount(period)[period[is_observed][starts]])
 
 
-def _random(name: str, counts: Array, exposure: Array) -> Frequency:
-    """Poisson, unless the counts vary significantly more than that; then negative binomial, by moments."""
-    mean, periods = stated_frequency(counts.sum() / exposure.sum()).mean, exposure.sum()
-    if periods < 2:
-        warn(
-            DataWarning(
-                f"{name} covers only {periods:.2g} periods, so the count is taken as Poisson and may vary too "
-                "little. Consider frequency=."
-            )
-        )
-    # A few rows over the edge of a period say nothing of how whole periods vary.
-    counts, exposure = (each[(exposure >= 0.25) | (periods < 2)] for each in (counts, exposure))
-    expected, freedom = exposure * counts.sum() / exposure.sum(), len(counts) - 1
-    statistic = float(np.sum((counts - expected) ** 2 / expected)) if counts.any() else 0.0
-    if periods >= 2 and chdtrc(freedom, statistic) < 0.05:
-        return Frequency("negative binomial", mean, mean * statistic / freedom, float(periods))
-    return Frequency("poisson", mean, mean, float(periods))
-
-
-def estimated_frequency(
-    timeline: Timeline, occurred: float, period: Any, on: Hashable | None, start: Date | None, end: Date | None
-) -> Frequency:
-    """From the rows between `start` and `end`. For each that was recorded, `occurred` rows happened."""
-    (offset, length), (name, calendar, rows) = _offset(period), _calendar(timeline, on)
-    is_calendar, months = calendar.rank <= YEARS, record.resolution(rows)
-    if months == 12:
+def _observed(
+    name: str, calendar: Calendar, rows: pd.Series, offset: Any, length: float, start: Date | None, end: Date | None
+) -> tuple[pd.Series, Window]:
+    """The rows between `start` and `end`, and the periods."""
+    if (months := record.resolution(rows)) == 12:
         if not offset.rule_code.startswith("Y") or offset.n != 1:
             raise TailRiskError(f"{name} holds only years, so period must be 'YE'.")
         years = rows if calendar.rank >= YEARS else rows.set_axis(rows.index.year)
-        rows, counts, exposure = years_between(name, years, is_calendar, start, end)
-    else:
-        rows, low, high = days_between(name, rows, start, end)
-        counts, exposure = _by_period(rows, offset, low, high)
-        if 12.1 * length < months and rows.mean() > 1:
-            warn(
-                DataWarning(
-                    f"{name} gives only the {'month' if months == 1 else 'quarter'}: choose no shorter period=."
-                )
-            )
-    count, periods = (record.rows_a_year(rows) or 0) * length * (occurred == 1), float(exposure.sum())
-    is_fixed = count > 0 and (start is None and end is None or counts.sum() > 0.75 * count * periods)
-    if is_fixed:
-        cautions.check_fixed(name, timeline, calendar, length, count)
+        return years_between(name, years, calendar.rank <= YEARS, start, end)
+    rows, low, high = days_between(name, rows, start, end)
+    if 12.1 * length < months and rows.mean() > 1:
+        warn(DataWarning(f"{name} gives only the {'month' if months == 1 else 'quarter'}: choose no shorter period=."))
+    return rows, _window(rows, offset, low, high)
+
+
+def _recorded(found: Observations, every: pd.Series, window: Window) -> Array:
+    """The share of each period's losses that truncation let through. A fixed threshold was once worth more."""
+    how = found.restatement
+    if how is None or found.occurred == 1:
+        return np.full(len(window.observed), 1 / found.occurred)
+
+    def share(years: Array) -> Array:
+        return np.maximum(found.total.sf(how.thresholds(years) * (1 - 1e-7)), 1 / found.total.size)
+
+    hidden = np.average(1 / share(in_years(every.index.to_numpy())), weights=every.to_numpy())
+    return window.mean(share) * hidden / found.occurred
+
+
+def _line_shares(found: Observations) -> Array:
+    lines = leading_lines(list(found.losses.T))
+    return np.bincount(lines, found.rows.counts, len(found.columns) + 1) / found.rows.counts.sum()
+
+
+def estimated_counting(
+    found: Observations,
+    period: Any,
+    on: Hashable | None,
+    start: Date | None,
+    end: Date | None,
+    exposure: Any,
+    by_line: bool,
+) -> Counting:
+    """From the rows between `start` and `end`; with the lines' own counts, if they are wanted `by_line`."""
+    (offset, length), (name, calendar, every) = _offset(period), _calendar(found.timeline, on)
+    rows, window = _observed(name, calendar, every, offset, length, start, end)
+    counts, periods, streams = window.counts(rows), float(window.observed.sum()), tuple[Stream, ...]()
+    volume = np.ones(len(counts))
+    if exposure is not None:
+        schedule = Schedule.of(exposure, "exposure")
+        volume = window.mean(schedule.at) / schedule.values[-1]
+    past = Periods(window.observed, volume * _recorded(found, every, window))
+    count = (record.rows_a_year(rows) or 0) * length * (found.occurred == 1 and exposure is None)
+    if is_fixed := count > 0 and (start is None and end is None or counts.sum() > 0.75 * count * periods):
+        cautions.check_fixed(name, found.timeline, calendar, length, count)
         frequency = fixed_count(round(count) if abs(count - round(count)) < 1e-4 * count else count, periods)
     else:
-        frequency = unthinned(_random(name, counts, exposure), occurred)
-        cautions.check_blanks(name, calendar.blanks, timeline.rows, frequency.mean)
-    if is_calendar or len(counts) <= _MOST_REAL_YEARS:
-        cautions.check_record(name, rows, length * occurred, frequency.mean, is_fixed)
-    return frequency
+        frequency = past.frequency(counts)
+        cautions.check_count(name, frequency, calendar.blanks, found.timeline.rows)
+        if by_line and calendar.by_line is not None:
+            streams = past.streams(window.counts(calendar.by_line[calendar.by_line.index.notna()]), _line_shares(found))
+    if calendar.rank <= YEARS or len(counts) <= _MOST_REAL_YEARS:
+        scale = past.scale[window.place(in_years(rows.index.to_numpy()))]
+        cautions.check_record(name, rows, scale, length, frequency.mean, is_fixed)
+    history = None if calendar.kept is None else History(window.place(calendar.kept), float(window.observed @ volume))
+    unit = _UNITS.get(offset.rule_code[0], "period") if offset.n == 1 else "period"
+    return Counting(frequency, unit, streams, history)

@@ -1,17 +1,39 @@
 """The time between `start` and `end`, and the rows in it."""
 
+from collections.abc import Callable
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from pdtail._arguments.types import Date
 from pdtail._errors import TailRiskError
-from pdtail._frames import dates
+from pdtail._frames.moments import CALENDAR, stretch_of, whole_number
+from pdtail._frames.schedules import in_years
 from pdtail._numerics import Array
 
-_CALENDAR = np.array(["1680", "2260"], dtype="datetime64[s]")  # which every supported pandas can hold
+
+class Window(NamedTuple):
+    """The observed time, cut into periods at `edges` in decimal years; and the share of each that was `observed`."""
+
+    edges: Array
+    observed: Array
+
+    def place(self, years: Array) -> Array:
+        """The period of each time, or -1."""
+        place = np.searchsorted(self.edges, years + 1e-9, side="right") - 1
+        return np.where(place < len(self.observed), place, -1)
+
+    def counts(self, rows: pd.Series | pd.DataFrame) -> Array:
+        """Rows by day or year, added up by period."""
+        by_period = rows.groupby(self.place(in_years(rows.index.to_numpy()))).sum()
+        return by_period.reindex(range(len(self.observed)), fill_value=0).to_numpy(dtype=float)
+
+    def mean(self, function: Callable[[Array], Array]) -> Array:
+        """A function of time, averaged over each period."""
+        points = self.edges[:-1, None] + np.diff(self.edges)[:, None] * (np.arange(12) + 0.5) / 12
+        return np.asarray(function(points.ravel()).reshape(points.shape).mean(axis=1))
 
 
 def shown(time: Any) -> str:
@@ -19,40 +41,13 @@ def shown(time: Any) -> str:
     return f"{time:.0f}" if isinstance(time, Real) else str(np.datetime64(time.to_datetime64(), "D"))
 
 
-def _whole(given: Any) -> int | None:
-    if isinstance(given, str):
-        return int(given) if given.strip().isdecimal() else None
-    is_whole = isinstance(given, Real) and not isinstance(given, bool) and float(given).is_integer()
-    return int(given) if is_whole else None
-
-
-def _stretch(given: Any, name: str) -> pd.Period:
-    """The year, quarter, month or day that is meant."""
-    if (whole := _whole(given)) is not None:
-        text = str(whole)
-        return pd.Period(f"{text[:4]}-{text[4:6] or 1}-{text[6:] or 1}", {4: "Y", 6: "M", 8: "D"}[len(text)])
-    if isinstance(given, Real):
-        raise TypeError
-    if not isinstance(given, str):
-        return given if isinstance(given, pd.Period) else pd.Timestamp(given).tz_localize(None).to_period("D")
-    unit = "D" if not dates.is_month(given.strip()) else "Q" if "Q" in given.upper() else "M"
-    return pd.Timestamp(dates.unambiguous(name, given, None)).tz_localize(None).to_period(unit)
-
-
 def _days(start: Date | None, end: Date | None) -> tuple[Any, Any]:
     """The first day of `start` and the last of `end`; None where not given."""
-    found = []
-    for name, given, side in (("start", start, "start"), ("end", end, "end")):
-        try:
-            day = None if given is None else _stretch(given, name).asfreq("D", side).to_timestamp().as_unit("s")
-        except TailRiskError:
-            raise
-        except (TypeError, ValueError, KeyError, AttributeError, OverflowError):
-            day = pd.NaT
-        if day is not None and not _CALENDAR[0] < day < _CALENDAR[1]:
-            raise TailRiskError(f"{name} must be a year or a date, such as 1983 or '1983-07-01'; got {given!r}.")
-        found.append(day)
-    return found[0], found[1]
+    first, last = (
+        None if given is None else stretch_of(given, side).asfreq("D", side).to_timestamp().as_unit("s")
+        for side, given in (("start", start), ("end", end))
+    )
+    return first, last
 
 
 def _within(name: str, rows: pd.Series, low: Any, high: Any) -> pd.Series:
@@ -68,7 +63,7 @@ def days_between(name: str, days: pd.Series, start: Date | None, end: Date | Non
     """The rows on each day from `start` to `end`, and those two days."""
     low, high = _days(start, end)
     days = _within(name, days, low, high)
-    if len(far := days[(days.index <= _CALENDAR[0]) | (days.index >= _CALENDAR[1])]):
+    if len(far := days[(days.index <= CALENDAR[0]) | (days.index >= CALENDAR[1])]):
         raise TailRiskError(
             f"{name} has {far.sum():,} rows dated {shown(far.index[0])}, which can only be a placeholder. Correct the "
             "dates, or give frequency=."
@@ -91,8 +86,8 @@ def _first_year(name: str, years: pd.Series) -> int:
 
 def years_between(
     name: str, years: pd.Series, is_calendar: bool, start: Date | None, end: Date | None
-) -> tuple[pd.Series, Array, Array]:
-    """The rows in the years that have any; the rows in every year; and the share of each that was observed."""
+) -> tuple[pd.Series, Window]:
+    """The rows in the years that have any, and all the years."""
     shares = [1.0, 1.0]
     if is_calendar:
         days = _days(start, end)
@@ -104,7 +99,7 @@ def years_between(
                 length = 365 + day.is_leap_year
                 shares[i] = (day.day_of_year if i else length + 1 - day.day_of_year) / length
     else:
-        low, high = _whole(start), _whole(end)
+        low, high = whole_number(start), whole_number(end)
         if (low is None, high is None) != (start is None, end is None) or not 0 <= (low or 0) <= (high or 1e7) <= 1e7:
             raise TailRiskError(f"{name} numbers its years, so start and end must be such numbers, in order.")
         low = _first_year(name, years) if low is None else low
@@ -113,4 +108,4 @@ def years_between(
     exposure = np.ones(len(every))
     exposure[0] -= 1 - shares[0]
     exposure[-1] -= 1 - shares[1]
-    return years, years.reindex(every, fill_value=0).to_numpy(), exposure
+    return years, Window(np.arange(every.start, every.stop + 1.0), exposure)

@@ -172,22 +172,10 @@ def summarise(frame: pd.DataFrame, layout: Layout, seed: int, part: int = 0, kee
     total_sketches = _sketches(total, np.logical_or.reduce(masks) if masks else None, weight, keep)
 
     timeline, position = Timeline.of(frame, layout, filled, complete, [total, *columns])
+    keys = sampling_keys(total, seed, part)
+    rows = KeptRows.of(columns, total, censored, position + (part << 40), np.flatnonzero(complete), keys, weight)
+    incomplete = int(filled.sum() - len(total))
+    timeline = timeline.keeping(rows.number)
     return Summary(
-        (*sketches, total_sketches),
-        truncation,
-        KeptRows.of(
-            columns,
-            total,
-            censored,
-            position + (part << 40),
-            np.flatnonzero(complete),
-            sampling_keys(total, seed, part),
-            weight,
-        ),
-        int(filled.sum() - len(total)),
-        gaps,
-        over_limit,
-        at_point,
-        places,
-        timeline,
+        (*sketches, total_sketches), truncation, rows, incomplete, gaps, over_limit, at_point, places, timeline
     )

@@ -1,15 +1,17 @@
 """When the rows happened."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from pdtail._distributions.events import leading_lines
 from pdtail._frames.layout import Layout
-from pdtail._frames.times import YEARS, clocks
+from pdtail._frames.schedules import in_years
+from pdtail._frames.times import NUMBERS, YEARS, clocks
 from pdtail._numerics import Array
 from pdtail._numerics.scanning import thinned
 from pdtail._observations.record import rows_a_year
@@ -17,13 +19,14 @@ from pdtail._observations.serial import SerialDependence, serial_dependence
 
 _ORDERED_TOTALS = 100_000
 _DATED_TOTALS = 20_000
-_YEAR_SECONDS = 365.2425 * 86400
+_MOST_LINES = 50
 
 
 class Calendar(NamedTuple):
     """The rows on each day, or in each year, by one clock; and some rows' `years` with their `totals`.
 
-    `blanks` are rows with a time but no loss in any column.
+    `blanks` are rows with a time but no loss in any column. `by_line` counts the rows by the column of their largest
+    loss, if many cells are zero. `kept` are the years of the kept rows, which do not survive a merge.
     """
 
     rank: int
@@ -31,6 +34,8 @@ class Calendar(NamedTuple):
     years: Array
     totals: Array
     blanks: int
+    by_line: pd.DataFrame | None
+    kept: Array | None
 
     def merge(self, later: "Calendar") -> "Calendar":
         """That of both parts. Each is thinned in proportion to its rows."""
@@ -40,7 +45,13 @@ class Calendar(NamedTuple):
         kept = [-(-_DATED_TOTALS * int(part.counts.sum()) // max(int(counts.sum()), 1)) for part in (self, later)]
         pairs = (self.years, later.years), (self.totals, later.totals)
         years, totals = (np.concatenate([*map(thinned, pair, kept)]) for pair in pairs)
-        return Calendar(max(self.rank, later.rank), counts, years, totals, self.blanks + later.blanks)
+        tables = [part.by_line for part in (self, later) if part.counts.any()]
+        by_line = (
+            pd.concat(tables).groupby(level=0, dropna=False).sum()
+            if tables and all(each is not None for each in tables)
+            else None
+        )
+        return Calendar(max(self.rank, later.rank), counts, years, totals, self.blanks + later.blanks, by_line, None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,20 +77,33 @@ class Timeline:
         if dated is not None:
             order = np.argsort(dated[complete], kind="stable")
             position[order], ordered = position.copy(), total[order[:_ORDERED_TOTALS]]
-        calendars = {}
+        calendars, columns, lines = {}, series[1:], None
+        if (
+            found
+            and 1 < len(columns) <= _MOST_LINES
+            and np.mean([thinned(each, 500) == 0 for each in columns] if len(total) else 0) > 0.2
+        ):
+            lines = leading_lines([each * weight for each, weight in zip(columns, layout.weights, strict=True)])
         for label, (rank, times) in found.items():
-            some = thinned(times[complete], _DATED_TOTALS)
-            years = (
-                some
-                if rank >= YEARS
-                else 1970 + (some - np.datetime64(0, "s")) / np.timedelta64(1, "s") / _YEAR_SECONDS
+            days = times if rank >= YEARS else times.astype("datetime64[D]")
+            calendars[label] = Calendar(
+                rank,
+                pd.Series(days[filled]).value_counts(dropna=False, sort=False),
+                _years(thinned(times[complete], _DATED_TOTALS)),
+                thinned(total, _DATED_TOTALS).copy(),
+                int(np.count_nonzero(pd.notna(times[~filled]))) * (layout.sample_weight is None),
+                None if lines is None or rank == NUMBERS else _by_line(days[complete], lines, len(columns)),
+                times,
             )
-            days = times[filled] if rank >= YEARS else times[filled].astype("datetime64[D]")
-            counts = pd.Series(days).value_counts(dropna=False, sort=False)
-            blanks = int(np.count_nonzero(pd.notna(times[~filled]))) * (layout.sample_weight is None)
-            calendars[label] = Calendar(rank, counts, years, thinned(total, _DATED_TOTALS).copy(), blanks)
         in_time_order = dated is not None or not any(map(_is_sorted, series))
         return cls(calendars, int(filled.sum()), ordered if in_time_order else None), position
+
+    def keeping(self, rows: Array) -> "Timeline":
+        """With the times of only these rows of the frame, as years."""
+        kept = {label: _years(each.kept[rows]) for label, each in self.calendars.items() if each.kept is not None}
+        return replace(
+            self, calendars={label: each._replace(kept=kept[label]) for label, each in self.calendars.items()}
+        )
 
     def merge(self, later: "Timeline") -> "Timeline":
         """The timeline of these rows followed by `later`."""
@@ -108,6 +132,16 @@ class Timeline:
     def serial(self) -> SerialDependence:
         """Whether large totals cluster."""
         return serial_dependence(self.ordered)
+
+
+def _years(times: Array) -> Array:
+    return np.where(pd.isna(times), np.nan, in_years(times))
+
+
+def _by_line(days: Array, lines: Array, columns: int) -> pd.DataFrame:
+    codes, distinct = pd.factorize(days, use_na_sentinel=False)
+    counts = np.bincount(codes * (columns + 1) + lines, minlength=len(distinct) * (columns + 1))
+    return pd.DataFrame(counts.reshape(-1, columns + 1), distinct)
 
 
 def _is_sorted(values: Array) -> bool:

@@ -8,7 +8,6 @@ from pdtail._arguments import FEWEST_ROWS
 from pdtail._errors import DataWarning, TailRiskError, TooFewRowsError, warn
 from pdtail._frames.layout import Layout
 from pdtail._frames.roles import RATE
-from pdtail._observations.drift import check_drift
 from pdtail._observations.kinds import check_kind
 from pdtail._observations.sample import Sample
 from pdtail._observations.summary import Summary
@@ -51,11 +50,10 @@ def check_columns(
         _check_limit(label, sample, over)
         if (i, sample.values[-1]) not in coded:
             _check_cap(label, sample, layout.signs[i], layout.kind)
-        _check_truncation(label, sample)
+        check_truncation(label, sample)
     if len(columns) == 1 and layout.signs[0] > 0 and not layout.truncation and RATE not in layout.left_out.values():
         _check_steps(layout.labels[0], columns[0])
     check_kind(columns, total, layout, summary.timeline)
-    check_drift(summary.timeline, layout.labels, layout.kind)
 
 
 def _check_limit(label: Hashable, sample: Sample, over: int) -> None:
@@ -106,7 +104,8 @@ def _check_steps(label: Hashable, sample: Sample) -> None:
         )
 
 
-def _check_truncation(label: Hashable, sample: Sample) -> None:
+def check_truncation(label: Hashable, sample: Sample) -> None:
+    """Warn if the losses under one truncation point say little of those under the next."""
     if sample.truncation is not None and (variances := sample.truncation.variances).sum() > _WEAK_LINK**2:
         weakest = sample.truncation.points[1 + variances.argmax()]
         warn(

@@ -11,7 +11,8 @@ from pdtail._arguments.types import Horizons, Numbers
 from pdtail._errors import ExtrapolationWarning, collect, warn
 from pdtail._front.analysis import Analysis
 from pdtail._margins.diagnostics import tail_points
-from pdtail._plotting.style import BLUE, DARK, GREY, ORANGE, categories, finish
+from pdtail._numerics import Array
+from pdtail._plotting.style import BLUE, DARK, GREY, ORANGE, band, categories, finish
 from pdtail._ruin import questions
 from pdtail._words import number
 
@@ -43,6 +44,25 @@ def tail(ax: Axes, model: Analysis, confidence: float | None) -> Axes:
     ax.plot(x, p, color=BLUE, label="model")
     ax.set(yscale="log", xscale="log" if x[-1] > 8 * x[0] > 0 else "linear")
     return finish(ax, "Tail of the total", "total loss", "probability of exceeding", amounts="x")
+
+
+def return_periods(model: Analysis) -> Array:
+    """A grid as far as the model reaches, and at least to 200."""
+    risks = model._model
+    most = min(risks.reach * (19 if risks.extrapolates else 1), 10_000 if np.isinf(risks.rows) else 1000)
+    return np.geomspace(2, max(most, 200), 80)
+
+
+def exceedance(ax: Axes, table: pd.DataFrame, unit: str) -> Axes:
+    """The two curves of `TailModel.exceedance`, with their bands."""
+    for name, label, colour in (("aep", f"the {unit}'s total (AEP)", BLUE), ("oep", "its largest event (OEP)", ORANGE)):
+        if table[name].notna().all():
+            low, high = (table.get(f"{name}_{end}", table[name]).to_numpy() for end in ("lower", "upper"))
+            band(ax, table.index.to_numpy(), table[name].to_numpy(), low, high, label, colour)
+    ax.set(
+        xscale="log", ylim=(min(table["aep"].min(), 0), 1.6 * table["aep"].max() if table["aep"].max() > 0 else None)
+    )
+    return finish(ax, "Exceedance curves", f"return period, in {unit}s", "loss", amounts="xy")
 
 
 def compare(ax: Axes, table: pd.DataFrame, level: float) -> Axes:

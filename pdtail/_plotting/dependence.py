@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -64,7 +65,9 @@ def q(ax: Axes, model: Analysis) -> Axes:
         0.1, float(np.clip(0.2 / rows, 1e-6, 0.01)), 25 if np.isfinite(rows) and model._model.has_fixed_weights else 6
     )
     with collect():
-        values, limit = model.q(1 - p).to_numpy(), model.q()
+        values, limit = model.q(1 - p).to_numpy(), np.nan
+        with suppress(TailRiskError):
+            limit = model.q()
         ends = model.interval("q", 1 - p) if np.isfinite(rows) and model._model.has_fixed_weights else (values, values)
     band(ax, 1 / p, values, np.asarray(ends[0]), np.asarray(ends[1]), "Q at this level")
     if np.isfinite(limit):
@@ -73,7 +76,7 @@ def q(ax: Axes, model: Analysis) -> Axes:
     return finish(
         ax,
         "Q: the total's tail over the sum of the columns' tails",
-        "level, as one row in",
-        "Q" if np.isfinite(limit) else "Q (its limit is infinite)",
+        f"level, as one {model._model.unit} in",
+        "Q (its limit is infinite)" if np.isinf(limit) else "Q",
         amounts="x",
     )

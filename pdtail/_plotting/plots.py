@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any, Unpack
 
 from pdtail._arguments.types import AmountMeasure, Horizons, Numbers, Periods, Rates
-from pdtail._errors import require
+from pdtail._errors import collect, require
 from pdtail._front.analysis import Analysis
 from pdtail._front.calls import with_fit_options
 from pdtail._front.options import FitOptions
@@ -48,6 +49,32 @@ class Plots:
         """
         model = self._front(options)
         return answers.tail(axes(ax), model, confidence)
+
+    @with_fit_options
+    def exceedance(
+        self,
+        return_periods: Numbers | None = None,
+        *,
+        confidence: float | None = 0.95,
+        ax: Axes | None = None,
+        **options: Unpack[FitOptions],
+    ) -> Axes:
+        """A period's total and its largest event by return period, with bands where there is a fit.
+
+        Parameters
+        ----------
+        return_periods : list of float, optional
+            By default from 2 to as far as the model reaches.
+        confidence : float or None, default 0.95
+            Of the bands; None leaves them out.
+        ax, **options
+            See `Plots`.
+        """
+        model = self._front(options)
+        with collect() if return_periods is None else nullcontext():
+            periods = answers.return_periods(model) if return_periods is None else return_periods
+            table = model.exceedance(periods, confidence=confidence).sort_index()
+        return answers.exceedance(axes(ax), table, model._model.unit)
 
     @with_fit_options
     def hill(self, column: Hashable | None = None, *, ax: Axes | None = None, **options: Unpack[FitOptions]) -> Axes:

@@ -18,6 +18,8 @@ from pdtail._arguments.types import AmountMeasure, Numbers
 from pdtail._errors import TailRiskError, collect, require, warn
 from pdtail._front.analysis import Analysis
 from pdtail._front.explanation import explanation
+from pdtail._front.treaties import RETURN_PERIODS
+from pdtail._models.reinsured import Covered
 from pdtail._output import check_writable, replace_file
 from pdtail._plotting import answers, dependence, margins
 from pdtail._version import VERSION
@@ -49,7 +51,7 @@ def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
 def _dependence(model: Analysis) -> pd.DataFrame | None:
     """The pairs that matter most; with very many columns, among the largest."""
     risks = model._model
-    if len(risks.varying) < 2:
+    if len(risks.varying) < 2 or not risks.has_copula:
         return None
     if len(risks.labels) > 12:
         largest = np.argsort(-risks.column_isf(np.array([0.005]), "exact")[:, 0])[:12]
@@ -57,11 +59,29 @@ def _dependence(model: Analysis) -> pd.DataFrame | None:
     return model.dependence().sort_values("chi", ascending=False).iloc[:_MOST_PAIRS]
 
 
+def _exceedance(model: Analysis) -> pd.DataFrame:
+    with collect():  # the headline figures have warned of what the data cannot support
+        return model.exceedance(np.union1d(answers.return_periods(model), RETURN_PERIODS))
+
+
+def _reinsurance(model: Analysis, level: float) -> dict[str, Any]:
+    """The figures before and after the last layers that were applied, and each layer's."""
+    if not isinstance(risks := model._model, Covered):
+        return {"sides": None, "layers": None}
+    before, layers = model._of(risks.parent), risks.tower.layers
+    sides = {"Before": before, "Net": model if risks.is_net else before.net(layers)}
+    sides["Ceded"] = before.ceded(layers) if risks.is_net else model
+    figures = [{"label": name, "var": each.var(level), "es": each.es(level)} for name, each in sides.items()]
+    return {"sides": figures, "layers": _rows(before.layer_table(layers, level=level))}
+
+
 def _content(model: Analysis, levels: Numbers, level: float) -> dict[str, Any]:
     risks = model._model
     claims = model if risks.claims is risks else model._of(risks.claims)
-    measure: AmountMeasure = "var" if risks.infinite_mean else "es"
-    shares = claims.allocation_table(level, measure) if len(claims._model.varying) > 1 else None
+    shared = model if len(risks.varying) > 1 else claims
+    measure: AmountMeasure = "var" if shared._model.infinite_mean else "es"
+    shares = shared.allocation_table(level, measure) if len(shared._model.varying) > 1 else None
+    curves = _exceedance(model) if risks.is_period else None
     summary, methods, pairs = (
         model.summary(levels),
         claims.compare(level),
@@ -75,7 +95,13 @@ def _content(model: Analysis, levels: Numbers, level: float) -> dict[str, Any]:
         "summary": _rows(summary),
         "headline": _rows(summary.loc[[level]])[0],
         "has_data": np.isfinite(risks.rows),
-        "compounded": claims is not model,
+        "unit": risks.unit,
+        "is_derived": claims is not model,
+        "shares_are_of_claims": shared is not model,
+        "is_tabled": not claims._model.has_copula,
+        "returns": None if curves is None else _rows(curves.loc[[t for t in RETURN_PERIODS if t in curves.index]]),
+        "has_bands": curves is not None and "aep_lower" in curves,
+        **_reinsurance(model, level),
         "several": len(risks.varying) > 1,
         "paragraphs": explanation(risks, level),
         "measure": measure,
@@ -87,6 +113,7 @@ def _content(model: Analysis, levels: Numbers, level: float) -> dict[str, Any]:
         "images": {
             "tail": _image(lambda ax: answers.tail(ax, model, 0.95)) if len(risks.varying) else None,
             "allocation": None if shares is None else _image(lambda ax: answers.allocation(ax, shares, level, measure)),
+            "exceedance": None if curves is None else _image(lambda ax: answers.exceedance(ax, curves, risks.unit)),
             "qq": _image(lambda ax: margins.qq(ax, claims, None)),
             "shape": _image(lambda ax: shape_plot(ax, claims, None)),
             "chi": _image(lambda ax: dependence.chi(ax, claims, None)),
@@ -110,6 +137,7 @@ def write_report(model: Analysis, path: Path, levels: Numbers, level: float | No
     )
     environment.filters["number"] = lambda value: "infinite" if value == np.inf else number(float(value)) or "–"
     environment.filters["percent"] = lambda value, digits=0: "–" if np.isnan(value) else f"{value:.{digits}%}"
+    environment.filters["chance"] = lambda value: f"{100 * value:{'.2g' if value < 0.01 else '.1f'}}%"
     environment.filters["level"] = lambda value: f"{100 * value:.8g}%"
     environment.filters["name"] = lambda label: " / ".join(map(str, label)) if isinstance(label, tuple) else str(label)
     versions = {"pdtail": VERSION, "Python": platform.python_version()} | {

@@ -7,7 +7,7 @@ import numpy as np
 from pdtail import _arguments as arguments
 from pdtail._arguments.types import Horizons, Numbers, Periods, Rates
 from pdtail._distributions.curve import Distribution
-from pdtail._errors import AssumptionWarning, DataWarning, PrecisionWarning, TailRiskError, warn
+from pdtail._errors import AssumptionWarning, DataWarning, InfiniteMeanWarning, PrecisionWarning, TailRiskError, warn
 from pdtail._measures.reach import check_reach
 from pdtail._methods.verdict import NEAR_PROBABILITY
 from pdtail._models.model import Model
@@ -15,6 +15,7 @@ from pdtail._numerics import Array
 from pdtail._ruin.accurate import accurate
 from pdtail._ruin.terms import Terms, checked_terms
 from pdtail._ruin.theorems import THEOREMS, Setting
+from pdtail._words import listed, number
 
 RUIN_METHODS = ("auto", "exact", *THEOREMS)
 
@@ -57,11 +58,20 @@ def terms_for(model: Model, horizon: int, premium: Numbers, rates: Rates, period
             )
         else:
             expected = model.auto.curve.tail_mean(whole)[0]
-        if terms.premium.mean() < 0.999 * expected:
+        unit = model.unit if model.is_period else "period"
+        if np.isinf(expected):
+            warn(
+                InfiniteMeanWarning(
+                    f"The tail of {listed(model.infinite_mean or model.lines, 4)} has an infinite mean, so no premium "
+                    "covers it in the long run. Cap the losses with net() and a Layer, if they have a limit."
+                )
+            )
+        elif terms.premium.mean() < 0.999 * expected:
             warn(
                 DataWarning(
-                    f"The premium, {terms.premium.mean():.4g} a period, is below the expected loss of {expected:.4g}, "
-                    "so the capital drains away on average. Check that both refer to the same period."
+                    f"The premium, {number(terms.premium.mean())} a {unit}, is below the expected loss of "
+                    f"{number(expected)}, so the capital drains away on average. Check that both refer to the same "
+                    "period."
                 )
             )
     return terms

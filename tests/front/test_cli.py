@@ -12,6 +12,7 @@ from scipy import stats
 
 import pdtail
 from pdtail._cli.main import main
+from pdtail._errors import collect
 
 
 @pytest.fixture
@@ -134,3 +135,47 @@ def test_output_to_a_stream_keeps_the_log_behind_it(lomax, tmp_path):
         command = [sys.executable, "-m", "pdtail", "var", "--format", "csv", "--output", "/dev/stdout"]
         subprocess.run(command, input=lomax.to_csv(index=False).encode(), stdout=out, check=True)
     assert log.read_text().startswith("earlier\nlevel,var\n")
+
+
+def test_from_claims_to_net_capital_by_line(run, danish, tmp_path):
+    long = danish.melt("Date", ["Building", "Contents"], var_name="line").query("value > 0")
+    (index := tmp_path / "index.csv").write_text("year,cpi\n" + "".join(f"{1980 + i},{100 + i}\n" for i in range(12)))
+    flags = f"--lines line --trend {index} --as-of 1991 --period YE --level 0.9 --format csv --exposure "
+    flags += ",".join(f"{1980 + i}={50 + i}" for i in range(11)) + " --layer 20xs10,reinstatements=1,column=Contents"
+    with collect():
+        gross = long.tail_risk.compound(
+            period="YE",
+            keep_columns=True,
+            exposure=pd.Series(50 + np.arange(11), range(1980, 1991)),
+            lines="line",
+            trend=pd.Series(100 + np.arange(12), range(1980, 1992)),
+            as_of=1991,
+        )
+    layer = pdtail.Layer(10, 20, reinstatements=1, column="Contents")
+    for command, more, field, right in (
+        ("allocate", "", "contribution", gross.net(layer).allocation_table(0.9)["contribution"]),
+        ("var", "--ceded", "var", [gross.ceded(layer).var(0.9)]),
+        ("layers", "--no-intervals", "premium", gross.layer_table(layer, level=0.9, confidence=None)["premium"]),
+    ):
+        _, out, err = run(command, long, *f"{flags} {more}".split())
+        assert pd.read_csv(io.StringIO(out))[field].tolist() == pytest.approx(list(right))
+        assert "restated to 1991 by an index, per year" in err
+
+
+def test_catastrophe_tables(run, tmp_path):
+    events = pd.DataFrame({"rate": [0.1, 0.01], "loss": [5.0, 80.0]})
+    rows = json.loads(
+        run("exceedance", events, "--event-table", "rate", "--return-periods", "20,200", "--format", "json")[1]
+    )
+    assert [row["oep"] for row in rows] == [5, 80]
+    years = pd.DataFrame({"year": [3, 3, 7], "loss": [5.0, 20.0, 8.0]})
+    assert (
+        run("var", years, "--year-table", "--years", 10, "--level", 0.85, "--format", "csv")[1]
+        == "level,var\n0.85,8.0\n"
+    )
+    assert "--period does not go with --event-table" in run("var", events, "--event-table", "--period", "YE")[2]
+    assert "is no layer" in run("var", events, "--layer", "30000")[2]
+    assert run("report", events, "--event-table", "--layer", "50xs20", "-o", tmp_path / "r.html")[0] == 0
+    assert all(
+        part in (tmp_path / "r.html").read_text("utf-8") for part in ("Return periods", "50 xs 20", "Capital saved")
+    )

@@ -16,7 +16,7 @@ LAYERS = [
     {"_ruin", "_decisions", "_inference", "_theorems"},
     {"_measures"},
     {"_models"},
-    {"_methods"},
+    {"_methods", "_treaties"},
     {"_engine"},
     {"_margins", "copulas"},
     {"_dependence", "theory"},

@@ -1,0 +1,137 @@
+"""From the flags to a model: fitted or tabled, per row or per period, gross, net or ceded."""
+
+import os
+from argparse import Namespace
+from collections.abc import Collection, Hashable
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from pdtail._errors import TailRiskError
+from pdtail._files.reader import read
+from pdtail._frames import dates
+from pdtail._tail_model import TailModel
+from pdtail._treaties.layer import Layer
+
+_MAY_NAME_COLUMNS = ("--limits", "--truncation")
+_PERIOD_FLAGS = ("frequency", "count", "period", "on", "start", "end", "exposure")
+_FIT_FLAGS = ("weights", "threshold", "limits", "truncation", "sample_weight", "lines", "trend", "as_of", "by")
+
+
+def parts(given: list[str] | None, present: Collection[Hashable] = ()) -> list[str]:
+    """The items of a flag that may be repeated; a comma splits an item unless it is part of a column's name."""
+    return [
+        part.strip()
+        for item in given or []
+        for part in ([item] if item in present or item.rpartition("=")[0] in present else item.split(","))
+    ]
+
+
+def _value(text: str, flag: str, present: Collection[Hashable]) -> float | str:
+    if flag in _MAY_NAME_COLUMNS and text in present:
+        return text
+    try:
+        return float(text)
+    except ValueError:
+        raise TailRiskError(
+            f"{flag} has {text!r}, which is not a number{' or a column' * (flag in _MAY_NAME_COLUMNS)}. Write it as "
+            "NAME=1.5."
+        ) from None
+
+
+def _by_column(given: list[str] | None, flag: str, present: Collection[Hashable]) -> Any:
+    """None, one value, a list of values, or a mapping from NAME=VALUE items."""
+    items = [part.rpartition("=") for part in parts(given, present)]
+    values = [_value(text, flag, present) for _, _, text in items]
+    if not any(name for name, _, _ in items):
+        return None if not values else values[0] if len(values) == 1 else values
+    return dict(zip((name for name, _, _ in items), values, strict=True))
+
+
+def _schedule(text: str, flag: str, args: Namespace) -> pd.Series:
+    """Values by date: from a file of two columns, or from items such as 2019=104.5."""
+    if "=" in text and not os.path.exists(text):
+        return pd.Series(_by_column([text], flag, ()))
+    table = read(text, dayfirst=args.dayfirst)
+    if table.shape[1] != 2:
+        raise TailRiskError(
+            f"{flag} needs a file of two columns, the date and the value; {text!r} has {table.shape[1]}."
+        )
+    return table.set_index(table.columns[0]).iloc[:, 0]
+
+
+def _trend(args: Namespace) -> Any:
+    if (text := args.trend) in (None, "auto"):
+        return text
+    try:
+        return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        return _schedule(text, "--trend", args)
+
+
+def _date(args: Namespace, name: str) -> str | None:
+    text = getattr(args, name)
+    return (
+        dates.unambiguous(f"--{name.replace('_', '-')}", text, args.dayfirst) if text and dates.is_date(text) else text
+    )
+
+
+def fit_options(args: Namespace, present: Collection[Hashable]) -> dict[str, Any]:
+    """The options of `pdtail.fit`."""
+    names = ("kind", "missing", "family", "copula", "sample_weight", "lines", "rng")
+    options = {name: getattr(args, name) for name in names}
+    options |= {
+        name: _by_column(getattr(args, name), f"--{name}", present)
+        for name in ("weights", "threshold", "limits", "truncation")
+    }
+    return options | {
+        "columns": parts(args.columns, present) or None,
+        "trend": _trend(args),
+        "as_of": _date(args, "as_of"),
+    }
+
+
+def per_period(model: TailModel, args: Namespace) -> TailModel:
+    """The model, compounded if any flag asks for that."""
+    options = {name: getattr(args, name) for name in _PERIOD_FLAGS}
+    if set(options.values()) == {None} and not args.keep_columns:
+        return model
+    options |= {name: _date(args, name) for name in ("start", "end")}
+    options["exposure"] = args.exposure and _schedule(args.exposure, "--exposure", args)
+    return model.compound(**options, keep_columns=args.keep_columns or args.command == "allocate")
+
+
+def is_table(args: Namespace) -> bool:
+    """Whether the file is a catastrophe table. Flags that do not go with that, or without it, raise."""
+    given = [name for name in ("event_table", "year_table") if getattr(args, name) is not None]
+    own = {"event_table": ("sd", "maximum"), "year_table": ("years", "sample")}
+    wrong = [*given[1:], *(name for table in own if table not in given for name in own[table])]
+    wrong += [*_PERIOD_FLAGS, *_FIT_FLAGS] * bool(given)
+    for name in (name for name in wrong if getattr(args, name, None) is not None):
+        cause = f"does not go with --{given[0]}" if given else "needs --event-table or --year-table"
+        raise TailRiskError(f"--{name} {cause}. Leave it out.".replace("_", "-"))
+    return bool(given)
+
+
+def gross(frame: Any, args: Namespace) -> TailModel:
+    """The model before reinsurance."""
+    if not is_table(args):
+        return per_period(frame.tail_risk.fit(**fit_options(args, frame.columns)), args)
+    options = {"columns": parts(args.columns, frame.columns) or None, "rng": args.rng}
+    if args.event_table is not None:
+        return frame.tail_risk.event_table(args.event_table or None, sd=args.sd, maximum=args.maximum, **options)
+    return frame.tail_risk.year_table(args.year_table or None, args.years, sample=args.sample, **options)
+
+
+def layers_for(model: TailModel, args: Namespace) -> list[Layer]:
+    """The layers, with each column's name as the model has it, which may be a number."""
+    lines = {str(label): label for label in model._model.lines}
+    return [replace(layer, column=lines.get(layer.column, layer.column)) for layer in args.layer or []]
+
+
+def reinsured(model: TailModel, args: Namespace) -> TailModel:
+    """The model net of the layers, or as ceded to them; as it is if there are none, or they are the question."""
+    if args.command == "layers" or not (args.layer or args.ceded):
+        return model
+    return (model.ceded if args.ceded else model.net)(layers_for(model, args))

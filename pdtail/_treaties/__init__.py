@@ -1,0 +1,1 @@
+"""Reinsurance layers, and what they take from arrays of losses."""
