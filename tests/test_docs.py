@@ -47,6 +47,7 @@ def test_page(page):
         ("danish", "99.5% VaR of one fire: 39."),
         ("danish_ruin", "mean=197.0"),
         ("danish_decisions", "stand_alone"),
+        ("net_capital", "numerical error"),
         ("returns", "green"),
         ("papers", "2.9596e-14"),
     ],

@@ -24,14 +24,20 @@ def steps_of(values: Array, mass: Array, xi: float = 0.0) -> Curve:
     return Curve.with_jumps(depth, np.append(np.repeat(values, 2), last), xi)
 
 
-def calibrated(values: Array, weight: Array, law: Curve) -> tuple[Array, Array]:
-    """Weights under which simulated values follow `law`, and the mean that it gives the slice of each."""
-    order = np.argsort(-values, kind="stable")
+def calibrated(values: Array, weight: Array, law: Curve) -> Array:
+    """Weights under which simulated values follow `law`."""
+    order, mass = np.argsort(-values), np.zeros(len(values))
     order = order[weight[order] > 0]
-    mass, means = np.zeros(len(values)), values.copy()
     mass[order] = reweighted(values[order], weight[order], law)
-    means[order] = slice_means(law, np.minimum(np.append(0, np.cumsum(mass[order])), 1).clip(min=0))
-    return mass, means
+    return mass
+
+
+def tail_shifts(values: Array, mass: Array, law: Curve, count: int = 20_000) -> tuple[Array, Array]:
+    """The places of the largest simulated values, and how far each is below the mean that `law` gives its slice."""
+    top = np.argpartition(-values, min(count, len(values) - 1))[:count]
+    top = top[np.argsort(-values[top])]
+    top = top[(mass[top] > 0) & (np.cumsum(mass[top]) < 1e-3)]
+    return top, slice_means(law, np.append(0, np.cumsum(mass[top]))) - values[top]
 
 
 @dataclass(frozen=True, eq=False)

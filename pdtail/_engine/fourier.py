@@ -116,6 +116,8 @@ def _transformed(parts: Parts, coarse: bool) -> Curve:
         x, survival, span = np.append(x, amounts[new]), np.append(survival, tail[new]), span * _WIDENING
         if tail[-1] < floor:
             break
+        if tail[-1] < 1e-4 and is_positive and not caps:  # from here on one claim makes the total, which is smooth
+            size = min(size, 2**12 if coarse else max(2**14, 2 ** int(np.log2(16 * count + 1))))
     depth = -np.log(np.minimum.accumulate(np.clip(survival, min(floor / 10, max(survival[0], 1e-300)), 1)))
     last = max(min(-np.log(floor), depth[-1]), depth[0] + 1)
     knots = np.append(depth[0], SCORE_DEPTHS[depth[0] < SCORE_DEPTHS])

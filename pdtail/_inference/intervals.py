@@ -67,7 +67,7 @@ def resampled(
             estimate * (ends / middle) ** widening,
             estimate + (ends - middle) * widening,
         )
-    ends = np.where(np.isinf(estimate) | (middle > 1e290), ends, centred)
+    ends = np.where(np.isinf(estimate) | (middle > 1e290) | model.has_kinks, ends, centred)
     ends = np.where(np.array([low, high]) > 1e290, np.inf, ends)
     return np.array([np.minimum(ends[0], estimate), np.maximum(ends[1], estimate)])
 

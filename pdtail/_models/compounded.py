@@ -40,7 +40,8 @@ class Compounded(Annual, Derived):
         self.weights = self.orientation = self.given_weights = np.ones(len(self.labels))
         self.frequency, self.unit = counting.frequency, counting.unit
         self.rows, self.reach = parent.rows / self.frequency.mean, parent.reach / self.frequency.mean
-        self.simulated = 2**12 if self.is_resample else int(np.clip(_CELLS // len(self.lines), 2**14, 2**18))
+        most = 2**20 if self.frequency.mean < 8 else 2**19
+        self.simulated = 2**12 if self.is_resample else int(np.clip(_CELLS // len(self.lines), 2**14, most))
 
     def _parts(self, row: Model, column: int | None) -> Parts:
         """The size and the count of each stream's claims: their totals, or one column."""
@@ -89,9 +90,7 @@ class Compounded(Annual, Derived):
     def periods(self) -> Events:
         """Simulated, with weights under which their totals follow `auto`."""
         sums = self._years.sums
-        return Events(
-            sums, calibrated(sums.sum(axis=1), self._years.weight, self.auto.curve)[0], np.zeros(len(sums), int)
-        )
+        return Events(sums, calibrated(sums.sum(axis=1), self._years.weight, self.auto.curve), np.zeros(len(sums), int))
 
     def costs(self, tower: Tower) -> Array:
         """Of the simulated periods."""

@@ -38,6 +38,8 @@ class Model(Risks):
         The columns that a layer can name: the model's own, unless it has added them up.
     is_period, has_fit, has_copula, extrapolates
         Whether it is of a period's total; rests on a fit; joins its columns by a copula; and goes beyond its rows.
+    has_kinks
+        Whether its figures stick at a layer's ends, so that an interval cannot be centred on them.
     frequency
         The number of claims a period, if the model is of a period's total.
     extra_scores
@@ -48,6 +50,7 @@ class Model(Risks):
 
     column_names: tuple[Hashable, ...] | None = None
     unit = "row"
+    has_kinks = False
     is_period, has_fit, has_copula, extrapolates = False, False, True, True
     frequency: Frequency | None = None
     extra_scores = 0

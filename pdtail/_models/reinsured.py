@@ -19,6 +19,8 @@ from pdtail._treaties.tower import Tower
 class Covered(Listed, Derived):
     """What the models that a `tower` makes of a `parent` share."""
 
+    has_kinks = True
+
     def __init__(self, parent: Model, tower: Tower, is_net: bool) -> None:
         Derived.__init__(self, parent)
         self.tower, self.is_net, self.adjective = tower, is_net, "net" if is_net else "ceded"

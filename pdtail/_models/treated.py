@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from pdtail._distributions.curve import Curve, WholeDistribution
-from pdtail._distributions.events import Events, calibrated, steps_of
+from pdtail._distributions.events import Events, calibrated, steps_of, tail_shifts
 from pdtail._errors import TailRiskError
 from pdtail._margins.column_tail import ColumnTail
 from pdtail._models.annual import Annual
@@ -77,14 +77,15 @@ class Treated(Annual, Covered):
                 costs if costs is None else np.append(costs, 0 * costs[:1], 0),
             )
             weight = np.append(weight * (1 - periods.mass[-1]) / max(weight.sum(), 1e-300), periods.mass[-1])
-            weight = calibrated(gross.sum(axis=1), weight, self.parent.auto.curve)[0]
+            weight = calibrated(gross.sum(axis=1), weight, self.parent.auto.curve)
         if self.simulated and costs is not None and self._unlimited is not None:
             free = self.per_event.unlimited().recoveries(costs)
             control = gross - free if self.is_net else free
-            weight, totals = calibrated(control.sum(axis=1), weight, self._unlimited.auto.curve)
-            if self.is_net and any(tail.heavy for tail in self._unlimited.tails):
-                sizes = np.abs(control) / np.maximum(np.abs(control).sum(axis=1, keepdims=True), 1e-300)
-                gross = gross + (totals - control.sum(axis=1))[:, None] * sizes
+            weight = calibrated(control.sum(axis=1), weight, self._unlimited.auto.curve)
+            if self.is_net and any(tail.heavy for tail in self._unlimited.tails):  # a few years carry much of the mean
+                top, shifts = tail_shifts(control.sum(axis=1), weight, self._unlimited.auto.curve)
+                gross, sizes = gross.copy(), np.abs(control[top]) + 1e-300
+                gross[top] += shifts[:, None] * sizes / sizes.sum(axis=1, keepdims=True)
         recovered = self._paid(gross, costs)
         return Events(gross - recovered if self.is_net else recovered, weight, np.zeros(len(weight), int))
 

@@ -50,7 +50,7 @@ def gemact_model(count, sigma, scale, step, **layer):
         aggr_loss_dist_method="fft",
         sev_discr_method="massdispersal",
         sev_discr_step=step,
-        n_sev_discr_nodes=NODES,
+        n_sev_discr_nodes=NODES // 16 if layer else NODES,
         n_aggr_dist_nodes=NODES,
         tilt=True,
     )
@@ -81,7 +81,7 @@ def beside_peers(count, sigma, scale, attachment, limit, reinstatements):
         f"agg B {count} claims {severity} occurrence ceded to {limit} xs {attachment} poisson "
         f"aggregate ceded to {most} xs 0"
     )
-    terms = {"deductible": attachment, "cover": limit, "n_reinst": reinstatements, "reinst_percentage": 1}
+    terms = {"deductible": attachment, "cover": limit, "aggr_cover": most}
     report(
         f"Expected loss of {layer}",
         x[1] * np.sum(1 - below),
@@ -96,7 +96,10 @@ def beside_peers(count, sigma, scale, attachment, limit, reinstatements):
 def net_years(seed, years=10_000_000):
     """A random count, tail and tower with aggregate terms."""
     rng = np.random.default_rng([seed, 15])
-    count, law = np.exp(rng.uniform(0, 4)), stats.lomax(rng.uniform(1.5, 4)) if seed % 2 else stats.lognorm(rng.uniform(0.7, 1.8))
+    count, law = (
+        np.exp(rng.uniform(0, 4)),
+        stats.lomax(rng.uniform(1.5, 4)) if seed % 2 else stats.lognorm(rng.uniform(0.7, 1.8)),
+    )
     edges = law.isf(np.array([rng.uniform(0.3, 0.9), 0.1, 0.005]) / count)
     layers = [
         pdtail.Layer(edges[0], edges[1] - edges[0], reinstatements=1, aggregate_deductible=edges[0] * (seed % 3)),
@@ -107,7 +110,10 @@ def net_years(seed, years=10_000_000):
         year = np.repeat(np.arange(10**5), rng.poisson(count, 10**5))
         x = law.rvs(len(year), rng)
         costs = (np.bincount(year, np.clip(x - each.attachment, 0, each.limit), 10**5) for each in layers)
-        paid = (np.clip(c - each.aggregate_deductible, 0, (each.reinstatements + 1) * each.limit) for c, each in zip(costs, layers, strict=True))
+        paid = (
+            np.clip(c - each.aggregate_deductible, 0, (each.reinstatements + 1) * each.limit)
+            for c, each in zip(costs, layers, strict=True)
+        )
         totals.append(np.bincount(year, x, 10**5) - sum(paid))
     low, truth, high = np.quantile(np.concatenate(totals), 0.995 + np.sqrt(0.005 / years) * np.array([-1, 0, 1]))
     net = pdtail.TailModel.from_distributions([law]).compound(count).net(layers)

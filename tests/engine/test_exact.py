@@ -161,7 +161,7 @@ def test_labelled_correlations_and_bad_descriptions(stated):
     assert stated(dict.fromkeys("abc", stats.norm), Gaussian(corr)).sample(20_000).corr().loc[
         "a", "b"
     ] == pytest.approx(0.8, abs=0.01)
-    for margin in (stats.poisson(3), stats.lognorm, stats.norm(0, -1), 3):
+    for margin in (stats.poisson(-3), stats.poisson, stats.lognorm, stats.norm(0, -1), 3):
         with pytest.raises(TailRiskError, match="Column 'a'"):
             stated({"a": margin})
     with pytest.raises(TailRiskError, match="needs rows of data"):

@@ -51,7 +51,7 @@ def test_every_call_that_fits_has_the_options():
     calls += [
         member for name, member in methods(pdtail.TailRiskAccessor).items() if not hasattr(pdtail.TailModel, name)
     ]
-    for call in calls:
+    for call in (call for call in calls if call.__name__ not in ("event_table", "year_table")):  # they fit nothing
         assert {name: parameters(call).get(name) for name in OPTIONS} == OPTIONS, call
 
 

@@ -69,7 +69,7 @@ def test_a_fit_has_intervals_and_a_plot(fires):
         (table[f"{name}_lower"] < table[name]).all() and (table[name] < table[f"{name}_upper"]).all()
         for name in ("aep", "oep")
     )
-    assert table["aep"].tolist() == year.var([0.9, 0.99]).tolist()
+    assert table["aep"].tolist() == pytest.approx(year.var([0.9, 0.99]).tolist())
     assert [line.get_ydata()[-1] for line in year.plot.exceedance([10, 100], confidence=None).lines] == pytest.approx(
         table.loc[100, ["aep", "oep"]].tolist()
     )

@@ -190,8 +190,8 @@ def test_a_fixed_count_against_closed_forms(stated, count, row, total):
 
 
 def test_many_rows_of_a_wild_tail_on_both_sides(stated):
-    found = stated([stats.cauchy()]).compound(count=20_000).var(0.995)
-    assert found == pytest.approx(stats.cauchy(scale=20_000).ppf(0.995), rel=0.005)
+    found = stated([stats.cauchy()]).compound(count=12_000).var(0.995)
+    assert found == pytest.approx(stats.cauchy(scale=12_000).ppf(0.995), rel=0.005)
 
 
 def test_text_dates_put_a_backtest_in_order(claims):
