@@ -9,11 +9,11 @@ from pdtail import Layer
 
 fires = pdtail.read(Path(__file__).parent / "data" / "danish_multi.csv")
 
-# The amounts are in 1985 money already, so a trend of 2% stands for growth in real terms.
-claim = pdtail.fit(fires, columns=["Building", "Contents", "Profits"], trend=0.02, as_of=1991)
+# The amounts are in 1985 money already, so the estimated trend is one in real terms.
+claim = pdtail.fit(fires, columns=["Building", "Contents", "Profits"], trend="auto", as_of=1991)
 
 # An assumed size of the business, with the year to come as its last value.
-exposure = pd.Series({year: 1.03 ** (year - 1980) for year in range(1980, 1992)})
+exposure = pd.Series({year: 1.015 ** (year - 1980) for year in range(1980, 1992)})
 gross = claim.compound(period="YE", exposure=exposure, keep_columns=True)
 print(gross, gross.exceedance([10, 50, 200], confidence=None).round(), sep="\n", end="\n\n")
 
