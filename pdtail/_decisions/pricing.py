@@ -78,13 +78,14 @@ def _burning_costs(model: Model, layers: Sequence[Layer]) -> Array:
             result[k] = np.nan if has_aggregate_terms(layers[k]) else layers[k].share * count * (weight @ column)
         return result
     used = history.places >= 0
-    gross, sums = (np.zeros((history.places.max() + 1, *each.shape[1:])) for each in (losses, costs))
-    np.add.at(gross, history.places[used], (losses * found.rows.multiplicity[:, None])[used])
-    np.add.at(sums, history.places[used], (costs * found.rows.multiplicity[:, None, None])[used])
+    scaled = found.rows.multiplicity / history.exposure[history.places]  # aggregate terms are for the coming exposure
+    gross, sums = (np.zeros((len(history.exposure), *each.shape[1:])) for each in (losses, costs))
+    np.add.at(gross, history.places[used], (losses * scaled[:, None])[used])
+    np.add.at(sums, history.places[used], (costs * scaled[:, None, None])[used])
     left = gross - tower.recoveries(sums) if per_event else gross
     by_period = np.append(sums, Tower.of([layers[k] for k in stops], row.labels).costs(left), axis=1).sum(axis=2)
     for k, column in zip(per_event + stops, by_period.T, strict=True):
-        result[k] = paid(layers[k], column).sum() / history.periods
+        result[k] = np.average(paid(layers[k], column), weights=history.exposure)
     return result
 
 

@@ -80,10 +80,10 @@ class Stream(NamedTuple):
 
 
 class History(NamedTuple):
-    """The period of each kept row, or -1 if it is not counted; and the periods observed, at the coming exposure."""
+    """The period of each kept row, or -1 if it is not counted; and each period's exposure against the coming one."""
 
     places: Array
-    periods: float
+    exposure: Array
 
 
 class Counting(NamedTuple):

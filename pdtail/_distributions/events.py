@@ -28,7 +28,7 @@ def calibrated(values: Array, weight: Array, law: Curve) -> Array:
     """Weights under which simulated values follow `law`."""
     order, mass = np.argsort(-values), np.zeros(len(values))
     order = order[weight[order] > 0]
-    mass[order] = reweighted(values[order], weight[order], law)
+    mass[order] = reweighted(values[order], weight[order], law, is_blurred=True)
     return mass
 
 

@@ -23,14 +23,18 @@ def _steps(weight: Array) -> Array:
     return places[places > 0] - 1
 
 
-def reweighted(totals: Array, weight: Array, law: Curve) -> Array:
-    """Weights of rows in descending order of their `totals`, changed in steps so that the totals follow `law`."""
+def reweighted(totals: Array, weight: Array, law: Curve, is_blurred: bool = False) -> Array:
+    """Weights of rows in descending order of their `totals`, changed in steps so that the totals follow `law`.
+
+    A law that `is_blurred` may have spread its atoms, so it is read halfway between the totals and not at them.
+    """
     slack = 1e-9 * np.abs(law.atoms)
     x = np.concatenate([totals[_steps(weight)], law.atoms + slack, np.nextafter(law.atoms - slack, -np.inf)])
-    x = np.sort(x)[::-1]
+    x = np.sort(x + 1e-10 * np.abs(x) * is_blurred)[::-1]
     starts, first = np.unique(np.searchsorted(-totals, -x), return_index=True)
     inside = (starts > 0) & (starts < len(totals))
-    starts, wanted = np.append(0, starts[inside]), np.diff(law.sf(x[first[inside]]), prepend=0, append=1)
+    at = (totals[starts[inside] - 1] + totals[starts[inside]]) / 2 if is_blurred else x[first[inside]]
+    starts, wanted = np.append(0, starts[inside]), np.diff(law.sf(at), prepend=0, append=1)
     return weight * np.repeat(wanted / np.add.reduceat(weight, starts), np.diff(starts, append=len(totals)))
 
 

@@ -14,6 +14,7 @@ from scipy.special import ndtr
 
 from pdtail._distributions.counts import Frequency, any_of, generating
 from pdtail._distributions.curve import EVEN_SCORES, SCORE_DEPTHS, SLIVER, Curve, depth_of
+from pdtail._engine.atoms import common_unit, gathered
 from pdtail._numerics import Array
 
 _DAMPING = 22.0  # over the whole window, of which the first quarter is used
@@ -103,8 +104,10 @@ def _transformed(parts: Parts, coarse: bool) -> Curve:
     count, mean, variance, reach = np.sum([_typical(*part) for part in parts], axis=0)
     if not (span := mean + 8 * np.sqrt(reach)):
         return Curve.constant(0.0)
-    if caps := [claim.x[-1] for claim, _ in parts if claim.x[-1] == claim.x[-2] > 0]:
-        span = max(caps) * 2 ** np.ceil(np.log2(span / max(caps)))  # so that a limit is on the lattice
+    claims = [claim for claim, _ in parts]
+    if unit := common_unit(claims, span):
+        span = unit * 2 ** np.ceil(np.log2(span / unit))  # so that its multiples are on the lattice
+    is_smooth = not unit and all(claim.x[0] >= 0 for claim in claims)
     # The lattice adds a variance of a sixth of its step squared to each claim.
     points = max(count, span * np.sqrt(count / variance) / 3 if variance > 0 else 0) * (16 if coarse else 128)
     size = 2 ** int(np.clip(np.ceil(np.log2(points)), 13 if coarse else 16, 22))
@@ -112,17 +115,18 @@ def _transformed(parts: Parts, coarse: bool) -> Curve:
     x, survival = (np.zeros(1), _exceeded(parts, np.zeros(1))) if is_positive else (np.empty(0), np.empty(0))
     for _ in range(60):
         amounts, tail = _window(parts, span, size)
+        amounts = gathered(amounts, tail, claims, unit)
         new = amounts > (x[-1] if len(x) else -np.inf)
         x, survival, span = np.append(x, amounts[new]), np.append(survival, tail[new]), span * _WIDENING
         if tail[-1] < floor:
             break
-        if tail[-1] < 1e-4 and is_positive and not caps:  # from here on one claim makes the total, which is smooth
+        if tail[-1] < 1e-4 and is_smooth:  # from here on one claim makes the total, which is smooth
             size = min(size, 2**12 if coarse else max(2**14, 2 ** int(np.log2(16 * count + 1))))
     depth = -np.log(np.minimum.accumulate(np.clip(survival, min(floor / 10, max(survival[0], 1e-300)), 1)))
     last = max(min(-np.log(floor), depth[-1]), depth[0] + 1)
     knots = np.append(depth[0], SCORE_DEPTHS[depth[0] < SCORE_DEPTHS])
     # Atoms and gaps, such as a layer's limit makes, need knots of their own.
-    steep = np.flatnonzero((np.diff(depth) > _STEEP) & (depth[1:] < last))
+    steep = np.flatnonzero(((np.diff(depth) > _STEEP) | (np.diff(x) == 0)) & (depth[1:] < last))
     own = np.union1d(np.append(steep, steep + 1), np.arange(0, np.searchsorted(depth, last), len(x) // 2000 + 1))
     inner, outer = np.interp(np.minimum(knots, last), depth, x), np.maximum(knots, last)
     inner[0] = x[0] if is_positive else inner[0]  # the periods without a loss

@@ -27,6 +27,7 @@ _OASIS = {
     "loss": ("loss", "meanloss"),
     "type": ("sampletype",),
 }
+_SPREAD = re.compile(r"(^|_)(sd|std|cv|sigma|max)(_|$)|std_?dev|stdev|deviation|variance|maximum|maxloss|exp_?value")
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +90,16 @@ def _losses(frame: pd.DataFrame, columns: Labels | None, others: list[Hashable])
     options = dict.fromkeys(("weights", "threshold", "limits", "truncation", "sample_weight"))
     options |= {"columns": columns, "kind": "losses", "missing": "raise"}
     ids = [oasis_column(frame.columns, "event")]
-    labels = plan(frame.columns, lambda: Profile.of(frame), options, [*others, *ids]).labels
+    free = [label for label in frame.columns if label not in others] if columns is None else []
+    spreads = [label for label in free if _SPREAD.search(re.sub(r"(?<=[a-z])(?=[A-Z])|\W+", "_", str(label)).lower())]
+    labels = plan(frame.columns, lambda: Profile.of(frame), options, [*others, *ids, *spreads]).labels
+    if spreads:
+        warn(
+            DataWarning(
+                f"{listed(spreads)}: named as the spread or the maximum of a loss, and so left out of the total. For "
+                "secondary uncertainty, give event_table sd= and maximum=; or choose with columns=."
+            )
+        )
     if both := [label for label in labels if label in others]:
         raise TailRiskError(f"Column {both[0]!r} has another use here, so it is no loss. Leave it out of columns=.")
     return labels, np.column_stack([_numbers(frame, label, -np.inf) for label in labels])
@@ -186,6 +196,14 @@ def _by_summary(
     return tuple(labels), wide, year
 
 
+def _contradiction(distinct: pd.Index, years: int) -> int:
+    """The last year's number, if the years are numbered from the start and cannot be as many as `years`; or zero."""
+    if distinct.dtype.kind not in "iuf" or distinct.min() * len(distinct) > 15 * (last := distinct.max()):
+        return 0
+    is_too_few, is_too_many = last - distinct.min() >= years, (years - last) * len(distinct) > 15 * years
+    return int(last) * bool(is_too_few or is_too_many)
+
+
 def year_table(
     frame: pd.DataFrame, year: Hashable | None, years: int | None, columns: Labels | None, sample: Hashable | None
 ) -> YearTable:
@@ -209,11 +227,18 @@ def year_table(
         )
     if years is None and chances is not None:
         years = max(round(1 / np.mean(chances)), len(distinct))
+        if is_even and (shown := _contradiction(distinct, years)):
+            raise TailRiskError(
+                f"Column {uses['weight']!r} may be rounded: it means {years:,} years, but column {year!r} runs to "
+                f"{shown:,}. Give years=."
+            )
     if (years := arguments.count(years, "years", 1, 10**12)) < len(distinct):
         raise TailRiskError(
             f"years is {years:,}, but column {year!r} has {len(distinct):,}. Count every simulated year; if there are "
             "samples, name their column with sample=."
         )
+    if is_even and (shown := _contradiction(distinct, years)):
+        warn(DataWarning(f"years is {years:,}, but column {year!r} runs to {shown:,}. Check how many were simulated."))
     _, first, places = np.unique(origins * sample_count + samples, return_index=True, return_inverse=True)
     weight = (np.full(len(first), 1 / years) if chances is None or is_even else chances[first]) / sample_count
     if weight.sum() > 1.001:

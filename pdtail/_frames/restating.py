@@ -26,8 +26,8 @@ _VAGUEST = 0.35  # the standard error, in logs, of the factor for a loss of aver
 class Restatement:
     """Each column's trend: the log of a yearly factor, or an index.
 
-    `error` is the standard error of an estimated rate, and `age` the mean years from a loss to `as_of`. `threshold` is
-    the typical truncation point of the total, as recorded.
+    `error` is the standard error of an estimated rate, and `age` the mean years from a loss to `as_of`. `points` are
+    the columns' typical truncation points, as recorded.
     """
 
     clock: Hashable
@@ -35,7 +35,7 @@ class Restatement:
     as_of: float
     error: float
     age: float
-    threshold: float
+    points: Array
     given: Any
 
     def factors(self, years: Array, i: int) -> Array:
@@ -43,10 +43,6 @@ class Restatement:
         if isinstance(trend := self.trends[i], Schedule):
             return trend.smoothly_at(np.array([self.as_of])) / trend.smoothly_at(years)
         return np.exp(trend * (self.as_of - years))
-
-    def thresholds(self, years: Array) -> Array:
-        """The truncation point of each time, restated."""
-        return self.threshold * np.mean([self.factors(years, i) for i in range(len(self.trends))], axis=0)
 
     def words(self) -> str:
         """To what date, and how."""
@@ -178,14 +174,11 @@ def restatement(frame: pd.DataFrame, layout: Layout, trend: Any, as_of: Any) -> 
         trends = [_stated(trend[label], f"The trend of {label!r}", by_year) for label in layout.labels]
     else:
         trends = [_stated(trend, "trend", by_year)] * len(layout.labels)
-    points = [
-        w * np.median(_amount(frame, layout.truncation, label, 0))
-        for label, w in zip(layout.labels, layout.weights, strict=True)
-    ]
+    points = [np.median(_amount(frame, layout.truncation, label, 0)) for label in layout.labels]
     for label in (label for label in layout.labels if label not in layout.truncation and len(layout.labels) == 1):
         _check_threshold(label, as_floats(frame[label]), years)
     date = _as_of(as_of, years)
-    return Restatement(clock, tuple(trends), date, error, date - float(years.mean()), max(points), trend), years
+    return Restatement(clock, tuple(trends), date, error, date - float(years.mean()), np.array(points), trend), years
 
 
 def restated(frame: pd.DataFrame, layout: Layout, how: Restatement, years: Array) -> tuple[pd.DataFrame, Layout]:

@@ -1,5 +1,7 @@
 """Warnings that the dates spoil a number of rows per period."""
 
+from collections.abc import Hashable, Sequence
+
 import numpy as np
 import pandas as pd
 from scipy.stats import kruskal
@@ -59,6 +61,19 @@ def check_record(name: str, counts: pd.Series, scale: Array, length: float, mean
                 f"{level * mean:.3g} a period from the mean of {mean:.3g} that is used. Pass the number that you "
                 "expect as frequency=, or the growth of the business as exposure=; or count recent periods only, with "
                 "start=."
+            )
+        )
+
+
+def check_lines(name: str, labels: Sequence[Hashable], counts: pd.DataFrame) -> None:
+    """Warn of lines whose number of claims has a trend that the total does not show."""
+    levels = {label: record.latest_level(counts.iloc[:, i]) for i, label in enumerate(labels)}
+    if moved := [f"{label!r} at {level:.2g} times its mean" for label, level in levels.items() if level]:
+        warn(
+            DataWarning(
+                f"{name} shows that the number of claims by line changes with time, and ends with "
+                f"{' and '.join(moved[:4])}. The means are used, and the change counts as variation. Count only the "
+                "periods of today's business, with start=."
             )
         )
 

@@ -14,7 +14,10 @@ _APART = 0.01  # the significance at which the lines' counts are taken not to ke
 
 @dataclass(frozen=True, eq=False)
 class Periods:
-    """The share of each period that was `observed`, and its `scale`: the claims it would record, against the next."""
+    """The share of each period that was `observed`, and its `scale`: the claims it would record, against the next.
+
+    `scale` has a column for each column of counts.
+    """
 
     observed: Array
     scale: Array
@@ -22,20 +25,20 @@ class Periods:
     @property
     def exposure(self) -> Array:
         """What each count is in proportion to."""
-        return self.observed * self.scale
+        return self.observed[:, None] * self.scale
 
-    def _residuals(self, counts: Array) -> tuple[Array, float]:
+    def _residuals(self, counts: Array) -> tuple[Array, Array]:
         """Pearson's residuals, and the mean scale. A few rows over a period's edge say nothing of how counts vary."""
         used = (self.observed >= 0.25) | (self.observed.sum() < 2)
         periods = replace(self, observed=self.observed[used], scale=self.scale[used])
-        expected = np.outer(periods.exposure, counts[used].sum(axis=0)) / periods.exposure.sum()
+        expected = periods.exposure * counts[used].sum(axis=0) / periods.exposure.sum(axis=0)
         return (counts[used] - expected) / np.sqrt(np.maximum(expected, 1e-300)), np.average(
-            periods.scale, weights=periods.observed
+            periods.scale, axis=0, weights=periods.observed
         )
 
     def _excess(self, counts: Array) -> tuple[Array, Array]:
         """The columns' means, and their covariance beyond Poisson's, in the columns where that is significant."""
-        means, (residuals, scale) = counts.sum(axis=0) / self.exposure.sum(), self._residuals(counts)
+        means, (residuals, scale) = counts.sum(axis=0) / self.exposure.sum(axis=0), self._residuals(counts)
         freedom, squares = max(len(residuals) - 1, 1), residuals.T @ residuals
         varies = (chdtrc(freedom, np.diag(squares)) < _SIGNIFICANCE) & (self.observed.sum() >= 2)
         sizes = np.sqrt(means / scale) * varies
@@ -48,8 +51,10 @@ class Periods:
 
     def _keep_proportions(self, counts: Array) -> bool:
         """By the chi-squared test of the table of periods and lines."""
-        counts = counts[counts.any(axis=1)][:, counts.any(axis=0)]
-        expected = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / counts.sum()
+        used = np.ix_(counts.any(axis=1), counts.any(axis=0))
+        counts, expected = counts[used], self.exposure[used]
+        for axis in (0, 1) * 3:  # to both margins of the table
+            expected = expected * counts.sum(axis, keepdims=True) / expected.sum(axis, keepdims=True)
         freedom = (len(counts) - 1) * (counts.shape[1] - 1)
         return not freedom or chdtrc(freedom, np.sum((counts - expected) ** 2 / expected)) >= _APART
 
@@ -63,7 +68,8 @@ class Periods:
         periods, mix = float(self.observed.sum()), np.divide(1, shares, out=np.zeros(len(shares)), where=shares > 0)
         if self._keep_proportions(counts):
             is_as_fitted = np.allclose(means / means.sum(), shares, rtol=0.01, atol=1e-9)
-            return () if is_as_fitted else (Stream(self.frequency(counts.sum(axis=1)), means * mix),)
+            together = replace(self, scale=self.scale @ means[:, None] / means.sum())
+            return () if is_as_fitted else (Stream(together.frequency(counts.sum(axis=1)), means * mix),)
         own, loadings = np.diag(excess), _loadings(excess)
         spread = np.max(own / np.maximum(means, 1e-100) ** 2)
         common = np.minimum(loadings / np.sqrt(spread), means) if spread > 0 else 0 * means

@@ -1,6 +1,7 @@
 """The number of rows a period, estimated from their dates."""
 
 from collections.abc import Hashable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from pdtail._arguments.spelling import suggestion
 from pdtail._arguments.types import Date
 from pdtail._distributions.counts import Counting, History, Stream, fixed_count
 from pdtail._distributions.events import leading_lines
-from pdtail._errors import DataWarning, TailRiskError, warn
+from pdtail._errors import DataWarning, TailRiskError, collect, warn
 from pdtail._frames.schedules import Schedule, in_years
 from pdtail._frames.times import INDEX, NUMBERS, YEARS, clock_name
 from pdtail._numerics import Array
@@ -106,17 +107,25 @@ def _observed(
     return rows, _window(rows, offset, low, high)
 
 
-def _recorded(found: Observations, every: pd.Series, window: Window) -> Array:
-    """The share of each period's losses that truncation let through. A fixed threshold was once worth more."""
-    how = found.restatement
-    if how is None or found.occurred == 1:
-        return np.full(len(window.observed), 1 / found.occurred)
+def _recorded(found: Observations, calendar: Calendar, every: pd.Series, window: Window, shares: Array) -> Array:
+    """The share of losses that truncation let through. A fixed threshold was once worth more. Axes: period, line."""
+    if found.occurred == 1:
+        return np.ones((len(window.observed), len(shares)))
+    how, lines = found.restatement, calendar.by_line
+    rows = pd.DataFrame(np.outer(every, shares), every.index) if lines is None else lines[lines.index.notna()]
 
-    def share(years: Array) -> Array:
-        return np.maximum(found.total.sf(how.thresholds(years) * (1 - 1e-7)), 1 / found.total.size)
+    def share(i: int, years: Array) -> Array:
+        if how is None or i == len(found.columns) or not how.points[i]:
+            return np.ones(len(years))
+        column = found.columns[i]
+        above = column.sf(how.points[i] * how.factors(years, i) * (1 - 1e-7))
+        return np.maximum(above, 1 / column.size) / max(float(column.sf(0.0)), 1 / column.size)
 
-    hidden = np.average(1 / share(in_years(every.index.to_numpy())), weights=every.to_numpy())
-    return window.mean(share) * hidden / found.occurred
+    # Each line's recorded rows, grossed up, are as many as the fit says occurred.
+    years, occurred = in_years(rows.index.to_numpy()), found.occurred * every.sum() * shares
+    grossed = np.array([rows.iloc[:, i] @ (1 / share(i, years)) for i in range(len(shares))])
+    by_period = np.column_stack([window.mean(partial(share, i)) for i in range(len(shares))])
+    return by_period * np.divide(grossed, occurred, out=np.ones(len(shares)), where=grossed * occurred > 0)
 
 
 def _line_shares(found: Observations) -> Array:
@@ -141,7 +150,9 @@ def estimated_counting(
     if exposure is not None:
         schedule = Schedule.of(exposure, "exposure")
         volume = window.mean(schedule.at) / schedule.values[-1]
-    past = Periods(window.observed, volume * _recorded(found, every, window))
+    shares = _line_shares(found)
+    lines = Periods(window.observed, volume[:, None] * _recorded(found, calendar, every, window, shares))
+    past = Periods(window.observed, lines.scale @ shares[:, None])
     count = (record.rows_a_year(rows) or 0) * length * (found.occurred == 1 and exposure is None)
     if is_fixed := count > 0 and (start is None and end is None or counts.sum() > 0.75 * count * periods):
         cautions.check_fixed(name, found.timeline, calendar, length, count)
@@ -150,10 +161,17 @@ def estimated_counting(
         frequency = past.frequency(counts)
         cautions.check_count(name, frequency, calendar.blanks, found.timeline.rows)
         if by_line and calendar.by_line is not None:
-            streams = past.streams(window.counts(calendar.by_line[calendar.by_line.index.notna()]), _line_shares(found))
+            streams = lines.streams(window.counts(calendar.by_line[calendar.by_line.index.notna()]), shares)
     if calendar.rank <= YEARS or len(counts) <= _MOST_REAL_YEARS:
-        scale = past.scale[window.place(in_years(rows.index.to_numpy()))]
-        cautions.check_record(name, rows, scale, length, frequency.mean, is_fixed)
-    history = None if calendar.kept is None else History(window.place(calendar.kept), float(window.observed @ volume))
+        scale = past.scale[window.place(in_years(rows.index.to_numpy())), 0]
+        with collect() as notes:
+            cautions.check_record(name, rows, scale, length, frequency.mean, is_fixed)
+        for note in notes:
+            warn(note)
+        if streams and not notes and calendar.by_line is not None:
+            by_time = calendar.by_line.reindex(rows.index, fill_value=0)
+            scales = lines.scale[window.place(in_years(rows.index.to_numpy()))]
+            cautions.check_lines(name, found.layout.labels, by_time / (scales / scales.mean(axis=0)))
+    history = None if calendar.kept is None else History(window.place(calendar.kept), window.observed * volume)
     unit = _UNITS.get(offset.rule_code[0], "period") if offset.n == 1 else "period"
     return Counting(frequency, unit, streams, history)

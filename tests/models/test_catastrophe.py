@@ -136,3 +136,40 @@ def test_summaries_become_columns(table):
 def test_errors(table, events, call, message):
     with pytest.raises(TailRiskError, match=message):
         call(table, events)
+
+
+@pytest.mark.parametrize("loss", [100.0, 0.1, 37.123456])
+def test_an_atom_is_not_exceeded_by_itself(loss):
+    year = pd.DataFrame({"rate": [0.1], "loss": [loss]}).tail_risk.event_table()
+    assert year.prob([loss, 2 * loss]).tolist() == pytest.approx(stats.poisson(0.1).sf([1, 2]), rel=1e-5)
+    assert year.var(0.995) == pytest.approx(loss, rel=1e-9)
+
+
+@pytest.mark.parametrize("losses", [[3.0, 20.0, 150.0], [3.1416, 27.1828, 141.4214]])
+@pytest.mark.parametrize("reinstatements", [0, 5])
+def test_aggregate_terms_on_a_few_events_by_enumeration(losses, reinstatements):
+    rates, counts = np.array([0.2, 0.1, 0.004]), np.indices((9, 9, 9)).reshape(3, -1).T
+    mass = stats.poisson(rates).pmf(counts).prod(axis=1)
+    net = counts @ losses - np.minimum(counts @ np.clip(np.array(losses) - 10, 0, 25), 25 * (reinstatements + 1))
+    order = np.argsort(net)
+    var = net[order][np.searchsorted(np.cumsum(mass[order]), 0.995)]
+    year = pd.DataFrame({"rate": rates, "loss": losses}).tail_risk.event_table()
+    found = year.net(Layer(10, 25, reinstatements=reinstatements))
+    assert found.var(0.995) == pytest.approx(var, rel=1e-3)
+    assert found.es(0.995) == pytest.approx(var + mass @ np.maximum(net - var, 0) / 0.005, rel=0.005)
+
+
+def test_spreads_and_maxima_are_no_losses():
+    table = pd.DataFrame({"RATE": [0.1, 0.004], "PERSPVALUE": [4.5, 90.5], "STDDEVI": [3.1, 9.2], "EXPVALUE": 410.5})
+    with pytest.warns(pdtail.DataWarning, match="'STDDEVI', 'EXPVALUE'.*sd="):
+        assert list(table.tail_risk.event_table().columns) == ["PERSPVALUE"]
+
+
+def test_a_number_of_years_that_the_table_contradicts(rng):
+    table = pd.DataFrame({"Period": rng.integers(1, 150_001, 3000), "Loss": rng.lognormal(size=3000)})
+    with pytest.raises(TailRiskError, match="rounded.*142,857.*years="):
+        table.assign(PeriodWeight=0.000007).tail_risk.year_table()
+    for years in (100_000, 200_000):
+        with pytest.warns(pdtail.DataWarning, match="runs to 149,"):
+            table.tail_risk.year_table(years=years)
+    assert table.tail_risk.year_table(years=150_000).prob(0) == pytest.approx(table["Period"].nunique() / 150_000)

@@ -210,3 +210,34 @@ def test_warnings_name_the_unit_and_the_columns(fires, stated):
         fires.compound(period="YE").var(0.9999)
     with pytest.warns(pdtail.InfiniteMeanWarning, match="'wild' has an infinite mean, so no premium"):
         stated({"wild": stats.pareto(0.9)}).compound(3).ruin(1e4, 1, premium=50)
+
+
+def test_each_line_is_corrected_for_its_own_hidden_claims(rng):
+    law, rates = stats.lognorm(0.8, scale=np.exp(2)), {"a": 0.0, "b": 0.08}
+    parts = []
+    for line, rate in rates.items():
+        year = np.repeat(np.arange(2001, 2021), rng.poisson(800, 20))
+        amount = law.rvs(len(year), rng) * (1 + rate) ** (year - 2020)
+        parts.append(pd.DataFrame({"year": year, "line": line, "amount": amount})[amount > 8])
+    claim = pdtail.fit(pd.concat(parts), lines="line", columns="amount", truncation=8, trend=rates)
+    layers = [pdtail.Layer(10, 40, column=line) for line in rates]
+    found = claim.compound(period="YE", keep_columns=True).layer_table(layers, level=0.99, confidence=None)
+    true = 800 * law.expect(lambda x: min(x - 10, 40), lb=10)
+    assert found["expected_loss"].tolist() == pytest.approx([true, true], rel=0.07)
+
+
+def test_a_line_that_starts_late_is_named(rng):
+    counts = {"fire": rng.poisson(800, 40), "flood": rng.poisson(5, 40) * (np.arange(40) >= 30)}
+    claim = pdtail.fit(long_table(rng, counts), lines="line", columns="amount")
+    with pytest.warns(DataWarning, match="'flood' at .* times its mean.*start="):
+        claim.compound(period="YE", keep_columns=True)
+    assert claim.compound(period="YE", keep_columns=True, start=1930).frequency.mean == pytest.approx(805, rel=0.03)
+
+
+def test_the_burning_cost_applies_aggregate_terms_at_the_coming_exposure(rng):
+    exposure = pd.Series(100 * 1.1 ** np.arange(16), range(1900, 1916))
+    claims = long_table(rng, {"fire": rng.poisson(exposure[:15])})
+    year = pdtail.fit(claims, columns="amount").compound(period="YE", exposure=exposure)
+    found = year.layer_table(pdtail.Layer(650, 50, per="period"), level=0.9, confidence=None)["burning_cost"].iloc[0]
+    as_if = claims.groupby("year")["amount"].sum() * exposure.iloc[-1] / exposure[:15]
+    assert found == pytest.approx(np.average((as_if - 650).clip(0, 50), weights=exposure[:15]))
