@@ -1,19 +1,21 @@
-"""A portfolio of three assets, on simulated daily returns with heavy tails and joint crashes."""
+"""Tomorrow's risk of a million in two share indices and oil, on the prices that come with the arch package."""
 
-from scipy import stats
+import pandas as pd
+from arch.data import nasdaq, sp500, wti
 
 import pdtail
 
-market = pdtail.TailModel.from_distributions(
-    {"shares": stats.t(4, 0.0005, 0.01), "property": stats.t(5, 0.0003, 0.007), "bonds": stats.t(8, 0.0001, 0.003)},
-    copula=pdtail.copulas.StudentT([[1, 0.6, -0.1], [0.6, 1, 0.1], [-0.1, 0.1, 1]], df=4),
-)
-returns = market.sample(4000)
-holdings = {"shares": 0.5, "property": 0.3, "bonds": 0.2}
-model = returns.tail_risk.fit(kind="returns", weights=holdings)
+series = {"S&P 500": sp500.load()["Adj Close"], "NASDAQ": nasdaq.load()["Adj Close"], "Oil": wti.load().iloc[:, 0]}
+prices = pd.concat(series, axis=1, sort=True).dropna()  # the days on which all three traded
+book = {"kind": "prices", "weights": {"S&P 500": 600_000, "NASDAQ": 250_000, "Oil": 150_000}, "volatility": "auto"}
 
-print(f"One-day 99% VaR {model.var(0.99):.2%}, expected shortfall {model.es(0.99):.2%}", end="\n\n")
-print(model.allocation_table(0.99).round(4), end="\n\n")
-expected = {"shares": 0.08, "property": 0.05, "bonds": 0.02}
-print(model.optimize("es", level=0.99, revenue=expected, floor=0.05, budget=1), end="\n\n")
-print(returns.tail_risk.backtest(0.99, kind="returns", weights=holdings, step=250).iloc[:, [1, 2, 3, 6]].round(3))
+model = pdtail.fit(prices.tail(1001), **book)
+print(model, model.summary(0.99)[["var", "var_lower", "var_upper", "es"]].round(), sep="\n", end="\n\n")
+print(model.allocation_table(0.99).round(2), end="\n\n")
+print(f"Ten-day 99% VaR: {model.compound(count=10).var(0.99):,.0f}", end="\n\n")
+print(model.optimize("es", level=0.975, budget=1_000_000, bounds=(-300_000, 1_500_000)), end="\n\n")
+
+tests = prices.tail_risk.backtest([0.975, 0.99], **book)
+print(
+    tests[["exceedances", "expected", "kupiec_p", "traffic_light", "es_ratio", "diebold_mariano"]].round(2).to_string()
+)

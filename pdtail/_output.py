@@ -25,20 +25,21 @@ def _descriptor(path: Path) -> int | None:
     return int(numbered[1]) if numbered and path.exists() else {"/dev/stdout": 1, "/dev/stderr": 2}.get(name)
 
 
-def replace_file(path: Path, text: str) -> None:
+def replace_file(path: Path, content: str | bytes) -> None:
     """Write beside the file and rename, so that a reader sees the old content or the new."""
+    data = content.encode() if isinstance(content, str) else content
     if (descriptor := _descriptor(path)) is not None:
-        with open(descriptor, "w", encoding="utf-8", newline="", closefd=False) as stream:
-            stream.write(text)
+        with open(descriptor, "wb", closefd=False) as stream:
+            stream.write(data)
         return
     if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
-        path.write_text(text, encoding="utf-8")
+        path.write_bytes(data)
         return
     target = path.resolve()
     draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
     try:
-        with draft.open("x", encoding="utf-8", newline="") as file:
-            file.write(text)
+        with draft.open("xb") as file:
+            file.write(data)
             file.flush()
             os.fsync(file.fileno())
         if target.exists():

@@ -26,6 +26,7 @@ from pdtail._arguments.types import (
     StatsmodelsCopula,
     Threshold,
     Trend,
+    Volatility,
 )
 from pdtail._front.analysis import Analysis
 from pdtail._front.calls import checked, with_fit_options
@@ -152,6 +153,7 @@ def fit(
     lines: Hashable | None = None,
     trend: Trend | None = None,
     as_of: Date | None = None,
+    volatility: Volatility | None = None,
     rng: Seed = 0,
 ) -> TailModel:
     """Fit the tail of the row total.
@@ -165,8 +167,9 @@ def fit(
         an id, a date or a premium. Each of those gets a warning, and so does a doubtful column that is kept.
     weights : mapping, list or float, optional
         The multiple of every loss column in the total, of either sign. A column of weight zero is left out.
-    kind : {"losses", "returns"}
-        Whether positive values are losses or gains. Risk is always reported as a positive loss.
+    kind : {"losses", "returns", "log_returns", "prices"}
+        Whether positive values are losses or gains. Risk is always reported as a positive loss. Of log returns and
+        prices it is the simple loss of a holding, whose weights are the money in each column.
     missing : {"drop", "zero", "raise"}
         "drop" leaves an incomplete row out of the total, with a warning, and keeps its values in their margins.
     threshold : float or mapping, optional
@@ -193,6 +196,9 @@ def fit(
         by year, period or date; by a mapping from each column to either; or at a rate estimated from their sizes.
     as_of : date or year, optional
         The date to which they are restated; by default the last. A year means its middle.
+    volatility : {"auto", "garch", "ewma"}, optional
+        Give the risk of the next row, at the volatility that this filter forecasts for it. "auto" and "garch" need
+        the ``volatility`` extra.
     rng : int or numpy.random.Generator, default 0
         The seed of the model's simulations.
 

@@ -31,7 +31,7 @@ _dataframe = require("dask.dataframe", "dask")
 _delayed = require("dask", "dask").delayed
 _EXACT_TOTALS = 100_000
 _BRANCHES = 4
-_INSTEAD = {"lines": "make a column for each line", "trend": "restate the amounts"}
+_INSTEAD = {"lines": "make a column for each line", "trend": "restate the amounts", "volatility": "rescale the rows"}
 
 
 @dataclass(frozen=True)
@@ -99,8 +99,10 @@ class DaskTailRiskAccessor(Shortcuts):
 
     def _fit(self, options: Mapping[str, Any]) -> TailModel:
         data, options = _with_weight_column(self._data, completed(options))
-        for name in (name for name in ("lines", "trend") if options[name] is not None):
+        for name in (name for name in _INSTEAD if options[name] is not None):
             raise TailRiskError(f"{name} needs a pandas frame. Call .compute(), or {_INSTEAD[name]} on Dask first.")
+        if isinstance(options["kind"], str) and options["kind"] == "prices":
+            raise TailRiskError("kind='prices' needs a pandas frame. Call .compute(), or pass kind='log_returns'.")
         partitions, meta = data.to_delayed(), as_frame(data._meta)
         options["rng"], guess, first = arguments.seed(options["rng"]), None, _Pass(None, None)
 

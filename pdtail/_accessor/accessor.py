@@ -6,9 +6,11 @@ from typing import Any, Unpack
 import pandas as pd
 
 from pdtail._accessor.backtest import backtest
+from pdtail._accessor.forecasts import History, forecast_table
+from pdtail._accessor.frame_plots import FramePlots
 from pdtail._accessor.pieces import Pieces, by_keys, by_window
 from pdtail._accessor.shortcuts import Shortcuts
-from pdtail._arguments.types import GroupKey, MethodName, Span
+from pdtail._arguments.types import Forecasts, GroupKey, MethodName, Several, Span
 from pdtail._frames.foreign import as_frame
 from pdtail._front.calls import with_fit_options
 from pdtail._front.fitting import fitted_frame
@@ -75,10 +77,15 @@ class TailRiskAccessor(Shortcuts):
         """
         return by_window(as_frame(self._data), window, step, on, options)
 
+    @property
+    def plot(self) -> FramePlots:
+        """The plots, as in ``frame.tail_risk.plot.tail()``: those of `TailModel.plot`, and ``backtest``."""
+        return FramePlots(self._fit, lambda: as_frame(self._data))
+
     @with_fit_options
-    def backtest(
+    def forecasts(
         self,
-        level: float = 0.99,
+        level: float | Several = 0.99,
         *,
         window: int | None = None,
         step: int | None = None,
@@ -86,16 +93,17 @@ class TailRiskAccessor(Shortcuts):
         on: Hashable | None = None,
         **options: Unpack[FitOptions],
     ) -> pd.DataFrame:
-        """Test VaR out of sample, beside the empirical quantile and a normal distribution.
+        """Each row's loss, beside the VaR and ES forecast for it from earlier rows.
 
         Parameters
         ----------
-        level : float, default 0.99
+        level : float or list of float, default 0.99
             The confidence level.
         window : int, optional
-            The rows behind each forecast; by default half of them, and at most 1,000.
+            The rows behind each fit; by default half of them, and at most 1,000.
         step : int, optional
-            The rows between refits; by default enough for at most 50 refits.
+            The rows between refits; by default enough for at most 50. With `volatility` it is a quarter of the
+            window, and the volatility is updated in every row.
         method : str, default "auto"
             As for `TailModel.var`.
         on : label, optional
@@ -106,9 +114,65 @@ class TailRiskAccessor(Shortcuts):
         Returns
         -------
         DataFrame
-            A row per method: the number of `forecasts`, the `exceedances` and how many were `expected`; `kupiec_p`
-            for their number, `christoffersen_p` for their independence and `conditional_coverage_p` for both; the
-            Basel `traffic_light`; and the mean `quantile_score`, where lower is better.
+            The frame's rows after the first window, in time order, with `loss`, `var` and `es`; for a list of levels,
+            ``var_0.99`` and so on. A row with no total is NaN.
+
+        Notes
+        -----
+        Here `weights` may also be a DataFrame by date. Each of its rows is what is held during the row of that date,
+        and until the next. The forecast is ``mu + sigma_t q``, where q is the quantile of the filtered rows [1]_.
+
+        References
+        ----------
+        .. [1] McNeil, A. J. and Frey, R. (2000). "Estimation of tail-related risk measures for heteroscedastic
+               financial time series: an extreme value approach". Journal of Empirical Finance 7.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import pandas as pd
+        >>> import pdtail
+        >>> returns = pd.Series(np.random.default_rng(0).normal(0, 0.01, 600))
+        >>> returns.tail_risk.forecasts(0.99, window=500, kind="returns", volatility="ewma").shape
+        (100, 3)
+        """
+        return forecast_table(History.of(as_frame(self._data), on, options), level, window, step, method)
+
+    @with_fit_options
+    def backtest(
+        self,
+        level: float | Several = 0.99,
+        *,
+        window: int | None = None,
+        step: int | None = None,
+        method: MethodName | None = "auto",
+        on: Hashable | None = None,
+        forecasts: Forecasts | None = None,
+        **options: Unpack[FitOptions],
+    ) -> pd.DataFrame:
+        """Test VaR and ES out of sample, beside the empirical quantile and a normal distribution.
+
+        Parameters
+        ----------
+        level, window, step, on
+            As for `forecasts`.
+        method : str or None, default "auto"
+            As for `TailModel.var`. None tests only the forecasts that are given.
+        forecasts : Series, DataFrame or dict of them, optional
+            Your own, by the frame's index or dates: VaR as a positive loss, or columns named as `forecasts` names
+            them. All methods are tested on the rows that all have.
+        **options
+            The options of `pdtail.fit`.
+
+        Returns
+        -------
+        DataFrame
+            A row per method, and per level of a list: the number of `forecasts`, the `exceedances` and how many were
+            `expected`; `kupiec_p` for their number, `christoffersen_p` for their independence and
+            `conditional_coverage_p` for both; the Basel `traffic_light`; the mean `quantile_score`; the exceedances
+            over their ES, `es_ratio`, with `es_p`; the `joint_score` of VaR and ES; and `diebold_mariano`, with its
+            p-value, which is positive where the quantile score is worse than the first method's. Lower scores are
+            better.
 
         Notes
         -----
@@ -132,4 +196,4 @@ class TailRiskAccessor(Shortcuts):
         >>> table["expected"].round().to_dict()
         {'empirical': 25.0, 'normal': 25.0}
         """
-        return backtest(as_frame(self._data), level, window, step, method, on, options)
+        return backtest(History.of(as_frame(self._data), on, options), level, window, step, method, forecasts)

@@ -6,12 +6,14 @@ from typing import Any
 
 import pandas as pd
 
+from pdtail._accessor.frame_plots import FramePlots
 from pdtail._accessor.pieces import Pieces
 from pdtail._accessor.shortcuts import Shortcuts
 from pdtail._arguments.types import (
     CopulaName,
     Date,
     FamilyName,
+    Forecasts,
     GroupKey,
     Kind,
     Labels,
@@ -21,10 +23,12 @@ from pdtail._arguments.types import (
     PerColumn,
     SampleWeight,
     Seed,
+    Several,
     Span,
     StatsmodelsCopula,
     Threshold,
     Trend,
+    Volatility,
 )
 from pdtail._tail_model import TailModel
 from pdtail.copulas import Copula
@@ -56,6 +60,7 @@ class _TailRiskAccessor(Shortcuts):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> Pieces:
         """Fit each group of rows apart.
@@ -65,7 +70,7 @@ class _TailRiskAccessor(Shortcuts):
         keys : label, list, Series or pandas.Grouper
             As for ``DataFrame.groupby``. Columns used as keys are not losses, and missing keys form a group.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -91,6 +96,7 @@ class _TailRiskAccessor(Shortcuts):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> Pieces:
         """Fit each window of rows apart, in date order if the frame has dates.
@@ -105,16 +111,19 @@ class _TailRiskAccessor(Shortcuts):
         on : label, optional
             The column of dates. By default, the index or the first column of dates.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
         -------
         Pieces
         """
-    def backtest(
+    @property
+    def plot(self) -> FramePlots:
+        """The plots, as in ``frame.tail_risk.plot.tail()``: those of `TailModel.plot`, and ``backtest``."""
+    def forecasts(
         self,
-        level: float = 0.99,
+        level: float | Several = 0.99,
         *,
         window: int | None = None,
         step: int | None = None,
@@ -133,32 +142,102 @@ class _TailRiskAccessor(Shortcuts):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
-        """Test VaR out of sample, beside the empirical quantile and a normal distribution.
+        """Each row's loss, beside the VaR and ES forecast for it from earlier rows.
 
         Parameters
         ----------
-        level : float, default 0.99
+        level : float or list of float, default 0.99
             The confidence level.
         window : int, optional
-            The rows behind each forecast; by default half of them, and at most 1,000.
+            The rows behind each fit; by default half of them, and at most 1,000.
         step : int, optional
-            The rows between refits; by default enough for at most 50 refits.
+            The rows between refits; by default enough for at most 50. With `volatility` it is a quarter of the
+            window, and the volatility is updated in every row.
         method : str, default "auto"
             As for `TailModel.var`.
         on : label, optional
             As for `rolling`.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
         -------
         DataFrame
-            A row per method: the number of `forecasts`, the `exceedances` and how many were `expected`; `kupiec_p`
-            for their number, `christoffersen_p` for their independence and `conditional_coverage_p` for both; the
-            Basel `traffic_light`; and the mean `quantile_score`, where lower is better.
+            The frame's rows after the first window, in time order, with `loss`, `var` and `es`; for a list of levels,
+            ``var_0.99`` and so on. A row with no total is NaN.
+
+        Notes
+        -----
+        Here `weights` may also be a DataFrame by date. Each of its rows is what is held during the row of that date,
+        and until the next. The forecast is ``mu + sigma_t q``, where q is the quantile of the filtered rows [1]_.
+
+        References
+        ----------
+        .. [1] McNeil, A. J. and Frey, R. (2000). "Estimation of tail-related risk measures for heteroscedastic
+               financial time series: an extreme value approach". Journal of Empirical Finance 7.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import pandas as pd
+        >>> import pdtail
+        >>> returns = pd.Series(np.random.default_rng(0).normal(0, 0.01, 600))
+        >>> returns.tail_risk.forecasts(0.99, window=500, kind="returns", volatility="ewma").shape
+        (100, 3)
+        """
+    def backtest(
+        self,
+        level: float | Several = 0.99,
+        *,
+        window: int | None = None,
+        step: int | None = None,
+        method: MethodName | None = "auto",
+        on: Hashable | None = None,
+        forecasts: Forecasts | None = None,
+        columns: Labels | None = None,
+        weights: PerColumn | None = None,
+        kind: Kind = "losses",
+        missing: Missing = "drop",
+        threshold: Threshold | None = None,
+        family: FamilyName = "auto",
+        copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
+        limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
+        volatility: Volatility | None = None,
+        rng: Seed = 0,
+    ) -> pd.DataFrame:
+        """Test VaR and ES out of sample, beside the empirical quantile and a normal distribution.
+
+        Parameters
+        ----------
+        level, window, step, on
+            As for `forecasts`.
+        method : str or None, default "auto"
+            As for `TailModel.var`. None tests only the forecasts that are given.
+        forecasts : Series, DataFrame or dict of them, optional
+            Your own, by the frame's index or dates: VaR as a positive loss, or columns named as `forecasts` names
+            them. All methods are tested on the rows that all have.
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, volatility, rng
+            The options of `pdtail.fit`.
+
+        Returns
+        -------
+        DataFrame
+            A row per method, and per level of a list: the number of `forecasts`, the `exceedances` and how many were
+            `expected`; `kupiec_p` for their number, `christoffersen_p` for their independence and
+            `conditional_coverage_p` for both; the Basel `traffic_light`; the mean `quantile_score`; the exceedances
+            over their ES, `es_ratio`, with `es_p`; the `joint_score` of VaR and ES; and `diebold_mariano`, with its
+            p-value, which is positive where the quantile score is worse than the first method's. Lower scores are
+            better.
 
         Notes
         -----

@@ -1,69 +1,80 @@
-"""Out-of-sample VaR forecasts over a frame."""
+"""Tests of a frame's forecasts, and of the user's own, on the same rows."""
 
-from collections.abc import Hashable, Mapping
-from statistics import NormalDist
-from typing import Any, Literal
+from collections.abc import Hashable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pdtail import _arguments as arguments
-from pdtail._accessor.pieces import settled
-from pdtail._accessor.windows import time_order
-from pdtail._arguments import FEWEST_ROWS
-from pdtail._arguments.types import MethodName
-from pdtail._errors import DataWarning, TailRiskError, TooFewRowsError, collect, warn
-from pdtail._front.fitting import fitted_frame, prepared
+from pdtail._accessor.forecasts import History, field_names, rolled
+from pdtail._errors import DataWarning, TailRiskError, TooFewRowsError, warn
+from pdtail._frames.holdings import by_row, dated
 from pdtail._inference.coverage import assess
-from pdtail._observations.summary import loss_arrays, weighted_total
-from pdtail._progress import tracked
-from pdtail._tail_model import TailModel
+from pdtail._numerics import Array
 from pdtail._words import listed
 
-_USUAL_REFITS = 50
+_FEWEST_FORECASTS = 10
+
+
+def own_forecasts(history: History, given: Any, levels: Array, name: str) -> Array:
+    """A user's forecasts for the complete rows; NaN where there are none. Axes: row, VaR or ES, level."""
+    if not isinstance(given, pd.Series | pd.DataFrame):
+        raise TailRiskError(f"{name} must be a Series of VaR, or a DataFrame such as forecasts() gives.")
+    table = given.to_frame("var") if isinstance(given, pd.Series) else given
+    table = (table if history.times is None else dated(table)).rename(columns=lambda label: str(label).lower())
+    if history.times is None and "row" in table:  # as the command line writes them
+        table = table.set_index(table["row"] - 1)
+    names = field_names(levels, len(levels) == 1 and "var" in table)
+    if absent := [label for label in names[0] if label not in table]:
+        raise TailRiskError(f"{name} has no column {listed(absent)}, only {listed(table)}. Name the VaR so.")
+    values = by_row(table.reindex(columns=names[0] + names[1]), history.index, history.times, name, False)
+    values = values[history.complete].reshape(-1, 2, len(levels))
+    if (is_given := ~np.isnan(var := values[:, 0])).any() and np.mean(var[is_given] < np.median(history.losses)) > 0.5:
+        warn(DataWarning(f"{name} is mostly below the median loss. VaR is a positive loss here: check its sign."))
+    return values
 
 
 def backtest(
-    frame: pd.DataFrame,
-    level: float,
-    window: int | None,
-    step: int | None,
-    method: MethodName,
-    on: Hashable | None,
-    options: Mapping[str, Any],
+    history: History, level: Any, window: int | None, step: int | None, method: str | None, given: Any
 ) -> pd.DataFrame:
-    """Each forecast uses only the `window` complete rows before it, and stands until the next refit."""
-    level, (frame, options) = arguments.level(level), prepared(frame, options)
-    frame = frame.iloc[time_order(frame, on)[0]]
-    layout, options = settled(frame, options)
-    if by_row := [label for label, point in layout.truncation.items() if isinstance(point, list)]:
-        raise TailRiskError(
-            f"The truncation points of {listed(by_row)} differ by row, so the recorded losses are no fair test of a "
-            "forecast for all losses. Backtest the losses above the highest point."
-        )
-    fitted_frame(frame, options)  # for the checks and warnings, which each window would otherwise repeat
-    totals = weighted_total(loss_arrays(frame, layout)[0], layout.weights)
-    frame, totals = frame[~np.isnan(totals)], totals[~np.isnan(totals)]
-    window = arguments.count(min(len(totals) // 2, 1000) if window is None else window, "window", FEWEST_ROWS, 10**12)
-    if len(totals) - window < 10:
+    """A row for each method, and first for each level if there are several."""
+    levels, losses = arguments.levels(level), history.losses
+    sources = dict(given) if isinstance(given, dict) else {} if given is None else {"given": given}
+    found: dict[Hashable, Array] = {
+        key: own_forecasts(history, each, levels, "forecasts" + f"[{key!r}]" * isinstance(given, dict))
+        for key, each in sources.items()
+    }
+    offered = np.any([~np.isnan(each[:, 0]).all(axis=1) for each in found.values()], axis=0)
+    if method is not None:
+        if clash := {method, "empirical", "normal"} & set(found):
+            raise TailRiskError(f"forecasts has the name {listed(clash)}, which is a method's. Rename it.")
+        starts = history.schedule(window, step)
+        own = rolled(history, levels, starts, [method, "empirical", "normal"], False)
+        gap = np.full((starts.start, 2, len(levels)), np.nan)
+        found = {name: np.concatenate([gap, values]) for name, values in own.items()} | found
+    if not found:
+        raise TailRiskError("method=None tests only your own forecasts. Give forecasts= too.")
+    used = ~np.isnan(losses) & ~np.any([np.isnan(each[:, 0]).any(axis=1) for each in found.values()], axis=0)
+    if used.sum() < _FEWEST_FORECASTS:
+        remedy = "Check the index or dates of forecasts=" if sources else "Shorten the window"
         raise TooFewRowsError(
-            f"A window of {window:,} leaves too few of the {len(totals):,} rows to test on. Shorten it."
+            f"Only {used.sum()} of the {len(used):,} rows have forecasts: too few to test on. {remedy}."
         )
-    step = arguments.count(-(-(len(totals) - window) // _USUAL_REFITS) if step is None else step, "step", 1, 10**12)
-    starts = range(window, len(totals), step)
-    arguments.count(len(starts), "The number of refits", 1, arguments.MOST_PIECES)
-    names: tuple[MethodName | Literal["normal"], ...] = (method, "empirical", "normal")
-    forecasts = {name: np.empty(len(totals)) for name in names}
-    with collect() as notes:
-        for start in tracked(starts, "refits"):
-            model, past = (
-                TailModel._of(*fitted_frame(frame.iloc[start - window : start], options)),
-                totals[start - window : start],
+    if unused := int(np.sum(offered & ~used)):
+        warn(
+            DataWarning(
+                f"{unused:,} rows of forecasts= are not tested, because another method has none for them. To test "
+                "yours alone, pass method=None."
             )
-            for name, values in forecasts.items():
-                normal = past.mean() + past.std(ddof=1) * NormalDist().inv_cdf(level)
-                values[start : start + step] = normal if name == "normal" else model.var(level, method=name)
-    for note in {type(note): note for note in notes if not isinstance(note, DataWarning)}.values():
-        warn(note)
-    rows = [assess(totals[window:], values[window:], level) for values in forecasts.values()]
-    return pd.DataFrame(rows, pd.Index(list(forecasts), name="method"))
+        )
+    first = next(iter(found.values()))[used]
+    rows = [
+        assess(losses[used], values[used, 0, k], values[used, 1, k], each, first[:, 0, k])
+        for k, each in enumerate(levels)
+        for values in found.values()
+    ]
+    names = pd.Index(list(found), name="method", tupleize_cols=False)
+    return pd.DataFrame(
+        rows, pd.MultiIndex.from_product([levels, names], names=["level", "method"]) if np.ndim(level) else names
+    )

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pdtail import _arguments as arguments
-from pdtail._accessor.windows import time_order, windows
+from pdtail._accessor.windows import windows
 from pdtail._arguments.types import AmountMeasure, GroupKey, IndexMethod, MethodName, Numbers, Several, Span
 from pdtail._errors import DataWarning, TailRiskError, TailRiskWarning, TooFewRowsError, collect, warn
 from pdtail._frames.facts import Profile
@@ -19,6 +19,7 @@ from pdtail._front.calls import with_fit_options
 from pdtail._front.fitting import completed, fitted_frame, prepared
 from pdtail._front.options import FitOptions
 from pdtail._margins.index import estimate_index
+from pdtail._observations.order import time_order
 from pdtail._progress import tracked
 from pdtail._tail_model import TailModel
 from pdtail._words import listed, summed_words

@@ -42,6 +42,7 @@ from pdtail._arguments.types import (
     Threshold,
     ThresholdMethod,
     Trend,
+    Volatility,
 )
 from pdtail._front.decisions import VarBounds
 from pdtail._front.overview import _LEVELS
@@ -73,6 +74,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> TailModel:
         """Fit the tail of the row total.
@@ -84,8 +86,9 @@ class _Shortcuts(ABC):
             an id, a date or a premium. Each of those gets a warning, and so does a doubtful column that is kept.
         weights : mapping, list or float, optional
             The multiple of every loss column in the total, of either sign. A column of weight zero is left out.
-        kind : {"losses", "returns"}
-            Whether positive values are losses or gains. Risk is always reported as a positive loss.
+        kind : {"losses", "returns", "log_returns", "prices"}
+            Whether positive values are losses or gains. Risk is always reported as a positive loss. Of log returns and
+            prices it is the simple loss of a holding, whose weights are the money in each column.
         missing : {"drop", "zero", "raise"}
             "drop" leaves an incomplete row out of the total, with a warning, and keeps its values in their margins.
         threshold : float or mapping, optional
@@ -112,6 +115,9 @@ class _Shortcuts(ABC):
             by year, period or date; by a mapping from each column to either; or at a rate estimated from their sizes.
         as_of : date or year, optional
             The date to which they are restated; by default the last. A year means its middle.
+        volatility : {"auto", "garch", "ewma"}, optional
+            Give the risk of the next row, at the volatility that this filter forecasts for it. "auto" and "garch" need
+            the ``volatility`` extra.
         rng : int or numpy.random.Generator, default 0
             The seed of the model's simulations.
 
@@ -241,6 +247,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> float:
         """Value at risk: the least amount that the total stays at or below with probability `level`.
@@ -253,7 +260,7 @@ class _Shortcuts(ABC):
             "auto", "empirical", "pot", "exact", "first_order", "second_order", "regular_variation" or
             "gaussian_like". A theorem warns where its assumptions fail.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -299,6 +306,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> pd.Series:
         """Value at risk: the least amount that the total stays at or below with probability `level`.
@@ -311,7 +319,7 @@ class _Shortcuts(ABC):
             "auto", "empirical", "pot", "exact", "first_order", "second_order", "regular_variation" or
             "gaussian_like". A theorem warns where its assumptions fail.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -357,6 +365,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> float:
         """Expected shortfall: the mean of VaR over the levels above `level`.
@@ -366,7 +375,7 @@ class _Shortcuts(ABC):
         level, method
             As for `var`.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -411,6 +420,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> pd.Series:
         """Expected shortfall: the mean of VaR over the levels above `level`.
@@ -420,7 +430,7 @@ class _Shortcuts(ABC):
         level, method
             As for `var`.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -465,6 +475,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> float:
         """The probability that the total loss exceeds `x`.
@@ -476,7 +487,7 @@ class _Shortcuts(ABC):
         method : str, default "auto"
             As for `var`.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -520,6 +531,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> pd.Series:
         """The probability that the total loss exceeds `x`.
@@ -531,7 +543,7 @@ class _Shortcuts(ABC):
         method : str, default "auto"
             As for `var`.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -575,6 +587,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> float:
         """Q: the tail of the total over the sum of the columns' tails, ``P(S > x) / sum P(X_i > x)``.
@@ -586,7 +599,7 @@ class _Shortcuts(ABC):
         method : str, default "auto"
             The method for the total at a level.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -634,6 +647,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> pd.Series:
         """Q: the tail of the total over the sum of the columns' tails, ``P(S > x) / sum P(X_i > x)``.
@@ -645,7 +659,7 @@ class _Shortcuts(ABC):
         method : str, default "auto"
             The method for the total at a level.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -693,6 +707,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> float:
         """VaR of the total over the sum of the columns' VaRs. Below 1, pooling helps.
@@ -702,7 +717,7 @@ class _Shortcuts(ABC):
         level, method
             As for `q`.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -747,6 +762,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> pd.Series:
         """VaR of the total over the sum of the columns' VaRs. Below 1, pooling helps.
@@ -756,7 +772,7 @@ class _Shortcuts(ABC):
         level, method
             As for `q`.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -798,6 +814,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """Each column's fitted tail, in the column's own units and as a loss.
@@ -805,7 +822,7 @@ class _Shortcuts(ABC):
         Parameters
         ----------
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -834,6 +851,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """Where each column's tail, and the total's, is taken to begin.
@@ -845,7 +863,7 @@ class _Shortcuts(ABC):
             smooth, each with its `weight`. "pot" gives the candidates of that method and of a named family, which use
             one threshold only.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -876,6 +894,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """Each column's extreme value index.
@@ -890,7 +909,7 @@ class _Shortcuts(ABC):
         confidence : float, default 0.95
             Of the interval.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -939,6 +958,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """How the extremes of each pair of columns go together.
@@ -949,7 +969,7 @@ class _Shortcuts(ABC):
             The quantile above which to look: by default from 0.9 to 0.999, rising with the number of rows. A stated
             model takes none, and gives its limits.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -995,6 +1015,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """The empirical spectral measure: how the largest rows are shared between the weighted columns.
@@ -1004,7 +1025,7 @@ class _Shortcuts(ABC):
         k : int, optional
             How many rows, by the sum of their absolute losses. The default is twice the root of their number.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1046,6 +1067,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> SerialDependence:
         """Whether large totals cluster in time: in date order if the frame has dates, and otherwise in row order.
@@ -1053,7 +1075,7 @@ class _Shortcuts(ABC):
         Parameters
         ----------
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1079,6 +1101,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
         **kwargs: Any,
     ) -> Interval:
@@ -1099,7 +1122,7 @@ class _Shortcuts(ABC):
         resamples : int, optional
             By default 200, and more for a confidence above 0.95; at most 10,000.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1147,6 +1170,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> Any:
         """The numerical error of ``method="exact"``. For the error that comes from the data, see `interval`.
@@ -1158,7 +1182,7 @@ class _Shortcuts(ABC):
         at : float or list of float
             The level, or for "prob" the amount.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1185,6 +1209,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """The headline figures.
@@ -1198,7 +1223,7 @@ class _Shortcuts(ABC):
         confidence : float or None, default 0.95
             Of the intervals. None leaves them out, which is faster.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1225,6 +1250,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """Every method side by side.
@@ -1236,7 +1262,7 @@ class _Shortcuts(ABC):
         measure : {"var", "es"}
             What to compare.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1265,6 +1291,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """What each of the five papers says of this model: its gauges, bounds and limits, and their conditions.
@@ -1278,7 +1305,7 @@ class _Shortcuts(ABC):
         powers : mapping or list, default 1
             The positive ``b_i`` in Mitra and Resnick's sum of powers, ``sum w_i X_i ** b_i``.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1312,6 +1339,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> str:
         """The regime, how the default estimate is made, and any warnings about the data, in plain words.
@@ -1321,7 +1349,7 @@ class _Shortcuts(ABC):
         level : float, default 0.995
             The level at which to give the estimate's weights.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1350,6 +1378,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> Any:
         """The probability that a period ends with negative capital, by the horizon.
@@ -1374,7 +1403,7 @@ class _Shortcuts(ABC):
             "auto" (or "exact"), or a theorem: "first_order", "regular_variation", "asymptotic_independence",
             "predictable" or "joint_variation".
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1425,6 +1454,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> Any:
         """The least initial capital at which ruin has at most the given probability.
@@ -1436,7 +1466,7 @@ class _Shortcuts(ABC):
         horizon, premium, rates, periods, method
             As for `ruin`.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1482,6 +1512,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """Every theorem's ruin probability beside the accurate one.
@@ -1491,7 +1522,7 @@ class _Shortcuts(ABC):
         capital, horizon, premium, rates, periods
             As for `ruin`, with one capital and one horizon.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1524,6 +1555,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> TailModel:
         """The model of the total per period, when each row is one claim, or the total of a shorter time.
@@ -1533,7 +1565,8 @@ class _Shortcuts(ABC):
         frequency : float or scipy.stats distribution, optional
             The mean of a Poisson number of claims a period, or a frozen ``poisson``, ``nbinom`` or ``binom``.
         count : int, optional
-            Instead, a fixed number of rows, such as 12 for a year of monthly totals.
+            Instead, a fixed number of rows, such as 12 for a year of monthly totals. With `volatility`, prices or
+            log returns, the rows are simulated forward, and returns compound.
         period : str, optional
             Instead, estimate the count over calendar periods such as "YE", "QE" or "ME". Periods without claims
             count, and a partly observed first or last one counts in part. Rows at regular steps give a fixed count.
@@ -1549,7 +1582,7 @@ class _Shortcuts(ABC):
             Keep a column for each line, so that `allocate`, `q` and `margins` work on the period. With `period`, each
             line has its own count.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1594,6 +1627,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> pd.Series:
         """Euler contributions: each column's mean loss when the total is beyond (or at) its VaR.
@@ -1605,7 +1639,7 @@ class _Shortcuts(ABC):
         measure : {"es", "var"}
             What to share out.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1650,6 +1684,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """The contributions beside each column's stand-alone figure.
@@ -1659,7 +1694,7 @@ class _Shortcuts(ABC):
         level, measure
             As for `allocate`.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1697,6 +1732,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> Optimum:
         """The weights, in place of the model's own, that minimise a tail measure.
@@ -1714,13 +1750,13 @@ class _Shortcuts(ABC):
         floor : float, optional
             The least revenue.
         budget : float, optional
-            The sum of the weights. It is 1 if there is no revenue floor, and otherwise free.
+            The sum of the weights, net of negative ones. It is 1 if there is no revenue floor, and otherwise free.
         bounds : pair, list of pairs or mapping, default (0, None)
-            The least and greatest weight of each column; neither may be negative.
+            The least and greatest weight of each column. A negative bound allows a short position.
         method : {"auto", "asymptotic", "extreme_risk_index"}
             The accurate optimum; Mitra and Resnick's rule; or the least extreme risk index.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1767,6 +1803,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> Sharing:
         """Two proportional portfolios of these columns: each one's tail, and how they fail together.
@@ -1782,7 +1819,7 @@ class _Shortcuts(ABC):
         deflators : distribution, mapping or DataFrame, optional
             Bounded random factors that multiply the columns, as for `randomly_weighted`.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1825,6 +1862,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> TailModel:
         """The model in which each column is multiplied by a random factor that is independent of the losses.
@@ -1836,7 +1874,7 @@ class _Shortcuts(ABC):
             a number, a distribution or a list of scenarios; or a DataFrame whose rows are equally likely scenarios
             of all factors together. A column that is not named keeps the factor 1.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1879,6 +1917,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> VarBounds:
         """The best and worst VaR that any dependence between these margins could give.
@@ -1888,7 +1927,7 @@ class _Shortcuts(ABC):
         level : float, default 0.995
             The confidence level.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1932,6 +1971,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> pd.Series:
         """The expected loss of the excess-of-loss layer "`limit` in excess of `attachment`".
@@ -1943,7 +1983,7 @@ class _Shortcuts(ABC):
         limit : float, default infinity
             The most that it pays.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1988,6 +2028,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """The losses that a period's total, and its largest event, exceed once in so many periods.
@@ -2001,7 +2042,7 @@ class _Shortcuts(ABC):
         confidence : float or None, default 0.95
             Of the intervals, which are given where there is a fit. None leaves them out, which is faster.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -2040,6 +2081,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> TailModel:
         """The model of what is left after reinsurance. Nothing is refitted.
@@ -2050,7 +2092,7 @@ class _Shortcuts(ABC):
             Those on single columns apply first, then those on the total, and last the stop losses. Aggregate terms
             and stop losses need a model of a period, such as `compound` gives.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -2082,6 +2124,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> TailModel:
         """The model of what reinsurance pays. With the same `rng`, its samples and those of `net` add up to the gross.
@@ -2091,7 +2134,7 @@ class _Shortcuts(ABC):
         *layers : Layer
             As for `net`. ``Layer(deductible, limit)`` also gives what a policy with those terms pays.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -2117,6 +2160,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> pd.DataFrame:
         """What each layer of a programme costs and saves, per period; or per row, on a model of one row.
@@ -2132,7 +2176,7 @@ class _Shortcuts(ABC):
         reinstatement_rate : float, default 1
             The price of reinstating the whole limit, as a multiple of the premium. Unlimited reinstatements are free.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -2180,6 +2224,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
     ) -> pd.DataFrame:
         """Simulate rows, in the units and with the signs of the original columns.
 
@@ -2194,7 +2239,7 @@ class _Shortcuts(ABC):
             The seed of the draws only. By default the model's; and if that is 0, one that differs from model to model,
             so that their samples are independent.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of
+        lines, trend, as_of, volatility
             The options of `pdtail.fit`.
 
         Returns
@@ -2229,6 +2274,7 @@ class _Shortcuts(ABC):
         lines: Hashable | None = None,
         trend: Trend | None = None,
         as_of: Date | None = None,
+        volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> Path:
         """Write one self-contained HTML file. It needs the ``report`` extra.
@@ -2244,7 +2290,7 @@ class _Shortcuts(ABC):
         title : str
             The heading.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, rng
+        lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns

@@ -1,6 +1,5 @@
-"""Rows in time order, and windows over them."""
+"""Windows over rows in time order."""
 
-from collections.abc import Hashable
 from numbers import Integral
 from typing import Any
 
@@ -10,49 +9,8 @@ import pandas as pd
 from pdtail import _arguments as arguments
 from pdtail._arguments import FEWEST_ROWS
 from pdtail._arguments.types import Span
-from pdtail._errors import DataWarning, TailRiskError, warn
-from pdtail._frames.times import as_times, clock_name, clocks, is_spelt_as_dates
+from pdtail._errors import TailRiskError
 from pdtail._numerics import Array
-from pdtail._observations.record import flaws
-from pdtail._observations.span import shown
-
-
-def time_order(frame: pd.DataFrame, on: Hashable | None) -> tuple[Array, Array | None]:
-    """The places of the rows in date order, and those dates; or in their own order, if there are none."""
-    if on is None:
-        on, times = next(((label, clock.times) for label, clock in clocks(frame, (), False).items()), (None, None))
-        for label in (label for label, values in frame.items() if times is None and is_spelt_as_dates(values)):
-            warn(
-                DataWarning(
-                    f"Column {label!r} holds dates whose day and month cannot be told apart, so the rows are taken in "
-                    "the order given. Convert it with pandas.to_datetime, and its dayfirst=."
-                )
-            )
-    else:
-        arguments.known([arguments.label(on, "on")], [*frame.columns, *frame.index.names], "on")
-        times = as_times(frame[on] if on in frame.columns else frame.index.get_level_values(on))
-        if times is None:
-            raise TailRiskError(
-                f"Column {on!r} does not hold dates that can be read in one way only. Convert it with "
-                "pandas.to_datetime."
-            )
-    if times is None:
-        return np.arange(len(frame)), None
-    if undated := int(np.sum(np.isnat(times) & frame.notna().any(axis=1).to_numpy())):
-        raise TailRiskError(
-            f"{clock_name(on)} has no readable date in {undated:,} rows, so they cannot be put in order. Fill the "
-            "dates in."
-        )
-    order = np.argsort(times, kind="stable")[: np.count_nonzero(~np.isnat(times))]
-    days = pd.Series(times[order].astype("datetime64[D]")).value_counts(sort=False)
-    if len(days) and len(strays := flaws(days).strays):
-        warn(
-            DataWarning(
-                f"{clock_name(on)} has {strays.sum():,} rows dated {shown(strays.index[0])}, far from all others, like "
-                "a placeholder, so they are out of place in time. Correct the dates."
-            )
-        )
-    return order, times[order]
 
 
 def _span(value: Span, name: str, times: Array | None) -> pd.Timedelta:

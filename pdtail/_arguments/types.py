@@ -12,7 +12,8 @@ import pandas as pd
 
 from pdtail._numerics import Array
 
-Kind: TypeAlias = Literal["losses", "returns"]
+Kind: TypeAlias = Literal["losses", "returns", "log_returns", "prices"]
+Volatility: TypeAlias = Literal["auto", "garch", "ewma"]
 Missing: TypeAlias = Literal["drop", "zero", "raise"]
 FamilyName: TypeAlias = Literal["auto", "gpd", "lognormal", "weibull", "gaussian"]
 CopulaName: TypeAlias = Literal[
@@ -97,6 +98,7 @@ SampleWeight: TypeAlias = Hashable | pd.Series | Array | Sequence[float]
 Seed: TypeAlias = int | np.integer | np.random.Generator | np.random.SeedSequence | None
 Date: TypeAlias = str | int | datetime.date | np.datetime64
 Trend: TypeAlias = float | Literal["auto"] | pd.Series | Mapping[Any, float | pd.Series]
+Forecasts: TypeAlias = pd.Series | pd.DataFrame | dict[Any, pd.Series | pd.DataFrame]
 Span: TypeAlias = int | str | datetime.timedelta | np.timedelta64
 GroupKey: TypeAlias = Hashable | pd.Series | pd.Index | pd.Grouper | Array | Mapping[Any, Hashable]
 Horizons: TypeAlias = int | Sequence[int] | Array

@@ -45,10 +45,7 @@ def load(args: Namespace, stack: ExitStack) -> Any:
     if args.file == "-" and sys.stdin.isatty():
         raise TailRiskError("No file was named, and nothing is piped in. Give a file.")
     others = [part.rpartition("=")[2] for part in parts(args.limits) + parts(args.truncation)] + [
-        args.sample_weight,
-        args.event_table,
-        args.sd,
-        args.maximum,
+        getattr(args, name, None) for name in ("sample_weight", "event_table", "sd", "maximum")
     ]
     needed = None if args.columns is None else [*args.columns, *parts(args.columns), *filter(None, others)]
     options = {
@@ -101,9 +98,9 @@ def subject(model: TailModel, args: Namespace) -> str:
     """What a model adds up, over what, and under which layers."""
     risks, claims = model._model, model._model.claims
     words = f"the {summed_words(claims.labels, claims.given_weights, len(claims.labels))}"
-    how, count = claims.fits and claims.fits.observations.restatement, risks.frequency
+    how, count = claims.fits.observations.scale_words if claims.fits else "", risks.frequency
     rows = "" if count is None else f" of {count.mean:.4g} rows ({count.family})"
-    return f"{words}{f' {how.words()}' if how else ''}, per {risks.unit}{rows}{_layer_words(args)}"
+    return f"{words}{how}, per {risks.unit}{rows}{_layer_words(args)}"
 
 
 def results(frame: Any, args: Namespace) -> tuple[pd.DataFrame, str]:

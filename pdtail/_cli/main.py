@@ -8,9 +8,9 @@ from contextlib import ExitStack
 from importlib.util import find_spec
 from pathlib import Path
 
-from pdtail._cli import commands, models
+from pdtail._cli import commands, models, series
 from pdtail._cli.formats import formatted, printable
-from pdtail._cli.parser import parser
+from pdtail._cli.parser import SERIES_COMMANDS, parser
 from pdtail._errors import TailRiskError, TailRiskWarning, collect
 from pdtail._output import check_writable, replace_file
 from pdtail._progress import progress
@@ -31,7 +31,7 @@ def _run(args: Namespace, notes: list[TailRiskWarning]) -> tuple[str, str]:
             model = model._of(model._model, notes)  # so that the report also shows what the reader warned of
             model.report(args.output, title=args.title, levels=args.levels or [0.99, 0.995, 0.999])
             return "", commands.subject(model, args)
-        table, subject = commands.results(frame, args)
+        table, subject = (series if args.command in SERIES_COMMANDS else commands).results(frame, args)
     text = formatted(table, args.format)
     if output is None:
         return text, subject

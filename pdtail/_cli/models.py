@@ -16,7 +16,18 @@ from pdtail._treaties.layer import Layer
 
 _MAY_NAME_COLUMNS = ("--limits", "--truncation")
 _PERIOD_FLAGS = ("frequency", "count", "period", "on", "start", "end", "exposure")
-_FIT_FLAGS = ("weights", "threshold", "limits", "truncation", "sample_weight", "lines", "trend", "as_of", "by")
+_FIT_FLAGS = (
+    "weights",
+    "threshold",
+    "limits",
+    "truncation",
+    "sample_weight",
+    "lines",
+    "trend",
+    "as_of",
+    "volatility",
+    "by",
+)
 
 
 def parts(given: list[str] | None, present: Collection[Hashable] = ()) -> list[str]:
@@ -79,7 +90,7 @@ def _date(args: Namespace, name: str) -> str | None:
 
 def fit_options(args: Namespace, present: Collection[Hashable]) -> dict[str, Any]:
     """The options of `pdtail.fit`."""
-    names = ("kind", "missing", "family", "copula", "sample_weight", "lines", "rng")
+    names = ("kind", "missing", "family", "copula", "sample_weight", "lines", "volatility", "rng")
     options = {name: getattr(args, name) for name in names}
     options |= {
         name: _by_column(getattr(args, name), f"--{name}", present)

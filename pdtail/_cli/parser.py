@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any, NoReturn, get_args
 
 from pdtail._arguments.spelling import suggestion
-from pdtail._arguments.types import AmountMeasure, DecimalMark, Kind, Missing, Periods
+from pdtail._arguments.types import AmountMeasure, DecimalMark, Kind, Missing, Periods, Volatility
 from pdtail._errors import TailRiskError
 from pdtail._margins.families import FAMILIES
 from pdtail._methods.choices import METHODS
@@ -14,6 +14,8 @@ from pdtail._ruin.questions import RUIN_METHODS
 from pdtail._treaties.layer import Layer
 from pdtail._version import VERSION
 from pdtail.copulas._table import COPULAS
+
+SERIES_COMMANDS = ("forecasts", "backtest")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -58,7 +60,7 @@ def _layer(text: str) -> Layer:
         raise argparse.ArgumentTypeError(f"{text!r} is no layer, such as 30000xs20000,reinstatements=1") from None
 
 
-def _shared(parser: argparse.ArgumentParser) -> None:
+def _shared(parser: argparse.ArgumentParser, is_series: bool) -> None:
     parser.add_argument(
         "file",
         nargs="?",
@@ -68,9 +70,7 @@ def _shared(parser: argparse.ArgumentParser) -> None:
     model = parser.add_argument_group("model")
     model.add_argument("--columns", action="append", metavar="A,B", help="the loss columns (default: found)")
     model.add_argument("--weights", action="append", metavar="A=1,B=0.5", help="by name, or as numbers in column order")
-    model.add_argument(
-        "--kind", choices=get_args(Kind), default="losses", help="whether positive values are losses or gains"
-    )
+    model.add_argument("--kind", choices=get_args(Kind), default="losses", help="what the values are (default: losses)")
     model.add_argument("--missing", choices=get_args(Missing), default="drop", help="what an empty cell means")
     model.add_argument(
         "--threshold", action="append", metavar="U|A=U", help="for the total, or by column (default: chosen)"
@@ -87,7 +87,26 @@ def _shared(parser: argparse.ArgumentParser) -> None:
         "--trend", metavar="RATE|auto|INDEX", help="restate the losses; an index is a file, or 2019=100,2020=104"
     )
     model.add_argument("--as-of", metavar="DATE", help="the date to restate them to (default: the last)")
+    model.add_argument(
+        "--volatility", choices=get_args(Volatility), help="give the risk of the next row, by this filter"
+    )
     model.add_argument("--rng", type=int, default=0, metavar="SEED", help="the seed of the simulations")
+    (_series if is_series else _periods)(parser)
+    _reading(parser)
+
+
+def _series(parser: argparse.ArgumentParser) -> None:
+    series = parser.add_argument_group("forecasts")
+    series.add_argument(
+        "--window", type=int, metavar="N", help="the rows behind each fit (default: half, at most 1,000)"
+    )
+    series.add_argument("--step", type=int, metavar="N", help="the rows between refits")
+    series.add_argument("--on", metavar="COLUMN", help="the column of dates")
+    series.add_argument("--holdings", metavar="FILE", help="weights that change: a column of dates, and one per asset")
+    series.add_argument("--plot", metavar="PATH", help="draw the losses, forecasts and exceedances, as PNG, SVG or PDF")
+
+
+def _periods(parser: argparse.ArgumentParser) -> None:
     periods = parser.add_argument_group("totals per period, when each row is a claim")
     periods.add_argument("--frequency", type=float, metavar="N", help="the mean number of claims a period")
     periods.add_argument("--count", type=int, metavar="N", help="a fixed number of rows a period instead")
@@ -113,6 +132,9 @@ def _shared(parser: argparse.ArgumentParser) -> None:
         help="results are net of each; the terms are share, column, aggregate-deductible, reinstatements and per",
     )
     treaties.add_argument("--ceded", action="store_true", help="give what the layers pay instead")
+
+
+def _reading(parser: argparse.ArgumentParser) -> None:
     files = parser.add_argument_group("reading (each is found from the file unless given)")
     files.add_argument("--sheet", help="of a workbook, or the file in a zip archive")
     files.add_argument("--separator", metavar="CHAR", help="between cells")
@@ -143,6 +165,8 @@ def parser() -> argparse.ArgumentParser:
         "exceedance": "the losses of a period and of its largest event, by return period",
         "allocate": "each line's contribution to the risk",
         "layers": "what each layer costs and saves",
+        "forecasts": "each row's loss, and the VaR and expected shortfall forecast for it",
+        "backtest": "test those forecasts, or your own",
         "report": "write a self-contained HTML report",
     }
     parsers = {
@@ -150,8 +174,8 @@ def parser() -> argparse.ArgumentParser:
         for name, text in purposes.items()
     }
     for name, command in parsers.items():
-        if name in ("summary", "var", "report"):
-            default = "0.995" if name == "var" else "0.99,0.995,0.999"
+        if name in ("summary", "var", "report", *SERIES_COMMANDS):
+            default = "0.995" if name == "var" else "0.99" if name in SERIES_COMMANDS else "0.99,0.995,0.999"
             command.add_argument(
                 "--levels",
                 "--level",
@@ -175,8 +199,9 @@ def parser() -> argparse.ArgumentParser:
             command.add_argument(
                 "--no-intervals", action="store_const", const=None, dest="confidence", help="leave them out"
             )
-        if name != "report":
+        if name not in ("report", *SERIES_COMMANDS):
             command.add_argument("--by", action="append", metavar="KEY,KEY", help="a result for each group of rows")
+        if name != "report":
             command.add_argument("--format", choices=["table", "csv", "json"], default="table", help="default: table")
         command.add_argument(
             "--output",
@@ -185,7 +210,7 @@ def parser() -> argparse.ArgumentParser:
             metavar="PATH",
             help="the file to write, replaced only when complete",
         )
-        _shared(command)
+        _shared(command, name in SERIES_COMMANDS)
     parsers["exceedance"].add_argument(
         "--return-periods", type=_numbers, action="extend", metavar="T,T", help="default: 2 to 200"
     )
@@ -197,6 +222,8 @@ def parser() -> argparse.ArgumentParser:
         metavar="R",
         help="the price of a whole one, in premiums (default: 1)",
     )
+    parsers["backtest"].add_argument("--forecasts", metavar="FILE", help="your own too: dates, var and perhaps es")
+    parsers["backtest"].add_argument("--own-only", action="store_true", help="test only those")
     parsers["report"].add_argument("--title", default="Tail risk report", help="the heading")
     asked = parsers["ruin"].add_mutually_exclusive_group(required=True)
     asked.add_argument(

@@ -26,12 +26,17 @@ def _bounds(bounds: Bounds | None, labels: tuple[Hashable, ...]) -> tuple[Array,
         for side, default in zip(pairs.T, (0, np.inf), strict=True)
     )
     for label, least, most in zip(labels, low, high, strict=True):
-        if not 0 <= least <= most or np.isinf(least):
+        if not least <= most or least == np.inf or most == -np.inf:
             raise TailRiskError(
-                f"The bounds of {label!r}, ({least:g}, {most:g}), are infeasible: they must satisfy 0 <= low <= high. "
-                "To allow a short position, add the negated column."
+                f"The bounds of {label!r}, ({least:g}, {most:g}), are infeasible: they must satisfy low <= high. "
+                "A low bound that is not given is 0."
             )
     return low, high
+
+
+def largest(weights: Array) -> float:
+    """The size of the largest weight."""
+    return float(np.abs(weights).max())
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +48,7 @@ class Admissible:
     budget: float | None
     low: Array
     high: Array
+    has_floor: bool
 
     @classmethod
     def of(
@@ -60,7 +66,9 @@ class Admissible:
             budget = arguments.number(1.0 if budget is None else budget, "budget")
         if not callable(revenue):
             revenue = arguments.by_column(0.0 if revenue is None else revenue, labels, "revenue").dot
-        return cls(revenue, arguments.number(floor or 0.0, "floor"), budget, *_bounds(bounds, labels))
+        return cls(
+            revenue, arguments.number(floor or 0.0, "floor"), budget, *_bounds(bounds, labels), floor is not None
+        )
 
     def shortfall(self, a: Array) -> float:
         """How far `a` is from meeting the constraints, relative to their size."""
@@ -76,41 +84,50 @@ class Admissible:
         gradient: bool = False,
         step: float = 1e-7,
         cap: bool = False,
+        tolerance: float = 1e-7,
     ) -> Array:
-        """A local minimum by SLSQP, in multiples of `unit`. With `cap`, a last variable bounds all the weights."""
-        size = len(self.low)
-        constraints = [
-            {
-                "type": "ineq",
-                "fun": lambda v: (self.revenue(np.maximum(unit * v[:size], 0)) - self.floor) / (abs(self.floor) or 1.0),
-            }
-        ]
+        """A local minimum by SLSQP, in multiples of `unit`. With `cap`, a last variable bounds all their sizes."""
+        size, least, constraints = len(self.low), np.minimum(self.low, 0), list[dict[str, Any]]()
+
+        def linear(kind: str, matrix: Array, offset: float) -> None:
+            constraints.append({"type": kind, "fun": lambda v: matrix @ v - offset, "jac": lambda v: matrix})
+
+        def earned(v: Array) -> float:
+            return (self.revenue(np.maximum(unit * v[:size], least)) - self.floor) / (abs(self.floor) or 1.0)
+
+        if self.has_floor:
+            constraints.append({"type": "ineq", "fun": earned})
         if self.budget is not None:
-            constraints.append({"type": "eq", "fun": lambda v: v[:size].sum() - self.budget / unit})
+            linear("eq", np.append(np.ones(size), [0.0] * cap)[None], self.budget / unit)
         bounds = list(zip(self.low / unit, self.high / unit, strict=True))
         if cap:
-            constraints.append({"type": "ineq", "fun": lambda v: v[-1] - v[:size]})
-            start, bounds = np.append(start, start.max()), [*bounds, (0, np.inf)]
+            sides = np.concatenate([-np.eye(size), np.eye(size)[least < 0]])
+            linear("ineq", np.column_stack([sides, np.ones(len(sides))]), 0.0)
+            start, bounds = np.append(start, largest(start)), [*bounds, (0, np.inf)]
 
         def scaled(v: Array) -> Any:
             value = objective(unit * v)
             return (value[0], unit * value[1]) if gradient else value
 
-        options = {"maxiter": 100, "ftol": 1e-7 if gradient else 1e-11, "eps": step}
+        options = {"maxiter": 100, "ftol": tolerance if gradient else 1e-11, "eps": step}
         found = minimize(
             scaled, start / unit, jac=gradient, bounds=bounds, constraints=constraints, method="SLSQP", options=options
         ).x[:size]
-        return np.clip(unit * np.where(found < 1e-7, 0, found), self.low, self.high)
+        return np.clip(unit * np.where(np.abs(found) < 1e-7, 0, found), self.low, self.high)
 
     def smallest_largest_weight(self) -> Array:
-        """Admissible weights whose largest is least; raises if there are none."""
-        scales = [self.budget / len(self.low)] if self.budget and self.budget > 0 else 2.0 ** np.arange(-40, 60)
+        """Admissible weights whose largest in size is least; raises if there are none."""
+        scales = (
+            [self.budget / len(self.low)]
+            if self.budget is not None and (self.budget > 0 or self.low.min() < 0)
+            else 2.0 ** np.arange(-40, 60)
+        )
         trials = [np.clip(scale, self.low, self.high) for scale in scales]
         start = next(
             (a for a in trials if self.shortfall(a) <= 1e-9),
             np.clip(scales[0] if len(scales) == 1 else 1.0, self.low, self.high),
         )
-        unit = float(start.max()) or 1.0
+        unit = largest(start) or 1.0
         starts = [start, *np.clip(unit * len(start) * np.eye(len(start))[:20], self.low, self.high)]
         for a in starts:
             if self.shortfall(found := self.search(lambda v: v[-1] / unit, a, unit, cap=True)) <= 1e-6:

@@ -144,6 +144,15 @@ class Curve(ByScore):
         order = np.lexsort((depth, x))
         return Curve.with_jumps(depth[order], function(x[order]), xi)
 
+    def bent(self, start: float, ceiling: float) -> "Curve":
+        """Above `start`, as if the excess were a log loss: so it nears the `ceiling` and never passes it."""
+        if np.isinf(ceiling):
+            return self
+        depth, room = np.union1d(self.depth, DEPTHS[self.depth[-1] < DEPTHS]), max(ceiling - start, 1e-300)
+        x = self.at_depth(depth)
+        x = np.where(x > start, start - room * np.expm1(-np.clip(x - start, 0, 700 * room) / room), x)
+        return Curve(np.append(depth, depth[-1] + 1), np.append(x, x[-1]))
+
     @cached_property
     def atoms(self) -> Array:
         """The amounts that have a probability of their own."""
@@ -211,3 +220,26 @@ def limited_mean(distribution: Distribution, low: float, high: float) -> float:
     p = np.exp(-(edges[:-1, None] + half * (1 + nodes)))
     paid = np.clip(distribution.isf(p.ravel()).reshape(p.shape) - low, 0, high - low)
     return float(half * np.sum(paid * p * weights) + end * (high - low))
+
+
+@dataclass(frozen=True, eq=False)
+class Capped:
+    """The lesser of a loss and a `ceiling`."""
+
+    whole: Distribution
+    ceiling: float
+
+    def sf(self, x: Array) -> Array:
+        """The probability of exceeding `x`."""
+        return np.where(x < self.ceiling, self.whole.sf(x), 0.0)
+
+    def isf(self, p: Array) -> Array:
+        """The least amount that is exceeded with probability at most `p`."""
+        return np.minimum(self.whole.isf(p), self.ceiling)
+
+    def tail_mean(self, p: Array) -> Array:
+        """The mean of `isf` over (0, p)."""
+        x, (nodes, weights) = self.isf(p), np.polynomial.legendre.leggauss(96)
+        room, u = self.ceiling - x, (1 + nodes) / 2  # the fourth power puts most nodes where most of the mass is
+        survival = self.whole.sf((x[:, None] + np.outer(room, u**4)).ravel()).reshape(len(x), -1)
+        return x + room * np.minimum(survival @ (2 * weights * u**3) / p, 1)

@@ -93,7 +93,7 @@ class Years:
         small = rng.binomial(counts - big, (shares[:, 1] / np.maximum(1 - shares[:, 0], 1e-300)).clip(0, 1))
         kept = (big + small).any(axis=1)
         big, small = (np.pad(each[kept], [(0, 1), (0, 0)]) for each in (big, small))
-        drawn, weight = _drawn(big, masses[:, is_drawn], favour(rare[is_drawn]), rng)
+        drawn, weight = drawn_events(big, masses[:, is_drawn], favour(rare[is_drawn]), rng)
         weight = np.append(weight[:-1] * filled / max(weight[:-1].sum(), 1e-300), 1 - filled)
         sums, rest, scatter = drawn @ events.rows[is_drawn], None, np.empty(0)
         if is_small.any():
@@ -117,7 +117,9 @@ class Years:
         return np.asarray(sums)
 
 
-def _drawn(counts: Array, masses: Array, favoured: Array, rng: np.random.Generator) -> tuple[sparse.csr_array, Array]:
+def drawn_events(
+    counts: Array, masses: Array, favoured: Array, rng: np.random.Generator
+) -> tuple[sparse.csr_array, Array]:
     """The events of each period, from their number in each stream; and the periods' weights."""
     totals = counts.sum(axis=1)
     starts, stream = (

@@ -43,7 +43,17 @@ class Layout:
     @property
     def given_weights(self) -> Array:
         """The weights with the signs that the user gave."""
-        return self.weights * self.signs * (-1 if self.kind == "returns" else 1)
+        return self.weights * self.signs * (1 if self.kind == "losses" else -1)
+
+    @property
+    def is_priced(self) -> bool:
+        """Whether the kind says what a holding is worth. Its values are then log returns when they are summarised."""
+        return self.kind in ("log_returns", "prices")
+
+    @property
+    def ceilings(self) -> Array:
+        """The most that one unit of each column can lose."""
+        return np.where((self.signs < 0) & self.is_priced, 1.0, np.inf)
 
     def given(self, amounts: Amounts) -> dict[Hashable, Hashable]:
         """The loss columns' limits or truncation points, as the user would give them."""
@@ -94,6 +104,8 @@ def plan(
     kind = arguments.choice(options["kind"], "kind", get_args(Kind))
     missing = arguments.choice(options["missing"], "missing", get_args(Missing))
     columns, weights, sample_weight = options["columns"], options["weights"], options["sample_weight"]
+    if isinstance(weights, pd.DataFrame):
+        raise TailRiskError("weights by date are for forecasts() and backtest(). Give today's: weights.iloc[-1].")
     everything = list(present)
     if not everything:
         raise TailRiskError("The frame is empty: it has no columns. Pass one column per line of business or asset.")
@@ -136,10 +148,10 @@ def plan(
         raise TailRiskError("All weights are zero. Give at least one column a weight.")
     left_out |= {label: "a column of weight zero" for label, weight in zip(chosen, given, strict=True) if not weight}
     labels = tuple(label for label in chosen if label not in left_out)
-    signs = np.sign(given[given != 0]) * (-1 if kind == "returns" else 1)
+    signs = np.sign(given[given != 0]) * (1 if kind == "losses" else -1)
     for label, sign in zip(labels, signs, strict=True):
         for name, noun in _NOUNS.items():
-            if label in amounts[name] and (sign < 0 or kind == "returns"):
+            if label in amounts[name] and (sign < 0 or kind != "losses"):
                 raise TailRiskError(f"Column {label!r} has a {noun}, which needs kind='losses' and a positive weight.")
     return Layout(
         labels,

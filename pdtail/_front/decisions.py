@@ -129,9 +129,9 @@ class Decisions(Core):
         floor : float, optional
             The least revenue.
         budget : float, optional
-            The sum of the weights. It is 1 if there is no revenue floor, and otherwise free.
+            The sum of the weights, net of negative ones. It is 1 if there is no revenue floor, and otherwise free.
         bounds : pair, list of pairs or mapping, default (0, None)
-            The least and greatest weight of each column; neither may be negative.
+            The least and greatest weight of each column. A negative bound allows a short position.
         method : {"auto", "asymptotic", "extreme_risk_index"}
             The accurate optimum; Mitra and Resnick's rule; or the least extreme risk index.
 

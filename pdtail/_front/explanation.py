@@ -6,6 +6,7 @@ from pdtail._decisions.allocation import moved_columns
 from pdtail._errors import TailRiskError
 from pdtail._models.model import Model
 from pdtail._observations.serial import SerialDependence
+from pdtail._observations.volatility import FILTER_WORDS
 from pdtail._words import listed
 from pdtail.theory._classes import BOUNDED, PARETO
 
@@ -67,7 +68,7 @@ def regime_words(model: Model) -> str:
     return f"{tails} {joint[regime.dependent]}"
 
 
-def _serial_words(serial: SerialDependence) -> str:
+def _serial_words(serial: SerialDependence, is_filtered: bool) -> str:
     if np.isnan(serial.ljung_box_p):
         return (
             "Serial dependence is not tested: the rows are too few, or sorted by size. They are taken as independent."
@@ -83,6 +84,8 @@ def _serial_words(serial: SerialDependence) -> str:
     return (
         f"The rows show serial dependence ({figures}), so intervals resample blocks of {serial.block_length} rows. "
         "The figures are long-run averages: in a turbulent spell the risk is higher."
+        if not is_filtered
+        else f"Even after filtering, the rows show serial dependence ({figures}), so intervals resample blocks of rows."
     )
 
 
@@ -96,5 +99,10 @@ def explanation(model: Model, level: float) -> list[str]:
             paragraphs[1] += f" As a check, {model.asymptotics.gumbel_conditions().why}."
         if moved := moved_columns(model, 1 - level):
             paragraphs.append(moved)
-        paragraphs.append(_serial_words(model.fits.observations.timeline.serial))
+        if (filtering := model.fits.observations.filtering) is not None:
+            paragraphs.append(
+                f"Past rows are rescaled to the volatility forecast for the next, by {FILTER_WORDS[filtering.name]}. "
+                f"That forecast has a standard error of about {filtering.error:.0%}, which is in the intervals."
+            )
+        paragraphs.append(_serial_words(model.fits.observations.timeline.serial, filtering is not None))
     return paragraphs

@@ -2,18 +2,19 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 
 from pdtail import _arguments as arguments
-from pdtail._arguments.types import Data
+from pdtail._arguments.types import Data, Volatility
 from pdtail._errors import DataWarning, TailRiskError, TailRiskWarning, TooFewRowsError, collect, warn
 from pdtail._frames.facts import Profile
 from pdtail._frames.foreign import as_frame
 from pdtail._frames.layout import Layout, plan
 from pdtail._frames.long_tables import with_line_columns
+from pdtail._frames.prices import log_returns
 from pdtail._frames.restating import restated, restatement
 from pdtail._frames.sample_weight import with_weight_column
 from pdtail._front.options import DEFAULTS
@@ -22,8 +23,10 @@ from pdtail._methods.fits import Fits, Settings
 from pdtail._models.fitted import Fitted
 from pdtail._models.influence import warn_of_suspects
 from pdtail._observations.drift import check_drift
+from pdtail._observations.filtering import Filtering, check_clustering, check_filterable, rescaled_frame
 from pdtail._observations.observations import Observations
-from pdtail._observations.summary import Summary, summarise
+from pdtail._observations.order import as_series
+from pdtail._observations.summary import Summary, loss_arrays, summarise
 from pdtail._observations.validation import check_truncation
 from pdtail.copulas import Copula
 from pdtail.copulas._rotated import turned
@@ -37,6 +40,8 @@ def completed(options: Mapping[str, Any]) -> dict[str, Any]:
 
 def prepared(frame: pd.DataFrame, options: Mapping[str, Any]) -> tuple[pd.DataFrame, Mapping[str, Any]]:
     """The frame with a column for its sample weights and for each of its lines, and the options that go with it."""
+    if options.get("lines") is not None and (options.get("volatility") or options.get("kind") == "prices"):
+        raise TailRiskError("lines takes each row as one claim. Pivot prices or returns to a column per asset instead.")
     return with_line_columns(*with_weight_column(frame, completed(options)))
 
 
@@ -72,29 +77,68 @@ def _restated(nominal: Observations, frame: pd.DataFrame, options: Mapping[str, 
     return replace(found, layout=nominal.layout, suspects=(), restatement=how)
 
 
+def _filtered(frame: pd.DataFrame, layout: Layout, name: str, seed: int) -> Observations:
+    """The observations at the volatility of the row to come. The frame is in time order."""
+    filtering = Filtering.of(np.column_stack(loss_arrays(frame, layout)[0]), layout, name)
+    summary = summarise(rescaled_frame(frame, layout, filtering), layout, seed)
+    with collect():
+        return replace(Observations.of(summary, layout, None, is_checked=False), filtering=filtering)
+
+
+def _planned(present: pd.Index, profile: Callable[[], Profile], options: Mapping[str, Any]) -> tuple[Layout, Settings]:
+    if options["as_of"] is not None and options["trend"] is None:
+        raise TailRiskError("as_of is the date to which trend restates the losses. Give trend= too.")
+    layout = plan(present, profile, options)
+    if options["volatility"] is not None:
+        arguments.choice(options["volatility"], "volatility", get_args(Volatility))
+        check_filterable(layout, options["trend"] is not None)
+    return layout, _settings(layout, options)
+
+
+def refitted(frame: pd.DataFrame, options: Mapping[str, Any]) -> Fitted:
+    """The model of some rows of a frame that has been checked and put in order; the options are complete."""
+    layout, settings = _planned(frame.columns, lambda: Profile.of(frame), options)
+    if options["volatility"] is not None:
+        found = _filtered(frame, layout, options["volatility"], settings.seed)
+    else:
+        found = Observations.of(summarise(frame, layout, settings.seed), layout, None, is_checked=False)
+        found = found if options["trend"] is None else _restated(found, frame, options, settings.seed)
+    (fits := Fits(found, settings)).check()
+    return Fitted(fits)
+
+
 def fitted(
     present: pd.Index,
     profile: Callable[[], Profile],
-    reduce: Callable[[Layout, int], Summary],
+    rows: pd.DataFrame | Callable[[Layout, int], Summary],
     options: Mapping[str, Any],
-    frame: pd.DataFrame | None = None,
 ) -> tuple[Fitted, list[TailRiskWarning]]:
     """The model and its warnings, which are also issued.
 
-    `profile` and `reduce` are the two passes over the rows, and `frame` holds them if they are in memory.
+    `profile` is the first pass over the `rows`, which are a frame, or else the pass that summarises them.
     """
     options = completed(options)
-    if options["as_of"] is not None and options["trend"] is None:
-        raise TailRiskError("as_of is the date to which trend restates the losses. Give trend= too.")
+    volatility, frame = options["volatility"], rows if isinstance(rows, pd.DataFrame) else None
     with collect() as notes:
-        layout = plan(present, profile, options)
-        settings = _settings(layout, options)
-        found = Observations.of(reduce(layout, settings.seed), layout, None if frame is None else frame.index)
+        layout, settings = _planned(present, profile, options)
+        if frame is not None and (volatility is not None or layout.kind == "prices"):
+            frame = as_series(frame, layout, "volatility" if volatility else "kind='prices'")
+            frame = log_returns(frame, layout) if layout.kind == "prices" else frame
+        summary = rows(layout, settings.seed) if frame is None else summarise(frame, layout, settings.seed)
+        found = Observations.of(summary, layout, None if frame is None else frame.index)
         fits = nominal = Fits(found, settings)
         if options["trend"] is not None and frame is not None:
             fits = Fits(_restated(found, frame, options, settings.seed), settings)
         if fits is nominal or not layout.truncation:  # under a restated threshold, old losses are rightly larger
             check_drift(fits.observations.timeline, layout.labels, layout.kind, fits is not nominal)
+        if volatility is None:
+            check_clustering(found.timeline, found.total, layout)
+        elif found.timeline.ordered is None:
+            raise TailRiskError(
+                "The rows are sorted by size, and volatility needs them in time order. Add their dates."
+            )
+        elif frame is not None:
+            fits = Fits(_filtered(frame, layout, volatility, settings.seed), settings)
         fits.check()
         for fit in fits.columns:
             if not fit.has_tail and not fit.sample.is_constant:
@@ -119,7 +163,5 @@ def fitted_frame(data: Data, options: Mapping[str, Any]) -> tuple[Fitted, list[T
         frame, options = prepared(frame, options)
     for note in notes:
         warn(note)
-    model, more = fitted(
-        frame.columns, lambda: Profile.of(frame), lambda layout, seed: summarise(frame, layout, seed), options, frame
-    )
+    model, more = fitted(frame.columns, lambda: Profile.of(frame), frame, options)
     return model, [*notes, *more]

@@ -17,6 +17,7 @@ from pdtail._arguments.types import (
     StatsmodelsCopula,
     Threshold,
     Trend,
+    Volatility,
 )
 from pdtail.copulas import Copula
 
@@ -37,6 +38,7 @@ class FitOptions(TypedDict, total=False):
     lines: Hashable | None
     trend: Trend | None
     as_of: Date | None
+    volatility: Volatility | None
     rng: Seed
 
 
@@ -54,5 +56,6 @@ DEFAULTS: FitOptions = {
     "lines": None,
     "trend": None,
     "as_of": None,
+    "volatility": None,
     "rng": 0,
 }

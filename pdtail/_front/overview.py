@@ -21,11 +21,17 @@ from pdtail._inference.intervals import Interval
 from pdtail._measures.catalogue import MEASURES, OPERATIONS
 from pdtail._measures.reach import check_reach, supported
 from pdtail._methods.choices import METHODS, available, distribution
+from pdtail._models.model import Model
+from pdtail._numerics import Array
 from pdtail._theorems.finding import Inquiry
 from pdtail._theorems.papers import every_finding
 
 _LEVELS = (0.99, 0.995, 0.999)
 _HEADLINE = ("var", "es", "q", "diversification")
+
+
+def _under_ceiling(model: Model, name: str, ends: Array) -> Array:
+    return np.minimum(ends, model.ceiling) if name in get_args(AmountMeasure) else ends
 
 
 class Overview(Core):
@@ -102,6 +108,7 @@ class Overview(Core):
         if name in MEASURES and call.get("level", 0) is None and (limit_range := MEASURES[name].limit_range):
             low, high = limit_range(model)
             ends = np.array([np.minimum(ends[0], low), np.maximum(ends[1], high)])
+        ends = _under_ceiling(model, name, ends)
         return Interval(*map(asked.label, np.clip(ends, *bounds)))
 
     @checked
@@ -168,7 +175,9 @@ class Overview(Core):
                 )
                 for name, both in zip(statistics, ends.swapaxes(0, 1), strict=True):
                     direct = intervals.direct(model, MEASURES[name], 1 - levels, method, confidence)
-                    table[f"{name}_lower"], table[f"{name}_upper"] = both if direct is None else direct
+                    table[f"{name}_lower"], table[f"{name}_upper"] = _under_ceiling(
+                        model, name, both if direct is None else direct
+                    )
         for note in notes:
             warn(note)
         parts = [""] if confidence is None else ["", "_lower", "_upper"]

@@ -8,11 +8,12 @@ import pandas as pd
 
 from pdtail import _arguments as arguments
 from pdtail._arguments.types import Date, Horizons, Numbers, Periods, Rates, RuinMethod, SciPyDistribution, Several
-from pdtail._distributions.counts import MOST_CLAIMS, Counting, Frequency, fixed_count, stated_frequency
+from pdtail._distributions.counts import FIXED, MOST_CLAIMS, Counting, Frequency, fixed_count, stated_frequency
 from pdtail._errors import TailRiskError, collect, warn
 from pdtail._front.calls import checked
 from pdtail._front.core import Core, Statistic, labelled
 from pdtail._models.compounded import Compounded
+from pdtail._models.forward import MOST_STEPS, Forward, goes_forward, warn_of_steady_volatility, warn_of_sums
 from pdtail._models.model import Model
 from pdtail._numerics import Array
 from pdtail._observations.cautions import check_stated
@@ -48,6 +49,8 @@ def ruin_statistic(
     index, check, solve, _ = RUIN_MEASURES[name]
     values, ends = check(given), questions.horizons(horizon)
     terms = questions.terms_for(model, max(ends), premium, rates, periods)
+    if max(ends) > 1 and periods == "rows":
+        warn_of_steady_volatility(model)
 
     def label(table: Array) -> Any:
         if np.ndim(horizon) == 0:
@@ -60,6 +63,19 @@ def ruin_statistic(
         label,
         periods == "rows" and method in ("auto", "exact"),
     )
+
+
+def _period_model(model: Model, counting: Counting, keeps_columns: bool) -> Model:
+    """The sum of independent rows; or, for a filter or a known holding, their simulation forward."""
+    count = counting.frequency
+    if count.family == FIXED and count.mean < 1.5 or not goes_forward(model):
+        if count.family != FIXED or count.mean > 1:
+            warn_of_steady_volatility(model)
+        return Compounded(model, counting, keeps_columns)
+    if count.family != FIXED:
+        raise TailRiskError("These rows are steps in time and not claims, so their number is not random. Give count=.")
+    warn_of_sums(found := model.fits_for("compound").observations)
+    return Forward(model, found, arguments.count(round(count.mean), "count", 1, MOST_STEPS), keeps_columns)
 
 
 class Time(Core):
@@ -213,7 +229,8 @@ class Time(Core):
         frequency : float or scipy.stats distribution, optional
             The mean of a Poisson number of claims a period, or a frozen ``poisson``, ``nbinom`` or ``binom``.
         count : int, optional
-            Instead, a fixed number of rows, such as 12 for a year of monthly totals.
+            Instead, a fixed number of rows, such as 12 for a year of monthly totals. With `volatility`, prices or
+            log returns, the rows are simulated forward, and returns compound.
         period : str, optional
             Instead, estimate the count over calendar periods such as "YE", "QE" or "ME". Periods without claims
             count, and a partly observed first or last one counts in part. Rows at regular steps give a fixed count.
@@ -272,9 +289,10 @@ class Time(Core):
                 found = self._model.claims.fits_for("compound(period=...)").observations
                 by_line = keep_columns or np.count_nonzero(found.rows.values, axis=1).max() == 1
                 counting = estimated_counting(found, period, on, start, end, exposure, by_line)
+            model = _period_model(self._model, counting, bool(keep_columns))
         for note in notes:
             warn(note)
-        return self._of(Compounded(self._model, counting, bool(keep_columns)), (*self._notes, *notes))
+        return self._of(model, (*self._notes, *notes))
 
     @property
     def frequency(self) -> Frequency | None:

@@ -80,7 +80,7 @@ def direct(model: Model, measure: Measure, values: Array, method: str, confidenc
             error = model.numerical_error(measure.operation, values)
             return getattr(total, measure.operation)(values) + np.outer([-1, 1], error) * ndtri((1 + confidence) / 2)
     elif model.fits is not None and method in _DIRECT:
-        if (how := model.fits.observations.restatement) is not None and how.error:
+        if model.fits.observations.scale_error:
             return None
         return _DIRECT[method](model.fits, measure, values, confidence)
     return None

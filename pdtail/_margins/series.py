@@ -16,12 +16,13 @@ from pdtail._observations.sample import Sample
 
 @dataclass(frozen=True, eq=False)
 class SeriesFit:
-    """A sample with the user's threshold and family; `name` is how messages refer to it."""
+    """A sample with the user's threshold and family; `name` is for messages. No loss exceeds the `ceiling`."""
 
     sample: Sample
     threshold: float | None
     family: str
     name: str
+    ceiling: float = np.inf
 
     def check(self) -> None:
         """Raise if the user's threshold leaves too little to fit."""
@@ -72,9 +73,15 @@ class SeriesFit:
         """What the data fix of any fit."""
         return self.smooth.estimate.outline
 
-    @property
+    def bounded(self, curve: Curve) -> Curve:
+        """A fit of this series, bent beyond the data to stay under the ceiling."""
+        return curve.bent(self.sample.values[-1], self.ceiling)
+
+    @cached_property
     def distribution(self) -> Curve | Tail:
         """The estimate that the settings ask for; the empirical distribution if there is no tail to fit."""
         if not self.has_tail:
             return self.sample.steps
-        return self.smooth.curve if self.family == "auto" else self.tail
+        if self.family == "auto":
+            return self.bounded(self.smooth.curve)
+        return self.tail if np.isinf(self.ceiling) else self.bounded(self.tail.curve)

@@ -68,7 +68,7 @@ def warn_of_lost_holding(model: Model, result: Array) -> None:
         warn(
             ExtrapolationWarning(
                 f"A loss of {np.max(result):.3g} is more than the holding of {listed(layout.labels, 4)} is worth. "
-                "If these are simple returns, the fitted tail does not know that bound: fit numpy.log1p of a "
-                "holding's returns, and take 1 - exp(-VaR)."
+                "If these are simple returns, the fitted tail does not know that bound: pass numpy.log1p of them "
+                "with kind='log_returns'."
             )
         )

@@ -1,10 +1,11 @@
 """The table of methods."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from pdtail import _arguments as arguments
-from pdtail._distributions.curve import Distribution
+from pdtail._distributions.curve import Capped, Distribution
 from pdtail._errors import AssumptionWarning, TooFewRowsError, warn
 from pdtail._margins.goodness import anderson_darling
 from pdtail._methods import assumptions
@@ -93,14 +94,13 @@ def distribution(risks: Risks, name: str, *, quiet: bool = False) -> Distributio
     method = METHODS[arguments.choice(name, "method", METHODS)]
     if not risks.has_fixed_weights:
         arguments.choice(name, f"The method of a {risks.adjective} model", available(risks))
-    if not method.warns:
-        return method.build(risks)
-    if not len(risks.varying):
+    if method.warns and not len(risks.varying):
         return risks.auto
-    if not quiet and (verdict := method.verdict(risks)).holds is False:
+    if method.warns and not quiet and (verdict := method.verdict(risks)).holds is False:
         warn(
             AssumptionWarning(
                 f"method={name!r} does not apply here: {verdict.why}. Use method='auto'; compare() shows the gap."
             )
         )
-    return method.build(risks)
+    total, knows_ceiling = method.build(risks), name in ("auto", "exact", "empirical") and not risks.is_resample
+    return total if knows_ceiling or risks.ceiling == math.inf else Capped(total, risks.ceiling)

@@ -17,6 +17,7 @@ from pdtail._numerics import Array
 from pdtail._observations.observations import Observations
 from pdtail._observations.rows import Rows
 from pdtail.copulas import Copula, Independent
+from pdtail.copulas._rotated import turned
 from pdtail.copulas._table import fit_copula
 from pdtail.theory._classes import BOUNDED
 
@@ -38,11 +39,14 @@ class Fits:
     def __init__(self, observations: Observations, settings: Settings) -> None:
         self.observations, self.settings = observations, settings
         self.labels, self.weights = observations.layout.labels, observations.layout.weights
+        ceilings = observations.layout.ceilings
         self.columns = tuple(
-            SeriesFit(sample, settings.thresholds.get(label), settings.family, f"column {label!r}")
-            for label, sample in zip(self.labels, observations.columns, strict=True)
+            SeriesFit(sample, settings.thresholds.get(label), settings.family, f"column {label!r}", ceiling)
+            for label, sample, ceiling in zip(self.labels, observations.columns, ceilings, strict=True)
         )
-        self.total = SeriesFit(observations.total, settings.total_threshold, settings.family, "the total")
+        self.total = SeriesFit(
+            observations.total, settings.total_threshold, settings.family, "the total", float(ceilings @ self.weights)
+        )
 
     def check(self) -> None:
         """Raise if one of the user's thresholds leaves too little to fit."""
@@ -127,13 +131,15 @@ class Fits:
         """The distributions of the columns in `smooth`, had they shared nothing."""
         fitted = [self.columns[i] for i in self.smooth]
         tails = smooth_tails([fit.sample for fit in fitted], [fit.threshold for fit in fitted]) if fitted else []
-        return {i: tail.curve for i, tail in zip(self.smooth, tails, strict=True)}
+        return {i: self.columns[i].bounded(tail.curve) for i, tail in zip(self.smooth, tails, strict=True)}
 
     @cached_property
     def joint(self) -> Joint:
         """The margins and the copula."""
         smooth = self.smooth if self.settings.family == "auto" else {}
-        margins = tuple(smooth[i].curve if i in smooth else fit.distribution for i, fit in enumerate(self.columns))
+        margins = tuple(
+            fit.bounded(smooth[i].curve) if i in smooth else fit.distribution for i, fit in enumerate(self.columns)
+        )
         return Joint(margins, self.weights, np.ones(len(margins)), self.copula, self.settings.seed)
 
     @cached_property
@@ -156,4 +162,17 @@ class Fits:
     def with_weights(self, weights: Array) -> "Fits":
         """The same columns in other non-negative multiples; those of weight zero go."""
         settings = replace(self.settings, copula=self.copula._subset(np.flatnonzero(weights)), total_threshold=None)
-        return Fits(self.observations.with_weights(weights), settings)
+        found = Fits(self.observations.with_weights(weights), settings)
+        if weights.all() and self.settings.family == "auto":  # the columns' tails do not depend on their weights
+            found.smooth = self.smooth
+        return found
+
+    def holding(self, weights: Array) -> "Fits":
+        """As `with_weights`, for multiples of either sign."""
+        if weights.min() >= 0 and self.observations.filtering is None:
+            return self.with_weights(weights)
+        copula = turned(self.copula, np.where(weights < 0, -1, 1))._subset(np.flatnonzero(weights))
+        upright = [label for label, weight in zip(self.labels, weights, strict=True) if weight > 0]
+        thresholds = {label: u for label, u in self.settings.thresholds.items() if label in upright}
+        settings = replace(self.settings, copula=copula, total_threshold=None, thresholds=thresholds)
+        return Fits(self.observations.holding(weights), settings)

@@ -34,6 +34,8 @@ class Risks(ABC):
         The random factor of each column, if they have any.
     is_resample
         A resample gives no warnings, and one quick simulation is enough for it.
+    ceiling
+        The value of a holding that cannot lose more.
     adjective
         What messages call this kind of model.
     """
@@ -41,6 +43,7 @@ class Risks(ABC):
     fits: Fits | None = None
     factors: Sequence[Factor] = ()
     is_resample = False
+    ceiling = np.inf
     adjective: str
 
     def __init__(self, labels: tuple[Hashable, ...], weights: Array, rows: float) -> None:

@@ -55,6 +55,7 @@ class Fitted(Model):
         self.given_weights, self.column_names = layout.given_weights, layout.column_names
         self.fits, self.default, self.varying = fits, Default(fits, is_resample), fits.varying
         self.is_resample, self.reach = is_resample, fits.observations.rows.reach
+        self.ceiling = fits.total.ceiling
         self._tabulated: dict[int, list[Replicate]] = {}
 
     def __getstate__(self) -> dict[str, Any]:
@@ -117,7 +118,7 @@ class Fitted(Model):
 
     def doubtful_means(self, total_only: bool) -> list[Hashable]:
         """The series whose mean has a fair chance of being infinite."""
-        return self.default.doubtful_means(total_only)
+        return self.default.doubtful_means(total_only) if np.isinf(self.ceiling) else []
 
     def overruled(self) -> str:
         """Of a copula object that the totals contradict."""
@@ -143,6 +144,10 @@ class Fitted(Model):
         """The same columns in other non-negative multiples; those of weight zero go."""
         return Fitted(self.fits.with_weights(weights))
 
+    def holding(self, weights: Array) -> "Fitted":
+        """The same columns in multiples of either sign."""
+        return Fitted(self.fits.holding(weights))
+
     def resamples(self, count: int, total_only: bool) -> Iterator[Model]:
         """Tabulated resamples, which are kept, where they will do; and otherwise whole refits."""
         if not total_only:
@@ -152,11 +157,11 @@ class Fitted(Model):
         return (Resample(self, replicate) for replicate in self._tabulated[count])
 
     def _price_errors(self, count: int) -> Array:
-        """The factors by which an estimated trend may have misjudged today's losses."""
-        if (how := self.fits.observations.restatement) is None or not how.error:
+        """The factors by which an estimated trend or volatility may have misjudged the losses to come."""
+        if not (error := self.fits.observations.scale_error):
             return np.ones(count)
         scores = np.random.default_rng([self.seed, 5]).permutation(ndtri((np.arange(count) + 0.5) / count))
-        return np.exp(how.error * how.age * scores)
+        return np.exp(error * scores)
 
     def _refitted(self, count: int, settings: Iterator[Settings]) -> Iterator["Fitted"]:
         rng = np.random.default_rng([self.seed, 1])
@@ -187,9 +192,9 @@ class Fitted(Model):
     def headline(self) -> str:
         """The columns, and the rows."""
         layout, count = self.fits.observations.layout, self.fits.observations.rows.count
-        how = self.fits.observations.restatement
         kind = "weighted " * (layout.sample_weight is not None) + f"rows of {'truncated ' * bool(layout.truncation)}"
-        return f"{self._columns_words()}, fitted to {count:,} {kind}{layout.kind}{f' {how.words()}' if how else ''}"
+        what = {"prices": "price changes", "log_returns": "log returns"}.get(layout.kind, layout.kind)
+        return f"{self._columns_words()}, fitted to {count:,} {kind}{what}{self.fits.observations.scale_words}"
 
     def method_words(self, level: float) -> str:
         """How the default estimate at `level` is made."""
@@ -211,5 +216,6 @@ class Fitted(Model):
             "truncation": layout.given(layout.truncation) or None,
             "sample_weight": layout.sample_weight,
             **({} if how is None else {"trend": how.given, "as_of": year_words(how.as_of)}),
+            **({} if observations.filtering is None else {"volatility": observations.filtering.name}),
             "complete rows": observations.rows.count,
         }

@@ -216,6 +216,12 @@ class Model(Risks):
         """The same columns in other non-negative multiples; those of weight zero go."""
         raise TailRiskError(f"A {self.adjective} model's weights cannot be changed. Use the model it was made from.")
 
+    def holding(self, weights: Array) -> "Model":
+        """As `with_weights`, for multiples of either sign."""
+        if weights.min() < 0:
+            raise TailRiskError(f"A {self.adjective} model cannot be held short. Use the model it was made from.")
+        return self.with_weights(weights)
+
     @property
     def own_seed(self) -> int:
         """The seed of `sample`: the user's, or else one of this model's own, so that two models draw independently."""

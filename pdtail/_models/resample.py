@@ -23,7 +23,7 @@ class Resample(Derived):
     def __init__(self, parent: Model, replicate: Replicate) -> None:
         super().__init__(parent)
         self.replicate, self.varying, self.is_resample = replicate, parent.varying, True
-        self.widening = WIDENING
+        self.widening, self.ceiling = WIDENING, parent.ceiling
 
     @cached_property
     def auto(self) -> WholeDistribution:

@@ -141,3 +141,13 @@ class Stated(Model):
         return Stated(
             tuple(self.labels[i] for i in kept), replace(self.joint, weights=weights).subset(kept), self.sources
         )
+
+    def holding(self, weights: Array) -> "Stated":
+        """The same columns in multiples of either sign."""
+        margins = list(self.joint.margins)
+        for i in np.flatnonzero(weights < 0):
+            if not isinstance(margin := margins[i], Law):
+                raise TailRiskError(f"Column {self.labels[i]!r} is discrete or a model, so it cannot change its sign.")
+            margins[i] = margin.flipped()
+        joint = replace(self.joint, margins=tuple(margins), signs=np.where(weights < 0, -1, 1) * self.joint.signs)
+        return Stated(self.labels, joint, self.sources).with_weights(np.abs(weights))

@@ -44,9 +44,9 @@ def check_drift(timeline: Timeline, labels: Sequence[Hashable], kind: str, is_re
     if totals is not None and len(totals) > 100 and _wanders(totals[:_WANDERING_ROWS]):
         words = (
             f"{listed(labels)}: each row is close to the one before, like prices or cumulative amounts, not {kind}. "
-            "Pass the changes: pct_change() with kind='returns', or diff()."
+            "For prices, pass kind='prices'; for amounts, their diff()."
         )
-    elif kind == "returns":
+    elif kind != "losses":
         return
     elif totals is not None and (where := _other_units(totals)):
         words = (

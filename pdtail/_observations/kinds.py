@@ -34,7 +34,7 @@ def has_both_signs(sample: Sample, least: float = 0.2) -> bool:
     return least < _shares(sample)[1] < 1 - least and len(sample.values) > 10
 
 
-def _is_fractional(sample: Sample) -> bool:
+def is_fractional(sample: Sample) -> bool:
     """Whether the values look like returns that are not in per cent."""
     return has_both_signs(sample) and _size(sample) < _FRACTION
 
@@ -80,7 +80,7 @@ def _check_losses(columns: Sequence[Sample], total: Sample, layout: Layout, time
     pairs = list(zip(layout.labels, columns, strict=True))
     upright = [(label, sample) for (label, sample), sign in zip(pairs, layout.signs, strict=True) if sign > 0]
     negative = [label for label, sample in upright if not sample.is_constant and _shares(sample)[1] <= 0.1]
-    returns = [label for label, sample in pairs if _is_fractional(sample)]
+    returns = [label for label, sample in pairs if is_fractional(sample)]
     if 2 * len(returns) > sum(not sample.is_constant for sample in columns):
         warn(
             DataWarning(
@@ -134,9 +134,12 @@ def _check_returns(columns: Sequence[Sample], layout: Layout) -> None:
         warn(
             DataWarning(
                 f"{listed(prices)}: hardly a return is negative, so the values look like prices, or like losses. For "
-                "prices, pass their pct_change(); for losses, leave kind= out."
+                "prices, pass kind='prices'; for losses, leave kind= out."
             )
         )
+    if layout.is_priced and (wild := [label for label, sample, _ in varying if np.ptp(sample.isf([0.25, 0.75])) > 0.6]):
+        remedy = "Choose the prices with columns=" if layout.kind == "prices" else "Divide per cent by 100"
+        warn(DataWarning(f"{listed(wild)}: the value moves by a third or more in a typical row. {remedy}."))
     assets = [label for label, sample, _ in varying if has_both_signs(sample) and _size(sample) < _PER_CENT]
     if len(assets) > 1 and not layout.has_weights:
         warn(
@@ -150,7 +153,7 @@ def _check_returns(columns: Sequence[Sample], layout: Layout) -> None:
 
 def check_kind(columns: Sequence[Sample], total: Sample, layout: Layout, timeline: Timeline) -> None:
     """Warn of returns passed as losses, of prices passed as returns, and of returns without holdings."""
-    if layout.kind == "returns":
-        _check_returns(columns, layout)
-    else:
+    if layout.kind == "losses":
         _check_losses(columns, total, layout, timeline)
+    else:
+        _check_returns(columns, layout)

@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from pdtail._errors import TailRiskError
 from pdtail._frames.layout import Layout
 from pdtail._frames.restating import Restatement
 from pdtail._numerics import Array
+from pdtail._observations.filtering import Filtering, as_losses
 from pdtail._observations.rows import Rows
 from pdtail._observations.sample import Sample
 from pdtail._observations.summary import Summary
@@ -33,18 +35,35 @@ class Observations:
     suspects: tuple[Suspect, ...]
     occurred: float = 1.0
     restatement: Restatement | None = None
+    filtering: Filtering | None = None
+
+    @property
+    def scale_error(self) -> float:
+        """The standard error of the log of the factor by which an estimated trend or volatility moved the losses."""
+        if self.filtering is not None:
+            return self.filtering.error
+        return 0.0 if self.restatement is None else self.restatement.error * self.restatement.age
+
+    @property
+    def scale_words(self) -> str:
+        """How the losses were moved, if they were, to follow a noun."""
+        if self.filtering is not None:
+            return f" at the next row's volatility ({self.filtering.ratio:.2f} times the usual)"
+        return "" if self.restatement is None else f" {self.restatement.words()}"
 
     @classmethod
-    def of(cls, summary: Summary, layout: Layout, index: pd.Index | None) -> "Observations":
-        """Raise or warn about what the summary shows, and unpack it."""
+    def of(cls, summary: Summary, layout: Layout, index: pd.Index | None, is_checked: bool = True) -> "Observations":
+        """Raise or warn about what the summary shows, if that `is_checked`; and unpack it."""
         check_rows(summary, layout)
         *columns, total = (Sample.from_sketches(*pair) for pair in summary.sketches)
         for i, sketch in summary.truncation.items():
             if len(sketch.top):
                 columns[i] = columns[i].truncated_at(Sample.from_sketches(sketch), strictly=not summary.at_point[i])
         each = zip(columns, summary.places, layout.signs, strict=True)
-        found = tuple(suspect for i, parts in enumerate(each) for suspect in suspects(i, *parts, len(columns)))
-        check_columns(columns, total, summary, layout, found)
+        found: tuple[Suspect, ...] = ()
+        if is_checked:
+            found = tuple(suspect for i, parts in enumerate(each) for suspect in suspects(i, *parts, len(columns)))
+            check_columns(columns, total, summary, layout, found)
         return cls(layout, tuple(columns), total, summary.rows.unpacked(), summary.timeline, index, found)._completed()
 
     def _completed(self) -> "Observations":
@@ -81,6 +100,18 @@ class Observations:
             total=rows.sample(rows.total, rows.total_censored),
             rows=rows,
         )
+
+    def holding(self, weights: Array) -> "Observations":
+        """The same columns in multiples of either sign. A filtered total is filtered anew."""
+        rows, layout, turns = self.rows, self.layout, np.where(weights < 0, -1.0, 1.0)
+        for label in (label for label, turn in zip(layout.labels, turns, strict=True) if turn < 0):
+            if label in layout.limits or label in layout.truncation:
+                raise TailRiskError(f"Column {label!r} is censored or truncated, so its weight cannot be negative.")
+        values = rows.values
+        if self.filtering is not None:
+            values = as_losses(self.filtering.with_weights(weights).rescaled(), layout)[rows.number]
+        turned = replace(self, layout=replace(layout, signs=layout.signs * turns), filtering=None)
+        return turned.with_rows(replace(rows, values=values * turns)).with_weights(np.abs(weights))
 
     def with_losses(self, losses: Array) -> "Observations":
         """The same rows with other losses, each of weight one."""

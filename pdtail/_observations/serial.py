@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import chdtrc
 from scipy.stats import rankdata
 
 from pdtail._numerics import Array
@@ -62,3 +63,15 @@ def serial_dependence(totals: Array | None) -> SerialDependence:
     quiet = np.convolve(np.max(np.abs(correlations), axis=0) < 2.5 / np.sqrt(size), np.ones(5), "valid") == 5
     memory = int(np.argmax(np.append(quiet, True))) + 1
     return SerialDependence(True, p_value, theta, int(np.clip(max(2 * memory, 1.5 * size ** (1 / 3)), 2, size // 20)))
+
+
+def volatility_clusters(totals: Array | None) -> bool:
+    """By a Ljung-Box test on the ranks of the distances from the median, which no tail can upset."""
+    if totals is None or len(totals) < _FEWEST_ROWS:
+        return False
+    ranks = rankdata(np.abs(totals - np.median(totals)))
+    ranks, lags, size = ranks - ranks.mean(), np.arange(1, 11), len(totals)
+    rho = np.array([ranks[lag:] @ ranks[:-lag] for lag in lags]) / max(ranks @ ranks, 1e-300)
+    return bool(
+        rho.mean() > 0.02 and chdtrc(len(lags), size * (size + 2) * np.sum(rho**2 / (size - lags))) < _SIGNIFICANCE
+    )

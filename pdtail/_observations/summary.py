@@ -9,6 +9,7 @@ import pandas as pd
 from pdtail._errors import TailRiskError
 from pdtail._frames.cells import as_floats
 from pdtail._frames.layout import Layout
+from pdtail._frames.prices import simple_returns
 from pdtail._frames.sample_weight import row_weights
 from pdtail._numerics import Array
 from pdtail._numerics.scanning import has_nan
@@ -55,7 +56,7 @@ class Summary:
         )
 
 
-def _losses(frame: pd.DataFrame, label: Hashable, sign: float) -> tuple[Array, Array | None]:
+def _losses(frame: pd.DataFrame, label: Hashable, sign: float, layout: Layout) -> tuple[Array, Array | None]:
     """One column as losses, and where it is missing (None if nowhere)."""
     values = np.ascontiguousarray(as_floats(frame[label]))
     missing = None
@@ -66,12 +67,16 @@ def _losses(frame: pd.DataFrame, label: Hashable, sign: float) -> tuple[Array, A
                 "Correct the value, or make it NaN to treat it as missing."
             )
         missing = np.isnan(values)
+    if layout.is_priced:
+        values = simple_returns(values, label, frame.index, layout.kind)
     return (values if sign > 0 else 0.0 - values), missing
 
 
 def loss_arrays(frame: pd.DataFrame, layout: Layout) -> tuple[list[Array], Array, Array]:
     """The columns as losses after the rule for missing values, the rows that are not empty, and the gaps by column."""
-    columns, masks = zip(*map(_losses, [frame] * len(layout.labels), layout.labels, layout.signs), strict=True)
+    columns, masks = zip(
+        *(_losses(frame, *pair, layout) for pair in zip(layout.labels, layout.signs, strict=True)), strict=True
+    )
     filled = np.ones(len(frame), dtype=bool)
     if all(mask is not None for mask in masks):
         filled = ~np.logical_and.reduce(masks)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pdtail._arguments.types import Horizons, Numbers
-from pdtail._errors import ExtrapolationWarning, collect, warn
+from pdtail._errors import ExtrapolationWarning, collect, require, warn
 from pdtail._front.analysis import Analysis
 from pdtail._margins.diagnostics import tail_points
 from pdtail._numerics import Array
@@ -126,3 +126,18 @@ def allocation(ax: Axes, table: pd.DataFrame, level: float, measure: str) -> Axe
     ax.barh(rows + 0.19, table["stand_alone"], 0.38, color=GREY, label="stand-alone")
     categories(ax, table.index)
     return finish(ax, f"Allocation of {name} at {level:.10g}", name, "", amounts="x")
+
+
+def backtest(ax: Axes, times: Array, losses: Array, var: Array, es: Array, level: float) -> Axes:
+    """Losses in time under their forecasts."""
+    hit, is_dated = losses > var, times.dtype.kind == "M"
+    ax.plot(times, losses, ".", color=GREY, markersize=2, label="Loss")
+    if np.isfinite(es).any():
+        ax.plot(times, es, color=BLUE, alpha=0.35, linewidth=0.7, label="Expected shortfall")
+    ax.plot(times, var, color=BLUE, linewidth=0.9, label="Value at risk")
+    ax.plot(times[hit], losses[hit], "o", color=ORANGE, markersize=3.5, label="Exceedance")
+    if is_dated:
+        dates = require("matplotlib.dates", "plot")
+        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(ax.xaxis.get_major_locator()))
+    title = f"Forecasts at {100 * level:.8g}%: {hit.sum():,} exceedances, for {len(hit) * (1 - level):,.1f} expected"
+    return finish(ax, title, "" if is_dated else "Row", "Loss", amounts="y")

@@ -44,7 +44,7 @@ def test_no_two_modules_share_a_name(root):
 
 def test_import_loads_no_extra():
     code = (
-        "import sys, pdtail; print({'matplotlib', 'jinja2', 'tqdm', 'openpyxl', 'dask', 'statsmodels'} & "
+        "import sys, pdtail; print({'matplotlib', 'jinja2', 'tqdm', 'openpyxl', 'dask', 'statsmodels', 'arch'} & "
         "set(sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "set()\n"

@@ -1,0 +1,153 @@
+"""Past rows at the volatility of the row to come.
+
+Each column is rescaled by its own filter. The total has a filter too, which sees changes of correlation. Its volatility
+is taken as the geometric mean of that filter's and of what the columns' imply, and whole rows are rescaled to match.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from pdtail._errors import AssumptionWarning, TailRiskError, warn
+from pdtail._frames.layout import Layout
+from pdtail._numerics import Array
+from pdtail._observations.kinds import has_both_signs
+from pdtail._observations.sample import Sample
+from pdtail._observations.serial import volatility_clusters
+from pdtail._observations.timeline import Timeline
+from pdtail._observations.volatility import STEADY, Path, estimated_filter, forecast_error
+from pdtail._words import listed
+
+
+def as_moves(losses: Array, layout: Layout) -> Array:
+    """Losses of one unit on the scale that is filtered: in logs, where the kind says what a holding is worth."""
+    return layout.signs * np.log1p(np.maximum(layout.signs * losses, 1e-12 - 1)) if layout.is_priced else losses
+
+
+def as_losses(moves: Array, layout: Layout) -> Array:
+    """The inverse of `as_moves`."""
+    return layout.signs * np.expm1(np.minimum(layout.signs * moves, 50)) if layout.is_priced else moves
+
+
+@dataclass(frozen=True, eq=False)
+class Filtering:
+    """The `moves` in time order, with NaN for gaps; the `paths` of the columns; and the total's `weights`."""
+
+    name: str
+    moves: Array
+    paths: tuple[Path, ...]
+    weights: Array
+
+    @classmethod
+    def of(cls, losses: Array, layout: Layout, name: str) -> "Filtering":
+        """From the unweighted losses."""
+        moves, paths = as_moves(losses, layout), []
+        for label, column in zip(layout.labels, moves.T, strict=True):
+            x = column[~np.isnan(column)]
+            paths.append(Path.of(estimated_filter(x, name, f"column {label!r}"), x, len(x)))
+        return cls(name, moves, tuple(paths), layout.weights)
+
+    @cached_property
+    def _complete(self) -> Array:
+        return np.asarray(~np.isnan(self.moves).any(axis=1))
+
+    @cached_property
+    def _totals(self) -> Array:
+        return self.moves[self._complete] @ self.weights
+
+    @cached_property
+    def total(self) -> Path:
+        """The path of the complete rows' total."""
+        x = self._totals
+        if len(self.paths) == 1 and self.weights[0] > 0:
+            return Path.of(self.paths[0].recursions, x, len(x))
+        is_hedged = x.std() <= 1e-9 * np.abs(self.weights) @ [path.size for path in self.paths]
+        return Path.of(STEADY if is_hedged else estimated_filter(x, self.name, "the total"), x, len(x))
+
+    @cached_property
+    def means(self) -> Array:
+        """The columns'."""
+        return np.array([path.mean for path in self.paths])
+
+    @cached_property
+    def _sigmas(self) -> Array:
+        """Each column's volatility in each row that it has, and last in the row to come."""
+        result = np.where(np.isnan(np.append(self.moves, np.zeros((1, len(self.paths))), axis=0)), np.nan, 0.0)
+        for column, path in zip(result.T, self.paths, strict=True):
+            column[column == 0] = path.sigma
+        return result
+
+    @cached_property
+    def _covariance(self) -> Array:
+        """Of the columns' residuals."""
+        residuals = ((self.moves - self.means) / self._sigmas[:-1])[self._complete]
+        return np.asarray(residuals.T @ residuals / len(residuals))
+
+    def implied(self, sigmas: Array, weights: Array) -> Array:
+        """The volatility of a total whose columns have these, and their usual correlation."""
+        parts = sigmas * weights
+        return np.sqrt(np.maximum(np.sum(parts @ self._covariance * parts, axis=-1), 1e-300))
+
+    def correction(self, sigmas: Array, total: Array) -> Array:
+        """The factor that takes the volatility that the columns' `sigmas` imply halfway to the `total`'s own."""
+        is_needless = len(self.paths) == 1 or self.total.recursions is STEADY
+        return np.ones(np.shape(total)) if is_needless else np.sqrt(total / self.implied(sigmas, self.weights))
+
+    def rescaled(self) -> Array:
+        """The moves at the volatility of the row to come."""
+        rows = (self.moves - self.means) * (self._sigmas[-1] / self._sigmas[:-1])
+        factors = self.correction(self._sigmas[np.append(self._complete, True)], self.total.sigma)
+        rows[self._complete] *= (factors[-1] / factors[:-1])[:, None]
+        return rows + self.means
+
+    def onwards(self, moves: Array, weights: Array, known: int) -> Array:
+        """What the columns imply after the `known` rows that were filtered, for the `weights` of each later row."""
+        paths = (Path.of(path.recursions, x, known) for path, x in zip(self.paths, moves.T, strict=True))
+        return self.implied(np.column_stack([path.sigma[known:] for path in paths]), weights)
+
+    def with_weights(self, weights: Array) -> "Filtering":
+        """For another total, whose weights may have either sign."""
+        return replace(self, weights=weights)
+
+    @cached_property
+    def error(self) -> float:
+        """The standard error of the log of the total's volatility."""
+        return forecast_error(self.total, self._totals)
+
+    @property
+    def ratio(self) -> float:
+        """The total's volatility in the row to come, over its root mean square in the past."""
+        sigmas = self._sigmas[np.append(self._complete, True)]
+        sigma = self.implied(sigmas, self.weights) * self.correction(sigmas, self.total.sigma)
+        return float(sigma[-1] / np.sqrt(np.mean(sigma**2)))
+
+
+def rescaled_frame(frame: pd.DataFrame, layout: Layout, filtering: Filtering) -> pd.DataFrame:
+    """The frame with its values at the volatility of the row to come."""
+    result = frame.copy(deep=False)
+    for label, values in zip(layout.labels, (filtering.rescaled() * layout.signs).T, strict=True):
+        result[label] = values
+    return result
+
+
+def check_filterable(layout: Layout, has_trend: bool) -> None:
+    """Raise if another option treats the rows as claims or as scenarios."""
+    given = {"limits": layout.limits, "truncation": layout.truncation, "trend": has_trend}
+    for name in (
+        name for name, value in (given | {"sample_weight": layout.sample_weight is not None}).items() if value
+    ):
+        raise TailRiskError(f"volatility is for a series of equally likely rows in time, so leave out {name}=, or it.")
+
+
+def check_clustering(timeline: Timeline, total: Sample, layout: Layout) -> None:
+    """Warn if gains and losses have calm and turbulent spells, which a fit without a filter averages over."""
+    if (layout.kind != "losses" or has_both_signs(total)) and volatility_clusters(timeline.ordered):
+        warn(
+            AssumptionWarning(
+                f"{listed(layout.labels, 4)}: volatility clusters in time, so these figures are long-run averages, too "
+                "low in a turbulent spell and too high in a calm one. For the next row's risk, pass volatility='auto' "
+                "or 'ewma'."
+            )
+        )
