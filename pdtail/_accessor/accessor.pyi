@@ -168,7 +168,7 @@ class _TailRiskAccessor(Shortcuts):
         -------
         DataFrame
             The frame's rows after the first window, in time order, with `loss`, `var` and `es`; for a list of levels,
-            ``var_0.99`` and so on. A row with no total is NaN.
+            ``var_0.99`` and so on. A row with no total has no loss.
 
         Notes
         -----

@@ -30,8 +30,15 @@ def own_forecasts(history: History, given: Any, levels: Array, name: str) -> Arr
         raise TailRiskError(f"{name} has no column {listed(absent)}, only {listed(table)}. Name the VaR so.")
     values = by_row(table.reindex(columns=names[0] + names[1]), history.index, history.times, name, False)
     values = values[history.complete].reshape(-1, 2, len(levels))
-    if (is_given := ~np.isnan(var := values[:, 0])).any() and np.mean(var[is_given] < np.median(history.losses)) > 0.5:
+    losses, var = history.losses, values[:, 0][~np.isnan(values[:, 0])]
+    if var.size and np.median(var) < np.nanmedian(losses):
         warn(DataWarning(f"{name} is mostly below the median loss. VaR is a positive loss here: check its sign."))
+    elif var.size and np.median(var) > 5 * np.nanmax(np.abs(losses)):
+        warn(DataWarning(f"{name} is mostly over five times the largest loss. Check its units, and the weights."))
+    if "loss" in table:
+        stated = by_row(table[["loss"]], history.index, history.times, name, False)[history.complete, 0]
+        if np.sum(np.abs(stated - losses) > 0.05 * np.nanstd(losses)) > 0.1 * np.sum(~np.isnan(stated)):
+            warn(DataWarning(f"The column 'loss' of {name} is not this frame's loss. Give the same weights and kind."))
     return values
 
 
@@ -57,7 +64,7 @@ def backtest(
         raise TailRiskError("method=None tests only your own forecasts. Give forecasts= too.")
     used = ~np.isnan(losses) & ~np.any([np.isnan(each[:, 0]).any(axis=1) for each in found.values()], axis=0)
     if used.sum() < _FEWEST_FORECASTS:
-        remedy = "Check the index or dates of forecasts=" if sources else "Shorten the window"
+        remedy = "Check the index, dates and time zone of forecasts=" if sources else "Shorten the window"
         raise TooFewRowsError(
             f"Only {used.sum()} of the {len(used):,} rows have forecasts: too few to test on. {remedy}."
         )

@@ -32,7 +32,7 @@ _ALIKE = 0.9  # the correlation of two holdings' past losses at which one tail s
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """The complete rows of a `frame` in time order, which are `complete` among those of `index` and `times`.
+    """The usable rows of a `frame` in time order; `complete` are their places in `index` and `times`.
 
     `units` are the losses for the weights of the `layout`, before those weights; `weights` multiply them, by row.
     """
@@ -74,7 +74,8 @@ class History:
             frame, options = log_returns(frame, layout), options | {"kind": "log_returns"}
             places = frame.index.to_numpy()
         units = np.column_stack(loss_arrays(frame, layout)[0])
-        used = ~np.isnan(units).any(axis=1)
+        keeps_gaps = options["volatility"] is not None or holdings is not None  # the other columns' moves still count
+        used = ~(np.all if keeps_gaps else np.any)(np.isnan(units), axis=1)
         weights = np.broadcast_to(layout.weights, (used.sum(), len(layout.labels)))
         if holdings is not None:
             if set(holdings.columns) != set(layout.labels):
@@ -84,8 +85,10 @@ class History:
 
     @property
     def losses(self) -> Array:
-        """Each row's total."""
-        return np.asarray(sum(unit * weight for unit, weight in zip(self.units.T, self.weights.T, strict=True)))
+        """Each row's total; NaN if a column that is held has no value."""
+        return np.asarray(
+            sum(np.where(w == 0, 0.0, unit * w) for unit, w in zip(self.units.T, self.weights.T, strict=True))
+        )
 
     def schedule(self, window: int | None, step: int | None) -> range:
         """The rows at which the model is refitted."""
@@ -108,7 +111,9 @@ class History:
             while start < stop:
                 length, weights = stop - start, self.weights[start:stop]
                 if self.is_dated:
-                    products = weights @ np.atleast_2d(np.cov(self.units[start - starts.start : start].T))
+                    products = weights @ np.atleast_2d(
+                        np.cov(np.nan_to_num(self.units[start - starts.start : start]).T)
+                    )
                     sizes = np.sqrt(np.maximum(np.sum(products * weights, axis=1), 0))
                     is_alike = (products @ weights[0] > _ALIKE * sizes * sizes[0]) & ~weights[:, weights[0] == 0].any(
                         axis=1
@@ -134,7 +139,7 @@ def _carried(figures: Array, history: History, model: Fitted, rows: slice, windo
     if filtering is None and not history.is_dated:
         return figures[None]
     moves = as_moves(history.units[rows.start - window : rows.stop - 1], history.layout)
-    totals = moves @ (weights if history.is_dated else weights[:1]).T
+    totals = np.nan_to_num(moves) @ (weights if history.is_dated else weights[:1]).T
     path = Path.of(STEADY if filtering is None else filtering.total.recursions, totals, window)
     sigma = path.sigma
     sigma[0] = sigma[0] if filtering is not None else sigma[1]

@@ -23,7 +23,7 @@ from pdtail._methods.fits import Fits, Settings
 from pdtail._models.fitted import Fitted
 from pdtail._models.influence import warn_of_suspects
 from pdtail._observations.drift import check_drift
-from pdtail._observations.filtering import Filtering, check_clustering, check_filterable, rescaled_frame
+from pdtail._observations.filtering import Filtering, check_clustering, check_current, check_filterable, rescaled_frame
 from pdtail._observations.observations import Observations
 from pdtail._observations.order import as_series
 from pdtail._observations.summary import Summary, loss_arrays, summarise
@@ -123,6 +123,8 @@ def fitted(
         layout, settings = _planned(present, profile, options)
         if frame is not None and (volatility is not None or layout.kind == "prices"):
             frame = as_series(frame, layout, "volatility" if volatility else "kind='prices'")
+            if volatility is not None:
+                check_current(frame, layout)
             frame = log_returns(frame, layout) if layout.kind == "prices" else frame
         summary = rows(layout, settings.seed) if frame is None else summarise(frame, layout, settings.seed)
         found = Observations.of(summary, layout, None if frame is None else frame.index)

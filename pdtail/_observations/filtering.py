@@ -10,7 +10,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from pdtail._errors import AssumptionWarning, TailRiskError, warn
+from pdtail._errors import AssumptionWarning, DataWarning, TailRiskError, warn
+from pdtail._frames.cells import as_floats
 from pdtail._frames.layout import Layout
 from pdtail._numerics import Array
 from pdtail._observations.kinds import has_both_signs
@@ -54,12 +55,23 @@ class Filtering:
         return np.asarray(~np.isnan(self.moves).any(axis=1))
 
     @cached_property
+    def _traded(self) -> Array:
+        return np.asarray(~np.isnan(self.moves).all(axis=1))
+
+    @cached_property
     def _totals(self) -> Array:
-        return self.moves[self._complete] @ self.weights
+        """A gap counts as no move, so that it hides no crash in another column."""
+        return np.nan_to_num(self.moves[self._traded]) @ self.weights
+
+    @cached_property
+    def _corrections(self) -> Array:
+        """`correction` in each complete row, and in the row to come."""
+        total = self.total.sigma[np.append(self._complete[self._traded], True)]
+        return self.correction(self._sigmas[np.append(self._complete, True)], total)
 
     @cached_property
     def total(self) -> Path:
-        """The path of the complete rows' total."""
+        """The total's path."""
         x = self._totals
         if len(self.paths) == 1 and self.weights[0] > 0:
             return Path.of(self.paths[0].recursions, x, len(x))
@@ -98,14 +110,16 @@ class Filtering:
     def rescaled(self) -> Array:
         """The moves at the volatility of the row to come."""
         rows = (self.moves - self.means) * (self._sigmas[-1] / self._sigmas[:-1])
-        factors = self.correction(self._sigmas[np.append(self._complete, True)], self.total.sigma)
-        rows[self._complete] *= (factors[-1] / factors[:-1])[:, None]
+        rows[self._complete] *= (self._corrections[-1] / self._corrections[:-1])[:, None]
         return rows + self.means
 
     def onwards(self, moves: Array, weights: Array, known: int) -> Array:
         """What the columns imply after the `known` rows that were filtered, for the `weights` of each later row."""
-        paths = (Path.of(path.recursions, x, known) for path, x in zip(self.paths, moves.T, strict=True))
-        return self.implied(np.column_stack([path.sigma[known:] for path in paths]), weights)
+        sigmas = []
+        for path, x in zip(self.paths, moves.T, strict=True):
+            before = np.append(0, np.cumsum(~np.isnan(x)))[known:]
+            sigmas.append(Path.of(path.recursions, x[~np.isnan(x)], before[0]).sigma[before])
+        return self.implied(np.column_stack(sigmas), weights)
 
     def with_weights(self, weights: Array) -> "Filtering":
         """For another total, whose weights may have either sign."""
@@ -120,7 +134,7 @@ class Filtering:
     def ratio(self) -> float:
         """The total's volatility in the row to come, over its root mean square in the past."""
         sigmas = self._sigmas[np.append(self._complete, True)]
-        sigma = self.implied(sigmas, self.weights) * self.correction(sigmas, self.total.sigma)
+        sigma = self.implied(sigmas, self.weights) * self._corrections
         return float(sigma[-1] / np.sqrt(np.mean(sigma**2)))
 
 
@@ -139,6 +153,32 @@ def check_filterable(layout: Layout, has_trend: bool) -> None:
         name for name, value in (given | {"sample_weight": layout.sample_weight is not None}).items() if value
     ):
         raise TailRiskError(f"volatility is for a series of equally likely rows in time, so leave out {name}=, or it.")
+
+
+def check_current(frame: pd.DataFrame, layout: Layout) -> None:
+    """Warn of columns that stop early, or that stand still at either end for too long to be chance."""
+    for label in layout.labels:
+        values = as_floats(frame[label])
+        if (blank := int(np.argmax(~np.isnan(values[::-1])))) >= 3:
+            warn(
+                DataWarning(
+                    f"Column {label!r} has no value in the last {blank:,} rows, so its volatility is out of date. "
+                    "Update it, or cut the frame at its last value."
+                )
+            )
+        values = values[~np.isnan(values)]
+        is_still = (np.diff(values) if layout.kind == "prices" else values) == 0
+        if not len(moved := np.flatnonzero(~is_still)):
+            continue
+        chance = max(is_still[moved[0] : moved[-1] + 1].mean(), 0.1)
+        for end, run in (("first", moved[0]), ("last", len(is_still) - 1 - moved[-1])):
+            if run * np.log(chance) < np.log(2e-5):
+                warn(
+                    DataWarning(
+                        f"Column {label!r} does not move in its {end} {run:,} rows, like a stale or filled-in price, "
+                        "which makes its risk too low. Make those values NaN."
+                    )
+                )
 
 
 def check_clustering(timeline: Timeline, total: Sample, layout: Layout) -> None:

@@ -18,6 +18,8 @@ def time_order(frame: pd.DataFrame, on: Hashable | None) -> tuple[Array, Array |
     """The places of the rows in date order, and those dates; or in their own order, if there are none."""
     if on is None:
         on, times = next(((label, clock.times) for label, clock in clocks(frame, (), False).items()), (None, None))
+        if times is None and frame.index.dtype.kind in "iu" and len(frame) and frame.index.min() > 19_000_000:
+            times = as_times(frame.index.rename("date"))  # yyyymmdd
         for label in (label for label, values in frame.items() if times is None and is_spelt_as_dates(values)):
             warn(
                 DataWarning(

@@ -152,7 +152,9 @@ def test_backtest_against_pandas_and_scipy(rng):
 def test_traffic_light_has_the_basel_zones(count, light):
     from pdtail._inference.coverage import assess
 
-    assert assess((np.arange(250) < count) * 1.0, np.full(250, 0.5), 0.99)["traffic_light"] == light
+    assert (
+        assess((np.arange(250) < count) * 1.0, var := np.full(250, 0.5), var + 0.5, 0.99, var)["traffic_light"] == light
+    )
 
 
 def test_a_heavy_lower_tail_does_not_widen_the_upper(lomax):

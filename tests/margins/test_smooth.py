@@ -64,7 +64,7 @@ def spoilt(g, size):
     return x
 
 
-@pytest.mark.filterwarnings("ignore::pdtail.DataWarning")
+@pytest.mark.filterwarnings("ignore::pdtail.DataWarning", "ignore:.*volatility clusters")  # the strays come first
 @pytest.mark.parametrize("seed", range(60))
 def test_var_stays_within_the_order_statistics_band(seed):
     """The band is the binomial one, of 99.9%. A third of the frames have several columns, and so a joint model."""

@@ -82,7 +82,7 @@ def returns(rng):
 @pytest.mark.parametrize(
     ("spoil", "options", "message"),
     [
-        (lambda r: 100 * (1 + r).cumprod(), {"kind": "returns"}, r"look like prices.*pct_change"),
+        (lambda r: 100 * (1 + r).cumprod(), {"kind": "returns"}, r"look like prices.*kind='prices'"),
         (lambda r: 1 + r, {"kind": "returns"}, r"like 1 \+ r"),
         (lambda r: 100 * r, {}, "per cent.*kind='returns'"),
         (lambda r: 3e7 * r, {}, "profit and loss.*kind='returns'"),
@@ -147,6 +147,7 @@ def test_amounts_that_are_not_of_one_sort(costs, spoil, message):
     assert re.search(message, said(lambda: pdtail.fit(spoil(costs))))
 
 
+@pytest.mark.filterwarnings("ignore:.*volatility clusters")
 def test_real_returns_in_per_cent_and_without_dates(shared):
     with pytest.warns(DataWarning, match="'BMW', 'Siemens'.*per cent"):
         pdtail.fit(100 * shared("data/bmw_siemens.csv")[["BMW", "Siemens"]])

@@ -124,3 +124,29 @@ def test_the_command_line(returns, tmp_path, capsys):
     assert main(["backtest", *flags, "--forecasts", str(own), "--own-only"]) == 0
     found = pd.read_csv(io.StringIO(capsys.readouterr().out))
     assert found[["forecasts", "exceedances"]].iloc[0].tolist() == [299, (table["loss"] > table["var"]).sum()]
+
+
+@pytest.mark.filterwarnings("ignore:.*(left out of the total|far beyond what the rest)")
+@pytest.mark.parametrize("held", [0, -0.5])
+def test_a_gap_hides_no_crash_in_another_column(returns, held):
+    returns.iloc[550, 0] = -0.2
+    weights = pd.DataFrame({"a": [1, 1], "b": [1, held]}, returns.index[[0, 500]])
+    whole = returns.tail_risk.forecasts(weights=weights, volatility="ewma", **OPTIONS)
+    returns.iloc[550, 1] = np.nan
+    found = returns.tail_risk.forecasts(weights=weights, volatility="ewma", **OPTIONS)
+    np.testing.assert_allclose(found["var"][150:200], whole["var"][150:200], rtol=0.05)
+    assert found["loss"].iloc[150] == pytest.approx(np.nan if held else 0.2, nan_ok=True)
+
+
+def test_stale_columns_and_foreign_forecasts_are_named(returns):
+    options = {"kind": "returns", "weights": 1, "volatility": "ewma"}
+    with pytest.warns(DataWarning, match="'b' does not move in its last 20"):
+        pdtail.fit(returns.assign(b=returns["b"].where(np.arange(700) < 680, 0)), **options)
+    with pytest.warns(DataWarning, match="no value in the last 20"):
+        pdtail.fit(returns["b"].where(np.arange(700) < 680), **options)
+    numbered = returns.set_axis(returns.index.strftime("%Y%m%d").astype(int))[::-1]
+    assert pdtail.var(numbered, **options) == pytest.approx(pdtail.var(returns, **options))
+    own = returns.tail_risk.forecasts(**options)
+    for given, words in ((100 * own["var"], "units"), (own.assign(loss=-own["loss"]), "not this frame's loss")):
+        with pytest.warns(DataWarning, match=words):
+            returns.tail_risk.backtest(method=None, forecasts=given, **options)
