@@ -111,6 +111,7 @@ def results(frame: Any, args: Namespace) -> tuple[pd.DataFrame, str]:
         return ask(model), subject(model, args)
     groups = frame.tail_risk.by(parts(args.by, frame.columns), **fit_options(args, frame.columns))
     table = groups._each(lambda model: ask(reinsured(per_period(model, args), args)), blank, {})
+    unit = "row" if args.period is None and args.frequency is None and args.count is None else "period"
     layout = groups._settled({})[1]
     words = summed_words(layout.labels, layout.given_weights, len(layout.labels))
-    return table, f"the {words}, in each group{_layer_words(args)}"
+    return table, f"the {words}, per {unit}, in each group{_layer_words(args)}"

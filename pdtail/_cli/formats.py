@@ -29,6 +29,19 @@ def _strict(cell: object) -> object:
     return ("Infinity" if cell > 0 else "-Infinity") if isinstance(cell, float) and np.isinf(cell) else cell
 
 
+def by_measure(summary: pd.DataFrame) -> pd.DataFrame:
+    """A summary with a row per measure, to fit a terminal. Q and diversification say nothing of a single series."""
+    ratios = [name for name in ("q", "diversification") if name in summary]
+    is_single = np.allclose(summary[ratios].fillna(1), 1)
+    names = [name for name in ("var", "es", *ratios * (not is_single)) if name in summary]
+    keys, ends = summary.loc[:, :"level"], [end for end in ("lower", "upper") if f"var_{end}" in summary]
+    parts = [
+        pd.DataFrame({"measure": name, "estimate": summary[name], **{end: summary[f"{name}_{end}"] for end in ends}})
+        for name in names
+    ]
+    return pd.concat([pd.concat([keys, part], axis=1) for part in parts]).sort_index(kind="stable")
+
+
 def formatted(table: pd.DataFrame, style: str) -> str:
     """The text to print, ending in a newline."""
     if style == "json":

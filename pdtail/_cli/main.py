@@ -8,8 +8,8 @@ from contextlib import ExitStack
 from importlib.util import find_spec
 from pathlib import Path
 
-from pdtail._cli import commands, models, series
-from pdtail._cli.formats import formatted, printable
+from pdtail._cli import commands, daily, models
+from pdtail._cli.formats import by_measure, formatted, printable
 from pdtail._cli.parser import SERIES_COMMANDS, parser
 from pdtail._errors import TailRiskError, TailRiskWarning, collect
 from pdtail._output import check_writable, replace_file
@@ -31,8 +31,8 @@ def _run(args: Namespace, notes: list[TailRiskWarning]) -> tuple[str, str]:
             model = model._of(model._model, notes)  # so that the report also shows what the reader warned of
             model.report(args.output, title=args.title, levels=args.levels or [0.99, 0.995, 0.999])
             return "", commands.subject(model, args)
-        table, subject = (series if args.command in SERIES_COMMANDS else commands).results(frame, args)
-    text = formatted(table, args.format)
+        table, subject = (daily if args.command in SERIES_COMMANDS else commands).results(frame, args)
+    text = formatted(by_measure(table) if (args.command, args.format) == ("summary", "table") else table, args.format)
     if output is None:
         return text, subject
     replace_file(output, text)

@@ -65,6 +65,8 @@ def regime_words(model: Model) -> str:
             "so no limit theorem can be relied on alone."
         ),
     }
+    if regime.dependent is False and not regime.heavy:
+        return f"{tails} Their extremes occur separately, but one big loss explains a big total only if they are heavy."
     return f"{tails} {joint[regime.dependent]}"
 
 

@@ -42,7 +42,8 @@ def _exact_verdict(risks: Risks) -> Verdict:
         return Verdict(True, "the model's own value")
     holds = True if risks.credibility > 0.5 else False if risks.credibility < CONTRADICTED else None
     agreement = {True: "agree with", False: "contradict", None: "only partly bear out"}[holds]
-    return Verdict(holds, f"the observed totals {agreement} the fitted margins joined by {risks.joint.copula!r}")
+    copula = risks.joint.copula if risks.fits is None else risks.fits.given_copula
+    return Verdict(holds, f"the observed totals {agreement} the fitted margins joined by {copula!r}")
 
 
 @dataclass(frozen=True)

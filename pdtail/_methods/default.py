@@ -135,7 +135,7 @@ class Default:
             f"At level {level:.10g}, method 'auto' gives weight {1 - weight:.0%} to the total's own tail and weight "
             f"{weight:.0%} to the joint model. "
             f"The total's own tail is {_own_tail(self.fits)}. The joint model is the columns' tails joined by "
-            f"{self.fits.copula!r}; {reason}. Beyond the data its rate of growth, which tends to the "
+            f"{self.fits.given_copula!r}; {reason}. Beyond the data its rate of growth, which tends to the "
             "theorem's, gradually takes over."
         )
 

@@ -107,6 +107,11 @@ class Fits:
             return self.settings.copula
         return Independent() if len(self.varying) < 2 else self._fitted_copula(self._ranges)
 
+    @property
+    def given_copula(self) -> Copula:
+        """The copula of the columns before their weights, as the user would give it."""
+        return turned(self.copula, np.sign(self.observations.layout.given_weights))
+
     def copula_of(self, rows: Rows) -> Copula:
         """The copula that other rows of the same columns would be given."""
         return self._fitted_copula(self._ranges_of(rows))

@@ -10,6 +10,7 @@ import numpy as np
 
 from pdtail import _arguments as arguments
 from pdtail._dependence.spectral import default_count, empirical_angles
+from pdtail._distributions.events import steps_of
 from pdtail._errors import TailRiskError, collect
 from pdtail._front.analysis import Analysis
 from pdtail._plotting.style import BLUE, DARK, GREY, ORANGE, band, finish, short
@@ -80,3 +81,22 @@ def q(ax: Axes, model: Analysis) -> Axes:
         "Q (its limit is infinite)" if np.isinf(limit) else "Q",
         amounts="x",
     )
+
+
+def together(ax: Axes, model: Analysis, most: int = 24) -> Axes:
+    """A heat map of how often the largest columns have their worst rows together."""
+    risks = model._model
+    losses, counts = risks.observed_losses() or (risks.sample(20_000, 0, True) * risks.given_weights, np.ones(20_000))
+    sizes = risks.column_isf(np.array([0.005]), "exact")[risks.varying, 0]
+    shown = risks.varying[np.argsort(-sizes)[:most]]
+    is_bad = np.column_stack([x > steps_of(x, counts).isf(0.05) for x in losses[:, shown].T])
+    both = (is_bad.T * counts) @ is_bad
+    shares = 2 * both / np.maximum(np.add.outer(np.diag(both), np.diag(both)), 1e-300)
+    np.fill_diagonal(shares, np.nan)
+    picture = ax.imshow(100 * shares, cmap="Blues", vmin=0, vmax=max(100 * np.nanmax(shares), 30))
+    names, size = [short(risks.labels[i])[:16] for i in shown], 9 if len(shown) < 12 else 6
+    ax.set_xticks(range(len(shown)), names, rotation=90, parse_math=False, fontsize=size)
+    ax.set_yticks(range(len(shown)), names, parse_math=False, fontsize=size)
+    ax.set_title("Worst rows in common", loc="left", fontsize=11)
+    ax.figure.colorbar(picture, ax=ax, label="% of the worst 5%")
+    return ax

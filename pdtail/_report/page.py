@@ -22,10 +22,13 @@ from pdtail._front.treaties import RETURN_PERIODS
 from pdtail._models.reinsured import Covered
 from pdtail._output import check_writable, replace_file
 from pdtail._plotting import answers, dependence, margins
+from pdtail._report import prose
 from pdtail._version import VERSION
 from pdtail._words import number
 
-_MOST_PAIRS = 15
+_MOST_PAIRS = 10
+_MOST_ROWS = 14  # as in the plot of the allocation
+_FEW_COLUMNS = 4  # with more, dependence is a heat map
 
 
 def _image(draw: Callable[[Any], Any]) -> str | None:
@@ -46,6 +49,26 @@ def _image(draw: Callable[[Any], Any]) -> str | None:
 
 def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
     return [{"label": label, **row} for label, row in zip(table.index, table.to_dict("records"), strict=True)]
+
+
+def _leaders(shares: pd.DataFrame) -> pd.DataFrame:
+    """The largest contributions, the sum of the others, and the total."""
+    lines = shares.iloc[:-1].sort_values("contribution", ascending=False)
+    if len(lines) <= _MOST_ROWS + 1:
+        return pd.concat([lines, shares.iloc[-1:]])
+    others = lines.iloc[_MOST_ROWS:].sum().to_frame(f"{len(lines) - _MOST_ROWS} others").T
+    return pd.concat([lines.iloc[:_MOST_ROWS], others, shares.iloc[-1:]])
+
+
+def _tails(model: Analysis) -> pd.DataFrame:
+    """The shapes that the figures rest on, heaviest first; `margins` has those of one Pareto fit."""
+    tails = model._model.tails
+    own = {
+        "xi": [t.xi for t in tails],
+        "xi_se": [t.error for t in tails],
+        "is_infinite": [t.infinite_mean for t in tails],
+    }
+    return model.margins().assign(**own).sort_values(["is_infinite", "xi"], ascending=False)
 
 
 def _dependence(model: Analysis) -> pd.DataFrame | None:
@@ -89,7 +112,18 @@ def _content(model: Analysis, levels: Numbers, level: float) -> dict[str, Any]:
     )
     is_smooth = (fits := claims._model.fits) is not None and fits.settings.family == "auto"
     shape_plot = margins.local_shape if is_smooth else margins.threshold_stability
+    tails, headline, is_wide = _tails(claims), summary.loc[level], len(claims._model.varying) > _FEW_COLUMNS
+    size, size_name = prose.unit_of(headline["var"])
     return {
+        "money": prose.money(risks),
+        "is_next": fits is not None and fits.observations.filtering is not None,
+        "is_fitted": fits is not None,
+        "size": size,
+        "size_name": size_name,
+        "subject": prose.subject(risks),
+        "drivers": prose.drivers(risks, headline, shares if shared is model else None, level),
+        "doubts": prose.doubts(risks, headline, list(tails.index[tails["p_value"] < 0.01 / len(tails)]), level),
+        "columns": len(tails),
         "is_smooth": is_smooth,
         "level": level,
         "summary": _rows(summary),
@@ -105,8 +139,8 @@ def _content(model: Analysis, levels: Numbers, level: float) -> dict[str, Any]:
         "several": len(risks.varying) > 1,
         "paragraphs": explanation(risks, level),
         "measure": measure,
-        "shares": None if shares is None else _rows(shares),
-        "margins": _rows(claims.margins()),
+        "shares": None if shares is None else _rows(_leaders(shares)),
+        "margins": _rows(tails.iloc[:_MOST_ROWS]),
         "pairs": None if pairs is None else _rows(pairs),
         "all_pairs": len(claims._model.labels) * (len(claims._model.labels) - 1) // 2,
         "methods": _rows(methods),
@@ -116,9 +150,9 @@ def _content(model: Analysis, levels: Numbers, level: float) -> dict[str, Any]:
             "exceedance": None if curves is None else _image(lambda ax: answers.exceedance(ax, curves, risks.unit)),
             "qq": _image(lambda ax: margins.qq(ax, claims, None)),
             "shape": _image(lambda ax: shape_plot(ax, claims, None)),
-            "chi": _image(lambda ax: dependence.chi(ax, claims, None)),
-            "q": None if pairs is None else _image(lambda ax: dependence.q(ax, claims)),
-            "compare": _image(lambda ax: answers.compare(ax, methods, level)),
+            "together": _image(lambda ax: dependence.together(ax, claims)) if is_wide and pairs is not None else None,
+            "chi": None if is_wide else _image(lambda ax: dependence.chi(ax, claims, None)),
+            "q": None if pairs is None or is_wide else _image(lambda ax: dependence.q(ax, claims)),
         },
     }
 
@@ -136,6 +170,7 @@ def write_report(model: Analysis, path: Path, levels: Numbers, level: float | No
         autoescape=True, undefined=jinja.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters["number"] = lambda value: "infinite" if value == np.inf else number(float(value)) or "–"
+    environment.filters["amount"] = lambda value: environment.filters["number"](value / content["size"])
     environment.filters["percent"] = lambda value, digits=0: "–" if np.isnan(value) else f"{value:.{digits}%}"
     environment.filters["chance"] = lambda value: f"{100 * value:{'.2g' if value < 0.01 else '.1f'}}%"
     environment.filters["level"] = lambda value: f"{100 * value:.8g}%"

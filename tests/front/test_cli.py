@@ -179,3 +179,10 @@ def test_catastrophe_tables(run, tmp_path):
     assert all(
         part in (tmp_path / "r.html").read_text("utf-8") for part in ("Return periods", "50 xs 20", "Capital saved")
     )
+
+
+def test_a_summary_fits_a_terminal(run, lomax):
+    for frame, measures in ((1e8 * lomax, 4), (lomax[["a"]], 2)):
+        lines = run("summary", frame, "--levels", 0.99)[1].splitlines()
+        assert max(map(len, lines)) <= 80
+        assert [line.split()[1] for line in lines[1:]] == ["var", "es", "q", "diversification"][:measures]

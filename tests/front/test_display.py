@@ -3,6 +3,7 @@ import sys
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -82,3 +83,18 @@ def test_reports_of_other_models(stated, fires, tmp_path, kind):
     assert "Value at risk, 99%" in page
     assert ("<b>infinite</b>" in page) == (kind == "infinite mean")
     assert ">nan" not in page
+
+
+def test_the_body_of_a_wide_report_is_plain_and_scaled(rng, tmp_path):
+    frame = pd.DataFrame(1e7 * rng.lognormal(size=(500, 18)) * rng.lognormal(size=(500, 1))).add_prefix("line ")
+    model = pdtail.fit(frame)
+    page = model.report(tmp_path / "report.html", levels=0.99).read_text(encoding="utf-8")
+    body, appendix = re.sub(r'src="[^"]*"', "", page).split(">Appendix<")
+    assert float(re.search(r"<b>([\d,.]+) million", body)[1].replace(",", "")) == pytest.approx(
+        model.var(0.99) / 1e6, rel=1e-3
+    )
+    assert "In millions" in body
+    assert "4 others" in body
+    assert "go wrong together" in body
+    assert not re.search("StudentT|Gaussian|Assumption|Pareto|copula|auto&#39;", body)
+    assert "copula" in appendix
