@@ -93,12 +93,10 @@ class Forward(Listed, Derived):
             now = [path.after(x) for path, x in zip(now, (*moves.T, moves @ filtering.weights), strict=True)]
             yield moves + filtering.means
 
+    @cached_property
     def _rows(self) -> Events:
         """The parent's tail, and below it the rows themselves: over many steps their mean and variance count most."""
-        events, rows = self.parent.events, self.found.rows
-        if self.is_resample:
-            return events
-        start = self.found.total.isf(_TAIL)
+        events, rows, start = self.parent.events, self.found.rows, self.found.total.isf(_TAIL)
         is_far, is_near = events.total > start, rows.total <= start
         near = rows.counts[is_near] * (events.mass @ ~is_far) / rows.counts[is_near].sum()
         return Events.of(
@@ -108,7 +106,7 @@ class Forward(Listed, Derived):
     @cached_property
     def events(self) -> Events:
         """The paths. In half of them one row is replaced by a rarer one, with weights to match."""
-        events, layout, rng = self._rows(), self.found.layout, np.random.default_rng([self.seed, 7])
+        events, layout, rng = self._rows, self.found.layout, np.random.default_rng([self.seed, 7])
         rare = rarity(events.rows, events.mass)
         mass = events.mass * (rare >= _RAREST)
         drawn, weight = drawn_events(np.full((self.paths, 1), self.count), mass[None], favour(rare), rng)
@@ -151,10 +149,20 @@ class Forward(Listed, Derived):
         return self.parent.claims
 
     def resamples(self, count: int, total_only: bool) -> Iterator[Model]:
-        """The parent's, along the same filters."""
-        return (
-            Forward(each, self.found, self.count, self.keeps_columns) for each in self.parent.resamples(count, True)
+        """The same rows, stretched as each of the parent's resamples stretches its tail, about a resampled mean."""
+        rows, rng, depth = (
+            self._rows.thinned,
+            np.random.default_rng([self.seed, 8]),
+            np.linspace(-np.log(_TAIL), 14, 40),
         )
+        losses, counts = self.found.losses, self.found.rows.counts
+        mean, old = np.average(losses, 0, counts), self.parent.auto.curve.at_depth(depth)
+        for each in self.parent.resamples(count, True):
+            ratios = (each.auto.curve.at_depth(depth) - mean.sum()) / np.maximum(old - mean.sum(), 1e-300)
+            moves = (rows.rows - mean) * np.interp(rows.total, old, ratios)[:, None]
+            resample = Forward(each, self.found, self.count, self.keeps_columns)
+            resample._rows = rows.with_rows(moves - rows.mass @ moves + np.average(losses, 0, rng.gamma(counts)))
+            yield resample
 
     def headline(self) -> str:
         """The horizon, and the rows."""

@@ -163,3 +163,12 @@ def test_a_long_holding_loses_at_most_its_value(rng, columns, volatility):
 def test_clear_errors(change, options, words):
     with pytest.raises(TailRiskError, match=words):
         change(garch(9, 300)[0]).tail_risk.fit(**options)
+
+
+def test_a_period_is_about_as_uncertain_as_a_row():
+    """Both are in proportion to the volatility, whose error leads."""
+    model = pdtail.fit(garch(10, 1000, 2)[0], kind="log_returns", weights=[2, -1], volatility="ewma")
+    row, period = (
+        np.log(np.divide(*each.interval("var", 0.99, resamples=60))) for each in (model, model.compound(count=5))
+    )
+    assert 0.7 < period / row < 1.5
