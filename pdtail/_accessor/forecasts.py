@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -83,7 +84,7 @@ class History:
             weights = by_row(holdings[list(layout.labels)], index, times, "weights", True)[places[used]]
         return cls(frame[used], layout, options, units[used], weights, holdings is not None, index, times, places[used])
 
-    @property
+    @cached_property
     def losses(self) -> Array:
         """Each row's total; NaN if a column that is held has no value."""
         return np.asarray(

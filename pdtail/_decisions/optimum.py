@@ -133,13 +133,7 @@ def _on_scenarios(
 def _modelled(model: Model, goal: Goal, admissible: Admissible, start: Array) -> Array:
     """The joint model's optimum: by quadrature for two stated columns, and otherwise on two simulations in turn."""
     joint = model.joint
-    if (
-        joint.size == 2
-        and model.has_fixed_weights
-        and model.fits is None
-        and goal.measure != "es"
-        and admissible.low.min() >= 0
-    ):
+    if joint.size == 2 and model.has_fixed_weights and goal.measure != "es" and admissible.low.min() >= 0:
         scale = abs(goal.value(model, start)) or 1.0
 
         def objective(a: Array) -> float:
@@ -157,22 +151,17 @@ def _modelled(model: Model, goal: Goal, admissible: Admissible, start: Array) ->
         return min((a for a in [start, *found] if admissible.shortfall(a) <= 1e-6), key=objective)
     best, count = start, 2 ** int(min(np.log2(4e6 / joint.size), 18))
     for first in (True, False):
-        held = np.where(best < 0, -1, 1) * np.maximum(np.abs(best), 0.15 * largest(best))
-        best = _on_simulation(model, goal, admissible, best, held, count // (4 if first else 1), first)
+        best = _on_simulation(model, goal, admissible, best, count // (4 if first else 1), first)
     return best
 
 
-def _on_simulation(
-    model: Model, goal: Goal, admissible: Admissible, start: Array, held: Array, count: int, is_wide: bool
-) -> Array:
-    """The optimum on rows that are drawn for the tail of the weights `held`; if `is_wide`, from several starts."""
-    if held.min() < 0:
-        turned = model.holding(held)
-        problem = Problem(turned.joint) if model.has_fixed_weights else turned.problem()
+def _on_simulation(model: Model, goal: Goal, admissible: Admissible, start: Array, count: int, is_wide: bool) -> Array:
+    """The optimum on rows that are drawn for the tail of weights near `start`; if `is_wide`, from several starts."""
+    held = np.where(start < 0, -1, 1) * np.maximum(np.abs(start), 0.15 * largest(start))
+    if model.has_fixed_weights:
+        problem = Problem(model.holding(held).joint if held.min() < 0 else replace(model.joint, weights=held))
     else:
-        problem = (
-            Problem(replace(model.joint, weights=held)) if model.has_fixed_weights else model.holding(held).problem()
-        )
+        problem = model.holding(held).problem()
     p = goal.at
     if goal.measure == "prob":
         p = float(ImportanceSample.of(problem, 2**13).draws.sf(goal.at * np.abs(held).sum() / np.abs(start).sum()))
@@ -208,8 +197,7 @@ def accurate_optimum(model: Model, goal: Goal, admissible: Admissible, start: Ar
         # Eight draws for each row make the simulation's error small beside that of the data.
         count = 2 ** int(np.clip(np.log2(8 * model.rows) + 0.5, 13, max(min(np.log2(4e6 / len(start)), 18), 13)))
         near = observed if observed.any() else start
-        weights = np.where(near < 0, -1, 1) * np.maximum(np.abs(near), 0.15 * largest(near))
-        modelled = _on_simulation(model, goal, admissible, near, weights, count, True)
+        modelled = _on_simulation(model, goal, admissible, near, count, True)
         p = goal.at if goal.measure != "prob" else max(goal.of(held), 1e-300)
         credibility = 0.5 if held.credibility is None else held.joint_weight(p)
     mixed = credibility * modelled + (1 - credibility) * observed

@@ -1,5 +1,6 @@
 """A joint distribution as a list of rows with their probabilities, fine enough to stand for a continuous one."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,6 +13,7 @@ from pdtail._numerics import Array
 # Slices of a continuous distribution end at these depths.
 _DEPTHS = np.concatenate([[0], np.geomspace(1e-6, 0.01, 60), np.arange(0.012, 14, 0.002), np.arange(14, 46.1, 0.04)])
 _FEW = 3000
+_BATCHES = 16
 
 
 def steps_of(values: Array, mass: Array, xi: float = 0.0) -> Curve:
@@ -22,6 +24,12 @@ def steps_of(values: Array, mass: Array, xi: float = 0.0) -> Curve:
     depth = np.concatenate([[0], np.repeat(ends, 2), np.max(ends, initial=0) + np.array([1, 2])])
     last = values[-1] * (np.exp(xi) if xi >= 1 and values[-1] > 0 else 1)
     return Curve.with_jumps(depth, np.append(np.repeat(values, 2), last), xi)
+
+
+def batch_error(batch: Callable[[slice], "Events"], operation: str, values: Array, stop: int | None = None) -> Array:
+    """The standard error of a distribution's operation, among each `batch` of the rows before `stop`."""
+    laws = (steps_of(each.total, each.mass) for each in (batch(slice(k, stop, _BATCHES)) for k in range(_BATCHES)))
+    return np.asarray(np.std([getattr(law, operation)(values) for law in laws], axis=0, ddof=1) / np.sqrt(_BATCHES))
 
 
 def calibrated(values: Array, weight: Array, law: Curve) -> Array:
@@ -66,6 +74,10 @@ class Events:
     def refined(cls, scenarios: Scenarios) -> "Events":
         """Scenarios, with those that stand for a wide range of totals cut into slices."""
         return cls.of(*scenarios.cut(np.exp(-_DEPTHS[::-1])))
+
+    def part(self, rows: slice) -> "Events":
+        """Some of the events."""
+        return Events(self.rows[rows], self.mass[rows] / self.mass[rows].sum(), self.lines[rows])
 
     def with_rows(self, rows: Array) -> "Events":
         """The same events with other losses."""

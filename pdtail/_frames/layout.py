@@ -55,6 +55,11 @@ class Layout:
         """The most that one unit of each column can lose."""
         return np.where((self.signs < 0) & self.is_priced, 1.0, np.inf)
 
+    @property
+    def left_out_words(self) -> str:
+        """A sentence on the columns that were left out."""
+        return "Left out: " + "; ".join(f"{label!r} ({why})" for label, why in self.left_out.items()) + "."
+
     def given(self, amounts: Amounts) -> dict[Hashable, Hashable]:
         """The loss columns' limits or truncation points, as the user would give them."""
         return {label: a[0] if isinstance(a, list) else a for label, a in amounts.items() if label in self.labels}

@@ -94,8 +94,8 @@ def _serial_words(serial: SerialDependence, is_filtered: bool) -> str:
 def explanation(model: Model, level: float) -> list[str]:
     """The paragraphs of `explain`."""
     paragraphs = [f"This is the {model.headline()}.", regime_words(model), model.method_words(level)]
-    if (fits := model.claims.fits) is not None and (left_out := fits.observations.layout.left_out):
-        paragraphs[0] += " Left out: " + "; ".join(f"{label!r} ({why})" for label, why in left_out.items()) + "."
+    if (fits := model.claims.fits) is not None and (layout := fits.observations.layout).left_out:
+        paragraphs[0] += f" {layout.left_out_words}"
     if model.fits is not None:
         if len(model.varying) > 1 and model.asymptotics.regime.heavy is not False:
             paragraphs[1] += f" As a check, {model.asymptotics.gumbel_conditions().why}."

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from pdtail._distributions.counts import fixed_count
-from pdtail._distributions.events import Events, favour, rarity, steps_of
+from pdtail._distributions.events import Events, batch_error, favour, rarity
 from pdtail._engine.years import drawn_events
 from pdtail._errors import AssumptionWarning, warn
 from pdtail._margins.column_tail import BOUNDED_TAIL, ColumnTail, heaviest
@@ -14,7 +14,7 @@ from pdtail._models.derived import Derived
 from pdtail._models.listed import Listed
 from pdtail._models.model import Model
 from pdtail._numerics import Array
-from pdtail._observations.filtering import as_losses, as_moves
+from pdtail._observations.filtering import as_losses, as_moves, from_logs, in_logs
 from pdtail._observations.kinds import is_fractional
 from pdtail._observations.observations import Observations
 from pdtail._words import listed
@@ -23,7 +23,6 @@ MOST_STEPS = 2500
 _RAREST = 1e-7  # a rarer row, fed back through the filter, would make every mean infinite
 _WILDEST = 5  # times the greatest volatility on record
 _TAIL = 0.05
-_BATCHES = 16
 
 
 def goes_forward(model: Model) -> bool:
@@ -114,8 +113,7 @@ class Forward(Listed, Derived):
         if layout.is_priced or not _compounds(self.found):
             losses = as_losses(sum(steps, np.zeros(1)), layout)
         else:
-            growth = sum((np.log1p(np.maximum(layout.signs * step, 1e-12 - 1)) for step in steps), np.zeros(1))
-            losses = layout.signs * np.expm1(np.minimum(growth, 50))
+            losses = from_logs(sum((in_logs(step, layout.signs) for step in steps), np.zeros(1)), layout.signs)
         losses = losses * layout.weights
         return Events.of(losses if self.keeps_columns else losses.sum(axis=1, keepdims=True), weight)
 
@@ -132,9 +130,7 @@ class Forward(Listed, Derived):
 
     def numerical_error(self, operation: str, values: Array) -> Array:
         """The standard error among batches of the paths."""
-        batches = (steps_of(self.events.total[k::_BATCHES], self.events.mass[k::_BATCHES]) for k in range(_BATCHES))
-        found = [getattr(each, operation)(values) for each in batches]
-        return np.asarray(np.std(found, axis=0, ddof=1) / np.sqrt(_BATCHES))
+        return batch_error(self.events.part, operation, values)
 
     def imprecision(self, p: float) -> str:
         """Beyond the paths' reach."""

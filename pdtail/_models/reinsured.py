@@ -48,9 +48,13 @@ class Covered(Listed, Derived):
         """The parent's, unless the layers bound the loss."""
         return self.parent.doubtful_means(total_only) * any(tail.thin < 1 for tail in self.tails)
 
+    def cover_words(self) -> str:
+        """The layers, and which side of them this is."""
+        return f"{'net of' if self.is_net else 'as ceded to'} {self.tower.words()}"
+
     def headline(self) -> str:
         """The parent's, and the layers."""
-        return f"{self.parent.headline()}, {'net of' if self.is_net else 'as ceded to'} {self.tower.words()}"
+        return f"{self.parent.headline()}, {self.cover_words()}"
 
     def recipe(self) -> dict[str, object]:
         """The parent's, and the layers."""

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from pdtail._distributions.curve import Curve, WholeDistribution
-from pdtail._distributions.events import Events, calibrated, steps_of, tail_shifts
+from pdtail._distributions.events import Events, batch_error, calibrated, steps_of, tail_shifts
 from pdtail._errors import TailRiskError
 from pdtail._margins.column_tail import ColumnTail
 from pdtail._models.annual import Annual
@@ -18,7 +18,6 @@ from pdtail._numerics import Array
 from pdtail._treaties.layer import Layer, capacity, has_aggregate_terms
 from pdtail._treaties.tower import Tower
 
-_BATCHES = 16
 _FEWEST_BEYOND = 100
 
 
@@ -116,9 +115,7 @@ class Treated(Annual, Covered):
             return exact.numerical_error(operation, at)
         if not self.simulated:
             return np.zeros(len(values))
-        batches = (self._calibrated(slice(k, -1, _BATCHES)) for k in range(_BATCHES))
-        found = [getattr(steps_of(each.total, each.mass), operation)(values) for each in batches]
-        return np.asarray(np.std(found, axis=0, ddof=1) / np.sqrt(_BATCHES))
+        return batch_error(self._calibrated, operation, values, stop=-1)
 
     def imprecision(self, p: float) -> str:
         """Where few simulated periods lie beyond a quantile that could be larger."""

@@ -22,14 +22,24 @@ from pdtail._observations.volatility import STEADY, Path, estimated_filter, fore
 from pdtail._words import listed
 
 
+def in_logs(losses: Array, signs: Array) -> Array:
+    """The log losses of holdings whose simple returns are their losses times `signs`."""
+    return signs * np.log1p(np.maximum(signs * losses, 1e-12 - 1))
+
+
+def from_logs(logs: Array, signs: Array) -> Array:
+    """The inverse of `in_logs`."""
+    return signs * np.expm1(np.minimum(signs * logs, 50))
+
+
 def as_moves(losses: Array, layout: Layout) -> Array:
     """Losses of one unit on the scale that is filtered: in logs, where the kind says what a holding is worth."""
-    return layout.signs * np.log1p(np.maximum(layout.signs * losses, 1e-12 - 1)) if layout.is_priced else losses
+    return in_logs(losses, layout.signs) if layout.is_priced else losses
 
 
 def as_losses(moves: Array, layout: Layout) -> Array:
     """The inverse of `as_moves`."""
-    return layout.signs * np.expm1(np.minimum(layout.signs * moves, 50)) if layout.is_priced else moves
+    return from_logs(moves, layout.signs) if layout.is_priced else moves
 
 
 @dataclass(frozen=True, eq=False)

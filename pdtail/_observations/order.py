@@ -56,8 +56,7 @@ def time_order(frame: pd.DataFrame, on: Hashable | None) -> tuple[Array, Array |
 
 def as_series(frame: pd.DataFrame, layout: Layout, use: str) -> pd.DataFrame:
     """The frame in time order, which `use` needs."""
-    others = frame.drop(columns=list(layout.labels))
-    order, times = time_order(others if others.shape[1] else frame.iloc[:, :0], None)
+    order, times = time_order(frame.drop(columns=list(layout.labels)), None)
     if len(order) < len(frame) and frame[list(layout.labels)].drop(index=frame.index[order]).notna().any(axis=None):
         raise TailRiskError(f"Some rows have no date, so {use} cannot put them in order. Fill the dates in.")
     if times is not None and (again := int(np.sum(times[1:] == times[:-1]))):

@@ -111,16 +111,18 @@ def ruin(ax: Axes, model: Analysis, capital: Numbers | None, horizon: Horizons, 
     return finish(ax, "Probability of ruin", "initial capital", "probability", amounts="x")
 
 
-def allocation(ax: Axes, table: pd.DataFrame, level: float, measure: str) -> Axes:
-    """A table from `allocation_table`; of many columns, the largest and the sum of the rest."""
+def leaders(table: pd.DataFrame) -> pd.DataFrame:
+    """The columns of an `allocation_table`, largest first; of many, the largest and the sum of the rest."""
     table = table.iloc[:-1].sort_values("contribution", ascending=False)
-    if len(table) > _MOST_BARS:
-        table = pd.concat(
-            [
-                table.iloc[: _MOST_BARS - 1],
-                table.iloc[_MOST_BARS - 1 :].sum().to_frame(f"{len(table) - _MOST_BARS + 1} others").T,
-            ]
-        )
+    if len(table) <= _MOST_BARS:
+        return table
+    rest = table.iloc[_MOST_BARS - 1 :]
+    return pd.concat([table.iloc[: _MOST_BARS - 1], rest.sum().to_frame(f"{len(rest)} others").T])
+
+
+def allocation(ax: Axes, table: pd.DataFrame, level: float, measure: str) -> Axes:
+    """The `leaders` of a table from `allocation_table`."""
+    table = leaders(table)
     rows, name = np.arange(len(table)), {"es": "expected shortfall", "var": "VaR"}[measure]
     ax.barh(rows - 0.19, table["contribution"], 0.38, color=BLUE, label="contribution")
     ax.barh(rows + 0.19, table["stand_alone"], 0.38, color=GREY, label="stand-alone")

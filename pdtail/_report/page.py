@@ -27,7 +27,7 @@ from pdtail._version import VERSION
 from pdtail._words import number
 
 _MOST_PAIRS = 10
-_MOST_ROWS = 14  # as in the plot of the allocation
+_MOST_TAILS = 14
 _FEW_COLUMNS = 4  # with more, dependence is a heat map
 
 
@@ -49,15 +49,6 @@ def _image(draw: Callable[[Any], Any]) -> str | None:
 
 def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
     return [{"label": label, **row} for label, row in zip(table.index, table.to_dict("records"), strict=True)]
-
-
-def _leaders(shares: pd.DataFrame) -> pd.DataFrame:
-    """The largest contributions, the sum of the others, and the total."""
-    lines = shares.iloc[:-1].sort_values("contribution", ascending=False)
-    if len(lines) <= _MOST_ROWS + 1:
-        return pd.concat([lines, shares.iloc[-1:]])
-    others = lines.iloc[_MOST_ROWS:].sum().to_frame(f"{len(lines) - _MOST_ROWS} others").T
-    return pd.concat([lines.iloc[:_MOST_ROWS], others, shares.iloc[-1:]])
 
 
 def _tails(model: Analysis) -> pd.DataFrame:
@@ -139,8 +130,8 @@ def _content(model: Analysis, levels: Numbers, level: float) -> dict[str, Any]:
         "several": len(risks.varying) > 1,
         "paragraphs": explanation(risks, level),
         "measure": measure,
-        "shares": None if shares is None else _rows(_leaders(shares)),
-        "margins": _rows(tails.iloc[:_MOST_ROWS]),
+        "shares": None if shares is None else _rows(pd.concat([answers.leaders(shares), shares.iloc[-1:]])),
+        "margins": _rows(tails.iloc[:_MOST_TAILS]),
         "pairs": None if pairs is None else _rows(pairs),
         "all_pairs": len(claims._model.labels) * (len(claims._model.labels) - 1) // 2,
         "methods": _rows(methods),

@@ -43,11 +43,11 @@ def subject(model: Model) -> list[str]:
         sentences.append(f"The figures are for a {model.unit} of {number(count.mean)} {rows}.")
     covers = []
     while isinstance(model, Covered):
-        covers.append(f"{'net of' if model.is_net else 'as ceded to'} {model.tower.words()}")
+        covers.append(model.cover_words())
         model = model.parent
     sentences += [f"They are {', and then '.join(covers[::-1])}."] * bool(covers)
-    if claims.fits is not None and (left_out := claims.fits.observations.layout.left_out):
-        sentences.append("Left out: " + "; ".join(f"{label!r} ({why})" for label, why in left_out.items()) + ".")
+    if claims.fits is not None and (layout := claims.fits.observations.layout).left_out:
+        sentences.append(layout.left_out_words)
     return sentences
 
 
