@@ -40,8 +40,13 @@ def same(found, clean):
 
 
 def workbook(frame, **options):
+    """The time of saving is replaced, so that every run reads, and damages, the same bytes."""
     frame.to_excel(buffer := io.BytesIO(), index=False, **options)
-    return buffer.getvalue()
+    with zipfile.ZipFile(buffer) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    if "docProps/core.xml" in parts:
+        parts["docProps/core.xml"] = re.sub(rb"\d{4}-[\d-]+T[\d:]+", b"2020-01-01T00:00:00", parts["docProps/core.xml"])
+    return zipped(parts)
 
 
 def old_workbook(frame):
@@ -55,9 +60,10 @@ def old_workbook(frame):
 
 
 def zipped(files):
-    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+    """A ZipInfo is dated 1980, where a bare name would be dated by the clock."""
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
         for name, content in files.items():
-            archive.writestr(name, content)
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
     return buffer.getvalue()
 
 
@@ -66,7 +72,7 @@ FORMS = {
     "utf-16": lambda f: csv(f, sep="\t").encode("utf-16"),
     "utf-16 unmarked": lambda f: csv(f).encode("utf-16-be"),
     "old line ends": lambda f: csv(f, lineterminator="\r"),
-    "gzip": lambda f: gzip.compress(csv(f).encode()),
+    "gzip": lambda f: gzip.compress(csv(f).encode(), mtime=0),
     "decimal commas": lambda f: csv(f, sep=";", decimal=","),
     "quoted decimal commas": lambda f: csv(f, decimal=","),
     "thousands": lambda f: spelt(f, "{:,.2f}".format),
@@ -136,12 +142,26 @@ def test_forms_that_warn(clean, make, message):
 @pytest.mark.parametrize(
     ("text", "flag", "option", "first"),
     [
-        ('a\n"1,234"\n"2,500"\n17\n', "--decimal", {"decimal": "."}, 1234),
-        ("a;b\n1,234;1\n2,500;5\n", "--decimal", {"decimal": ","}, 1.234),
-        ("a;b\n1.234;1\n2.500;5\n", "--decimal", {"decimal": ","}, 1234),
-        ("a\tb\n34.513\t1\n976\t5\n1.200\t2\n", "--decimal", {"decimal": ","}, 34513),
-        ("a,b\n" + "34.513,1\n976,5\n" * 20, "--decimal", {"decimal": ","}, 34513),
-        ("a,b\n03/04/2020,1\n05/06/2020,5\n", "--dayfirst", {"dayfirst": True}, pd.Timestamp("2020-04-03")),
+        pytest.param('a\n"1,234"\n"2,500"\n17\n', "--decimal", {"decimal": "."}, 1234, id="quoted commas"),
+        pytest.param("a;b\n1,234;1\n2,500;5\n", "--decimal", {"decimal": ","}, 1.234, id="commas between semicolons"),
+        pytest.param("a;b\n1.234;1\n2.500;5\n", "--decimal", {"decimal": ","}, 1234, id="points between semicolons"),
+        pytest.param(
+            "a\tb\n34.513\t1\n976\t5\n1.200\t2\n", "--decimal", {"decimal": ","}, 34513, id="points between tabs"
+        ),
+        pytest.param(
+            "a,b\n" + "34.513,1\n976,5\n" * 20,
+            "--decimal",
+            {"decimal": ","},
+            34513,
+            id="points among small whole numbers",
+        ),
+        pytest.param(
+            "a,b\n03/04/2020,1\n05/06/2020,5\n",
+            "--dayfirst",
+            {"dayfirst": True},
+            pd.Timestamp("2020-04-03"),
+            id="day or month",
+        ),
     ],
 )
 def test_ambiguity_names_the_flag_that_settles_it(text, flag, option, first):
@@ -153,28 +173,48 @@ def test_ambiguity_names_the_flag_that_settles_it(text, flag, option, first):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("", "empty"),
-        ("a,b\n", "no rows"),
-        ("a,b\n1,2\n#DIV/0!,3\n4,6\n7,9\n", "'a'.*line 3"),
-        ("a\nabout 3\n2\n5\n7\n", "'a'.*line 2"),
-        ("a,b\n1.5,2\n1,234.5,3\n4,6\n", "Line 3 has 3 cells"),
-        ("a;b\n1,5;2\n2.5;7\n", "mixes decimal"),
-        ("a,b\n$1,2\n€3,7\n", "currencies"),
-        ('a,b\n1,5\n"2,7\n3,9\n4,1\n', "quotation mark in line 3"),
-        (b"PK\x03\x04broken", "xlsx"),
-        (b"PAR1broken", "Parquet"),
-        (gzip.compress(b"a\n1\n" * 99)[:10] + bytes(range(200, 255)), "gzip.*damaged"),
-        (zipped({"a.csv": "x\n1", "b.csv": "x\n2"}), "'a.csv', 'b.csv'.*--sheet"),
-        ('Cause\tLoss\nFire\t1.5\n"\t200.5\n"\t3.5\nTheft\t4.5\n', "quotation mark in line 3"),
-        ('Loss,Size\n1.5,3\n2.5,"4\n3.5,5"\n4.5,1\n', "quotation mark in line 3"),
-        ("Cause,Loss\nFire,1.5\nHail,2.5\nStorm,later\n" + "Fire,3.5\n" * 30, "'Loss'.*line 4 has 'later'"),
-        ("Cause,Loss\nFire,later\n" + "Fire,3.5\nHail,1.5\n" * 30, "'Loss'.*line 2 has 'later'"),
-        ("Claim,Loss\nC-17,later\n" + "C-18,3.5\nC-19,1.5\n" * 30, "'Loss'.*line 2 has 'later'"),
-        ("a;b\n1,5;2\n" + "2,5;#WERT!\n" * 30, "'b'.*line 3 has '#WERT!'"),
-        ("Fire Theft\n12 250\n3 450\n7 125\n", "ambiguous.*--separator ' '"),
-        ("a b c\n" + "1.5 2.5 3.5\n" * 20 + "1.5     3.5\n", "Line 22 has 2 cells"),
-        ('[{"a": 1}, {"a": 2', "JSON.*damaged"),
-        ('{"a": {"0": 1, "1": 2}}', "JSON.*orient='records'"),
+        pytest.param("", "empty", id="empty"),
+        pytest.param("a,b\n", "no rows", id="only a header"),
+        pytest.param("a,b\n1,2\n#DIV/0!,3\n4,6\n7,9\n", "'a'.*line 3", id="a spreadsheet error"),
+        pytest.param("a\nabout 3\n2\n5\n7\n", "'a'.*line 2", id="words before a number"),
+        pytest.param("a,b\n1.5,2\n1,234.5,3\n4,6\n", "Line 3 has 3 cells", id="too many cells"),
+        pytest.param("a;b\n1,5;2\n2.5;7\n", "mixes decimal", id="mixed decimal marks"),
+        pytest.param("a,b\n$1,2\n€3,7\n", "currencies", id="mixed currencies"),
+        pytest.param('a,b\n1,5\n"2,7\n3,9\n4,1\n', "quotation mark in line 3", id="an open quotation mark"),
+        pytest.param(b"PK\x03\x04broken", "xlsx", id="damaged zip"),
+        pytest.param(b"PAR1broken", "Parquet", id="damaged Parquet"),
+        pytest.param(
+            gzip.compress(b"a\n1\n" * 99, mtime=0)[:10] + bytes(range(200, 255)), "gzip.*damaged", id="damaged gzip"
+        ),
+        pytest.param(zipped({"a.csv": "x\n1", "b.csv": "x\n2"}), "'a.csv', 'b.csv'.*--sheet", id="a zip of two files"),
+        pytest.param(
+            'Cause\tLoss\nFire\t1.5\n"\t200.5\n"\t3.5\nTheft\t4.5\n', "quotation mark in line 3", id="ditto marks"
+        ),
+        pytest.param('Loss,Size\n1.5,3\n2.5,"4\n3.5,5"\n4.5,1\n', "quotation mark in line 3", id="inch marks"),
+        pytest.param(
+            "Cause,Loss\nFire,1.5\nHail,2.5\nStorm,later\n" + "Fire,3.5\n" * 30,
+            "'Loss'.*line 4 has 'later'",
+            id="text in an early row",
+        ),
+        pytest.param(
+            "Cause,Loss\nFire,later\n" + "Fire,3.5\nHail,1.5\n" * 30,
+            "'Loss'.*line 2 has 'later'",
+            id="text in the first row",
+        ),
+        pytest.param(
+            "Claim,Loss\nC-17,later\n" + "C-18,3.5\nC-19,1.5\n" * 30,
+            "'Loss'.*line 2 has 'later'",
+            id="text in the first row, beside ids",
+        ),
+        pytest.param("a;b\n1,5;2\n" + "2,5;#WERT!\n" * 30, "'b'.*line 3 has '#WERT!'", id="a German spreadsheet error"),
+        pytest.param(
+            "Fire Theft\n12 250\n3 450\n7 125\n",
+            "ambiguous.*--separator ' '",
+            id="spaces in thousands or between cells",
+        ),
+        pytest.param("a b c\n" + "1.5 2.5 3.5\n" * 20 + "1.5     3.5\n", "Line 22 has 2 cells", id="too few cells"),
+        pytest.param('[{"a": 1}, {"a": 2', "JSON.*damaged", id="damaged JSON"),
+        pytest.param('{"a": {"0": 1, "1": 2}}', "JSON.*orient='records'", id="JSON by column"),
     ],
 )
 def test_bad_files(text, message):
@@ -262,19 +302,19 @@ def small_blocks(monkeypatch):
 @pytest.mark.parametrize(
     ("first", "late", "message"),
     [
-        ("1.5;2", "pending;2", "'a'.*line 1502 has 'pending'"),
-        ("1.5;2", "1,5;2", "'a' mixes decimal.*line 1502"),
-        ("1,5;2", "1.5;2", "'a' mixes decimal.*line 1502"),
-        ("1.234,5;2", "1.23.4,5;2", "'a'.*line 1502"),
-        ("1;2", "1;2.000", "'b' is ambiguous.*line 1502"),
-        ("1;2", "1;2.345", "'b' is ambiguous.*line 1502"),
-        ("1.5;2", "1.5;2;3", "Line 1502 has 3 cells"),
-        ("1.5;2", "1.5;2;;;3", "Line 1502 has 5 cells"),
-        ("1.5;2", '1.5;"2', "quotation mark in line 1502"),
-        ("1.5;2", '1.5;"2\n1.5;2"', "quotation mark in line 1502"),
-        ("1.5;2", "True;2", "'a'.*line 1502"),
-        ("$1.5;2", "€1.5;2", "'a' mixes the currencies"),
-        ("1.5;2", f"1.5;{'9' * 47}x{'9' * 40}", "'b'.*line 1502"),
+        pytest.param("1.5;2", "pending;2", "'a'.*line 1502 has 'pending'", id="text"),
+        pytest.param("1.5;2", "1,5;2", "'a' mixes decimal.*line 1502", id="a comma among points"),
+        pytest.param("1,5;2", "1.5;2", "'a' mixes decimal.*line 1502", id="a point among commas"),
+        pytest.param("1.234,5;2", "1.23.4,5;2", "'a'.*line 1502", id="misplaced thousands"),
+        pytest.param("1;2", "1;2.000", "'b' is ambiguous.*line 1502", id="2.000 among whole numbers"),
+        pytest.param("1;2", "1;2.345", "'b' is ambiguous.*line 1502", id="2.345 among whole numbers"),
+        pytest.param("1.5;2", "1.5;2;3", "Line 1502 has 3 cells", id="an extra cell"),
+        pytest.param("1.5;2", "1.5;2;;;3", "Line 1502 has 5 cells", id="an extra cell after empty ones"),
+        pytest.param("1.5;2", '1.5;"2', "quotation mark in line 1502", id="an open quotation mark"),
+        pytest.param("1.5;2", '1.5;"2\n1.5;2"', "quotation mark in line 1502", id="quotation marks that join rows"),
+        pytest.param("1.5;2", "True;2", "'a'.*line 1502", id="a boolean"),
+        pytest.param("$1.5;2", "€1.5;2", "'a' mixes the currencies", id="another currency"),
+        pytest.param("1.5;2", f"1.5;{'9' * 47}x{'9' * 40}", "'b'.*line 1502", id="a letter in a long number"),
     ],
 )
 def test_no_check_is_lost_far_down_a_file(small_blocks, first, late, message):
