@@ -1,1 +1,1 @@
-"""Programs written against the first release, e46fab8, must keep working. See README.md."""
+"""Programs written against any release must keep working. See README.md."""

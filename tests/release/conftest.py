@@ -1,8 +1,14 @@
-import pytest
+from functools import cache
 
-from . import setting
+import pytest
 
 
 @pytest.fixture(scope="session")
-def names(tmp_path_factory):
-    return setting.names(tmp_path_factory.mktemp("release"))
+def names_of(tmp_path_factory):
+    """Gives the globals of a release's programs, which are made once."""
+
+    @cache
+    def names(release):
+        return release.setting.names(tmp_path_factory.mktemp(release.folder.name))
+
+    return names

@@ -1,4 +1,4 @@
-"""Write recorded/ by running the programs on e46fab8. README.md has the command."""
+"""Write a release's recorded/ by running its programs on that release. README.md has the command."""
 
 import hashlib
 import inspect
@@ -12,10 +12,8 @@ from pathlib import Path
 
 import pdtail
 
-from . import command, setting, surface
-from .reading import HERE, PROGRAMS
-
-RELEASED_SOURCES = "4214538f123bbcb99e90accf4737e97a774c5be8188ffdf8bd18ab82bd5f7c89"
+from . import command, surface
+from .releases import RELEASES
 
 
 class Watcher:
@@ -67,28 +65,36 @@ class Watcher:
         return watched
 
 
-def _write(name, mapping):
+def _write(release, name, mapping):
     lines = ",\n".join(f"{json.dumps(key)}: {json.dumps(value)}" for key, value in mapping.items())
-    (HERE / "recorded" / f"{name}.json").write_text(f"{{\n{lines}\n}}\n", "utf-8")
+    (release.folder / "recorded" / f"{name}.json").write_text(f"{{\n{lines}\n}}\n", "utf-8")
+
+
+def _imported_release():
+    """The release whose sources are those of the imported pdtail."""
+    package = Path(pdtail.__file__).parent
+    sources = "".join(sorted(path.read_text("utf-8") for path in package.rglob("*.py")))
+    digest = hashlib.sha256(sources.encode()).hexdigest()
+    for release in RELEASES:
+        if release.digest == digest:
+            return release
+    sys.exit(f"{package} is no release: its digest is {digest}. Expected values come only from a release.")
 
 
 def main():
-    package = Path(pdtail.__file__).parent
-    sources = "".join(sorted(path.read_text("utf-8") for path in package.rglob("*.py")))
-    if hashlib.sha256(sources.encode()).hexdigest() != RELEASED_SOURCES:
-        sys.exit(f"{package} is not e46fab8. Expected values come only from the release.")
+    release = _imported_release()
     signatures, results, uses = surface.signatures(), {}, {}
-    _write("signatures", signatures)
-    _write("flags", {name: surface.flags(name) for name in surface.COMMANDS})
+    _write(release, "signatures", signatures)
+    _write(release, "flags", {name: surface.flags(name) for name in surface.commands()})
     with tempfile.TemporaryDirectory() as folder:
-        names, watcher = setting.names(Path(folder)), Watcher(signatures)
-        for program in PROGRAMS:
+        names, watcher = release.setting.names(Path(folder)), Watcher(signatures)
+        for program in release.programs:
             results.setdefault(program.topic, {})[program.key] = program.run(names)
             uses[program.key] = sorted(watcher.uses)
             watcher.uses.clear()
     for topic, mapping in results.items():
-        _write(topic, mapping)
-    _write("uses", uses)
+        _write(release, topic, mapping)
+    _write(release, "uses", uses)
 
 
 if __name__ == "__main__":

@@ -7,27 +7,32 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-import pdtail
-from pdtail import copulas, theory
+from . import surface
 
 # The relative tolerance of each rule; None where values are not compared. README.md says when each is used.
 RULES = {"exact": 1e-6, "numeric": 2e-3, "simulated": 2e-2, "rough": 0.5, "labels": None, "columns": None}
-ATTRIBUTES = {
-    pdtail.TailModel: "columns weights frequency",
-    pdtail.Interval: "low high",
-    pdtail.VarBounds: "best worst",
-    pdtail.Frequency: "family mean variance periods",
-    pdtail.SerialDependence: "detected ljung_box_p extremal_index block_length",
-    pdtail.Optimum: "weights value asymptotic_weights asymptotic_value cost measure method",
-    pdtail.Sharing: "portfolios joint_probability dependence assumptions why",
-    theory.TailProperties: "tail_class classes lower_index upper_index gaussian_like",
-    theory.WeightedSumConditions: "bounded_weights light_weights finite_moments",
-    copulas.Independent: "corr",
-    copulas.Gaussian: "corr",
-    copulas.StudentT: "corr df",
-    copulas.Logistic: "r",
-    copulas.AsymmetricLogistic: "r psi",
+_ATTRIBUTES_BY_NAME = {
+    "TailModel": "columns weights frequency",
+    "Interval": "low high",
+    "VarBounds": "best worst",
+    "Frequency": "family mean variance periods",
+    "SerialDependence": "detected ljung_box_p extremal_index block_length",
+    "Optimum": "weights value asymptotic_weights asymptotic_value cost measure method",
+    "Sharing": "portfolios joint_probability dependence assumptions why",
+    "theory.TailProperties": "tail_class classes lower_index upper_index gaussian_like",
+    "theory.WeightedSumConditions": "bounded_weights light_weights finite_moments",
+    "copulas.Independent": "corr",
+    "copulas.Gaussian": "corr",
+    "copulas.StudentT": "corr df",
+    "copulas.Logistic": "r",
+    "copulas.AsymmetricLogistic": "r psi",
+    "copulas.Clayton": "theta",
+    "copulas.Rotated": "copula flipped",
+    "Layer": "attachment limit share column aggregate_deductible reinstatements per",
 }
+# While an earlier release is recorded, the classes of later ones are absent.
+_PUBLIC = surface.signatures()
+ATTRIBUTES = {surface.resolve(name): parts for name, parts in _ATTRIBUTES_BY_NAME.items() if name in _PUBLIC}
 
 
 def _scalar(value):

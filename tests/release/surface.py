@@ -4,18 +4,23 @@ import inspect
 import re
 from functools import reduce
 
+import pandas as pd
+
 import pdtail
 import pdtail.dask
 
 from . import command
 
-COMMANDS = ("summary", "var", "ruin", "report")
 ACCESSORS = ("TailRiskAccessor", "dask.DaskTailRiskAccessor")
 _MADE_BY_PDTAIL = ("TailModel", "Pieces", "Plots", "copulas.Copula")
+_FRAME_PLOTS = type(pd.DataFrame().tail_risk.plot)
 
 
 def resolve(name):
-    return reduce(getattr, name.split("."), pdtail)
+    """The object of a dotted name. "frame_plots" stands for the class of ``frame.tail_risk.plot``, which has none."""
+    first, *rest = name.split(".")
+    start = _FRAME_PLOTS if first == "frame_plots" else getattr(pdtail, first)
+    return reduce(getattr, rest, start)
 
 
 def parameters(function):
@@ -44,7 +49,15 @@ def signatures():
         for name, item in inspect.getmembers(resolve(owner)):
             if not name.startswith("_"):
                 found[f"{owner}.{name}"] = parameters(item) if callable(item) else None
+    for name, item in inspect.getmembers(_FRAME_PLOTS):
+        if not name.startswith("_") and f"Plots.{name}" not in found:
+            found[f"frame_plots.{name}"] = parameters(item)
     return found
+
+
+def commands():
+    """The commands that the help lists, as {summary,var,...}."""
+    return re.search(r"\{(.+?)\}", command.printed("--help"))[1].split(",")
 
 
 def flags(name):

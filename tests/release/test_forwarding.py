@@ -7,73 +7,56 @@ import pytest
 
 import pdtail
 
-from .reading import recorded
+from .releases import RELEASES
 from .results import check, describe
 
 pytestmark = pytest.mark.filterwarnings("ignore::pdtail.TailRiskWarning")
 
-RELEASED = recorded("signatures")
-OPTIONS = {"columns": ["a"], "weights": [2], "kind": "losses", "missing": "zero", "threshold": {"a": 12}}
-OPTIONS |= {"family": "gpd", "copula": "independent", "limits": {"a": 60}, "rng": 1}
-TERMS = {"horizon": 2, "premium": 25, "rates": 0.02, "periods": "rows"}
-TWO_COLUMNS = {"columns": ["a", "b"], "weights": [2, 1]}
-# Every argument of every method, and the options of fit if they are not OPTIONS.
-CALLS = {
-    "var": ({"level": 0.9, "method": "pot"},),
-    "es": ({"level": [0.9], "method": "pot"},),
-    "prob": ({"x": 50, "method": "empirical"},),
-    "q": ({"level": 0.9, "method": "pot"},),
-    "diversification": ({"level": 0.9, "method": "pot"},),
-    "margins": ({},),
-    "thresholds": ({},),
-    "tail_index": ({"method": "hill", "k": 30, "confidence": 0.8},),
-    "dependence": ({"level": 0.8}, TWO_COLUMNS),
-    "spectral_measure": ({"k": 5}, TWO_COLUMNS),
-    "serial_dependence": ({},),
-    "interval": ({"measure": "var", "confidence": 0.8, "resamples": 40, "level": 0.9, "method": "pot"},),
-    "standard_error": ({"measure": "var", "at": [0.9]},),
-    "summary": ({"levels": 0.9, "method": "pot", "confidence": None},),
-    "compare": ({"level": 0.9, "measure": "es"},),
-    "explain": ({"level": 0.9},),
-    "ruin": ({"capital": 50, **TERMS, "method": "first_order"},),
-    "capital": ({"probability": 0.01, **TERMS, "method": "first_order"},),
-    "compare_ruin": ({"capital": 50, **TERMS},),
-    "compound": ({"frequency": None, "period": "YE", "on": "date", "start": "2015-01-01", "end": "2020-12-31"},),
-    "allocate": ({"level": 0.9, "measure": "var"},),
-    "allocation_table": ({"level": 0.9, "measure": "var"},),
-    "optimize": (
-        {"measure": "es", "level": 0.9, "x": None, "revenue": [1], "floor": 1, "budget": 2, "bounds": (0, 3)}
-        | {"method": "asymptotic"},
-    ),
-    "reinsurance": ({"first": [1], "second": [0.5], "level": 0.9, "x": 30, "deflators": None},),
-    "randomly_weighted": ({"factors": {"a": [1, 2]}},),
-    "var_bounds": ({"level": 0.9},),
-    "layer_loss": ({"attachment": 10, "limit": 20},),
-    "sample": ({"n": 3, "method": "exact", "rng": 1}, {"columns": "a"}),
-    "report": ({"path": "forwarded.html", "levels": [0.9], "level": 0.9, "title": "A"}, {"columns": "a"}),
-}
+METHODS = [(release, name) for release in RELEASES for name in release.forwarding.CALLS]
 
 
-def by_place(name, keywords):
-    places = [key for key, kind, *_ in RELEASED[f"TailModel.{name}"] if kind == "positional_or_keyword"]
-    return [keywords[key] for key in places], {key: value for key, value in keywords.items() if key not in places}
+def split(arguments, parameters, kinds):
+    """The arguments of those kinds, by place, and the others by name."""
+    by_place, by_name = [], dict(arguments)
+    for key, kind, *_ in parameters:
+        if kind in kinds and key in by_name:
+            by_place.append(by_name.pop(key))
+    return by_place, by_name
 
 
-@pytest.mark.parametrize("name", CALLS)
-def test_accessors_answer_as_the_model_does(name, names):
-    keywords, options = (*CALLS[name], OPTIONS)[:2]
-    (args, rest), frame = by_place(name, keywords), names["claims"]
+@pytest.mark.parametrize(("release", "name"), METHODS, ids=str)
+def test_accessors_answer_as_the_model_does(release, name, names_of):
+    names, forwarding = names_of(release), release.forwarding
+    arguments, options = (*forwarding.CALLS[name], forwarding.OPTIONS)[:2]
+    parameters = release.recorded("signatures")[f"TailModel.{name}"]
     rule = "labels" if name in ("sample", "explain") else "simulated"
-    with contextlib.chdir(names["folder"]):
-        expected = describe(getattr(pdtail.fit(frame, **options), name)(**keywords), rule)
-        check(describe(getattr(frame.tail_risk, name)(**keywords, **options), rule), expected, rule)
+
+    def answer(owner, kinds_by_place, **options):
+        by_place, by_name = split(arguments, parameters, kinds_by_place)
+        with contextlib.chdir(names["folder"]):
+            return describe(getattr(owner, name)(*by_place, **by_name, **options), rule)
+
+    frame = names["claims"]
+    expected = answer(pdtail.fit(frame, **options), ["var_positional"])
+    check(answer(frame.tail_risk, ["var_positional"], **options), expected, rule)
+    if name not in forwarding.NOT_ON_DASK:
         lazy = dd.from_pandas(frame, npartitions=2)
-        check(describe(getattr(lazy.tail_risk, name)(*args, **rest, **options), rule), expected, rule)
+        check(answer(lazy.tail_risk, ["positional_or_keyword", "var_positional"], **options), expected, rule)
 
 
-def test_every_forwarded_argument_and_option_is_given():
-    shared = {name.split(".")[-1] for name in RELEASED if name.startswith("dask.DaskTailRiskAccessor.")}
-    assert set(CALLS) == shared - {"fit", "plot"}
-    assert list(OPTIONS) == [key for key, *_ in RELEASED["fit"][1:]]
-    for name, (keywords, *_) in CALLS.items():
-        assert {key for key, kind, *_ in RELEASED[f"TailModel.{name}"] if not kind.startswith("var_")} <= set(keywords)
+@pytest.mark.parametrize("release", RELEASES, ids=str)
+def test_every_forwarded_argument_and_option_is_given(release):
+    signatures = release.recorded("signatures")
+    given_arguments, given_options = {}, set()
+    for each in release.with_earlier():
+        for name, call in each.forwarding.CALLS.items():
+            arguments, options = (*call, each.forwarding.OPTIONS)[:2]
+            given_arguments.setdefault(name, set()).update(arguments)
+            given_options.update(options)
+
+    on_accessor = {name.split(".")[-1] for name in signatures if name.startswith("dask.DaskTailRiskAccessor.")}
+    forwarded = {name for name in on_accessor - {"plot"} if f"TailModel.{name}" in signatures}
+    assert set(given_arguments) == forwarded - set(release.forwarding.NEVER_ANSWERED)
+    assert given_options == {key for key, *_ in signatures["fit"][1:]}
+    for name, given in given_arguments.items():
+        assert {key for key, kind, *_ in signatures[f"TailModel.{name}"] if not kind.startswith("var_")} <= given

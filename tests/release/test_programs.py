@@ -1,11 +1,18 @@
-"""Each program gives what it gave on e46fab8. The expected results were recorded by running that release."""
+"""Each program gives what it gave on its release. The expected results were recorded by running that release."""
 
 import pytest
 
-from .reading import PROGRAMS, recorded
+from .releases import RELEASES
 from .results import check
 
+PROGRAMS = [
+    pytest.param(release, program, id=f"{release} {program.topic}: {program.text[:70]}")
+    for release in RELEASES
+    for program in release.programs
+]
 
-@pytest.mark.parametrize("program", PROGRAMS, ids=lambda program: f"{program.topic}: {program.text[:70]}")
-def test_program_gives_its_recorded_result(program, names):
-    check(program.run(names), recorded(program.topic)[program.key], program.rule)
+
+@pytest.mark.parametrize(("release", "program"), PROGRAMS)
+def test_program_gives_its_recorded_result(release, program, names_of):
+    expected = release.recorded(program.topic)[program.key]
+    check(program.run(names_of(release)), expected, program.rule)

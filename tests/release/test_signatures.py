@@ -1,4 +1,4 @@
-"""Every name of e46fab8 is there, and binds the same calls. The signatures were recorded from that release."""
+"""Every name of every release is there, and binds the same calls. The signatures were recorded from the release."""
 
 import inspect
 
@@ -6,22 +6,27 @@ import pytest
 
 import pdtail
 
-from .reading import recorded
+from .releases import RELEASES
 from .surface import ACCESSORS, parameters, resolve
 
-RELEASED = recorded("signatures")
-FIT_OPTIONS = [name for name, kind, *_ in RELEASED["fit"] if kind == "keyword_only"]
+SIGNATURES = {release.commit: release.recorded("signatures") for release in RELEASES}
+NAMES = sorted({name for signatures in SIGNATURES.values() for name in signatures})
+CALLABLES = [
+    (commit, name) for commit, signatures in SIGNATURES.items() for name in signatures if signatures[name] is not None
+]
+ANY_OPTIONS = ["options", "var_keyword"]
 
 
-def released_parameters(name):
-    """A forwarding method was released as (*args, **options), and took what the model's method and fit take."""
+def released_parameters(signatures, name):
+    """A forwarding method that was released as (*args, **options) took what the model's method and fit take."""
     owner, _, method = name.rpartition(".")
-    if owner in ACCESSORS and f"TailModel.{method}" in RELEASED:
-        return [*RELEASED[f"TailModel.{method}"], ["options", "var_keyword"]]
-    return RELEASED[name]
+    is_forwarding = owner in ACCESSORS and f"TailModel.{method}" in signatures
+    if is_forwarding and ANY_OPTIONS in signatures[name]:
+        return [*signatures[f"TailModel.{method}"], ANY_OPTIONS]
+    return signatures[name]
 
 
-@pytest.mark.parametrize("name", RELEASED)
+@pytest.mark.parametrize("name", NAMES)
 def test_name_is_public(name):
     prefix, _, last = name.rpartition(".")
     resolve(name)
@@ -29,14 +34,15 @@ def test_name_is_public(name):
         assert last in (resolve(prefix).__all__ if prefix else pdtail.__all__)
 
 
-@pytest.mark.parametrize("name", [name for name, released in RELEASED.items() if released is not None])
-def test_released_calls_bind(name):
-    function, released = resolve(name), released_parameters(name)
+@pytest.mark.parametrize(("commit", "name"), CALLABLES)
+def test_released_calls_bind(commit, name):
+    function, released = resolve(name), released_parameters(SIGNATURES[commit], name)
     signature = inspect.signature(function)
     self = [None] * ("self" in signature.parameters)
     named = [parameter for parameter in released if not parameter[1].startswith("var_")]
     positional = [key for key, kind, *_ in named if kind == "positional_or_keyword"]
-    options = FIT_OPTIONS if ["options", "var_keyword"] in released else []
+    fit_options = [key for key, kind, *_ in SIGNATURES[commit]["fit"] if kind == "keyword_only"]
+    options = fit_options if ANY_OPTIONS in released else []
 
     signature.bind(*self, **{key: key for key, _, *default in named if not default})
     signature.bind(*self, **{key: key for key in [*(key for key, *_ in named), *options]})

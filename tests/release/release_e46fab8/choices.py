@@ -32,3 +32,5 @@ FLAGS = {
     "ruin": _TABLES | {"--method": RUIN_METHODS, "--periods": "rows columns"},
     "report": _SHARED,
 }
+# A value for each flag that has no named values, and does not take "1".
+EXAMPLES = {}

@@ -20,7 +20,7 @@ import pdtail
 import pdtail.dask
 from pdtail import copulas, theory
 
-from . import command
+from .. import command
 
 
 def raises(kind, call):

@@ -1,0 +1,1 @@
+"""The second release: what it added to e46fab8."""
