@@ -1,10 +1,13 @@
 """Tail risk of a total of dependent losses. Importing pdtail adds ``.tail_risk`` to DataFrame and Series."""
 
 from pdtail import copulas, theory
-from pdtail._accessor.accessor import TailRiskAccessor
-from pdtail._accessor.pieces import Pieces
-from pdtail._distributions.counts import Frequency
-from pdtail._errors import (
+from pdtail._api.accessors.accessor import TailRiskAccessor
+from pdtail._api.accessors.pieces import Pieces
+from pdtail._api.decisions import VarBounds
+from pdtail._api.results import Optimum, Sharing
+from pdtail._api.tail_model import TailModel, es, fit, var
+from pdtail._core.distributions.counts import Frequency
+from pdtail._core.errors import (
     AssumptionWarning,
     DataWarning,
     ExtrapolationWarning,
@@ -15,15 +18,12 @@ from pdtail._errors import (
     TailRiskWarning,
     TooFewRowsError,
 )
-from pdtail._files.reader import read
-from pdtail._front.decisions import VarBounds
-from pdtail._front.results import Optimum, Sharing
-from pdtail._inference.intervals import Interval
-from pdtail._observations.serial import SerialDependence
-from pdtail._plotting.plots import Plots
-from pdtail._progress import progress
-from pdtail._tail_model import TailModel, es, fit, var
-from pdtail._treaties.layer import Layer
+from pdtail._core.progress import progress
+from pdtail._data.serial import SerialDependence
+from pdtail._insurance.layer import Layer
+from pdtail._io.reader import read
+from pdtail._reporting.plots.plot_methods import Plots
+from pdtail._risk.intervals import Interval
 from pdtail._version import VERSION
 
 __version__ = VERSION

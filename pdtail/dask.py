@@ -13,17 +13,17 @@ from uuid import uuid4
 
 import pandas as pd
 
-from pdtail import _arguments as arguments
-from pdtail._accessor.shortcuts import Shortcuts
-from pdtail._errors import TailRiskError, require
-from pdtail._frames.facts import Profile
-from pdtail._frames.foreign import as_frame
-from pdtail._frames.layout import Layout, plan, reserved_columns
-from pdtail._frames.sample_weight import GIVEN
-from pdtail._frames.screening import likely_losses
-from pdtail._front.fitting import completed, fitted
-from pdtail._observations.summary import Summary, summarise
-from pdtail._tail_model import TailModel
+from pdtail._api.accessors.shortcuts import Shortcuts
+from pdtail._api.fitting import completed, fitted
+from pdtail._api.tail_model import TailModel
+from pdtail._core import arguments
+from pdtail._core.errors import TailRiskError, require
+from pdtail._data.checks.column_profile import Profile
+from pdtail._data.checks.loss_columns import likely_losses
+from pdtail._data.frames.foreign import as_frame
+from pdtail._data.frames.layout import Layout, plan, reserved_columns
+from pdtail._data.frames.sample_weight import GIVEN
+from pdtail._data.summary import Summary, summarise
 
 __all__ = ["DaskTailRiskAccessor"]
 

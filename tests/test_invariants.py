@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import pdtail
 import pdtail.dask
-from pdtail._observations.sketch import Sketch
+from pdtail._data.sketch import Sketch
 
 pytestmark = pytest.mark.filterwarnings("ignore::pdtail.TailRiskWarning")
 

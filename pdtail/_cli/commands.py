@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pdtail._api.tail_model import TailModel
+from pdtail._api.treaties import RETURN_PERIODS
 from pdtail._cli.models import fit_options, gross, is_table, layers_for, parts, per_period, reinsured
-from pdtail._errors import TailRiskError, require
-from pdtail._files.parquet import Piece, pieces
-from pdtail._files.reader import read
-from pdtail._front.treaties import RETURN_PERIODS
-from pdtail._tail_model import TailModel
-from pdtail._words import summed_words
+from pdtail._core.errors import TailRiskError, require
+from pdtail._core.words import summed_words
+from pdtail._io.parquet import Piece, pieces
+from pdtail._io.reader import read
 
 
 def _on_dask(args: Namespace, stack: ExitStack) -> Any:

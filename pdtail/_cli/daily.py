@@ -8,14 +8,14 @@ from typing import Any
 
 import pandas as pd
 
-from pdtail._accessor.backtest import backtest
-from pdtail._accessor.forecasts import History, forecast_table
-from pdtail._accessor.frame_plots import draw_backtest
+from pdtail._api.accessors.backtest import backtest
+from pdtail._api.accessors.forecasts import History, forecast_table
+from pdtail._api.accessors.frame_plots import draw_backtest
 from pdtail._cli.models import fit_options
-from pdtail._errors import TailRiskError, collect, require
-from pdtail._files.reader import read
-from pdtail._output import check_writable, replace_file
-from pdtail._words import listed, summed_words
+from pdtail._core.errors import TailRiskError, collect, require
+from pdtail._core.words import listed, summed_words
+from pdtail._io.output import check_writable, replace_file
+from pdtail._io.reader import read
 
 
 def _picture_path(args: Namespace) -> Path:

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 
-from pdtail._words import number
+from pdtail._core.words import number
 
 
 def printable(text: str) -> str:

@@ -11,9 +11,9 @@ from pathlib import Path
 from pdtail._cli import commands, daily, models
 from pdtail._cli.formats import by_measure, formatted, printable
 from pdtail._cli.parser import SERIES_COMMANDS, parser
-from pdtail._errors import TailRiskError, TailRiskWarning, collect
-from pdtail._output import check_writable, replace_file
-from pdtail._progress import progress
+from pdtail._core.errors import TailRiskError, TailRiskWarning, collect
+from pdtail._core.progress import progress
+from pdtail._io.output import check_writable, replace_file
 
 
 def _run(args: Namespace, notes: list[TailRiskWarning]) -> tuple[str, str]:

@@ -8,11 +8,11 @@ from typing import Any
 
 import pandas as pd
 
-from pdtail._errors import TailRiskError
-from pdtail._files.reader import read
-from pdtail._frames import dates
-from pdtail._tail_model import TailModel
-from pdtail._treaties.layer import Layer
+from pdtail._api.tail_model import TailModel
+from pdtail._core.errors import TailRiskError
+from pdtail._data.frames import dates
+from pdtail._insurance.layer import Layer
+from pdtail._io.reader import read
 
 _MAY_NAME_COLUMNS = ("--limits", "--truncation")
 _PERIOD_FLAGS = ("frequency", "count", "period", "on", "start", "end", "exposure")

@@ -5,13 +5,13 @@ import re
 from collections.abc import Callable
 from typing import Any, NoReturn, get_args
 
-from pdtail._arguments.spelling import suggestion
-from pdtail._arguments.types import AmountMeasure, DecimalMark, Kind, Missing, Periods, Volatility
-from pdtail._errors import TailRiskError
+from pdtail._aggregation.methods import METHODS
+from pdtail._core.arguments.spelling import suggestion
+from pdtail._core.arguments.types import AmountMeasure, DecimalMark, Kind, Missing, Periods, Volatility
+from pdtail._core.errors import TailRiskError
+from pdtail._insurance.layer import Layer
 from pdtail._margins.families import FAMILIES
-from pdtail._methods.choices import METHODS
-from pdtail._ruin.questions import RUIN_METHODS
-from pdtail._treaties.layer import Layer
+from pdtail._risk.ruin.questions import RUIN_METHODS
 from pdtail._version import VERSION
 from pdtail.copulas._table import COPULAS
 

@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import minimize, minimize_scalar
 
+from pdtail._core.numerics import Array
 from pdtail._dependence.pair_tables import chosen_pairs
-from pdtail._numerics import Array
 
 _CENSORED_BELOW = 0.9
 _STRONGEST = 0.02

@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 from scipy.special import betaincinv, ndtri
 
+from pdtail._core.numerics import Array
+from pdtail._data.sample import Sample
 from pdtail._dependence.ranges import RankRanges
-from pdtail._numerics import Array
-from pdtail._observations.sample import Sample
 
 DEPENDENT, INDEPENDENT, UNDECIDED = "asymptotically dependent", "asymptotically independent", "undecided"
 FIELDS = tuple(name + part for name in ("chi", "chibar", "eta") for part in ("", "_lower", "_upper"))

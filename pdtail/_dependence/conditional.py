@@ -12,9 +12,9 @@ from functools import cached_property
 
 import numpy as np
 
+from pdtail._core.distributions.curve import Curve
+from pdtail._core.numerics import Array
 from pdtail._dependence.spectral import default_count
-from pdtail._distributions.curve import Curve
-from pdtail._numerics import Array
 
 _GOLDEN = (np.sqrt(5) - 1) / 2
 _FURTHEST = 32.0  # depths past the threshold

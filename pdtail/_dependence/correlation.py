@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import ndtri
 
-from pdtail._numerics import Array
-from pdtail._numerics.solve import bisect
+from pdtail._core.numerics import Array
+from pdtail._core.numerics.solve import bisect
 
 _ORDERS = 24
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import ndtri, stdtrit
 
-from pdtail._numerics import Array
+from pdtail._core.numerics import Array
 
 _EDGES = np.array([0.5, 0.7, 0.82, 0.9, 0.95, 0.98, 0.994])
 _MOST_PAIRS = 30

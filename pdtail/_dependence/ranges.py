@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtr
 
+from pdtail._core.numerics import Array
+from pdtail._data.sample import run_starts
 from pdtail._dependence.correlation import score_correlation
 from pdtail._dependence.pair_tables import PairTables, chosen_pairs
-from pdtail._numerics import Array
-from pdtail._observations.sample import run_starts
 
 _FINEST = ndtr(np.arange(-6, 6, 0.01))  # past this many distinct values, neighbours share a range
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pdtail._numerics import Array
-from pdtail._observations.sample import Sample
+from pdtail._core.numerics import Array
+from pdtail._data.sample import Sample
 
 
 def default_count(rows: float) -> int:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from pdtail._core.numerics import Array
+from pdtail._data.sample import Sample
 from pdtail._margins.threshold import thresholds_for
-from pdtail._numerics import Array
-from pdtail._observations.sample import Sample
 
 _MOST_POINTS = 600
 

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
-from pdtail._distributions.curve import growth, growth_inverse
-from pdtail._numerics import Array, Values
+from pdtail._core.distributions.curve import growth, growth_inverse
+from pdtail._core.numerics import Array, Values
 
 _LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
 _Function = Callable[[Any], Any]

@@ -8,7 +8,7 @@ maximum, so the user's units do not matter. Below shape -1 the likelihood is unb
 import numpy as np
 from scipy.optimize import brentq
 
-from pdtail._numerics import Array
+from pdtail._core.numerics import Array
 
 _GRID = np.sinh(np.linspace(-4.1, 5.3, 64))  # log(1 + theta), for shapes from -1 to about 10
 _COARSE_POINTS = 100

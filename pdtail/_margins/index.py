@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pdtail._errors import TailRiskError, TooFewRowsError
+from pdtail._core.errors import TailRiskError, TooFewRowsError
+from pdtail._core.numerics import Array
+from pdtail._data.sample import Sample
 from pdtail._margins.hazard.smooth import SmoothTail
 from pdtail._margins.series import SeriesFit
 from pdtail._margins.tail import FEWEST_EXCEEDANCES, Tail
-from pdtail._numerics import Array
-from pdtail._observations.sample import Sample
 
 MOST_ORDER_STATISTICS = 50_000
 _STABLE_WITHIN = 2.2  # standard errors

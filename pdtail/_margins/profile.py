@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import chdtri
 
-from pdtail._distributions.curve import growth
+from pdtail._core.distributions.curve import growth
 from pdtail._margins.tail import Tail
 
 

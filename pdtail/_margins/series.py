@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from pdtail._distributions.curve import Curve
-from pdtail._errors import TooFewRowsError
+from pdtail._core.distributions.curve import Curve
+from pdtail._core.errors import TooFewRowsError
+from pdtail._data.sample import Sample
 from pdtail._margins.hazard.outline import Outline
 from pdtail._margins.hazard.smooth import SmoothTail, smooth_tails
 from pdtail._margins.tail import FEWEST_EXCEEDANCES, Tail, has_tail
 from pdtail._margins.threshold import ThresholdChoice, choose_threshold
-from pdtail._observations.sample import Sample
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import minimize, minimize_scalar
 
-from pdtail._distributions.curve import DEPTHS, ByScore, Curve, depth_of, growth_inverse
+from pdtail._core.distributions.curve import DEPTHS, ByScore, Curve, depth_of, growth_inverse
+from pdtail._core.numerics import Array, Values
+from pdtail._data.sample import Sample
 from pdtail._margins.families import FAMILIES, HIGHEST_RATE, transformed
 from pdtail._margins.gpd import fit_gpd
-from pdtail._numerics import Array, Values
-from pdtail._observations.sample import Sample
 
 FEWEST_EXCEEDANCES = 10
 

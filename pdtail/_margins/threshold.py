@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pdtail._data.sample import Sample
 from pdtail._margins.goodness import anderson_darling
 from pdtail._margins.tail import FEWEST_EXCEEDANCES, Tail
-from pdtail._observations.sample import Sample
 
 _SHARES = np.array([0.25, 0.2, 0.15, 0.1, 0.075, 0.05, 0.035, 0.025, 0.015, 0.01])
 _MOST_EXCEEDANCES = 20_000

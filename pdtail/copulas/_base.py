@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
-from pdtail import _arguments as arguments
-from pdtail._arguments.types import Seed
+from pdtail._core import arguments
+from pdtail._core.arguments.types import Seed
+from pdtail._core.errors import TailRiskError
+from pdtail._core.numerics import Array
 from pdtail._dependence.ranges import RankRanges
-from pdtail._errors import TailRiskError
-from pdtail._numerics import Array
 
 
 class Copula(ABC):

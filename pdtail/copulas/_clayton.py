@@ -7,12 +7,12 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import log_ndtr, ndtri_exp, softmax
 
-from pdtail import _arguments as arguments
-from pdtail._arguments.spelling import spelt
+from pdtail._core import arguments
+from pdtail._core.arguments.spelling import spelt
+from pdtail._core.errors import TailRiskError
+from pdtail._core.numerics import Array
+from pdtail._core.numerics.points import Points, log_gamma_quantile
 from pdtail._dependence.ranges import RankRanges
-from pdtail._errors import TailRiskError
-from pdtail._numerics import Array
-from pdtail._numerics.points import Points, log_gamma_quantile
 from pdtail.copulas._base import Copula
 
 _RANGE = (1e-3, 50.0)

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from pdtail import _arguments as arguments
-from pdtail._arguments.types import Correlation
-from pdtail._errors import TailRiskError
-from pdtail._numerics import Array, Values
+from pdtail._core import arguments
+from pdtail._core.arguments.types import Correlation
+from pdtail._core.errors import TailRiskError
+from pdtail._core.numerics import Array, Values
 from pdtail.copulas._base import Copula
 
 PERFECT = 1 - 1e-12  # correlations beyond this are taken as exactly one

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from pdtail._arguments.spelling import spelt
-from pdtail._arguments.types import Correlation
+from pdtail._core.arguments.spelling import spelt
+from pdtail._core.arguments.types import Correlation
+from pdtail._core.numerics import Array, Values
 from pdtail._dependence.ranges import RankRanges
-from pdtail._numerics import Array, Values
 from pdtail.copulas._base import Copula
 from pdtail.copulas._elliptical import PERFECT, Elliptical, checked_correlation, describe_correlation, projected
 

@@ -9,12 +9,12 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import log_ndtr, ndtri_exp
 
-from pdtail import _arguments as arguments
-from pdtail._arguments.spelling import spelt
+from pdtail._core import arguments
+from pdtail._core.arguments.spelling import spelt
+from pdtail._core.numerics import Array
+from pdtail._core.numerics.points import log_gamma_quantile
 from pdtail._dependence.censored import fit_asymmetric_logistic, fit_logistic
 from pdtail._dependence.ranges import RankRanges
-from pdtail._numerics import Array
-from pdtail._numerics.points import log_gamma_quantile
 from pdtail.copulas._base import Copula
 from pdtail.theory._regular_variation import checked_logistic, logistic_extremes
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from pdtail._arguments.spelling import spelt
+from pdtail._core.arguments.spelling import spelt
+from pdtail._core.errors import TailRiskError
+from pdtail._core.numerics import Array
 from pdtail._dependence.ranges import RankRanges
-from pdtail._errors import TailRiskError
-from pdtail._numerics import Array
 from pdtail.copulas._base import Copula
 from pdtail.copulas._clayton import Clayton
 from pdtail.copulas._elliptical import Elliptical

@@ -8,15 +8,15 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import betaincinv, ndtr, ndtri, softmax, stdtr
 
-from pdtail import _arguments as arguments
-from pdtail._arguments.spelling import spelt
-from pdtail._arguments.types import Correlation
+from pdtail._core import arguments
+from pdtail._core.arguments.spelling import spelt
+from pdtail._core.arguments.types import Correlation
+from pdtail._core.errors import TailRiskError
+from pdtail._core.numerics import Array, Values
+from pdtail._core.numerics.points import Points, log_gamma_quantile
+from pdtail._core.numerics.solve import Table
 from pdtail._dependence.correlation import valid_correlation
 from pdtail._dependence.ranges import RankRanges
-from pdtail._errors import TailRiskError
-from pdtail._numerics import Array, Values
-from pdtail._numerics.points import Points, log_gamma_quantile
-from pdtail._numerics.solve import Table
 from pdtail.copulas._base import Copula
 from pdtail.copulas._elliptical import Elliptical, checked_correlation, describe_correlation, projected
 

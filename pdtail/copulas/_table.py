@@ -1,8 +1,8 @@
 """The table of copula families: to fit one, to choose one, or to accept statsmodels' in its place."""
 
-from pdtail._arguments.spelling import closest
+from pdtail._core.arguments.spelling import closest
+from pdtail._core.errors import TailRiskError
 from pdtail._dependence.ranges import RankRanges
-from pdtail._errors import TailRiskError
 from pdtail.copulas._base import Copula
 from pdtail.copulas._clayton import Clayton
 from pdtail.copulas._gaussian import Gaussian, Independent

@@ -7,10 +7,10 @@ Scenarios from the law of Y serve Theorem 3; scenarios from its law given that X
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pdtail import _arguments as arguments
-from pdtail._arguments.spelling import spelt
-from pdtail._errors import TailRiskError
-from pdtail._numerics import Array
+from pdtail._core import arguments
+from pdtail._core.arguments.spelling import spelt
+from pdtail._core.errors import TailRiskError
+from pdtail._core.numerics import Array
 from pdtail.theory._checks import matrix, per_risk, positive, positives, same_length
 from pdtail.theory._regular_variation import checked_measure, limiting_var_ratio
 

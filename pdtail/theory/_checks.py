@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pdtail import _arguments as arguments
-from pdtail._errors import TailRiskError
-from pdtail._numerics import Array
+from pdtail._core import arguments
+from pdtail._core.errors import TailRiskError
+from pdtail._core.numerics import Array
 
 
 def positives(value: ArrayLike, name: str, *, zero: bool = False) -> Array:

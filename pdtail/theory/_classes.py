@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pdtail._arguments.spelling import spelt
-from pdtail._arguments.types import SciPyDistribution
-from pdtail._distributions.law import Law
+from pdtail._core.arguments.spelling import spelt
+from pdtail._core.arguments.types import SciPyDistribution
+from pdtail._core.distributions.law import Law
 
 PARETO, SUBEXPONENTIAL, LIGHT, BOUNDED, UNDECIDED = "Pareto-type", "subexponential", "light", "bounded", "undecided"
 

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln, log_ndtr
 
-from pdtail import _arguments as arguments
-from pdtail._arguments.spelling import spelt
-from pdtail._arguments.types import SciPyDistribution
-from pdtail._distributions.law import Law
-from pdtail._errors import TailRiskError
+from pdtail._core import arguments
+from pdtail._core.arguments.spelling import spelt
+from pdtail._core.arguments.types import SciPyDistribution
+from pdtail._core.distributions.law import Law
+from pdtail._core.errors import TailRiskError
 from pdtail.theory._checks import per_risk, positives, result, same_length
 
 

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import log_ndtr
 
-from pdtail import _arguments as arguments
-from pdtail._arguments.spelling import spelt
-from pdtail._arguments.types import SciPyDistribution
-from pdtail._distributions.law import Law
-from pdtail._distributions.survival import excess_integral
+from pdtail._core import arguments
+from pdtail._core.arguments.spelling import spelt
+from pdtail._core.arguments.types import SciPyDistribution
+from pdtail._core.distributions.law import Law
+from pdtail._core.distributions.survival import excess_integral
 from pdtail.theory._checks import per_risk, positive, positives, result
 
 

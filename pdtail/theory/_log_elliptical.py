@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betaln, log_ndtr, logsumexp
 
-from pdtail import _arguments as arguments
-from pdtail._arguments.spelling import spelt
-from pdtail._arguments.types import SciPyDistribution
-from pdtail._distributions.law import Law
-from pdtail._errors import TailRiskError
-from pdtail._numerics import Array, Values
-from pdtail._numerics.solve import integrate
+from pdtail._core import arguments
+from pdtail._core.arguments.spelling import spelt
+from pdtail._core.arguments.types import SciPyDistribution
+from pdtail._core.distributions.law import Law
+from pdtail._core.errors import TailRiskError
+from pdtail._core.numerics import Array, Values
+from pdtail._core.numerics.solve import integrate
 from pdtail.theory._checks import per_risk, positive, positives, result
 
 

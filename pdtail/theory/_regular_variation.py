@@ -4,11 +4,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit, log_expit, softmax
 
-from pdtail import _arguments as arguments
-from pdtail._arguments.spelling import spelt
-from pdtail._errors import TailRiskError
-from pdtail._numerics import Array
-from pdtail._numerics.points import Points, log_gamma_quantile
+from pdtail._core import arguments
+from pdtail._core.arguments.spelling import spelt
+from pdtail._core.errors import TailRiskError
+from pdtail._core.numerics import Array
+from pdtail._core.numerics.points import Points, log_gamma_quantile
 from pdtail.theory._checks import matrix, positive, positives, same_length
 
 

@@ -7,16 +7,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammainc, gammaln, log_ndtr
 
-from pdtail import _arguments as arguments
-from pdtail._arguments.spelling import spelt
-from pdtail._arguments.types import RandomFactor, SciPyDistribution
-from pdtail._distributions.curve import Distribution
-from pdtail._distributions.factor import Factor
-from pdtail._distributions.law import Law
-from pdtail._distributions.survival import FromSurvival
-from pdtail._errors import TailRiskError
-from pdtail._numerics import Array
-from pdtail._numerics.solve import integrate
+from pdtail._core import arguments
+from pdtail._core.arguments.spelling import spelt
+from pdtail._core.arguments.types import RandomFactor, SciPyDistribution
+from pdtail._core.distributions.curve import Distribution
+from pdtail._core.distributions.factor import Factor
+from pdtail._core.distributions.law import Law
+from pdtail._core.distributions.survival import FromSurvival
+from pdtail._core.errors import TailRiskError
+from pdtail._core.numerics import Array
+from pdtail._core.numerics.solve import integrate
 from pdtail.theory._checks import positive, positives, result, same_length
 from pdtail.theory._classes import properties_of
 

@@ -15,8 +15,8 @@ from harness import best_time
 from portfolios import one_factor
 
 import pdtail.dask
-from pdtail._frames.layout import plan
-from pdtail._front.fitting import completed
+from pdtail._api.fitting import completed
+from pdtail._data.frames.layout import plan
 
 ROWS_PER_FILE = 1_000_000
 COLUMNS = list("abcde")

@@ -18,9 +18,11 @@ from scipy.optimize import brentq
 from scipy.special import log_ndtr, ndtri
 
 import pdtail
-from pdtail._distributions.curve import DEPTHS, growth
-from pdtail._engine.importance import ImportanceSample, smoothed_quantiles
-from pdtail._engine.problem import Draws, Problem
+from pdtail._aggregation.default.blend import Blend, deviance
+from pdtail._aggregation.engine.importance import ImportanceSample, smoothed_quantiles
+from pdtail._aggregation.engine.problem import Draws, Problem
+from pdtail._core.distributions.curve import DEPTHS, growth
+from pdtail._data.sample import Sample
 from pdtail._margins.hazard.bins import Bins, edge_places
 from pdtail._margins.hazard.constants import CONSTANTS, Constants
 from pdtail._margins.hazard.outline import Outline
@@ -29,8 +31,6 @@ from pdtail._margins.hazard.posterior import Posterior
 from pdtail._margins.hazard.quantiles import estimates
 from pdtail._margins.hazard.shape import local_shape
 from pdtail._margins.tail import Tail
-from pdtail._methods.blend import Blend, deviance
-from pdtail._observations.sample import Sample
 
 START = Constants(
     pareto_mean=0.28,

@@ -296,7 +296,7 @@ def test_a_few_amounts_among_many_dashes_are_read():
 
 @pytest.fixture
 def small_blocks(monkeypatch):
-    monkeypatch.setattr("pdtail._files.bulk._BLOCK", 3000)
+    monkeypatch.setattr("pdtail._io.bulk._BLOCK", 3000)
 
 
 @pytest.mark.parametrize(

@@ -41,7 +41,7 @@ def test_files_are_known_by_content_and_read_in_their_natural_order(write, comma
     folder = write(parts | {"_temporary/0/a.parquet": lomax * 9, ".checkpoints/a.parquet": lomax * 9})
     (folder / "_SUCCESS").touch()
     parts["part.3.parquet"].to_parquet(folder / "part.3.parquet", index=False, row_group_size=40)
-    monkeypatch.setattr("pdtail._files.parquet._PIECE_ROWS", 100)
+    monkeypatch.setattr("pdtail._io.parquet._PIECE_ROWS", 100)
     pd.testing.assert_frame_equal(pdtail.read(folder), lomax)
     assert command(folder)[0] == quantile(lomax)
 

@@ -12,7 +12,7 @@ from scipy import stats
 
 import pdtail
 from pdtail._cli.main import main
-from pdtail._errors import collect
+from pdtail._core.errors import collect
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ from distributed import Client, LocalCluster
 import pdtail
 import pdtail.dask
 from pdtail._cli.main import main
-from pdtail._errors import collect
+from pdtail._core.errors import collect
 
 pytestmark = pytest.mark.xdist_group("cluster")
 LEVELS = [0.6, 0.99, 0.9999]

@@ -11,20 +11,14 @@ import pytest
 import pdtail
 
 LAYERS = [
-    {"__init__", "__main__", "_accessor", "_cli", "_files", "_report", "_plotting", "_tail_model", "dask"},
-    {"_front"},
-    {"_ruin", "_decisions", "_inference", "_theorems"},
-    {"_measures"},
-    {"_models"},
-    {"_methods", "_treaties"},
-    {"_engine"},
+    {"__init__", "__main__", "_api", "_cli", "_io", "_reporting", "dask"},
+    {"_risk"},
+    {"_insurance", "_market"},
+    {"_aggregation"},
     {"_margins", "copulas"},
     {"_dependence", "theory"},
-    {"_observations"},
-    {"_frames"},
-    {"_distributions"},
-    {"_arguments"},
-    {"_numerics", "_errors", "_progress", "_output", "_version", "_words"},
+    {"_data"},
+    {"_core", "_version"},
 ]
 
 
@@ -81,7 +75,7 @@ def test_shapes_and_options(fires, lomax):
 
 
 def test_progress_bars_go_to_standard_error(lomax, capsys, monkeypatch):
-    monkeypatch.setattr("pdtail._progress._DELAY_SECONDS", 0)
+    monkeypatch.setattr("pdtail._core.progress._DELAY_SECONDS", 0)
     lomax.tail_risk.dependence()
     assert capsys.readouterr() == ("", "")
     with pdtail.progress():

@@ -15,13 +15,13 @@ import pandas as pd
 import pytest
 
 import pdtail
-from pdtail._arguments import types
-from pdtail._front.time import RUIN_MEASURES
+from pdtail._aggregation.methods import METHODS
+from pdtail._api.time import RUIN_MEASURES
+from pdtail._core.arguments import types
 from pdtail._margins.families import FAMILIES
 from pdtail._margins.index import _PATHS
-from pdtail._measures.catalogue import MEASURES, OPERATIONS
-from pdtail._methods.choices import METHODS
-from pdtail._ruin.questions import RUIN_METHODS
+from pdtail._risk.measures.catalogue import MEASURES, OPERATIONS
+from pdtail._risk.ruin.questions import RUIN_METHODS
 from pdtail.copulas._table import COPULAS
 
 WRITER = runpy.run_path(str(Path(__file__).with_name("write_signatures.py")))

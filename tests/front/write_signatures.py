@@ -11,9 +11,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 COMMAND = "python tests/front/write_signatures.py"
-OPTIONS = ROOT / "pdtail/_front/options.py"
-STUBS = {"pdtail._accessor.shortcuts": "Shortcuts", "pdtail._accessor.accessor": "TailRiskAccessor"}
-FRONT = "pdtail._tail_model"
+OPTIONS = ROOT / "pdtail/_api/options.py"
+STUBS = {"pdtail._api.accessors.shortcuts": "Shortcuts", "pdtail._api.accessors.accessor": "TailRiskAccessor"}
+FRONT = "pdtail._api.tail_model"
 
 
 def path_of(module):

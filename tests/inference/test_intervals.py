@@ -150,7 +150,7 @@ def test_backtest_against_pandas_and_scipy(rng):
 
 @pytest.mark.parametrize(("count", "light"), [(0, "green"), (4, "green"), (5, "yellow"), (9, "yellow"), (10, "red")])
 def test_traffic_light_has_the_basel_zones(count, light):
-    from pdtail._inference.coverage import assess
+    from pdtail._market.backtests import assess
 
     assert (
         assess((np.arange(250) < count) * 1.0, var := np.full(250, 0.5), var + 0.5, 0.99, var)["traffic_light"] == light

@@ -4,9 +4,9 @@ import pytest
 from scipy import optimize, stats
 
 import pdtail
+from pdtail._data.sample import Sample
 from pdtail._margins.goodness import anderson_darling
 from pdtail._margins.tail import Tail
-from pdtail._observations.sample import Sample
 
 FIELDS = ["exceedances", "scale", "scale_se", "xi", "xi_se"]
 

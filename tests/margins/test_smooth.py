@@ -6,11 +6,11 @@ import pytest
 from scipy import optimize, stats
 
 import pdtail
+from pdtail._data.sample import Sample
 from pdtail._margins.hazard.constants import CONSTANTS
 from pdtail._margins.hazard.draws import Chance, TailDraws
 from pdtail._margins.hazard.quantiles import KNOTS
 from pdtail._margins.hazard.smooth import smooth_tails
-from pdtail._observations.sample import Sample
 
 pytestmark = pytest.mark.filterwarnings("ignore::pdtail.ExtrapolationWarning")
 SMALL, LARGE = stats.lognorm(0.8, scale=2000), stats.lognorm(0.7, scale=1e5)

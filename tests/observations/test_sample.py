@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from statsmodels.duration.survfunc import SurvfuncRight
 
+from pdtail._data.sample import Sample
 from pdtail._margins.series import SeriesFit
-from pdtail._observations.sample import Sample
 
 
 @pytest.mark.parametrize("family", ["auto", "gpd", "lognormal"])

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import pdtail
-from pdtail._observations.sample import Sample
-from pdtail._observations.sketch import Sketch
+from pdtail._data.sample import Sample
+from pdtail._data.sketch import Sketch
 
 
 def test_merged_sketches_keep_the_top_exact_and_the_rest_close(rng):

@@ -7,9 +7,9 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.special import digamma, zeta
 
+from pdtail._core.numerics import Array
+from pdtail._data.sample import Sample
 from pdtail._margins.hazard.constants import LOWEST_EDGE, RANK_RATIO, TOP_RANKS, WIDEST_BIN
-from pdtail._numerics import Array
-from pdtail._observations.sample import Sample
 
 
 @lru_cache(maxsize=64)

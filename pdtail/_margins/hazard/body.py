@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.special import betaln, log_ndtr
 
+from pdtail._core.numerics import Array
 from pdtail._margins.hazard.bins import Bins
 from pdtail._margins.hazard.constants import (
     JUMP,
@@ -13,7 +14,6 @@ from pdtail._margins.hazard.constants import (
     ROUGH_FREEDOM,
     Constants,
 )
-from pdtail._numerics import Array
 
 
 def _rough(bins: Bins, c: Constants) -> Array:

@@ -10,15 +10,15 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtri
 
-from pdtail._distributions.curve import DEPTHS, Curve
+from pdtail._core.distributions.curve import DEPTHS, Curve
+from pdtail._core.numerics import Array
+from pdtail._core.numerics.solve import interpolated
 from pdtail._margins.hazard.constants import FURTHEST_DEPARTURE, NUGGET, Constants
 from pdtail._margins.hazard.posterior import depths_after
 from pdtail._margins.hazard.quantiles import KNOTS, far_shape, rise
 from pdtail._margins.hazard.regimes import shapes
 from pdtail._margins.hazard.shape import component_shapes
 from pdtail._margins.hazard.smooth import SmoothTail
-from pdtail._numerics import Array
-from pdtail._numerics.solve import interpolated
 
 _GRID = np.arange(-16, 16.1, 0.25)  # depths from the anchor, at which the wiggle is drawn
 

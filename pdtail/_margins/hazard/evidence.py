@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 from scipy.special import exprel
 
+from pdtail._core.numerics import Array
 from pdtail._margins.hazard.bins import Bins
 from pdtail._margins.hazard.constants import LEVEL_DEVIATION, NUGGET, Constants
 from pdtail._margins.hazard.regimes import shapes
-from pdtail._numerics import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,11 +12,11 @@ import numpy as np
 from scipy import stats
 from scipy.special import logsumexp, softmax
 
+from pdtail._core.numerics import Array
+from pdtail._core.numerics.solve import interpolated
 from pdtail._margins.hazard.bins import Bins
 from pdtail._margins.hazard.constants import CLASS_RESTLESS_WEIGHT, TRUNCATED_WEIGHT
 from pdtail._margins.hazard.evidence import Evidence
-from pdtail._numerics import Array
-from pdtail._numerics.solve import interpolated
 from pdtail.theory._classes import BOUNDED, LIGHT, PARETO, SUBEXPONENTIAL
 
 _DEPTHS = np.geomspace(0.01, 22, 90)

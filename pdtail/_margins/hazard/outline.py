@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from pdtail._distributions.curve import SLIVER, Curve, depth_of
+from pdtail._core.distributions.curve import SLIVER, Curve, depth_of
+from pdtail._core.numerics import Array
+from pdtail._data.sample import Sample
 from pdtail._margins.hazard.constants import BAND, ENOUGH_ROWS, LARGEST_WITHIN
-from pdtail._numerics import Array
-from pdtail._observations.sample import Sample
 
 _MOST_STEPS = 2000
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import expit, logsumexp, softmax
 
+from pdtail._core.numerics import Array
 from pdtail._margins.hazard.posterior import Posterior
 from pdtail._margins.hazard.regimes import Prior
-from pdtail._numerics import Array
 
 _SCORES = np.linspace(-3.5, 3.5, 41)
 

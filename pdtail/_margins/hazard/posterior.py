@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 from scipy.special import softmax
 
+from pdtail._core.numerics import Array
 from pdtail._margins.hazard import body
 from pdtail._margins.hazard.bins import Bins
 from pdtail._margins.hazard.constants import CONSTANTS, HEAVY_PILOT, NARROWEST, PILOT_SHAPE, Constants
 from pdtail._margins.hazard.evidence import Evidence
 from pdtail._margins.hazard.regimes import Prior, shapes
-from pdtail._numerics import Array
 
 
 @dataclass(frozen=True, eq=False)

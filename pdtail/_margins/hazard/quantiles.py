@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import exprel
 
-from pdtail._distributions.curve import DEPTHS, Curve
+from pdtail._core.distributions.curve import DEPTHS, Curve
+from pdtail._core.numerics import Array
 from pdtail._margins.hazard.constants import INFINITE_MEAN
 from pdtail._margins.hazard.outline import Outline
 from pdtail._margins.hazard.posterior import Posterior
 from pdtail._margins.hazard.shape import infinite_mean_probability
-from pdtail._numerics import Array
 
 KNOTS = np.append(np.arange(0, 8, 0.5), np.arange(8, 47, 2.0))  # depths past the anchor with a log scale of their own
 _INTERPOLATION = np.array([np.interp(DEPTHS, KNOTS, row) for row in np.eye(len(KNOTS))])

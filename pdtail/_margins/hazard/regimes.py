@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri_exp
 
+from pdtail._core.numerics import Array
 from pdtail._margins.hazard.constants import GAUSSIAN_DEVIATION, HEAVY_PARETO, LIGHT_PARETO, WIDE_PARETO, Constants
-from pdtail._numerics import Array
 
 FAMILY_OF = np.array(["gpd"] * 4 + ["lognormal", "weibull", "gaussian"])
 

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.special import ndtr
 
+from pdtail._core.numerics import Array
 from pdtail._margins.hazard.posterior import Posterior
 from pdtail._margins.hazard.regimes import FAMILY_OF, shapes
-from pdtail._numerics import Array
 
 _STEP = 1e-3
 

@@ -6,7 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from pdtail._distributions.curve import Curve
+from pdtail._core.distributions.curve import Curve
+from pdtail._core.numerics import Array
+from pdtail._data.sample import Sample
 from pdtail._margins.column_tail import ColumnTail
 from pdtail._margins.hazard import shape
 from pdtail._margins.hazard.bins import Bins, edge_places
@@ -17,8 +19,6 @@ from pdtail._margins.hazard.pooling import shared
 from pdtail._margins.hazard.posterior import Posterior
 from pdtail._margins.hazard.quantiles import Estimate, estimates
 from pdtail._margins.hazard.regimes import FAMILY_OF
-from pdtail._numerics import Array
-from pdtail._observations.sample import Sample
 from pdtail.theory._classes import BOUNDED
 
 

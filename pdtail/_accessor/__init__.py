@@ -1,1 +1,0 @@
-"""``frame.tail_risk``."""

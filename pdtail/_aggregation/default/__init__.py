@@ -1,0 +1,1 @@
+"""The default estimate from data. docs/specification.md has the formulas."""

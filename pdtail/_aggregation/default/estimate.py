@@ -1,0 +1,160 @@
+"""The method "auto" on data: the total's own tail, blended with the joint model."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from pdtail._aggregation.default.blend import Blend, Blended, deviance, first_depth, trusted_place
+from pdtail._aggregation.default.fits import Fits
+from pdtail._aggregation.engine.importance import ImportanceSample, smoothed_quantiles
+from pdtail._aggregation.engine.problem import Problem, unchanged
+from pdtail._core.distributions.curve import DEPTHS, Curve, WholeDistribution
+from pdtail._core.numerics import Array
+from pdtail._core.words import number
+from pdtail._margins.hazard.constants import DOUBTFUL_MEAN
+
+_FAMILY_WORDS = {"gpd": "Pareto", "lognormal": "lognormal", "weibull": "Weibull", "gaussian": "Gaussian"}
+
+
+class Default:
+    """The default estimate from `fits`; a `coarse` one rests on a small simulation."""
+
+    def __init__(self, fits: Fits, coarse: bool) -> None:
+        self.fits, self.coarse = fits, coarse
+
+    def doubtful_means(self, total_only: bool) -> list[Hashable]:
+        """The series whose mean has a fair chance of being infinite."""
+        fits = self.fits
+        columns = {} if total_only or not self._is_blended else fits.smooth
+        doubts = [fits.labels[i] for i, tail in columns.items() if tail.infinite_mean_probability > DOUBTFUL_MEAN]
+        own_counts = fits.total.has_tail and not (columns and trusted_place(fits.total.sample) is not None)
+        return doubts or list(fits.labels) * (
+            own_counts and fits.total.smooth.infinite_mean_probability > DOUBTFUL_MEAN
+        )
+
+    @cached_property
+    def simulation(self) -> ImportanceSample:
+        """Simulated rows of the joint model's varying columns, and their totals with the constant ones."""
+        order = self.fits.varying_order
+        count = 2**12 if self.coarse else 2 ** int(np.clip(np.log2(2e5 / len(order)), 12, 15))
+        found = ImportanceSample.of(Problem(self.fits.joint.subset(order)), count)
+        return replace(found, draws=replace(found.draws, outcome=found.draws.outcome + self.fits.constants.sum()))
+
+    @cached_property
+    def joint_quantiles(self) -> Array:
+        """The joint model's quantiles of the total at `DEPTHS`; past the simulation they grow as its columns do."""
+        last = min(self.simulation.draws.deepest - 1, 25.0)
+        simulated = smoothed_quantiles(self.simulation.draws, np.minimum(DEPTHS, last))
+        growth = self.fits.joint.isf(np.exp(-np.append(last, np.maximum(DEPTHS, last))))
+        growth = growth[:, 1:] - growth[:, :1]
+        before = self.fits.joint.isf(np.exp(-np.array([last - 3, last])))
+        pace = np.diff(smoothed_quantiles(self.simulation.draws, np.array([last - 3, last])))[0] / max(
+            np.diff(before).sum(), 1e-300
+        )
+        return simulated + min(pace, 1.0) * growth.sum(axis=0)
+
+    @property
+    def _has_joint_model(self) -> bool:
+        fits = self.fits
+        return len(fits.varying) > 1 and fits.total.has_tail and any(fit.has_tail for fit in fits.columns)
+
+    @property
+    def _is_blended(self) -> bool:
+        """Totals on a lattice or under a cap have a structure that no copula would keep."""
+        total = self.fits.total
+        if not self._has_joint_model:
+            return False
+        return trusted_place(total.sample) is not None or not (total.outline.step or total.sample.is_capped)
+
+    @cached_property
+    def comparison(self) -> Blend | None:
+        """The joint model against the observed totals; None where there is one series only, or no tail."""
+        if not self._has_joint_model:
+            return None
+        total = self.fits.total
+        return Blend(total.sample, deviance(self.joint_quantiles, total.sample, total.distribution.curve))
+
+    @property
+    def blend(self) -> Blend | None:
+        """How `distribution` is made; None where the total is fitted alone."""
+        return self.comparison if self._is_blended else None
+
+    @cached_property
+    def distribution(self) -> WholeDistribution:
+        """The most accurate distribution of the total."""
+        if self._is_blended:
+            return Blended(
+                self.fits.total.distribution, np.exp(-first_depth(self.fits.total.sample)), self._blended_curve
+            )
+        return self.fits.total.distribution if self.fits.total.has_tail else self.fits.observations.total
+
+    def _blended_curve(self) -> Curve:
+        assert self.blend is not None
+        total, own = self.fits.total, self.fits.total.distribution.curve
+        depth, x = self.blend.knots(own, self.joint_quantiles)
+        xi = self.fits.indices.max()
+        if self.blend.is_censored:
+            return Curve.with_jumps(depth, x, xi)
+        # No total exceeds the sum of what each column can reach.
+        x = np.minimum(x, max(self.fits.joint.isf(np.array([1e-25])).sum(), total.sample.values[-1]))
+        xi = max(xi, own.xi if own.xi >= 1 and self.blend.agreement < 0.5 else 0.0)
+        return total.outline.curve(depth, x, xi) if total.family == "auto" else Curve.through(depth, x, xi)
+
+    @property
+    def transform(self) -> Callable[[Array, Array], Array]:
+        """Stretch each row of the joint model so that the totals follow `distribution`."""
+        return unchanged if self.blend is None else self._calibrated
+
+    def _calibrated(self, losses: Array, extra: Array) -> Array:
+        source, target = self._calibration
+        total, size = losses.sum(axis=1), np.abs(losses) * np.isin(np.arange(len(self.fits.labels)), self.fits.varying)
+        wanted = np.interp(total, source, target) + np.minimum(total - source[0], 0) + np.maximum(total - source[-1], 0)
+        return losses + size * ((wanted - total) / np.maximum(size.sum(axis=1), 1e-100))[:, None]
+
+    @cached_property
+    def _calibration(self) -> tuple[Array, Array]:
+        body = np.geomspace(0.003, 0.05, 8)[:-1]
+        source = np.append(self.simulation.draws.isf(np.exp(-body)), self.joint_quantiles[1:])
+        return np.maximum.accumulate(source), self.distribution.isf(np.exp(-np.append(body, DEPTHS[1:])))
+
+    def words(self, level: float) -> str:
+        """How the estimate at `level` is made."""
+        if not self.fits.total.has_tail:
+            return "The total has no tail to fit, so method 'auto' is its empirical distribution."
+        if self.blend is None:
+            return f"Method 'auto' is {_own_tail(self.fits)}."
+        weight = float(self.blend.weight(-np.log1p(-level)))
+        reason = (
+            "it takes over where totals are censored"
+            if self.blend.is_censored
+            else f"the observed totals earn it a weight of up to {self.blend.credibility:.0%}"
+        )
+        return (
+            f"At level {level:.10g}, method 'auto' gives weight {1 - weight:.0%} to the total's own tail and weight "
+            f"{weight:.0%} to the joint model. "
+            f"The total's own tail is {_own_tail(self.fits)}. The joint model is the columns' tails joined by "
+            f"{self.fits.given_copula!r}; {reason}. Beyond the data its rate of growth, which tends to the "
+            "theorem's, gradually takes over."
+        )
+
+
+def _own_tail(fits: Fits) -> str:
+    total = fits.total
+    if total.family != "auto":
+        return (
+            f"a {_FAMILY_WORDS[total.family]} tail on the {total.tail.exceedances:,} totals above "
+            f"{number(total.tail.threshold)}"
+        )
+    tail, (xi, error) = total.smooth, total.smooth.index
+    families = ", ".join(f"{_FAMILY_WORDS[name]} {w:.0%}" for name, w in tail.family_weights.items() if w >= 0.005)
+    low, middle, high = (number(tail.break_at(probability)) for probability in (0.1, 0.5, 0.9))
+    doubt = "" if low == high else f" (most likely between {low} and {high})"
+    form = (
+        "capped at the largest total" if tail.sample.is_capped else "on the totals' lattice" * bool(total.outline.step)
+    )
+    return (
+        f"the data themselves up to about {middle}{doubt}, and above that a smooth average of tail families "
+        f"({families}), with a local shape of {xi:.2f} ± {error:.2f} at the end of the data{form and ', ' + form}"
+    )

@@ -1,0 +1,1 @@
+"""The exact engine: quadrature for two columns, and importance sampling for more."""

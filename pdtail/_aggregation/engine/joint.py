@@ -1,0 +1,70 @@
+"""Margins joined by a copula."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from pdtail._core.distributions.curve import Distribution
+from pdtail._core.numerics import Array, Values
+from pdtail._core.numerics.solve import Table, centred_knots
+from pdtail.copulas import Copula
+
+SCORES = np.arange(-9 * 128, 20 * 128 + 1) / 128  # down to tail probabilities of 1e-89
+
+
+class Margin(Distribution, Protocol):
+    """A column's distribution, also by normal score."""
+
+    def at_score(self, z: Values) -> Array:
+        """The quantile whose normal score is `z`."""
+
+    def score(self, x: Array) -> Array:
+        """The normal score of `x`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Joint:
+    """Column `i` adds ``weights[i]`` times a loss from ``margins[i]`` to the total.
+
+    That loss rises with the copula's column where its sign is 1, and falls with it where its sign is -1.
+    """
+
+    margins: tuple[Margin, ...]
+    weights: Array
+    signs: Array
+    copula: Copula
+    seed: int
+
+    @property
+    def size(self) -> int:
+        """The number of columns."""
+        return len(self.margins)
+
+    @cached_property
+    def losses(self) -> Table:
+        """From the scores of the losses to their weighted amounts."""
+        with np.errstate(over="ignore"):
+            distinct = {margin: margin.at_score(SCORES) for margin in set(self.margins)}
+            values = np.array([distinct[margin] for margin in self.margins]) * self.weights[:, None]
+        return Table(SCORES[0], SCORES[1] - SCORES[0], centred_knots(np.clip(values, -1e150, 1e150)))
+
+    def isf(self, p: Array) -> Array:
+        """The quantiles of each weighted column. Axes: column, p."""
+        return np.array([margin.isf(p) for margin in self.margins]) * self.weights[:, None]
+
+    def subset(self, kept: Array) -> "Joint":
+        """Some of the columns, or all in another order."""
+        margins = tuple(self.margins[i] for i in kept)
+        return replace(
+            self, margins=margins, weights=self.weights[kept], signs=self.signs[kept], copula=self.copula._subset(kept)
+        )
+
+    def sample(self, n: int, rng: np.random.Generator) -> Array:
+        """Plain random rows of weighted losses."""
+        scores = self.copula._scores(n, self.size, rng) * self.signs
+        return (
+            np.column_stack([margin.at_score(z) for margin, z in zip(self.margins, scores.T, strict=True)])
+            * self.weights
+        )

@@ -1,0 +1,48 @@
+"""The distribution of an outcome as one curve, for work that needs thousands of its values."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+from scipy.special import ndtri
+
+from pdtail._aggregation.engine.importance import ImportanceSample, tabulated_draws
+from pdtail._aggregation.engine.joint import Joint, Margin
+from pdtail._aggregation.engine.problem import Problem
+from pdtail._core.distributions.curve import EVEN_SCORES, SCORE_DEPTHS, Curve, WholeDistribution
+from pdtail._core.numerics import Array
+from pdtail._core.numerics.solve import centred_knots
+
+
+def as_curve(margin: Margin, xi: float) -> Curve:
+    """A margin tabulated, if it is not yet."""
+    if isinstance(margin, WholeDistribution):
+        return margin.curve
+    return Curve.through(SCORE_DEPTHS, centred_knots(margin.at_score(EVEN_SCORES)), float(np.nan_to_num(xi)))
+
+
+def tabulated(problem: Problem, offset: float, sf: Callable[[Array], Array], xi: float) -> Curve:
+    """The outcome plus `offset`, whose survival function is `sf` and whose Pareto shape far out is `xi`."""
+    joint = problem.joint
+    if not problem.is_plain_sum or joint.size > 2:
+        curve = tabulated_draws(ImportanceSample.of(problem, 2 ** int(min(np.log2(6e6 / joint.size), 19))).draws)
+        return Curve(curve.depth, curve.x + offset, xi)
+    if joint.size == 1:
+        return as_curve(joint.margins[0], xi).moved(joint.weights[0], offset)
+    return Curve.through(SCORE_DEPTHS, _pair_quantiles(joint, offset, sf), xi)
+
+
+def _pair_quantiles(joint: Joint, offset: float, sf: Callable[[Array], Array]) -> Array:
+    """Interpolate the quadrature between thresholds that are added until their scores lie close together."""
+    x = np.unique(joint.losses(np.repeat(np.arange(-6, 13.1, 0.5)[:, None], 2, axis=1)).sum(axis=1) + offset)
+    for _ in range(8):
+        z = np.clip(-ndtri(sf(x)), -5.5, 13)
+        if not (wide := np.diff(z) > 0.3).any():
+            break
+        x = np.union1d(x, (x[:-1] + x[1:])[wide] / 2)
+    z, first = np.unique(np.clip(-ndtri(sf(x)), -5.5, 13), return_index=True)
+    x = x[np.append(first[1] - 1, first[1:])]
+    centre, width = np.interp(0, z, x), np.ptp(np.interp([-1, 1], z, x))
+    return centre + width * np.sinh(
+        PchipInterpolator(z, np.arcsinh((x - centre) / width))(np.clip(EVEN_SCORES, z[0], z[-1]))
+    )

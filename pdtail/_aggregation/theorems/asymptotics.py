@@ -1,0 +1,197 @@
+"""What the limit theorems ask of a model: its heaviest tails, and how their extremes combine."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from pdtail._aggregation.risks import Risks
+from pdtail._aggregation.theorems.verdict import Verdict
+from pdtail._core.numerics import Array
+from pdtail._dependence.spectral import Limit
+from pdtail.copulas._elliptical import Elliptical
+from pdtail.theory._classes import BOUNDED, PARETO
+
+SURE = 0.9
+LEAST_SHAPE = 0.05
+_NEGLIGIBLE = 1e-3  # the size of a column's gains, beside the leading losses
+NORMAL = (-1.0, (2 * np.pi) ** -0.5)  # the power and the constant of a normal tail
+
+
+@dataclass(frozen=True, eq=False)
+class Regime:
+    """The `leading` columns share the heaviest tail, of class `kind` and Pareto shape `xi`.
+
+    `heavy` says whether that tail is subexponential, and `dependent` whether the extremes of the leading columns
+    coincide; None means that the data cannot tell. Columns of one `group` are taken to be extreme together.
+    """
+
+    leading: Array
+    kind: str
+    xi: float
+    heavy: bool | None
+    dependent: bool | None
+    groups: Array
+
+
+class Asymptotics(ABC):
+    """The far tail of `risks`. Wherever the copula is given, the dependence is read from it."""
+
+    density_step = 1e-5  # the relative step over which a margin is smooth
+
+    def __init__(self, risks: Risks) -> None:
+        self.risks = risks
+
+    @cached_property
+    def regime(self) -> Regime:
+        """Which columns lead, and whether they do so together."""
+        risks = self.risks
+        if not len(risks.varying):
+            return Regime(risks.varying, BOUNDED, np.nan, False, False, risks.varying)
+        leading, first = self._leading()
+        tails = [risks.tails[i] for i in leading]
+        xi = float(np.average([t.xi for t in tails], weights=[1 / (np.nan_to_num(t.error) ** 2 + 1e-4) for t in tails]))
+        heavy = True if max(t.heavy for t in tails) >= SURE else False if min(t.thin for t in tails) >= SURE else None
+        dependence = self._dependence(leading) if len(leading) > 1 else (False, np.zeros(len(leading), dtype=int))
+        return Regime(leading, risks.tails[first].kind, xi, heavy, *dependence)
+
+    @abstractmethod
+    def _leading(self) -> tuple[Array, int]:
+        """The columns whose tails cannot be told from the heaviest, and the heaviest."""
+
+    def _dependence(self, columns: Array) -> tuple[bool | None, Array]:
+        """Whether any of `columns` are extreme together, and which."""
+        joint = self.risks.joint
+        chi = joint.copula._tail_coefficients(joint.size, joint.signs)[0]
+        links = np.triu(chi[np.ix_(columns, columns)] > 1e-12, 1)
+        return bool(links.any()), connected_components(links, directed=False)[1]
+
+    @cached_property
+    def offsets(self) -> dict[int, int]:
+        """Each column whose gains come with a leading column's losses and are as heavy, and that column."""
+        if not len(self.regime.leading) or not self.is_regularly_varying():
+            return {}
+        pairs = ((int(j), self._offset_by(j)) for j in self.risks.varying)
+        return {j: leader for j, leader in pairs if leader is not None}
+
+    def _offset_by(self, column: int) -> int | None:
+        """The leading column whose losses the gains of `column` offset, if there is one."""
+        joint, leading, (upper, lower) = self.risks.joint, self.regime.leading, self.far_scales(self.alpha)
+        if lower[column] < _NEGLIGIBLE * upper[leading].max():
+            return None
+        signs = joint.signs * np.where(np.arange(joint.size) == column, -1, 1)
+        chi = joint.copula._tail_coefficients(joint.size, signs)[0][column, leading] * (leading != column)
+        return int(leading[chi.argmax()]) if chi.max() > 1e-12 else None
+
+    def _extremes(self) -> list[tuple[Array, Array, Array]]:
+        """For each set of columns that count: those columns, their points on unit Pareto margins, and their mass."""
+        joint, columns = self.risks.joint, np.union1d(self.regime.leading, list(self.offsets)).astype(int)
+        points, mass = joint.copula._subset(columns)._extremes(len(columns))
+        return [(columns, points * joint.signs[columns], mass)]
+
+    @property
+    def alpha(self) -> float:
+        """The leading tails' index, capped where they are not Pareto-type."""
+        return 1 / max(np.nan_to_num(self.regime.xi), LEAST_SHAPE)
+
+    def limit_measure(self) -> Limit:
+        """The limit measure of the weighted columns; only the leading ones and their offsets count in it."""
+        size, parts = len(self.risks.labels), self._extremes()
+        points = np.concatenate([points @ np.eye(size)[columns] for columns, points, _ in parts])
+        counted = list(self.regime.leading), [*self.regime.leading, *self.offsets]
+        upper, lower = (
+            np.isin(np.arange(size), c) * s for c, s in zip(counted, self.far_scales(self.alpha), strict=True)
+        )
+        mass = np.concatenate([mass for *_, mass in parts])
+        return Limit.of((points, mass), self.alpha, np.maximum(upper, 1e-300), lower)
+
+    def is_regularly_varying(self) -> bool:
+        """Whether the limits are those of Pareto-type tails."""
+        return self.regime.kind == PARETO
+
+    def is_like_pareto(self) -> bool:
+        """Whether the limit of diversification is that of Pareto-type tails."""
+        return self.is_regularly_varying()
+
+    def extremes_are_apart(self) -> bool:
+        """Whether Q is one without a look at the limit measure."""
+        return len(self.regime.leading) < 2 and not self.offsets
+
+    def follows_the_leader(self) -> bool | None:
+        """With one leading column: whether a lighter one is extreme together with it."""
+        (leader,), varying = self.regime.leading, self.risks.varying
+        verdicts = {self._dependence(np.array([leader, i]))[0] for i in varying[varying != leader]}
+        return True if True in verdicts else None if None in verdicts else False
+
+    def light_q(self) -> float | None:
+        """The limit of Q where no single loss explains the total, if it is known to be finite and positive."""
+        return None
+
+    def weights_are_light(self) -> bool:
+        """Whether no random weight has a heavier tail than its column."""
+        return True
+
+    def weights_are_independent(self) -> bool:
+        """Whether random weights, if there are any, are drawn separately."""
+        return True
+
+    def rivals(self) -> list["Asymptotics"]:
+        """The same columns in other regimes that the data leave open."""
+        return []
+
+    def has_density(self, i: int) -> bool:
+        """Whether column `i` has one, far out."""
+        return True
+
+    def score_correlation(self) -> Array:
+        """The correlation of the losses' normal scores."""
+        joint = self.risks.joint
+        if isinstance(joint.copula, Elliptical):
+            return joint.copula._matrix(joint.size) * np.outer(joint.signs, joint.signs)
+        scores = joint.copula._scores(2**15, joint.size, np.random.default_rng(joint.seed))
+        return np.atleast_2d(np.corrcoef(scores * joint.signs, rowvar=False))
+
+    def gaussian_parameters(self, i: int) -> tuple[float, float, float, float]:
+        """Column i's location, scale, power and constant as a Gaussian-like risk, the last two once standardised."""
+        middle, high = self.risks.joint.margins[i].at_score(np.array([0.0, 3.0]))
+        return middle, max((high - middle) / 3, 1e-100), *NORMAL
+
+    def gaussian_scales(self) -> Array:
+        """The greatest scale that each varying column can have in the total, as a Gaussian-like risk."""
+        varying = self.risks.varying
+        return np.array([self.gaussian_parameters(i)[1] for i in varying]) * self.risks.weights[varying]
+
+    @abstractmethod
+    def far_scales(self, alpha: float) -> tuple[Array, Array]:
+        """The size of each weighted column's upper tail, and of its lower, far out."""
+
+    @abstractmethod
+    def one_column_leads(self) -> bool:
+        """Whether, given one column far out, the others are negligible beside its mean excess."""
+
+    @abstractmethod
+    def light_diversification(self) -> float:
+        """The limit of the diversification ratio, for tails lighter than Pareto."""
+
+    @abstractmethod
+    def gumbel_conditions(self) -> Verdict:
+        """Mitra and Resnick's Assumptions 3 to 5, for two columns or more."""
+
+    @abstractmethod
+    def of_one_order(self) -> Verdict:
+        """That no column's tail is negligible beside another's."""
+
+    @abstractmethod
+    def lognormal_shape(self) -> Verdict:
+        """That the leading columns are like lognormals under a Gaussian copula."""
+
+    @abstractmethod
+    def negative_columns(self) -> list[Hashable]:
+        """The columns that can be negative."""
+
+    @abstractmethod
+    def independent_and_light(self) -> tuple[bool, bool | None]:
+        """Whether the columns are independent, and whether tails that may be Gaussian-like surely are."""

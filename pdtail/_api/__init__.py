@@ -1,0 +1,1 @@
+"""What users call: `TailModel` and the accessors. They check arguments and label results, and do no mathematics."""

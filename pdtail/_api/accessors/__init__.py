@@ -1,0 +1,1 @@
+"""The pandas accessor, with its groups, windows, forecasts and backtests."""

@@ -1,0 +1,87 @@
+"""Tests of a frame's forecasts, and of the user's own, on the same rows."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pdtail._api.accessors.forecasts import History, field_names, rolled
+from pdtail._core import arguments
+from pdtail._core.errors import DataWarning, TailRiskError, TooFewRowsError, warn
+from pdtail._core.numerics import Array
+from pdtail._core.words import listed
+from pdtail._market.backtests import assess
+from pdtail._market.holdings import by_row, dated
+
+_FEWEST_FORECASTS = 10
+
+
+def own_forecasts(history: History, given: Any, levels: Array, name: str) -> Array:
+    """A user's forecasts for the complete rows; NaN where there are none. Axes: row, VaR or ES, level."""
+    if not isinstance(given, pd.Series | pd.DataFrame):
+        raise TailRiskError(f"{name} must be a Series of VaR, or a DataFrame such as forecasts() gives.")
+    table = given.to_frame("var") if isinstance(given, pd.Series) else given
+    table = (table if history.times is None else dated(table)).rename(columns=lambda label: str(label).lower())
+    if history.times is None and "row" in table:  # as the command line writes them
+        table = table.set_index(table["row"] - 1)
+    names = field_names(levels, len(levels) == 1 and "var" in table)
+    if absent := [label for label in names[0] if label not in table]:
+        raise TailRiskError(f"{name} has no column {listed(absent)}, only {listed(table)}. Name the VaR so.")
+    values = by_row(table.reindex(columns=names[0] + names[1]), history.index, history.times, name, False)
+    values = values[history.complete].reshape(-1, 2, len(levels))
+    losses, var = history.losses, values[:, 0][~np.isnan(values[:, 0])]
+    if var.size and np.median(var) < np.nanmedian(losses):
+        warn(DataWarning(f"{name} is mostly below the median loss. VaR is a positive loss here: check its sign."))
+    elif var.size and np.median(var) > 5 * np.nanmax(np.abs(losses)):
+        warn(DataWarning(f"{name} is mostly over five times the largest loss. Check its units, and the weights."))
+    if "loss" in table:
+        stated = by_row(table[["loss"]], history.index, history.times, name, False)[history.complete, 0]
+        if np.sum(np.abs(stated - losses) > 0.05 * np.nanstd(losses)) > 0.1 * np.sum(~np.isnan(stated)):
+            warn(DataWarning(f"The column 'loss' of {name} is not this frame's loss. Give the same weights and kind."))
+    return values
+
+
+def backtest(
+    history: History, level: Any, window: int | None, step: int | None, method: str | None, given: Any
+) -> pd.DataFrame:
+    """A row for each method, and first for each level if there are several."""
+    levels, losses = arguments.levels(level), history.losses
+    sources = dict(given) if isinstance(given, dict) else {} if given is None else {"given": given}
+    found: dict[Hashable, Array] = {
+        key: own_forecasts(history, each, levels, "forecasts" + f"[{key!r}]" * isinstance(given, dict))
+        for key, each in sources.items()
+    }
+    offered = np.any([~np.isnan(each[:, 0]).all(axis=1) for each in found.values()], axis=0)
+    if method is not None:
+        if clash := {method, "empirical", "normal"} & set(found):
+            raise TailRiskError(f"forecasts has the name {listed(clash)}, which is a method's. Rename it.")
+        starts = history.schedule(window, step)
+        own = rolled(history, levels, starts, [method, "empirical", "normal"], False)
+        gap = np.full((starts.start, 2, len(levels)), np.nan)
+        found = {name: np.concatenate([gap, values]) for name, values in own.items()} | found
+    if not found:
+        raise TailRiskError("method=None tests only your own forecasts. Give forecasts= too.")
+    used = ~np.isnan(losses) & ~np.any([np.isnan(each[:, 0]).any(axis=1) for each in found.values()], axis=0)
+    if used.sum() < _FEWEST_FORECASTS:
+        remedy = "Check the index, dates and time zone of forecasts=" if sources else "Shorten the window"
+        raise TooFewRowsError(
+            f"Only {used.sum()} of the {len(used):,} rows have forecasts: too few to test on. {remedy}."
+        )
+    if unused := int(np.sum(offered & ~used)):
+        warn(
+            DataWarning(
+                f"{unused:,} rows of forecasts= are not tested, because another method has none for them. To test "
+                "yours alone, pass method=None."
+            )
+        )
+    first = next(iter(found.values()))[used]
+    rows = [
+        assess(losses[used], values[used, 0, k], values[used, 1, k], each, first[:, 0, k])
+        for k, each in enumerate(levels)
+        for values in found.values()
+    ]
+    names = pd.Index(list(found), name="method", tupleize_cols=False)
+    return pd.DataFrame(
+        rows, pd.MultiIndex.from_product([levels, names], names=["level", "method"]) if np.ndim(level) else names
+    )

@@ -1,0 +1,285 @@
+"""Groups and rolling windows: many fits of one frame, as tidy tables."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from pdtail._api.accessors.windows import windows
+from pdtail._api.calls import with_fit_options
+from pdtail._api.fitting import completed, fitted_frame, prepared
+from pdtail._api.options import FitOptions
+from pdtail._api.tail_model import TailModel
+from pdtail._core import arguments
+from pdtail._core.arguments.types import AmountMeasure, GroupKey, IndexMethod, MethodName, Numbers, Several, Span
+from pdtail._core.errors import DataWarning, TailRiskError, TailRiskWarning, TooFewRowsError, collect, warn
+from pdtail._core.progress import tracked
+from pdtail._core.words import listed, summed_words
+from pdtail._data.checks.column_profile import Profile
+from pdtail._data.frames.layout import Layout, plan
+from pdtail._data.frames.restating import last_date
+from pdtail._data.order import time_order
+from pdtail._margins.index import estimate_index
+
+_PLACE = "(place of the row)"
+_INDEX_FIELDS = ["xi", "alpha", "lower", "upper", "k"]
+
+
+def settled(
+    frame: pd.DataFrame, options: Mapping[str, Any], by: Iterable[Hashable] = ()
+) -> tuple[Layout, dict[str, Any]]:
+    """Choose the loss columns once, on the whole frame, so that every piece adds up the same ones."""
+    options = completed(options)
+    layout = plan(frame.columns, lambda: Profile.of(frame), options, by)
+    return layout, options | {
+        "columns": list(layout.labels),
+        "weights": layout.given_weights if layout.has_weights else None,
+        "limits": layout.given(layout.limits),
+        "truncation": layout.given(layout.truncation),
+        "rng": arguments.seed(options["rng"]),
+    }
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Pieces:
+    """The groups of `by` or the windows of `rolling`.
+
+    Each method gives a tidy DataFrame that starts with the keys, or the `end` of the window, and the number of
+    `rows`. A piece too small to fit gives NaN and a warning that names it; the others go on. An option of
+    `pdtail.fit` that a method is not given is as it was given to `by` or `rolling`.
+    """
+
+    _frame: pd.DataFrame
+    _keys: pd.DataFrame
+    _rows: list[Any]
+    _options: Mapping[str, Any]
+    _noun: str
+    _key_columns: tuple[Hashable, ...] = ()
+
+    def __repr__(self) -> str:
+        summed = ""
+        with collect(), suppress(TailRiskError):
+            layout = self._settled({})[1]
+            summed = f", each the {summed_words(layout.labels, layout.given_weights)}"
+        return f"<Pieces: {len(self._rows):,} {self._noun}s by {listed(self._keys.columns)}{summed}>"
+
+    def _settled(self, options: Mapping[str, Any]) -> tuple[pd.DataFrame, Layout, dict[str, Any]]:
+        frame, options = prepared(self._frame, {**self._options, **options})
+        layout, options = settled(frame, options, self._key_columns)
+        if self._noun == "group" and options["trend"] is not None and options["as_of"] is None:
+            options["as_of"] = last_date(frame, layout)  # so that all groups are at the same prices
+        return frame, layout, options
+
+    def _each(
+        self, work: Callable[[TailModel], pd.DataFrame], blank: pd.DataFrame, options: Mapping[str, Any]
+    ) -> pd.DataFrame:
+        """The table of every piece, one under another; `blank` stands for a piece that cannot be fitted."""
+        frame, _, options = self._settled(options)
+        tables, small = [], []
+        raised: dict[type[TailRiskWarning], dict[Hashable, str]] = {}
+        for key, rows in zip(
+            self._keys.itertuples(index=False, name=None), tracked(self._rows, f"{self._noun}s"), strict=True
+        ):
+            piece, name = frame.iloc[rows], ", ".join(map(str, key))
+            with collect() as notes:
+                try:
+                    tables.append(work(TailModel._of(*fitted_frame(piece, options))))
+                except TooFewRowsError as error:
+                    tables.append(blank)
+                    small.append((name, error))
+                    notes.clear()
+                except TailRiskError as error:
+                    raise TailRiskError(f"In {self._noun} {name!r}: {error}") from error
+            tables[-1] = pd.concat(
+                [pd.DataFrame({"rows": [len(piece)] * len(blank)}), tables[-1].reset_index(drop=True)], axis=1
+            )
+            for note in notes:
+                raised.setdefault(type(note), {}).setdefault(name, str(note))
+        if small:
+            warn(
+                DataWarning(
+                    f"The result is NaN for {self._noun} {listed((name for name, _ in small), 50)}: too small to fit. "
+                    f"{small[0][1]}"
+                )
+            )
+        for kind, by_name in raised.items():
+            warn(
+                kind(
+                    f"In {self._noun} {listed(by_name)}{'; in the first' if len(by_name) > 1 else ''}: "
+                    f"{next(iter(by_name.values()))}"
+                )
+            )
+        table = pd.concat(tables, ignore_index=True)
+        keys = self._keys.loc[self._keys.index.repeat(len(blank))].reset_index(drop=True)
+        return pd.concat([keys.rename(columns=lambda label: f"({label})" if label in table else label), table], axis=1)
+
+    def _measures(
+        self,
+        names: list[AmountMeasure],
+        levels: Numbers,
+        method: MethodName,
+        index: bool,
+        confidence: float | None,
+        options: Mapping[str, Any],
+    ) -> pd.DataFrame:
+        levels = arguments.levels(levels)
+        parts = [""] if confidence is None else ["", "_lower", "_upper"]
+        fields = [name + part for name in names for part in parts] + _INDEX_FIELDS[: 2 * index]
+
+        def work(model: TailModel) -> pd.DataFrame:
+            values: list[Any] = []
+            for name in names:
+                values.append(getattr(model, name)(levels, method=method).to_numpy())
+                if confidence is not None:
+                    values += map(np.asarray, model.interval(name, levels, method=method, confidence=confidence))
+            values += _total_index(model) if index else []
+            return pd.DataFrame({"level": levels, **dict(zip(fields, values, strict=True))})
+
+        return self._each(work, pd.DataFrame({"level": levels, **dict.fromkeys(fields, np.nan)}), options)
+
+    @with_fit_options
+    def var(
+        self, level: float | Several = 0.995, *, method: MethodName = "auto", **options: Unpack[FitOptions]
+    ) -> pd.DataFrame:
+        """Value at risk of each piece.
+
+        Parameters
+        ----------
+        level, method
+            As for `TailModel.var`.
+        **options
+            The options of `pdtail.fit`.
+
+        Returns
+        -------
+        DataFrame
+            A row per piece and level.
+        """
+        return self._measures(["var"], level, method, False, None, options)
+
+    @with_fit_options
+    def es(
+        self, level: float | Several = 0.995, *, method: MethodName = "auto", **options: Unpack[FitOptions]
+    ) -> pd.DataFrame:
+        """Expected shortfall of each piece.
+
+        Parameters
+        ----------
+        level, method, **options
+            As for `var`.
+
+        Returns
+        -------
+        DataFrame
+            A row per piece and level.
+        """
+        return self._measures(["es"], level, method, False, None, options)
+
+    @with_fit_options
+    def summary(
+        self,
+        levels: float | Several = 0.995,
+        *,
+        method: MethodName = "auto",
+        confidence: float | None = None,
+        **options: Unpack[FitOptions],
+    ) -> pd.DataFrame:
+        """VaR, expected shortfall and the total's tail index (`xi` and `alpha`) of each piece.
+
+        Parameters
+        ----------
+        levels, method, **options
+            As for `var`.
+        confidence : float, optional
+            Add intervals of this coverage.
+
+        Returns
+        -------
+        DataFrame
+            A row per piece and level.
+        """
+        return self._measures(["var", "es"], levels, method, True, confidence, options)
+
+    @with_fit_options
+    def tail_index(
+        self, method: IndexMethod = "auto", k: int | None = None, **options: Unpack[FitOptions]
+    ) -> pd.DataFrame:
+        """The tail index of every loss column in each piece.
+
+        Parameters
+        ----------
+        method, k
+            As for `TailModel.tail_index`.
+        **options
+            The options of `pdtail.fit`.
+
+        Returns
+        -------
+        DataFrame
+            A row per piece and `column`.
+        """
+        with collect():  # `_each` gives the warnings
+            layout = self._settled(options)[1]
+        blank = pd.DataFrame({"column": list(layout.labels), **dict.fromkeys(_INDEX_FIELDS, np.nan)})
+        return self._each(
+            lambda model: blank[["column"]].join(model.tail_index(method, k)[_INDEX_FIELDS].reset_index(drop=True)),
+            blank,
+            options,
+        )
+
+
+def _total_index(model: TailModel) -> list[float]:
+    total = model._model.fits_for("A tail index").total
+    xi = estimate_index(total, "auto", None).xi if total.has_tail else np.nan
+    return [xi, np.inf if xi <= 0 else 1 / xi]
+
+
+def _is_column(key: GroupKey, label: Hashable, column: pd.Series) -> bool:
+    """Whether a key that is not a label is one of the frame's own columns."""
+    if isinstance(key, pd.Grouper):
+        return key.key is not None and key.key == label
+    if not isinstance(key, pd.Series | pd.Index | np.ndarray) or key.shape != column.shape:
+        return False
+    if isinstance(key, pd.Series) and key.name == label and column.index.is_unique and key.index.is_unique:
+        key = key.reindex(column.index)
+    theirs, own = np.asarray(key), column.to_numpy()
+    return all(pd.Index(theirs[:n], dtype=object).equals(pd.Index(own[:n], dtype=object)) for n in (20, len(own)))
+
+
+def by_keys(frame: pd.DataFrame, keys: GroupKey | list[Any], options: Mapping[str, Any]) -> Pieces:
+    """The groups of a frame."""
+    given = keys if isinstance(keys, list) else [keys]
+    labels = [key for key in given if isinstance(key, str | int | tuple)]
+    arguments.known(labels, [*frame.columns, *(name for name in frame.index.names if name is not None)], "keys")
+    # Grouping by a Grouper may reorder the rows, so each carries its place along.
+    marked = frame.iloc[:, frame.columns.isin([*labels, *(getattr(key, "key", None) for key in given)])].copy()
+    marked.columns = marked.columns.to_flat_index().astype(object)
+    marked[_PLACE] = np.arange(len(frame))
+    grouped = marked.groupby(given, dropna=False, observed=True, sort=True)[_PLACE]
+    arguments.count(grouped.ngroups, "The number of groups", 1, arguments.MOST_PIECES)
+    places = grouped.agg(list)
+    names = [f"key_{i}" if name is None else name for i, name in enumerate(places.index.names)]
+    table = (
+        places.index.set_names(list(range(len(names))))
+        .to_frame(index=False)
+        .set_axis(pd.Index(names, tupleize_cols=False), axis=1)
+    )
+    rows = [np.array(place, dtype=int) for place in places]
+    if lost := len(frame) - sum(map(len, rows)):
+        warn(DataWarning(f"{lost:,} rows have no date in {listed(names)}, and are in no group. Fill the dates in."))
+    own = tuple(label for label, column in frame.items() if any(_is_column(key, label, column) for key in given))
+    return Pieces(
+        frame.drop(columns=[label for label in labels if label in frame.columns]), table, rows, options, "group", own
+    )
+
+
+def by_window(
+    frame: pd.DataFrame, window: Span, step: Span | None, on: Hashable | None, options: Mapping[str, Any]
+) -> Pieces:
+    """The rolling windows of a frame."""
+    order, times = time_order(frame, on)
+    ends, rows = windows(frame.index[order], times, window, step)
+    return Pieces(frame, pd.DataFrame({"end": ends}), [order[part] for part in rows], options, "window")

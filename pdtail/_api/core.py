@@ -1,0 +1,72 @@
+"""What every part of TailModel shares."""
+
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from pdtail._aggregation.model import Model
+from pdtail._core.arguments.types import Numbers
+from pdtail._core.errors import TailRiskWarning
+from pdtail._core.numerics import Array
+
+
+class Core:
+    """An immutable holder of a model and of the warnings that its fit gave."""
+
+    _model: Model
+    _notes: tuple[TailRiskWarning, ...]
+
+    def __init__(self, *args: object, **keywords: object) -> None:
+        raise TypeError("Make a TailModel with pdtail.fit(frame) or TailModel.from_distributions(...).")
+
+    @classmethod
+    def _of(cls, model: Model, notes: Sequence[TailRiskWarning] = ()) -> Self:
+        front = object.__new__(cls)
+        front.__dict__.update(_model=model, _notes=tuple(notes))
+        return front
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("A TailModel is immutable. Fit again with other options.")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError("A TailModel is immutable. Fit again with other options.")
+
+    @property
+    def columns(self) -> pd.Index:
+        """The labels of the loss columns."""
+        labels = list(self._model.labels)
+        if all(isinstance(label, tuple) for label in labels):
+            return pd.MultiIndex.from_tuples(labels, names=self._model.column_names)
+        return pd.Index(labels, tupleize_cols=False)
+
+    @property
+    def weights(self) -> pd.Series:
+        """The weight of each column in the total."""
+        return pd.Series(self._model.given_weights, self.columns, name="weight")
+
+    def _with_total(self) -> pd.Index:
+        """The column labels, and one for the total that none of them has."""
+        total: Hashable = "total"
+        while total in self._model.labels:
+            total = f"({total})"
+        return pd.Index([*self._model.labels, total], tupleize_cols=False)
+
+
+def labelled(given: Numbers, values: Array, index: str, name: str) -> Any:
+    """A float if one number was given, and otherwise a Series indexed by the numbers."""
+    if np.ndim(given) == 0:
+        return float(values[0])
+    return pd.Series(values, pd.Index(np.array(given, dtype=float), name=index), name=name)
+
+
+class Statistic:
+    """A measure with its arguments checked, which can be put to a model or to its resamples."""
+
+    def __init__(self, answer: Callable[[Model], Array], label: Callable[[Array], Any], total_only: bool) -> None:
+        self.answer, self.label, self.total_only = answer, label, total_only
+
+    def of(self, model: Model) -> Any:
+        """The labelled answer."""
+        return self.label(self.answer(model))

@@ -1,0 +1,360 @@
+"""Allocation, choice of weights, reinsurance and bounds."""
+
+from typing import NamedTuple, Self, get_args
+
+import numpy as np
+import pandas as pd
+
+from pdtail._aggregation.randomly_weighted import RandomlyWeighted
+from pdtail._api.calls import checked
+from pdtail._api.core import Core
+from pdtail._api.results import Optimum, Sharing
+from pdtail._core import arguments
+from pdtail._core.arguments.types import AmountMeasure, Bounds, Factors, OptimumMethod, PerColumn, Revenue, TailMeasure
+from pdtail._core.errors import DataWarning, TailRiskError, warn
+from pdtail._core.words import number
+from pdtail._risk import allocation, bounds, optimum, sharing
+from pdtail._risk import layer_loss as layers
+from pdtail._risk.constraints import Admissible
+
+
+class VarBounds(NamedTuple):
+    """The result of `TailModel.var_bounds`.
+
+    Attributes
+    ----------
+    best, worst : float
+        The least and the greatest VaR.
+    """
+
+    best: float
+    worst: float
+
+
+class Decisions(Core):
+    """What causes the risk, and what to change."""
+
+    @checked
+    def allocate(self, level: float = 0.995, measure: AmountMeasure = "es") -> pd.Series:
+        """Euler contributions: each column's mean loss when the total is beyond (or at) its VaR.
+
+        Parameters
+        ----------
+        level : float, default 0.995
+            The confidence level.
+        measure : {"es", "var"}
+            What to share out.
+
+        Returns
+        -------
+        Series
+            By column; it adds up to the model's own ES or VaR.
+
+        Notes
+        -----
+        Column i's contribution is ``w_i`` times the derivative of the measure by ``w_i`` [1]_. For ES that is
+        ``E[w_i X_i | S >= VaR(level)]``, and for VaR ``E[w_i X_i | S = VaR(level)]``.
+
+        References
+        ----------
+        .. [1] Tasche, D. (2008). "Capital allocation to business units and sub-portfolios: the Euler principle". In
+               Pillar II in the New Basel Accord. Risk Books.
+
+        Examples
+        --------
+        >>> import pdtail
+        >>> from scipy import stats
+        >>> model = pdtail.TailModel.from_distributions({"a": stats.norm(0, 3), "b": stats.norm(0, 4)})
+        >>> parts = model.allocate(0.99)
+        >>> (parts / model.es(0.99)).round(2).to_dict()  # as the variances, 9 to 16
+        {'a': 0.36, 'b': 0.64}
+        """
+        p, measure = 1 - arguments.level(level), arguments.choice(measure, "measure", get_args(AmountMeasure))
+        return pd.Series(allocation.contributions(self._model, p, measure), self.columns, name=measure)
+
+    @checked
+    def allocation_table(self, level: float = 0.995, measure: AmountMeasure = "es") -> pd.DataFrame:
+        """The contributions beside each column's stand-alone figure.
+
+        Parameters
+        ----------
+        level, measure
+            As for `allocate`.
+
+        Returns
+        -------
+        DataFrame
+            A row per column and a last one for the total: `contribution`, its `share`, `stand_alone`, and the
+            diversification `benefit`, which is their difference. For ES the benefit is never negative.
+
+        Warns
+        -----
+        AssumptionWarning
+            If a stand-alone figure differs by a factor of 1.5 from that of the column fitted alone.
+        """
+        parts = self.allocate(level, measure).to_numpy()
+        parts, alone = (np.append(v, v.sum()) for v in (parts, allocation.stand_alone(self._model, 1 - level, measure)))
+        table = {
+            "contribution": parts,
+            "share": parts / (parts[-1] or np.nan),
+            "stand_alone": alone,
+            "benefit": alone - parts,
+        }
+        return pd.DataFrame(table, self._with_total())
+
+    @checked
+    def optimize(
+        self,
+        measure: TailMeasure | None = None,
+        *,
+        level: float | None = None,
+        x: float | None = None,
+        revenue: Revenue | None = None,
+        floor: float | None = None,
+        budget: float | None = None,
+        bounds: Bounds | None = None,
+        method: OptimumMethod = "auto",
+    ) -> Optimum:
+        """The weights, in place of the model's own, that minimise a tail measure.
+
+        Parameters
+        ----------
+        measure : {"var", "es", "prob"}, optional
+            What to minimise. The default is "prob" if `x` is given, and otherwise "var".
+        level : float, default 0.995
+            The confidence level of "var" or "es".
+        x : float, optional
+            The amount whose probability of being exceeded is "prob".
+        revenue : mapping, list or callable, optional
+            What a unit of each column earns, or a function of the array of weights in column order.
+        floor : float, optional
+            The least revenue.
+        budget : float, optional
+            The sum of the weights, net of negative ones. It is 1 if there is no revenue floor, and otherwise free.
+        bounds : pair, list of pairs or mapping, default (0, None)
+            The least and greatest weight of each column. A negative bound allows a short position.
+        method : {"auto", "asymptotic", "extreme_risk_index"}
+            The accurate optimum; Mitra and Resnick's rule; or the least extreme risk index.
+
+        Returns
+        -------
+        Optimum
+
+        Notes
+        -----
+        The weights a minimise the measure of ``sum a_i X_i``, subject to ``revenue(a) >= floor``,
+        ``sum a_i = budget`` and the bounds. The asymptotic rule first makes the largest weight least, and then the
+        tails of the columns that have it [1]_.
+
+        References
+        ----------
+        .. [1] Mitra, A. and Resnick, S. I. (2009). "Aggregation of rapidly varying risks and asymptotic
+               independence". Advances in Applied Probability 41.
+
+        Examples
+        --------
+        >>> import pdtail
+        >>> from scipy import stats
+        >>> model = pdtail.TailModel.from_distributions({"a": stats.norm(0, 3), "b": stats.norm(0, 4)})
+        >>> model.optimize("var", level=0.99).weights.round(2).to_dict()  # inversely as the variances
+        {'a': 0.64, 'b': 0.36}
+        """
+        model = self._model
+        measure = arguments.choice(
+            ("var" if x is None else "prob") if measure is None else measure, "measure", get_args(TailMeasure)
+        )
+        method = arguments.choice(method, "method", get_args(OptimumMethod))
+        if (measure == "prob") != (x is not None) or x is not None and level is not None:
+            raise TailRiskError("Give x= with measure='prob', and level= with 'var' or 'es'.")
+        goal = optimum.Goal(
+            measure,
+            arguments.number(x, "x") if measure == "prob" else 1 - arguments.level(0.995 if level is None else level),
+        )
+        chosen, rule, cost = optimum.choose(
+            model, goal, Admissible.of(model.labels, revenue, floor, budget, bounds), method
+        )
+        weights = (pd.Series(a, self.columns, name="weight") for a in (chosen[0], rule[0]))
+        return Optimum(next(weights), chosen[1], next(weights), rule[1], cost, measure, method)
+
+    @checked
+    def reinsurance(
+        self,
+        first: PerColumn,
+        second: PerColumn,
+        *,
+        level: float = 0.995,
+        x: PerColumn | None = None,
+        deflators: Factors | None = None,
+    ) -> Sharing:
+        """Two proportional portfolios of these columns: each one's tail, and how they fail together.
+
+        Parameters
+        ----------
+        first, second : mapping or list
+            The non-negative share that each portfolio takes of each weighted column.
+        level : float, default 0.995
+            The confidence level of VaR and ES.
+        x : float or pair of float, optional
+            The thresholds of the joint exceedance. By default, each portfolio's VaR.
+        deflators : distribution, mapping or DataFrame, optional
+            Bounded random factors that multiply the columns, as for `randomly_weighted`.
+
+        Returns
+        -------
+        Sharing
+
+        Notes
+        -----
+        The portfolios are ``sum a_i w_i X_i`` and ``sum b_i w_i X_i``. For independent Gaussian-like columns of one
+        scale and weight, ``chi = 0`` and ``chibar = a . b / (|a| |b|)`` [1]_.
+
+        References
+        ----------
+        .. [1] Farkas, J. and Hashorva, E. (2013). "Tail approximation for reinsurance portfolios of Gaussian-like
+               risks". Preprint, University of Lausanne.
+
+        Examples
+        --------
+        >>> import pdtail
+        >>> from scipy import stats
+        >>> model = pdtail.TailModel.from_distributions([stats.norm()] * 2)
+        >>> sharing = model.reinsurance([0.6, 0.8], [0.4, 0.3], level=0.99)
+        >>> sharing.dependence["theorem"].round(2).to_dict()
+        {'chi': 0.0, 'chibar': 0.96}
+        """
+        model = (
+            self._model if deflators is None else RandomlyWeighted.of(self._model, deflators, "deflators", bounded=True)
+        )
+        shares = np.column_stack(
+            [arguments.by_column(v, model.labels, name) for name, v in (("first", first), ("second", second))]
+        )
+        if shares.max() > (1 if np.isscalar(first) and np.isscalar(second) else 10):
+            warn(
+                DataWarning(
+                    "first and second are the shares of two proportional portfolios, but one is "
+                    f"{number(shares.max())}. For an excess-of-loss cover, use net(), ceded() or layer_table() with "
+                    "pdtail.Layer(attachment, limit)."
+                )
+            )
+        thresholds = None if x is None else arguments.by_column(x, ("first", "second"), "x")
+        figures, joint = sharing.portfolios(model, shares, 1 - arguments.level(level), thresholds)
+        chi, chibar, verdict = sharing.by_theorem(model, shares)
+        dependence = np.column_stack([[chi, chibar], sharing.from_data(model, shares)[:6].reshape(2, 3)])
+        return Sharing(
+            pd.DataFrame(figures, ["first", "second"], ["var", "es", "threshold", "prob"]),
+            joint,
+            pd.DataFrame(dependence, ["chi", "chibar"], ["theorem", "estimate", "lower", "upper"]),
+            verdict.word,
+            verdict.why,
+        )
+
+    @checked
+    def randomly_weighted(self, factors: Factors) -> Self:
+        """The model in which each column is multiplied by a random factor that is independent of the losses.
+
+        Parameters
+        ----------
+        factors : distribution, mapping or DataFrame
+            One non-negative scipy.stats distribution, drawn separately for each column; a mapping from column to
+            a number, a distribution or a list of scenarios; or a DataFrame whose rows are equally likely scenarios
+            of all factors together. A column that is not named keeps the factor 1.
+
+        Returns
+        -------
+        TailModel
+            Its method "auto" simulates, and "first_order" is Pyrylä's sum of the products' tails.
+
+        Notes
+        -----
+        The total becomes ``S = sum T_i w_i X_i``, with factors ``T_i``. For independent subexponential columns and
+        light enough factors, ``P(S > x) ~ sum P(T_i w_i X_i > x)``, however the factors depend on each other [1]_.
+
+        References
+        ----------
+        .. [1] Pyrylä, A. (2020). "Asymptotics of Randomly Weighted Sums of Heavy-Tailed Random Variables". Master's
+               thesis, University of Helsinki.
+
+        Examples
+        --------
+        >>> import pdtail
+        >>> from scipy import stats
+        >>> model = pdtail.TailModel.from_distributions({"fire": stats.pareto(2)})  # P(S > x) = 1 / x**2
+        >>> round(model.randomly_weighted(stats.uniform()).prob(10, method="first_order"), 4)  # E[T**2] / 10**2
+        0.0033
+        """
+        return self._of(RandomlyWeighted.of(self._model, factors, "factors"), self._notes)
+
+    @checked
+    def var_bounds(self, level: float = 0.995) -> VarBounds:
+        """The best and worst VaR that any dependence between these margins could give.
+
+        Parameters
+        ----------
+        level : float, default 0.995
+            The confidence level.
+
+        Returns
+        -------
+        VarBounds
+            The pair ``(best, worst)``.
+
+        Notes
+        -----
+        These are the infimum and the supremum of ``VaR(sum w_i X_i)`` over all copulas, found by the rearrangement
+        algorithm [1]_. The worst is at least ``sum VaR(w_i X_i)``, the value when the columns move together.
+
+        References
+        ----------
+        .. [1] Embrechts, P., Puccetti, G. and Rüschendorf, L. (2013). "Model uncertainty and VaR aggregation".
+               Journal of Banking and Finance 37.
+
+        Examples
+        --------
+        >>> import pdtail
+        >>> from scipy import stats
+        >>> model = pdtail.TailModel.from_distributions([stats.pareto(2)] * 2)
+        >>> round(model.var_bounds(0.99).worst, 1)  # twice a column's VaR at 0.995
+        28.3
+        """
+        return VarBounds(*bounds.var_bounds(self._model, 1 - arguments.level(level)))
+
+    @checked
+    def layer_loss(self, attachment: float, limit: float = np.inf) -> pd.Series:
+        """The expected loss of the excess-of-loss layer "`limit` in excess of `attachment`".
+
+        Parameters
+        ----------
+        attachment : float
+            The loss at which the layer starts to pay.
+        limit : float, default infinity
+            The most that it pays.
+
+        Returns
+        -------
+        Series
+            For a layer on each weighted column and, under "total", on the total.
+
+        Notes
+        -----
+        ``E[min(max(X - attachment, 0), limit)]`` is the integral of ``P(X > x)`` from ``attachment`` to
+        ``attachment + limit`` [1]_.
+
+        References
+        ----------
+        .. [1] Embrechts, P., Klüppelberg, C. and Mikosch, T. (1997). "Modelling Extremal Events for Insurance and
+               Finance". Springer.
+
+        Examples
+        --------
+        >>> import pdtail
+        >>> from scipy import stats
+        >>> model = pdtail.TailModel.from_distributions({"fire": stats.pareto(2)})  # P(S > x) = 1 / x**2
+        >>> model.layer_loss(10, 10).round(3).to_dict()  # 1/10 - 1/20
+        {'fire': 0.05, 'total': 0.05}
+        """
+        attachment, limit = arguments.number(attachment, "attachment"), arguments.number(limit, "limit", infinite=True)
+        if attachment < 0 or limit <= 0:
+            raise TailRiskError(
+                f"attachment must not be negative and limit must be positive; got {attachment:g} and {limit:g}."
+            )
+        return pd.Series(layers.layer_losses(self._model, attachment, limit), self._with_total(), name="layer_loss")

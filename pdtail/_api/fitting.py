@@ -1,0 +1,169 @@
+"""From the options of `fit` to a fitted model."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any, get_args
+
+import numpy as np
+import pandas as pd
+
+from pdtail._aggregation.default.fits import Fits, Settings
+from pdtail._aggregation.fitted import Fitted
+from pdtail._aggregation.influence import warn_of_suspects
+from pdtail._api.options import DEFAULTS
+from pdtail._core import arguments
+from pdtail._core.arguments.types import Data, Volatility
+from pdtail._core.errors import DataWarning, TailRiskError, TailRiskWarning, TooFewRowsError, collect, warn
+from pdtail._data.checks.column_profile import Profile
+from pdtail._data.checks.drift import check_drift
+from pdtail._data.checks.validation import check_truncation
+from pdtail._data.filtering import Filtering, check_clustering, check_current, check_filterable, rescaled_frame
+from pdtail._data.frames.foreign import as_frame
+from pdtail._data.frames.layout import Layout, plan
+from pdtail._data.frames.long_tables import with_line_columns
+from pdtail._data.frames.prices import log_returns
+from pdtail._data.frames.restating import restated, restatement
+from pdtail._data.frames.sample_weight import with_weight_column
+from pdtail._data.observations import Observations
+from pdtail._data.order import as_series
+from pdtail._data.summary import Summary, loss_arrays, summarise
+from pdtail._margins.families import FAMILIES
+from pdtail.copulas import Copula
+from pdtail.copulas._rotated import turned
+from pdtail.copulas._table import COPULAS, as_copula
+
+
+def completed(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options with their defaults."""
+    return {**DEFAULTS, **options}
+
+
+def prepared(frame: pd.DataFrame, options: Mapping[str, Any]) -> tuple[pd.DataFrame, Mapping[str, Any]]:
+    """The frame with a column for its sample weights and for each of its lines, and the options that go with it."""
+    if options.get("lines") is not None and (options.get("volatility") or options.get("kind") == "prices"):
+        raise TailRiskError("lines takes each row as one claim. Pivot prices or returns to a column per asset instead.")
+    return with_line_columns(*with_weight_column(frame, completed(options)))
+
+
+def _settings(layout: Layout, options: Mapping[str, Any]) -> Settings:
+    family = arguments.choice(options["family"], "family", ("auto", *FAMILIES))
+    copula, threshold, labels = options["copula"], options["threshold"], layout.labels
+    if isinstance(copula, str):
+        copula = COPULAS.get(arguments.choice(copula, "copula", ("auto", *COPULAS)))
+    elif not (isinstance(copula, type) and copula in COPULAS.values()):
+        copula = turned(as_copula(copula)._for(labels), np.sign(layout.given_weights))
+    total, by_column = None, {}
+    if arguments.is_mapping(threshold):
+        arguments.known(threshold.keys(), labels, "threshold")
+        by_column = {
+            label: arguments.number(u, f"the threshold of {label!r}") for label, u in threshold.items() if u is not None
+        }
+        total = by_column[labels[0]] * layout.weights[0] if by_column and len(labels) == 1 else None
+    elif threshold is not None:
+        total = arguments.number(threshold, "threshold")
+        by_column = {labels[0]: total / layout.weights[0]} if len(labels) == 1 else {}
+    assert copula is None or isinstance(copula, Copula | type)
+    return Settings(family, copula, total, by_column, arguments.seed(options["rng"]))
+
+
+def _restated(nominal: Observations, frame: pd.DataFrame, options: Mapping[str, Any], seed: int) -> Observations:
+    """The observations at the prices of one date. The cells have been checked as they were recorded."""
+    how, years = restatement(frame, nominal.layout, options["trend"], options["as_of"])
+    frame, layout = restated(frame, nominal.layout, how, years)
+    with collect():
+        found = Observations.of(summarise(frame, layout, seed), layout, frame.index)
+    for label, sample in zip(layout.labels, found.columns, strict=True):
+        check_truncation(label, sample)
+    return replace(found, layout=nominal.layout, suspects=(), restatement=how)
+
+
+def _filtered(frame: pd.DataFrame, layout: Layout, name: str, seed: int) -> Observations:
+    """The observations at the volatility of the row to come. The frame is in time order."""
+    filtering = Filtering.of(np.column_stack(loss_arrays(frame, layout)[0]), layout, name)
+    summary = summarise(rescaled_frame(frame, layout, filtering), layout, seed)
+    with collect():
+        return replace(Observations.of(summary, layout, None, is_checked=False), filtering=filtering)
+
+
+def _planned(present: pd.Index, profile: Callable[[], Profile], options: Mapping[str, Any]) -> tuple[Layout, Settings]:
+    if options["as_of"] is not None and options["trend"] is None:
+        raise TailRiskError("as_of is the date to which trend restates the losses. Give trend= too.")
+    layout = plan(present, profile, options)
+    if options["volatility"] is not None:
+        arguments.choice(options["volatility"], "volatility", get_args(Volatility))
+        check_filterable(layout, options["trend"] is not None)
+    return layout, _settings(layout, options)
+
+
+def refitted(frame: pd.DataFrame, options: Mapping[str, Any]) -> Fitted:
+    """The model of some rows of a frame that has been checked and put in order; the options are complete."""
+    layout, settings = _planned(frame.columns, lambda: Profile.of(frame), options)
+    if options["volatility"] is not None:
+        found = _filtered(frame, layout, options["volatility"], settings.seed)
+    else:
+        found = Observations.of(summarise(frame, layout, settings.seed), layout, None, is_checked=False)
+        found = found if options["trend"] is None else _restated(found, frame, options, settings.seed)
+    (fits := Fits(found, settings)).check()
+    return Fitted(fits)
+
+
+def fitted(
+    present: pd.Index,
+    profile: Callable[[], Profile],
+    rows: pd.DataFrame | Callable[[Layout, int], Summary],
+    options: Mapping[str, Any],
+) -> tuple[Fitted, list[TailRiskWarning]]:
+    """The model and its warnings, which are also issued.
+
+    `profile` is the first pass over the `rows`, which are a frame, or else the pass that summarises them.
+    """
+    options = completed(options)
+    volatility, frame = options["volatility"], rows if isinstance(rows, pd.DataFrame) else None
+    with collect() as notes:
+        layout, settings = _planned(present, profile, options)
+        if frame is not None and (volatility is not None or layout.kind == "prices"):
+            frame = as_series(frame, layout, "volatility" if volatility else "kind='prices'")
+            if volatility is not None:
+                check_current(frame, layout)
+            frame = log_returns(frame, layout) if layout.kind == "prices" else frame
+        summary = rows(layout, settings.seed) if frame is None else summarise(frame, layout, settings.seed)
+        found = Observations.of(summary, layout, None if frame is None else frame.index)
+        fits = nominal = Fits(found, settings)
+        if options["trend"] is not None and frame is not None:
+            fits = Fits(_restated(found, frame, options, settings.seed), settings)
+        if fits is nominal or not layout.truncation:  # under a restated threshold, old losses are rightly larger
+            check_drift(fits.observations.timeline, layout.labels, layout.kind, fits is not nominal)
+        if volatility is None:
+            check_clustering(found.timeline, found.total, layout)
+        elif found.timeline.ordered is None:
+            raise TailRiskError(
+                "The rows are sorted by size, and volatility needs them in time order. Add their dates."
+            )
+        elif frame is not None:
+            fits = Fits(_filtered(frame, layout, volatility, settings.seed), settings)
+        fits.check()
+        for fit in fits.columns:
+            if not fit.has_tail and not fit.sample.is_constant:
+                warn(
+                    DataWarning(
+                        f"There are too few different large values in {fit.name} to fit a tail, so it is taken never "
+                        f"to exceed its largest, {fit.sample.values[-1]:,.6g}. Add data, or merge it with another "
+                        "column."
+                    )
+                )
+        warn_of_suspects(as_recorded := Fitted(nominal))
+    for note in notes:
+        warn(note)
+    return as_recorded if fits is nominal else Fitted(fits), notes
+
+
+def fitted_frame(data: Data, options: Mapping[str, Any]) -> tuple[Fitted, list[TailRiskWarning]]:
+    """As `fitted`, for a table in memory."""
+    if not len(frame := as_frame(data)):
+        raise TooFewRowsError("The frame is empty: it has no rows. Check the filter or the file it came from.")
+    with collect() as notes:
+        frame, options = prepared(frame, options)
+    for note in notes:
+        warn(note)
+    model, more = fitted(frame.columns, lambda: Profile.of(frame), frame, options)
+    return model, [*notes, *more]

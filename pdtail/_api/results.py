@@ -1,0 +1,107 @@
+"""Result objects, and how they show in a notebook."""
+
+from dataclasses import dataclass
+from html import escape
+
+import pandas as pd
+
+from pdtail._core.words import number
+
+
+def card(title: str, *tables: pd.DataFrame, note: str = "") -> str:
+    """Escaped HTML, in which Jupyter will not read dollar signs as mathematics."""
+    body = "".join(table.to_html(float_format=number, na_rep="", max_rows=20, border=0) for table in tables)
+    return f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{escape(title)}</b></p>{body}<p>{escape(note)}</p></div>'
+
+
+class Text(str):
+    """A string that shows as plain paragraphs at a prompt and in a notebook."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _repr_html_(self) -> str:
+        paragraphs = "".join(f"<p>{escape(paragraph)}</p>" for paragraph in self.split("\n\n"))
+        return f'<div class="tex2jax_ignore mathjax_ignore">{paragraphs}</div>'
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Optimum:
+    """The result of `TailModel.optimize`.
+
+    Attributes
+    ----------
+    weights : Series
+        The chosen weights.
+    value : float
+        The measure at those weights, by the default method.
+    asymptotic_weights : Series
+        The weights that Mitra and Resnick's two-stage rule gives.
+    asymptotic_value : float
+        The measure at those weights, by the default method.
+    cost : float
+        What that rule costs: its value over the accurate optimum's, less one.
+    measure, method : str
+        What was minimised, and how.
+    """
+
+    weights: pd.Series
+    value: float
+    asymptotic_weights: pd.Series
+    asymptotic_value: float
+    cost: float
+    measure: str
+    method: str
+
+    def _parts(self) -> tuple[str, pd.DataFrame, str]:
+        note = f"The asymptotic rule gives {number(self.asymptotic_value)}, {self.cost:.1%} above the optimum."
+        table = pd.DataFrame({"weights": self.weights, "asymptotic_weights": self.asymptotic_weights})
+        return f"Least {self.measure} by method {self.method!r}: {number(self.value)}", table, note
+
+    def __repr__(self) -> str:
+        title, table, note = self._parts()
+        return f"{title}\n{table.to_string(float_format=number)}\n{note}"
+
+    def _repr_html_(self) -> str:
+        title, table, note = self._parts()
+        return card(title, table, note=note)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sharing:
+    """The result of `TailModel.reinsurance`.
+
+    Attributes
+    ----------
+    portfolios : DataFrame
+        Rows "first" and "second": `var` and `es` at the level, the `threshold`, and `prob` of exceeding it.
+    joint_probability : float
+        The probability that both exceed their thresholds.
+    dependence : DataFrame
+        Rows "chi" and "chibar": the limit by Farkas and Hashorva's `theorem`, and the `estimate` from data with
+        its `lower` and `upper` ends.
+    assumptions, why : str
+        Whether the theorem's assumptions "hold", "fail" or are "undecided", and the reason.
+    """
+
+    portfolios: pd.DataFrame
+    joint_probability: float
+    dependence: pd.DataFrame
+    assumptions: str
+    why: str
+
+    def _words(self) -> tuple[str, str]:
+        return (
+            f"Both exceed their thresholds with probability {self.joint_probability:.4g}",
+            f"Assumptions of the theorem: {self.assumptions} ({self.why}).",
+        )
+
+    def __repr__(self) -> str:
+        title, note = self._words()
+        return "\n".join(
+            [title, *(t.to_string(float_format=number, na_rep="") for t in (self.portfolios, self.dependence)), note]
+        )
+
+    def _repr_html_(self) -> str:
+        title, note = self._words()
+        return card(title, self.portfolios, self.dependence, note=note)

@@ -1,0 +1,326 @@
+"""TailModel, and the typed functions that make and use one."""
+
+import os
+from collections.abc import Hashable
+from pathlib import Path
+from typing import Any, Self, Unpack, overload
+
+import pandas as pd
+
+from pdtail._aggregation.stated import Stated
+from pdtail._api.analysis import Analysis
+from pdtail._api.calls import checked, with_fit_options
+from pdtail._api.fitting import fitted_frame
+from pdtail._api.options import FitOptions
+from pdtail._core import arguments
+from pdtail._core.arguments.types import (
+    CopulaName,
+    Data,
+    Date,
+    FamilyName,
+    Kind,
+    Labels,
+    Limits,
+    Margins,
+    MethodName,
+    Missing,
+    PerColumn,
+    SampleWeight,
+    Seed,
+    Several,
+    StatsmodelsCopula,
+    Threshold,
+    Trend,
+    Volatility,
+)
+from pdtail._reporting.page import write_report
+from pdtail._reporting.plots.plot_methods import Plots
+from pdtail.copulas import Copula
+
+
+def _unwrapped(margins: Any) -> Any:
+    """The margins, with each `TailModel` replaced by what it holds."""
+    if isinstance(margins, list | tuple):
+        margins = dict(enumerate(margins))
+    if not arguments.is_mapping(margins):
+        return margins
+    return {label: each._model if isinstance(each, Analysis) else each for label, each in margins.items()}
+
+
+class TailModel(Analysis):
+    """The tail of a total of losses: fitted by `pdtail.fit`, or stated by `from_distributions`.
+
+    A model is immutable, and works each part out when it is first needed. It can be pickled to pass it between
+    processes of one pdtail version; a pickle is not a storage format.
+    """
+
+    @classmethod
+    @checked
+    def from_distributions(
+        cls,
+        distributions: Margins,
+        copula: Copula | StatsmodelsCopula | None = None,
+        weights: PerColumn | None = None,
+        *,
+        rng: Seed = 0,
+    ) -> Self:
+        """State a model instead of fitting one. Its method "auto" is "exact".
+
+        Parameters
+        ----------
+        distributions : mapping or list
+            From each column's label to a scipy.stats distribution, continuous or discrete, frozen or new-style; or to
+            a `TailModel`, whose total it then is.
+        copula : pdtail.copulas.Copula, optional
+            Or statsmodels' copula of the same family. The default is independence.
+        weights : mapping or list, optional
+            The multiple of each column in the total, of either sign.
+        rng : int or numpy.random.Generator, default 0
+            The seed of the model's simulations.
+
+        Returns
+        -------
+        TailModel
+
+        Notes
+        -----
+        The total is ``S = sum w_i X_i``. The margins ``F_i`` and the copula C give the joint distribution [1]_,
+        ``P(X_1 <= x_1, ..., X_d <= x_d) = C(F_1(x_1), ..., F_d(x_d))``.
+
+        References
+        ----------
+        .. [1] Nelsen, R. B. (2006). "An Introduction to Copulas", second edition. Springer.
+
+        Examples
+        --------
+        >>> import pdtail
+        >>> from scipy import stats
+        >>> lines = {"fire": stats.lognorm(1), "flood": stats.lognorm(1)}
+        >>> model = pdtail.TailModel.from_distributions(lines, pdtail.copulas.Gaussian(0.5))
+        >>> round(model.var(0.995), 2)
+        21.74
+        """
+        return cls._of(Stated.of(_unwrapped(distributions), copula, weights, rng))
+
+    @property
+    def plot(self) -> Plots:
+        """The plots, as in ``model.plot.tail()``. They need the ``plot`` extra."""
+        return Plots(lambda options: self, takes_options=False)
+
+    @checked
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        levels: float | Several = (0.99, 0.995, 0.999),
+        level: float | None = None,
+        title: str = "Tail risk report",
+    ) -> Path:
+        """Write one self-contained HTML file. It needs the ``report`` extra.
+
+        Parameters
+        ----------
+        path : str or path
+            The file; it is replaced only when the new one is complete.
+        levels : float or list of float, default (0.99, 0.995, 0.999)
+            The levels of the headline table.
+        level : float, optional
+            The level at which to explain, allocate and compare: by default 0.995 if listed, or else the highest.
+        title : str
+            The heading.
+
+        Returns
+        -------
+        pathlib.Path
+        """
+        return write_report(self, Path(path), levels, level, title)
+
+
+@checked
+def fit(
+    data: Data,
+    *,
+    columns: Labels | None = None,
+    weights: PerColumn | None = None,
+    kind: Kind = "losses",
+    missing: Missing = "drop",
+    threshold: Threshold | None = None,
+    family: FamilyName = "auto",
+    copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
+    limits: Limits | None = None,
+    truncation: Limits | None = None,
+    sample_weight: SampleWeight | None = None,
+    lines: Hashable | None = None,
+    trend: Trend | None = None,
+    as_of: Date | None = None,
+    volatility: Volatility | None = None,
+    rng: Seed = 0,
+) -> TailModel:
+    """Fit the tail of the row total.
+
+    Parameters
+    ----------
+    data : DataFrame, Series, Polars or Arrow table, or NumPy array
+        A row per joint observation and a column per line or asset. It is not changed.
+    columns : label or list of labels, optional
+        The loss columns. By default, all that hold numbers, less those that are plainly no loss, such as a total,
+        an id, a date or a premium. Each of those gets a warning, and so does a doubtful column that is kept.
+    weights : mapping, list or float, optional
+        The multiple of every loss column in the total, of either sign. A column of weight zero is left out.
+    kind : {"losses", "returns", "log_returns", "prices"}
+        Whether positive values are losses or gains. Risk is always reported as a positive loss. Of log returns and
+        prices it is the simple loss of a holding, whose weights are the money in each column.
+    missing : {"drop", "zero", "raise"}
+        "drop" leaves an incomplete row out of the total, with a warning, and keeps its values in their margins.
+    threshold : float or mapping, optional
+        The fit is confined to the losses above it: an amount for the total, or a mapping by column. By default the
+        data show where the tail begins.
+    family : {"auto", "gpd", "lognormal", "weibull", "gaussian"}
+        The tail family. "auto" averages over them, and over where the tail begins.
+    copula : str or pdtail.copulas.Copula, default "auto"
+        A family to fit ("independent", "gaussian", "t", "logistic", "asymmetric_logistic", "clayton" or
+        "rotated_clayton"), or a fixed copula of the columns, whatever the signs of their weights.
+    limits : mapping, float or label, optional
+        The policy limit of each loss column, as an amount or the label of a column. Claims at their limit are
+        censored, and the results are for the losses before limits.
+    truncation : mapping, float or label, optional
+        As `limits`: the amount below which a loss was never recorded, such as a deductible. Losses are from the
+        ground up, and the results are for those above the lowest such point.
+    sample_weight : label or Series, optional
+        Each row's relative probability. Its scale changes nothing.
+    lines : label, optional
+        In a long table, the column that names the line of each row's loss. Each line becomes a loss column,
+        and `columns` then names the amounts.
+    trend : float, Series, mapping or "auto", optional
+        Restate the losses, with their limits and truncation points: at a yearly rate such as 0.03; by an index
+        by year, period or date; by a mapping from each column to either; or at a rate estimated from their sizes.
+    as_of : date or year, optional
+        The date to which they are restated; by default the last. A year means its middle.
+    volatility : {"auto", "garch", "ewma"}, optional
+        Give the risk of the next row, at the volatility that this filter forecasts for it. "auto" and "garch" need
+        the ``volatility`` extra.
+    rng : int or numpy.random.Generator, default 0
+        The seed of the model's simulations.
+
+    Returns
+    -------
+    TailModel
+
+    Notes
+    -----
+    The total is ``S = sum w_i X_i``. Above a threshold u, the tail of the total and of each column is
+    ``P(X > u + y) = P(X > u) G(y)``, where G is of the `family`. For "gpd" [1]_,
+    ``G(y) = (1 + xi * y / scale) ** (-1 / xi)``. Below u the data are used as they are, and a copula joins the
+    columns [2]_.
+
+    References
+    ----------
+    .. [1] Pickands, J. (1975). "Statistical inference using extreme order statistics". Annals of Statistics 3.
+    .. [2] McNeil, A. J., Frey, R. and Embrechts, P. (2015). "Quantitative Risk Management: Concepts, Techniques
+           and Tools", revised edition. Princeton University Press.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> import pdtail
+    >>> claims = pd.DataFrame({"fire": np.arange(1.0, 1001), "flood": np.arange(1.0, 1001) / 2})
+    >>> model = pdtail.fit(claims, weights={"fire": 1, "flood": 2})  # or claims.tail_risk.fit(...)
+    >>> model.var(0.99, method="empirical")
+    1980.0
+    """
+    options = dict(locals())  # so that the signature above is the only list of the options
+    return TailModel._of(*fitted_frame(options.pop("data"), options))
+
+
+@overload
+def var(data: Data, level: float = ..., *, method: MethodName = ..., **options: Unpack[FitOptions]) -> float: ...
+@overload
+def var(data: Data, level: Several, *, method: MethodName = ..., **options: Unpack[FitOptions]) -> pd.Series: ...
+@with_fit_options
+def var(
+    data: Data,
+    level: float | Several = 0.995,
+    *,
+    method: MethodName = "auto",
+    **options: Unpack[FitOptions],
+) -> float | pd.Series:
+    """Value at risk of the row total.
+
+    Parameters
+    ----------
+    data
+        As for `fit`.
+    level, method
+        As for `TailModel.var`.
+
+    Returns
+    -------
+    float or Series
+
+    Notes
+    -----
+    ``VaR(level) = inf {x : P(S <= x) >= level}``, where S is the weighted total of a row [1]_.
+
+    References
+    ----------
+    .. [1] McNeil, A. J., Frey, R. and Embrechts, P. (2015). "Quantitative Risk Management: Concepts, Techniques
+           and Tools", revised edition. Princeton University Press.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> import pdtail
+    >>> losses = pd.Series(np.arange(1.0, 1001))
+    >>> pdtail.var(losses, 0.99, method="empirical")
+    990.0
+    """
+    return fit(data, **options).var(level, method=method)
+
+
+@overload
+def es(data: Data, level: float = ..., *, method: MethodName = ..., **options: Unpack[FitOptions]) -> float: ...
+@overload
+def es(data: Data, level: Several, *, method: MethodName = ..., **options: Unpack[FitOptions]) -> pd.Series: ...
+@with_fit_options
+def es(
+    data: Data,
+    level: float | Several = 0.995,
+    *,
+    method: MethodName = "auto",
+    **options: Unpack[FitOptions],
+) -> float | pd.Series:
+    """Expected shortfall of the row total.
+
+    Parameters
+    ----------
+    data
+        As for `fit`.
+    level, method
+        As for `TailModel.es`.
+
+    Returns
+    -------
+    float or Series
+
+    Notes
+    -----
+    ``ES(level) = integral of VaR(u) du from level to 1, over (1 - level)`` [1]_. If the total S has no atom at
+    its VaR, that is ``E[S | S > VaR(level)]``.
+
+    References
+    ----------
+    .. [1] Acerbi, C. and Tasche, D. (2002). "On the coherence of expected shortfall". Journal of Banking and
+           Finance 26.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> import pdtail
+    >>> losses = pd.Series(np.arange(1.0, 1001))
+    >>> round(pdtail.es(losses, 0.99, method="empirical"), 1)  # the mean of the ten largest
+    995.5
+    """
+    return fit(data, **options).es(level, method=method)

@@ -1,0 +1,1 @@
+"""Distributions of one variable: tabulated, stated, or known by a formula."""

@@ -1,0 +1,204 @@
+"""Losses, with their limits and truncation points, at the prices of one date."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pdtail._core import arguments
+from pdtail._core.errors import DataWarning, TailRiskError, warn
+from pdtail._core.numerics import Array
+from pdtail._core.words import listed
+from pdtail._data.frames.cells import as_floats
+from pdtail._data.frames.date_arguments import stretch_of
+from pdtail._data.frames.inflation import Sizes, estimated_rate
+from pdtail._data.frames.layout import Amounts, Layout
+from pdtail._data.frames.sample_weight import spare_label
+from pdtail._data.frames.schedules import Schedule, in_years, year_words
+from pdtail._data.frames.times import NUMBERS, YEARS, clock_name, clocks
+
+_VAGUEST = 0.35  # the standard error, in logs, of the factor for a loss of average age
+
+
+@dataclass(frozen=True, eq=False)
+class Restatement:
+    """Each column's trend: the log of a yearly factor, or an index.
+
+    `error` is the standard error of an estimated rate, and `age` the mean years from a loss to `as_of`. `points` are
+    the columns' typical truncation points, as recorded.
+    """
+
+    clock: Hashable
+    trends: tuple[float | Schedule, ...]
+    as_of: float
+    error: float
+    age: float
+    points: Array
+    given: Any
+
+    def factors(self, years: Array, i: int) -> Array:
+        """What restates a loss of column `i`."""
+        if isinstance(trend := self.trends[i], Schedule):
+            return trend.smoothly_at(np.array([self.as_of])) / trend.smoothly_at(years)
+        return np.exp(trend * (self.as_of - years))
+
+    def words(self) -> str:
+        """To what date, and how."""
+        first, how = self.trends[0], "column by column"
+        if all(each is first or each == first for each in self.trends):
+            how = "by an index" if isinstance(first, Schedule) else f"at {np.expm1(first):.2%} a year"
+        how += f" (estimated, ± {self.error:.2%})" * bool(self.error)
+        return f"restated to {year_words(self.as_of)} {how}"
+
+
+def _row_years(frame: pd.DataFrame, layout: Layout) -> tuple[Hashable, Array, bool]:
+    """The frame's clock, each row's decimal year by it, and whether it gives only the year."""
+    found = {label: clock for label, clock in clocks(frame, layout.labels, True).items() if clock.rank < NUMBERS}
+    if not found:
+        raise TailRiskError(
+            "trend needs the dates or the years of the losses, and no column holds them. Add one, or convert it with "
+            "pandas.to_datetime."
+        )
+    label, (rank, times) = next(iter(found.items()))
+    years = np.where(pd.isna(times), np.nan, in_years(times))
+    if (undated := np.isnan(years) & frame[list(layout.labels)].notna().any(axis=1).to_numpy()).any():
+        raise TailRiskError(
+            f"{clock_name(label)} has no date in {undated.sum():,} rows, which cannot be restated. Fill them in."
+        )
+    return label, np.where(np.isnan(years), np.nanmax(years), years), rank >= YEARS
+
+
+def last_date(frame: pd.DataFrame, layout: Layout) -> Any:
+    """The default of `as_of`, as a user would give it."""
+    _, years, by_year = _row_years(frame, layout)
+    year = pd.Period(year=int(years.max()), freq="Y")
+    return (
+        year.year
+        if by_year
+        else year.start_time + years.max() % 1 * (year.end_time - year.start_time) + pd.Timedelta("1s")
+    )
+
+
+def _as_of(given: Any, years: Array) -> float:
+    if given is None:
+        return float(years.max())
+    stretch = stretch_of(given, "as_of")
+    if stretch.freqstr.startswith("Y"):
+        return stretch.year + 0.5
+    start, end = in_years(np.array([stretch.start_time, (stretch + 1).start_time], dtype="datetime64[s]"))
+    return float(start if stretch.freqstr == "D" else (start + end) / 2)
+
+
+def _stated(trend: Any, name: str, by_year: bool) -> float | Schedule:
+    if isinstance(trend, pd.Series | dict):
+        index = Schedule.of(trend, name)
+        if by_year and index.stamps is not None and np.diff(index.stamps).min(initial=1) > 0.9:  # a value for each year
+            return replace(index, starts=np.floor(index.stamps), ends=np.floor(index.stamps) + 1, stamps=None)
+        return index
+    if isinstance(trend, str):
+        raise TailRiskError(f"{name} must be a yearly rate or an index by date, or 'auto' for all; got {trend!r:.40}.")
+    if not -1 < (rate := arguments.number(trend, name)) <= 1:
+        raise TailRiskError(
+            f"{name} must be a yearly rate above -1 and at most 1, not {rate:g}. Write 3% as 0.03; give faster "
+            "inflation as an index."
+        )
+    return float(np.log1p(rate))
+
+
+def _amount(frame: pd.DataFrame, amounts: Amounts, label: Hashable, none: float) -> Array:
+    given = amounts.get(label, none)
+    values = as_floats(frame[given[0]]) if isinstance(given, list) else np.full(len(frame), given)
+    return np.where(np.isnan(values), none, values)
+
+
+def _check_threshold(label: Hashable, losses: Array, years: Array) -> None:
+    """Warn if old and new losses start abruptly at one amount, which restating turns into many."""
+    if (used := losses > 0).sum() < 100 or np.ptp(years[used]) == 0:
+        return
+    is_old = years[used] <= np.median(years[used])
+    halves = [
+        np.quantile(part, [0, 0.1, 0.9]) for part in (losses[used][is_old], losses[used][~is_old]) if len(part) > 20
+    ]
+    if (
+        len(halves) == 2
+        and all(low < 1.25 * least and high > 2 * least for least, low, high in halves)
+        and abs(np.log(halves[0][0] / halves[1][0])) < 0.03
+    ):
+        least = (
+            float(f"{losses[used].min():.3g}")
+            if float(f"{losses[used].min():.3g}") <= losses[used].min()
+            else losses[used].min()
+        )
+        warn(
+            DataWarning(
+                f"Column {label!r} starts at {least:,.10g} throughout, like a reporting threshold, so old losses that "
+                f"would pass it today are missing. Pass truncation={least:.10g} to allow for them."
+            )
+        )
+
+
+def _estimated(frame: pd.DataFrame, layout: Layout, years: Array) -> tuple[float, float]:
+    columns = [
+        Sizes.of(
+            as_floats(frame[label]),
+            _amount(frame, layout.truncation, label, 0),
+            _amount(frame, layout.limits, label, np.inf),
+        )
+        for label in layout.labels
+    ]
+    columns = [each for each in columns if len(each.rows) > 1]
+    rate, error = estimated_rate(columns, years) if columns and np.ptp(years) else (np.nan, np.nan)
+    if not error * max(years.max() - years.mean(), 1) < _VAGUEST:
+        raise TailRiskError(
+            f"The sizes of {listed(layout.labels, 4)} do not show their trend: the record is too short, or the losses "
+            "above a fixed threshold look alike whatever the inflation. Give trend= a rate or an index."
+        )
+    return rate, error
+
+
+def restatement(frame: pd.DataFrame, layout: Layout, trend: Any, as_of: Any) -> tuple[Restatement, Array]:
+    """What the options ask for, and each row's time."""
+    if layout.kind != "losses":
+        raise TailRiskError("trend restates amounts of money, so it needs kind='losses'. Leave it out for returns.")
+    clock, years, by_year = _row_years(frame, layout)
+    error, trends = 0.0, list[float | Schedule]()
+    if isinstance(trend, str) and trend == "auto":
+        rate, error = _estimated(frame, layout, years)
+        trends = [rate] * len(layout.labels)
+    elif arguments.is_mapping(trend) and any(key in layout.labels for key in list(trend.keys())):
+        arguments.known(trend.keys(), [*layout.labels, *layout.left_out], "trend")
+        if absent := [label for label in layout.labels if label not in trend]:
+            raise TailRiskError(f"trend has no value for {listed(absent)}. Give every loss column one (0 is allowed).")
+        trends = [_stated(trend[label], f"The trend of {label!r}", by_year) for label in layout.labels]
+    else:
+        trends = [_stated(trend, "trend", by_year)] * len(layout.labels)
+    points = [np.median(_amount(frame, layout.truncation, label, 0)) for label in layout.labels]
+    for label in (label for label in layout.labels if label not in layout.truncation and len(layout.labels) == 1):
+        _check_threshold(label, as_floats(frame[label]), years)
+    date = _as_of(as_of, years)
+    return Restatement(clock, tuple(trends), date, error, date - float(years.mean()), np.array(points), trend), years
+
+
+def restated(frame: pd.DataFrame, layout: Layout, how: Restatement, years: Array) -> tuple[pd.DataFrame, Layout]:
+    """A frame of the restated amounts, in which every limit and truncation point is a column; and its layout."""
+    result, limits, points = frame.copy(deep=False), Amounts(), Amounts()
+    for i, label in enumerate(layout.labels):
+        with np.errstate(over="ignore"):
+            factors = how.factors(years, i)
+        if not 1e-9 < factors.min() <= factors.max() < 1e9:
+            raise TailRiskError(
+                f"trend multiplies losses of {label!r} by {factors.min():.3g} to {factors.max():.3g}. Check it, "
+                "as_of, and the dates."
+            )
+        result[label] = losses = as_floats(frame[label]) * factors
+        for old, new, none in ((layout.limits, limits, np.inf), (layout.truncation, points, 0.0)):
+            if label in old:
+                new[label] = [name := spare_label(frame, f"({'limit' if none else 'point'} {i})")]
+                result[name] = _amount(frame, old, label, none) * factors
+                if not none and (sizes := np.sort(losses[losses > 0])).size:
+                    # Nothing is known between two losses, so points that lie there are one.
+                    place = np.searchsorted(sizes, result[name].to_numpy() * (1 - 1e-7))
+                    result[name] = sizes[np.minimum(place, len(sizes) - 1)]
+    return result, replace(layout, limits=limits, truncation=points)

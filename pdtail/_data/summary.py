@@ -1,0 +1,186 @@
+"""The one pass that reduces rows to everything a fit needs. Summaries of partitions merge."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pdtail._core.errors import TailRiskError
+from pdtail._core.numerics import Array
+from pdtail._core.numerics.scanning import has_nan
+from pdtail._data.checks.suspect_cells import Places
+from pdtail._data.frames.cells import as_floats
+from pdtail._data.frames.layout import Layout
+from pdtail._data.frames.prices import simple_returns
+from pdtail._data.frames.sample_weight import row_weights
+from pdtail._data.kept import KeptRows, sampling_keys
+from pdtail._data.sketch import Sketch
+from pdtail._data.timeline import Timeline
+
+EXACT_COLUMN_VALUES = 50_000
+EXACT_TOTALS = 250_000
+
+
+@dataclass(frozen=True, eq=False)
+class Summary:
+    """Sketches of each column and, last, of the total; the kept rows; and what the checks need.
+
+    `truncation` has a sketch of the points of each column whose points differ by row, and `at_point` counts the
+    losses that equal theirs.
+    """
+
+    sketches: tuple[tuple[Sketch, Sketch], ...]
+    truncation: dict[int, Sketch]
+    rows: KeptRows
+    incomplete: int
+    gaps: Array
+    over_limit: Array
+    at_point: Array
+    places: tuple[Places, ...]
+    timeline: Timeline
+
+    def merge(self, later: "Summary") -> "Summary":
+        """The summary of these rows followed by `later`."""
+        pairs = zip(self.sketches, later.sketches, strict=True)
+        return Summary(
+            tuple((mine[0].merge(theirs[0]), mine[1].merge(theirs[1])) for mine, theirs in pairs),
+            {i: points.merge(later.truncation[i]) for i, points in self.truncation.items()},
+            self.rows.merge(later.rows),
+            self.incomplete + later.incomplete,
+            self.gaps + later.gaps,
+            self.over_limit + later.over_limit,
+            self.at_point + later.at_point,
+            tuple(map(Places.merge, self.places, later.places)),
+            self.timeline.merge(later.timeline),
+        )
+
+
+def _losses(frame: pd.DataFrame, label: Hashable, sign: float, layout: Layout) -> tuple[Array, Array | None]:
+    """One column as losses, and where it is missing (None if nowhere)."""
+    values = np.ascontiguousarray(as_floats(frame[label]))
+    missing = None
+    if not np.isfinite([values.min(initial=0.0), values.max(initial=0.0)]).all():
+        if np.isinf(values).any():
+            raise TailRiskError(
+                f"Column {label!r} is infinite in row {frame.index[np.isinf(values).argmax()]}. "
+                "Correct the value, or make it NaN to treat it as missing."
+            )
+        missing = np.isnan(values)
+    if layout.is_priced:
+        values = simple_returns(values, label, frame.index, layout.kind)
+    return (values if sign > 0 else 0.0 - values), missing
+
+
+def loss_arrays(frame: pd.DataFrame, layout: Layout) -> tuple[list[Array], Array, Array]:
+    """The columns as losses after the rule for missing values, the rows that are not empty, and the gaps by column."""
+    columns, masks = zip(
+        *(_losses(frame, *pair, layout) for pair in zip(layout.labels, layout.signs, strict=True)), strict=True
+    )
+    filled = np.ones(len(frame), dtype=bool)
+    if all(mask is not None for mask in masks):
+        filled = ~np.logical_and.reduce(masks)
+    if layout.sample_weight is not None:  # a row of weight zero cannot occur
+        filled &= row_weights(frame, layout.sample_weight, filled) > 0
+        columns = columns if filled.all() else tuple(np.where(filled, column, np.nan) for column in columns)
+    result, gaps = list(columns), np.zeros(len(columns), dtype=int)
+    for i, mask in enumerate(masks):
+        if mask is None or not (gap := mask & filled).any():
+            continue
+        gaps[i] = gap.sum()
+        if layout.missing == "raise":
+            raise TailRiskError(
+                f"Column {layout.labels[i]!r} has a missing value in row {frame.index[gap.argmax()]}. "
+                "Fill it in, or pass missing='drop' or missing='zero'."
+            )
+        if layout.missing == "zero":
+            result[i] = np.where(gap, 0.0, result[i])
+    return result, filled, gaps
+
+
+def weighted_total(columns: list[Array], weights: Array) -> Array:
+    """The row totals, NaN where a part is missing."""
+    total = np.zeros(len(columns[0]))
+    for column, weight in zip(columns, weights, strict=True):
+        total += column if weight == 1 else weight * column
+    return total
+
+
+def _sketch(values: Array, wanted: Array | None, weight: Array | None, keep: int) -> Sketch:
+    """Of the `wanted` values that are not missing."""
+    if has_nan(values):
+        wanted = ~np.isnan(values) & (True if wanted is None else wanted)
+    if wanted is None:
+        return Sketch.of(values, keep, weight)
+    return Sketch.of(values[wanted], keep, None if weight is None else weight[wanted])
+
+
+def _sketches(values: Array, censored: Array | None, weight: Array | None, keep: int) -> tuple[Sketch, Sketch]:
+    """Sketches of the complete and of the censored values."""
+    if censored is None:
+        return _sketch(values, None, weight, keep), Sketch.of(values[:0], keep, None if weight is None else weight[:0])
+    return _sketch(values, ~censored, weight, keep), _sketch(values, censored, weight, keep)
+
+
+def _is_at(values: Array, amount: Array | float) -> Array:
+    """Whether each value is the amount, allowing for either to have been stored in single precision."""
+    with np.errstate(over="ignore"):
+        single = (values == np.float32(amount).astype(float)) | (values.astype(np.float32).astype(float) == amount)
+    return np.isclose(values, amount, rtol=1e-9, atol=0) | single & np.isfinite(amount)
+
+
+def _truncation(
+    frame: pd.DataFrame, layout: Layout, columns: list[Array], weight: Array | None
+) -> tuple[dict[int, Sketch], Array]:
+    """Check the losses against their truncation points, and sketch those that differ by row."""
+    sketches, at_point = {}, np.zeros(len(columns), dtype=int)
+    for i, (label, values) in enumerate(zip(layout.labels, columns, strict=True)):
+        if (point := layout.truncation.get(label)) is None:
+            continue
+        points = np.nan_to_num(as_floats(frame[point[0]])) if isinstance(point, list) else np.full(len(values), point)
+        is_loss = np.abs(values) > 0
+        if (below := is_loss & (values < points) & ~_is_at(values, points)).any():
+            row = below.argmax()
+            raise TailRiskError(
+                f"Column {label!r} is below its truncation point in {below.sum():,} rows: in row {frame.index[row]} "
+                f"it is {values[row]:,.10g}, for {points[row]:,.10g}. Amounts are from the ground up, so if these are "
+                "net of a deductible, add it back."
+            )
+        if isinstance(point, list):
+            sketches[i] = _sketch(np.minimum(points, values), is_loss, weight, EXACT_COLUMN_VALUES)
+            at_point[i] = np.count_nonzero(is_loss & (values <= points))
+    return sketches, at_point
+
+
+def summarise(frame: pd.DataFrame, layout: Layout, seed: int, part: int = 0, keep: int = EXACT_TOTALS) -> Summary:
+    """Reduce a frame, or partition number `part` of one; the `keep` largest totals stay exact."""
+    columns, filled, gaps = loss_arrays(frame, layout)
+    censored: list[Array | None] = [None] * len(columns)
+    over_limit = np.zeros(len(columns), dtype=int)
+    for i, label in enumerate(layout.labels):
+        if label in layout.limits:
+            limit = layout.limits[label]
+            amount = as_floats(frame[limit[0]]) if isinstance(limit, list) else limit
+            at_limit, over = _is_at(columns[i], amount), columns[i] > amount
+            censored[i], over_limit[i] = at_limit | over, (over & ~at_limit).sum()
+    weight = None if layout.sample_weight is None else row_weights(frame, layout.sample_weight, filled)
+    sketches = [_sketches(*pair, weight, EXACT_COLUMN_VALUES) for pair in zip(columns, censored, strict=True)]
+    places = tuple(Places.of(*pair, frame.index) for pair in zip(columns, layout.signs, strict=True))
+    truncation, at_point = _truncation(frame, layout, columns, weight)
+
+    total = weighted_total(columns, layout.weights)
+    complete = ~np.isnan(total)
+    if not complete.all():
+        total, columns = total[complete], [column[complete] for column in columns]
+        weight, *censored = (None if each is None else each[complete] for each in (weight, *censored))
+    masks = [mask for mask in censored if mask is not None]
+    total_sketches = _sketches(total, np.logical_or.reduce(masks) if masks else None, weight, keep)
+
+    timeline, position = Timeline.of(frame, layout, filled, complete, [total, *columns])
+    keys = sampling_keys(total, seed, part)
+    rows = KeptRows.of(columns, total, censored, position + (part << 40), np.flatnonzero(complete), keys, weight)
+    incomplete = int(filled.sum() - len(total))
+    timeline = timeline.keeping(rows.number)
+    return Summary(
+        (*sketches, total_sketches), truncation, rows, incomplete, gaps, over_limit, at_point, places, timeline
+    )

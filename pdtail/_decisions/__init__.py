@@ -1,1 +1,0 @@
-"""Decisions: allocation, choice of weights, reinsurance and bounds."""

@@ -1,1 +1,0 @@
-"""Distributions on numbers: tabulated, stated, or known by a formula."""

@@ -1,1 +1,0 @@
-"""CSV, TSV, xlsx and Parquet files, as people save them."""

@@ -1,1 +1,0 @@
-"""Frames: what their cells hold, and which columns make up the total."""

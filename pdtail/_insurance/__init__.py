@@ -1,0 +1,1 @@
+"""Claim counts, compounding, reinsurance treaties and catastrophe tables."""

@@ -1,0 +1,136 @@
+"""Warnings that the dates spoil a number of rows per period."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+import pandas as pd
+from scipy.stats import kruskal
+
+from pdtail._core.distributions.counts import Frequency
+from pdtail._core.errors import AssumptionWarning, DataWarning, warn
+from pdtail._core.numerics import Array
+from pdtail._core.words import number
+from pdtail._data import record
+from pdtail._data.frames.times import YEARS, clock_name
+from pdtail._data.span import shown
+from pdtail._data.timeline import Calendar, Timeline
+
+_SEASONAL = 1e-4
+
+
+def check_record(name: str, counts: pd.Series, scale: Array, length: float, mean: float, is_fixed: bool) -> None:
+    """Warn if the `mean` number of rows in a period of this `length` is spoilt by the record, or is out of date.
+
+    Each of the `counts` is expected to be `scale` times what the same time would have in the period to come.
+    """
+    strays, gaps, years = record.flaws(counts)
+    claims = (counts.sum() - strays.sum() * bool(gaps)) * np.average(1 / scale, weights=counts)
+    right = f"frequency={claims * length / (years or 1):.4g}"
+    if len(strays) and not is_fixed:
+        warn(
+            DataWarning(
+                f"{name} has {strays.sum():,} rows dated {', '.join(map(shown, strays.index[:3]))}, far from all "
+                f"others, like a placeholder. The time between counts as free of claims, which gives {number(mean)} a "
+                f"period. Correct the dates, or pass {right}."
+            )
+        )
+    if gaps:
+        spans = " or ".join(f"between {shown(before)} and {shown(after)}" for before, after in gaps)
+        taken = (
+            "That time is taken as unrecorded. If it had no loss, add rows of zeros."
+            if is_fixed
+            else f"That time counts as free of claims, which gives {number(mean)} a period. If it was not "
+            f"recorded, pass {right}."
+        )
+        warn(DataWarning(f"{name} has no row {spans}, which is too long for chance. {taken}"))
+    if is_fixed or gaps or len(strays):
+        return
+    day, others = counts.idxmax(), counts.sum() - counts.max()
+    is_edge = isinstance(day, pd.Timestamp) and (day.is_year_start or day.is_year_end) and len(counts) > 30
+    if is_edge and counts.max() > max(0.02 * others, 5 * counts.nlargest(2).iloc[1]):
+        warn(
+            DataWarning(
+                f"{name} has {counts.max():,} rows dated {shown(day)}, like a placeholder, which makes the count vary "
+                f"too much. Correct the dates, or pass frequency={mean:.4g}."
+            )
+        )
+    elif level := record.latest_level(counts * np.average(scale, weights=counts) / scale):
+        warn(
+            DataWarning(
+                f"{name} shows that the number of claims {'rises' if level > 1 else 'falls'} with time, to about "
+                f"{level * mean:.3g} a period from the mean of {mean:.3g} that is used. Pass the number that you "
+                "expect as frequency=, or the growth of the business as exposure=; or count recent periods only, with "
+                "start=."
+            )
+        )
+
+
+def check_lines(name: str, labels: Sequence[Hashable], counts: pd.DataFrame) -> None:
+    """Warn of lines whose number of claims has a trend that the total does not show."""
+    levels = {label: record.latest_level(counts.iloc[:, i]) for i, label in enumerate(labels)}
+    if moved := [f"{label!r} at {level:.2g} times its mean" for label, level in levels.items() if level]:
+        warn(
+            DataWarning(
+                f"{name} shows that the number of claims by line changes with time, and ends with "
+                f"{' and '.join(moved[:4])}. The means are used, and the change counts as variation. Count only the "
+                "periods of today's business, with start=."
+            )
+        )
+
+
+def _is_seasonal(calendar: Calendar, length: float) -> bool:
+    """Whether the totals differ by the time of year, which a period of this `length` averages out."""
+    if calendar.rank >= YEARS or length < 0.9:
+        return False
+    month = np.floor(calendar.years % 1 * 12 + 0.25) % 12  # the last days of a month go with the next
+    groups = [part for i in range(12) if len(part := calendar.totals[month == i]) >= 3]
+    return len(groups) > 1 and np.ptp(np.concatenate(groups)) > 0 and kruskal(*groups).pvalue < _SEASONAL
+
+
+def check_fixed(name: str, timeline: Timeline, calendar: Calendar, length: float, count: float) -> None:
+    """Warn if a period of this `length` is not the sum of `count` independent rows that are alike."""
+    if count < 0.6:
+        warn(
+            DataWarning(
+                f"{name} has one row in every {1 / count:.3g} periods. If a row is the total of that time, it cannot "
+                "be split: choose a longer period=."
+            )
+        )
+    elif count > 1.5 and (is_seasonal := _is_seasonal(calendar, length)) | timeline.serial.detected:
+        flaw = "differ by season" if is_seasonal else "are large together in time"
+        warn(
+            AssumptionWarning(
+                f"{name} shows that rows {flaw}, but a period's rows are added up as if independent and alike, which "
+                f"may {'over' if is_seasonal else 'under'}state its total. Compare with the totals of whole periods."
+            )
+        )
+
+
+def check_count(name: str, frequency: Frequency, blanks: int, rows: int) -> None:
+    """Warn of too short a record, and of rows that have a date but no amount, and so are not counted."""
+    mean = frequency.mean
+    if frequency.periods < 2:
+        warn(
+            DataWarning(
+                f"{name} covers only {frequency.periods:.2g} of the 2 periods that show how counts vary, so the count "
+                "is taken as Poisson and may vary too little. Consider frequency=."
+            )
+        )
+    if blanks:
+        warn(
+            DataWarning(
+                f"{name} has {blanks:,} rows with no amount, which are not counted. If they are claims of unknown "
+                f"size, pass frequency={mean * (1 + blanks / rows):.4g}; if they cost nothing, fill them with zero."
+            )
+        )
+
+
+def check_stated(timeline: Timeline, mean: float) -> None:
+    """Warn if a Poisson mean is the number of rows that a regular series has in every year."""
+    if timeline.rows_a_year and abs(mean / timeline.rows_a_year - 1) < 0.05:
+        warn(
+            DataWarning(
+                f"{clock_name(timeline.surest[0])} has rows at regular steps, but frequency={mean:g} makes their "
+                f"number random, as for claims. If each row is the total of its step, pass count={round(mean)} instead."
+            )
+        )

@@ -1,0 +1,53 @@
+"""Write a file whole, or not at all."""
+
+import os
+import re
+import secrets
+import shutil
+from pathlib import Path
+
+from pdtail._core.errors import TailRiskError
+
+
+def check_writable(path: Path) -> None:
+    """Raise before any long work if `path` cannot become a file."""
+    if path.is_dir() or not path.resolve().parent.is_dir():
+        raise TailRiskError(
+            f"Cannot write {str(path)!r}: {'it is a folder' if path.is_dir() else 'its folder does not exist'}. "
+            "Choose another path."
+        )
+
+
+def _descriptor(path: Path) -> int | None:
+    """The open stream that a path such as /dev/stdout names. The file behind it may be a log, and must stay."""
+    name = os.path.abspath(os.readlink(path) if path.is_symlink() and path.parent.name not in ("dev", "fd") else path)
+    numbered = re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", name)
+    return int(numbered[1]) if numbered and path.exists() else {"/dev/stdout": 1, "/dev/stderr": 2}.get(name)
+
+
+def replace_file(path: Path, content: str | bytes) -> None:
+    """Write beside the file and rename, so that a reader sees the old content or the new."""
+    data = content.encode() if isinstance(content, str) else content
+    if (descriptor := _descriptor(path)) is not None:
+        with open(descriptor, "wb", closefd=False) as stream:
+            stream.write(data)
+        return
+    if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
+        path.write_bytes(data)
+        return
+    target = path.resolve()
+    draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
+    try:
+        with draft.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    except OSError as error:
+        raise TailRiskError(
+            f"Cannot write {str(path)!r}: {error.strerror or error}. Check the folder's space and permissions."
+        ) from error
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,84 @@
+"""Read a file of losses."""
+
+import os
+from collections.abc import Collection
+from dataclasses import replace
+from typing import IO, Any, get_args
+
+import pandas as pd
+
+from pdtail._api.calls import checked
+from pdtail._core import arguments
+from pdtail._core.arguments.types import DecimalMark
+from pdtail._data.frames.dates import EPOCH
+from pdtail._io.conversion import Conventions, converted
+from pdtail._io.delimited import delimited
+from pdtail._io.json_records import is_json, json_text
+from pdtail._io.parquet import PARQUET, folder_frame, parquet_frame
+from pdtail._io.sources import ZIP, as_utf8, content_of
+from pdtail._io.sums import without_sums
+from pdtail._io.tables import find_head
+from pdtail._io.workbooks import OLD_WORKBOOK, sheet_text
+
+
+@checked
+def read(
+    source: str | os.PathLike[str] | IO[Any],
+    *,
+    sheet: str | None = None,
+    separator: str | None = None,
+    decimal: DecimalMark | None = None,
+    dayfirst: bool | None = None,
+    encoding: str | None = None,
+    header: int | None = None,
+    columns: Collection[str] | None = None,
+) -> pd.DataFrame:
+    """Read CSV, TSV, JSON, a workbook or Parquet, as people save them. The content, not the name, tells the format.
+
+    Titles and empty rows are skipped. Totals rows and footnotes are left out with a warning. Whatever could be read
+    in two ways raises an error that names the option to settle it.
+
+    Parameters
+    ----------
+    source : path or file
+        A file, which may be compressed or zipped, or a folder of Parquet files. Parquet and workbooks (xlsx, xlsb, xls
+        and ods) need the ``report`` extra.
+    sheet : str, optional
+        The sheet of a workbook, by default its longest visible one; or the file in a zip archive of several.
+    separator : str, optional
+        Between cells; by default a comma, semicolon, tab, bar or spaces, as found.
+    decimal : {".", ","}, optional
+        The decimal mark.
+    dayfirst : bool, optional
+        Whether 03/04/2020 is the third of April.
+    encoding : str, optional
+        By default, by byte-order mark, or UTF-8, or else Windows-1252 with a warning.
+    header : int, optional
+        The line that holds the names, counted from 1; 0 if there is none.
+    columns : list of str, optional
+        The columns that must be clean numbers. Others that are not are kept as text, and do not raise.
+
+    Returns
+    -------
+    DataFrame
+        Every column, with numbers and dates converted.
+    """
+    if decimal is not None:
+        arguments.choice(decimal, "decimal", get_args(DecimalMark))
+    if header is not None:
+        arguments.count(header, "header", 0, 10**9)
+    if isinstance(source, str | os.PathLike) and os.path.isdir(os.path.expanduser(source)):
+        return folder_frame(source)
+    content, is_decoded = content_of(source, sheet)
+    conventions = Conventions(decimal=decimal, dayfirst=dayfirst, needed=columns)
+    if content.startswith(PARQUET):
+        return without_sums(parquet_frame(content))
+    if content.startswith((ZIP, OLD_WORKBOOK)):
+        text, origin = sheet_text(content, sheet)
+        conventions = replace(conventions, origin=origin)
+    elif is_json(content := as_utf8(content, "utf-8" if is_decoded else encoding)):
+        text, header = json_text(content), 1
+        conventions = replace(conventions, numbered=(*conventions.numbered, EPOCH))
+    else:
+        text = delimited(content, separator)
+    return without_sums(converted(find_head(text, header), conventions))

@@ -1,0 +1,1 @@
+"""Holdings over several days, and backtests."""

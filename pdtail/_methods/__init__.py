@@ -1,1 +1,0 @@
-"""The distribution of the total: one module per method."""

@@ -1,1 +1,0 @@
-"""What the limit theorems need to know of a model's far tail."""

@@ -1,1 +1,0 @@
-"""The kinds of model: fitted, stated, and those that wrap another."""

@@ -1,1 +1,0 @@
-"""Values with their weight, information, censoring, truncation and time; their summary; their resampling."""

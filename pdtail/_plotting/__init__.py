@@ -1,1 +1,0 @@
-"""Plots, on matplotlib."""

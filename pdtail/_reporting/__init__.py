@@ -1,0 +1,1 @@
+"""A model in words, plots and the HTML report."""

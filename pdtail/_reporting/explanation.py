@@ -1,0 +1,110 @@
+"""A model in plain words."""
+
+import numpy as np
+
+from pdtail._aggregation.model import Model
+from pdtail._core.errors import TailRiskError
+from pdtail._core.words import listed
+from pdtail._data.serial import SerialDependence
+from pdtail._data.volatility import FILTER_WORDS
+from pdtail._risk.allocation import moved_columns
+from pdtail.theory._classes import BOUNDED, PARETO
+
+
+def regime_words(model: Model) -> str:
+    """How a large total comes about, and which theorem says so."""
+    if not model.has_fit and not model.has_copula and all(tail.kind == BOUNDED for tail in model.tails):
+        return "No event exceeds the largest that the table or the layers allow, so no limit theorem is needed."
+    try:
+        regime = model.asymptotics.regime
+    except TailRiskError:
+        return "A large total comes from many events or from a few large ones; no limit theorem describes its columns."
+    if not len(model.varying):
+        return "Every column is constant, so the total is certain."
+    names = listed((model.labels[i] for i in regime.leading), 6)
+    names = names if model.labels == model.lines else f"in the claims of {listed(model.lines, 6)}"
+    if regime.heavy is False:
+        kind = "bounded" if regime.kind == BOUNDED else "light"
+        return (
+            f"The tails are {kind}: a large total needs many columns to be large at once, not one big loss. For "
+            "independent Gaussian-like columns, Farkas and Hashorva's theorem describes it."
+        )
+    if regime.kind == PARETO:
+        tails = (
+            f"The heaviest tails ({names}) are Pareto-type, with tail index alpha of about {1 / regime.xi:.2g}: "
+            f"doubling a large loss divides its probability by only {2 ** (1 / regime.xi):.2g}."
+        )
+    elif regime.heavy:
+        tails = f"The heaviest tails ({names}) are heavy (subexponential), " + (
+            "like a lognormal's, and lighter than Pareto."
+            if regime.kind != "undecided"
+            else "and the data cannot tell Pareto-type from lognormal-type."
+        )
+    else:
+        tails = f"The data cannot tell whether the heaviest tails ({names}) are heavy or light."
+    if len(model.varying) < 2:
+        return tails
+    if offsets := model.asymptotics.offsets:
+        hedges = listed((model.labels[i] for i in offsets), 6)
+        return f"{tails} Large gains in {hedges} come with them, and offset a part of them however far out."
+    if len(regime.leading) == 1 and (follows := model.asymptotics.follows_the_leader()) is not False:
+        together = "can occur together (asymptotic dependence)" if follows else "may or may not occur together"
+        return f"{tails} The columns' extremes {together}, but {names} leads: far out, the others are small beside it."
+    alone = "Pyrylä" if regime.kind == PARETO else "Mitra and Resnick, with Kortschak and Hashorva's second order"
+    joint = {
+        True: (
+            "Their extremes can occur together (asymptotic dependence), so far out the total's tail is Q times the sum "
+            "of the columns' tails (Fougères and Mercadier)."
+        ),
+        False: (
+            "Their extremes occur separately (asymptotic independence), so far out one big loss explains a big "
+            f"total, and its tail is the sum of the columns' tails ({alone})."
+        ),
+        None: (
+            "It is undecided whether their extremes occur together (Fougères and Mercadier's regime) or separately, "
+            "so no limit theorem can be relied on alone."
+        ),
+    }
+    if regime.dependent is False and not regime.heavy:
+        return f"{tails} Their extremes occur separately, but one big loss explains a big total only if they are heavy."
+    return f"{tails} {joint[regime.dependent]}"
+
+
+def _serial_words(serial: SerialDependence, is_filtered: bool) -> str:
+    if np.isnan(serial.ljung_box_p):
+        return (
+            "Serial dependence is not tested: the rows are too few, or sorted by size. They are taken as independent."
+        )
+    figures = f"Ljung-Box p-value {serial.ljung_box_p:.2g}, extremal index {serial.extremal_index:.2f}"
+    if not serial.detected and serial.ljung_box_p < 0.05:
+        return (
+            f"The rows show some sign of dependence over time ({figures}), but too little for intervals to resample "
+            "blocks of rows. If it is real, they are a little too narrow."
+        )
+    if not serial.detected:
+        return f"The rows show no dependence over time ({figures})."
+    return (
+        f"The rows show serial dependence ({figures}), so intervals resample blocks of {serial.block_length} rows. "
+        "The figures are long-run averages: in a turbulent spell the risk is higher."
+        if not is_filtered
+        else f"Even after filtering, the rows show serial dependence ({figures}), so intervals resample blocks of rows."
+    )
+
+
+def explanation(model: Model, level: float) -> list[str]:
+    """The paragraphs of `explain`."""
+    paragraphs = [f"This is the {model.headline()}.", regime_words(model), model.method_words(level)]
+    if (fits := model.claims.fits) is not None and (layout := fits.observations.layout).left_out:
+        paragraphs[0] += f" {layout.left_out_words}"
+    if model.fits is not None:
+        if len(model.varying) > 1 and model.asymptotics.regime.heavy is not False:
+            paragraphs[1] += f" As a check, {model.asymptotics.gumbel_conditions().why}."
+        if moved := moved_columns(model, 1 - level):
+            paragraphs.append(moved)
+        if (filtering := model.fits.observations.filtering) is not None:
+            paragraphs.append(
+                f"Past rows are rescaled to the volatility forecast for the next, by {FILTER_WORDS[filtering.name]}. "
+                f"That forecast has a standard error of about {filtering.error:.0%}, which is in the intervals."
+            )
+        paragraphs.append(_serial_words(model.fits.observations.timeline.serial, filtering is not None))
+    return paragraphs

@@ -1,0 +1,85 @@
+"""The body of the report in plain words: no method, family or theorem is named here."""
+
+from collections.abc import Hashable
+
+import numpy as np
+import pandas as pd
+
+from pdtail._aggregation.model import Model
+from pdtail._core.words import listed, number, plural, summed_words
+from pdtail._data.frames.times import YEARS
+from pdtail._data.span import shown
+from pdtail._insurance.reinsured import Covered
+
+_UNITS = ((1e10, 1e9, "billion"), (1e7, 1e6, "million"), (1e5, 1e3, "thousand"))
+
+
+def unit_of(amount: float) -> tuple[float, str]:
+    """The multiple in which to show amounts of about this size, and its name."""
+    return next(((size, name) for least, size, name in _UNITS if least <= abs(amount) < np.inf), (1.0, ""))
+
+
+def money(model: Model) -> str:
+    """What the amounts are in."""
+    if (fits := model.claims.fits) is not None and fits.observations.layout.is_priced:
+        return "the money of the weights"
+    return "the units of the data" + " times their weights" * bool(np.any(np.abs(model.claims.given_weights) != 1))
+
+
+def subject(model: Model) -> list[str]:
+    """What was summed, from what, and over what."""
+    claims, count = model.claims, model.frequency
+    what = (
+        claims.headline() if claims.fits or not claims.has_copula else summed_words(claims.labels, claims.given_weights)
+    )
+    sentences = [f"The total is the {what}{', from stated distributions' * (claims.has_copula and not claims.fits)}."]
+    timeline = None if claims.fits is None else claims.fits.observations.timeline
+    for label in timeline.surest[:1] if timeline else ():
+        if timeline and (calendar := timeline.calendars[label]).rank <= YEARS:
+            times = calendar.counts.index.dropna()
+            sentences.append(f"The data run from {shown(times.min())} to {shown(times.max())}.")
+    if count is not None:
+        rows = "rows" if count.family == "fixed" else "events on average"
+        sentences.append(f"The figures are for a {model.unit} of {number(count.mean)} {rows}.")
+    covers = []
+    while isinstance(model, Covered):
+        covers.append(model.cover_words())
+        model = model.parent
+    sentences += [f"They are {', and then '.join(covers[::-1])}."] * bool(covers)
+    if claims.fits is not None and (layout := claims.fits.observations.layout).left_out:
+        sentences.append(layout.left_out_words)
+    return sentences
+
+
+def drivers(model: Model, headline: pd.Series, shares: pd.DataFrame | None, level: float) -> list[str]:
+    """How fast the loss grows, which columns bring it, and what pooling saves."""
+    sentences, (here, rarer) = [], model.auto.isf(np.array([1, 0.1]) * (1 - level))
+    if here > 0:
+        sentences.append(f"A loss ten times as rare is {rarer / here:.2g} times as large.")
+    if shares is not None and (parts := shares["share"].iloc[:-1].dropna().nlargest(3)).size:
+        named = [f"{label!r} ({share:.0%})" for label, share in parts.items() if share > 0.005]
+        sentences += [f"The largest parts of the risk come from {', '.join(named)}."] * bool(named)
+    if len(model.varying) > 1 and np.isfinite(ratio := headline["diversification"]):
+        side = "less" if ratio < 1 else "more"
+        sentences.append(f"The total's value at risk is {abs(1 - ratio):.0%} {side} than the sum of the columns' own.")
+    return sentences
+
+
+def doubts(model: Model, headline: pd.Series, poorly_fitted: list[Hashable], level: float) -> list[str]:
+    """What every reader should know of the evidence, beside any warnings."""
+    if np.isinf(model.rows):
+        return ["The figures follow from what was stated or tabled. Any error in that is not shown here."]
+    beyond, low, high = model.reach * (1 - level), headline["var_lower"], headline["var_upper"]
+    evidence = f"about {beyond:,.0f} of them" if beyond >= 1 else "probably none"
+    sentences = [
+        f"The data are worth {plural(model.reach, model.unit)}, and {evidence} would exceed the value at risk."
+        + " The figure rests on how the largest losses are extended." * (beyond < 10 and model.extrapolates)
+    ]
+    if 0 < low < headline["var"] < high < np.inf:
+        sentences.append(
+            f"From the limited data alone, the value at risk may be {1 - low / headline['var']:.0%} lower or "
+            f"{high / headline['var'] - 1:.0%} higher."
+        )
+    if poorly_fitted:
+        sentences.append(f"The largest losses of {listed(poorly_fitted, 4)} follow no simple curve: see the appendix.")
+    return [*sentences, "Nothing is allowed for that the data do not show, such as a new kind of loss."]

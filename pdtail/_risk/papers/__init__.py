@@ -1,0 +1,1 @@
+"""What each of the five papers says of a model: its figures and its conditions."""

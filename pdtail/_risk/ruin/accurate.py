@@ -1,0 +1,82 @@
+"""The accurate distribution of the capital that just avoids ruin."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pdtail._aggregation.default.fits import Fits
+from pdtail._aggregation.engine.joint import Joint
+from pdtail._aggregation.engine.problem import Problem
+from pdtail._aggregation.model import Model
+from pdtail._core.distributions.curve import Distribution
+from pdtail._core.distributions.factor import scenario_at
+from pdtail._core.numerics import Array
+from pdtail._margins.series import SeriesFit
+from pdtail._risk.ruin.recursion import required_capital
+from pdtail._risk.ruin.terms import Terms
+from pdtail.copulas import Independent
+
+
+def worst_deficit(losses: Array, terms: Terms, discounts: Array) -> Array:
+    """The greatest discounted excess of losses over premiums, up to any period."""
+    return np.cumsum((losses[:, : terms.horizon] - terms.premium) * discounts, axis=1).max(axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class _Deficit:
+    """The outcome of a simulated row; its last extra scores pick the path, or the rate of each period."""
+
+    terms: Terms
+    ranked: Array
+
+    def __call__(self, losses: Array, extra: Array) -> Array:
+        if self.terms.law is not None:
+            return worst_deficit(losses, self.terms, self.terms.discounts_at(extra[:, -self.terms.horizon :]))
+        return worst_deficit(
+            losses,
+            self.terms,
+            self.ranked[scenario_at(extra[:, -1], len(self.ranked))] if len(self.ranked) > 1 else self.ranked,
+        )
+
+
+def _simulated(model: Model, terms: Terms) -> Distribution:
+    horizon, discounts = terms.horizon, terms.discounts
+    outcome = _Deficit(terms, discounts[np.lexsort((*discounts.T, discounts.sum(axis=1)))])
+    extra = horizon if terms.law is not None else int(len(discounts) > 1)
+    size = len(model.labels) if terms.by_column else horizon
+    # Light tails are ruined by a run of bad periods, which may end at any time.
+    ends = np.unique(np.ceil(horizon * np.array([0.15, 0.3, 0.5, 0.75, 1])))
+    slopes = np.pad(discounts.mean(axis=0), (0, size - horizon)) * (np.arange(size) < ends[:, None])
+    if terms.by_column:
+        return model.solve(model.problem(outcome, extra, slopes))
+    joint = Joint((model.auto.curve,) * horizon, np.ones(horizon), np.ones(horizon), Independent(), model.seed)
+    return model.solve(Problem(joint, outcome, extra, slopes))
+
+
+def paired_rows(model: Model, terms: Terms) -> tuple[Fits, Array, Array]:
+    """The model's fits, and its kept rows of losses with their own discount factors."""
+    fits = model.fits_for("Pairing rates with rows")
+    return fits, fits.observations.losses, terms.discounts[fits.observations.rows.number]
+
+
+def _paired(model: Model, terms: Terms) -> Distribution:
+    """Each row has its own deficit, whose tail is fitted like any other: no model of the dependence is needed."""
+    fits, losses, discounts = paired_rows(model, terms)
+    rows = fits.observations.rows
+    sample = rows.sample(
+        worst_deficit(losses, terms, discounts), np.asarray(rows.censored[:, : terms.horizon].any(axis=1))
+    )
+    return SeriesFit(sample, None, fits.settings.family, "the deficit").distribution
+
+
+def accurate(model: Model, terms: Terms, horizons: list[int]) -> list[Distribution]:
+    """One distribution per horizon."""
+    if terms.paired:
+        return [_paired(model, terms.until(h)) for h in horizons]
+    if terms.by_column or terms.paths is not None and len(terms.paths) > 1:
+        return [_simulated(model, terms.until(h)) for h in horizons]
+    if np.ptp(terms.premium) == 0 and (terms.paths is None or np.ptp(terms.paths) == 0):
+        steps = enumerate(required_capital(model.auto.curve, terms, model.is_resample), start=1)
+        found = {h: curve for h, curve in steps if h in horizons}
+        return [found[h] for h in horizons]
+    return [list(required_capital(model.auto.curve, terms.until(h), model.is_resample))[-1] for h in horizons]

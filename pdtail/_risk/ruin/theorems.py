@@ -1,0 +1,208 @@
+"""The limit theorems of ruin, each with a check of its conditions."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.stats import spearmanr
+
+from pdtail._aggregation.default.fits import Fits, Settings
+from pdtail._aggregation.fitted import Fitted
+from pdtail._aggregation.model import Model
+from pdtail._aggregation.theorems import assumptions
+from pdtail._aggregation.theorems.first_order import regular_variation
+from pdtail._aggregation.theorems.verdict import Verdict, all_of
+from pdtail._core.distributions.curve import Distribution
+from pdtail._core.distributions.survival import FromSurvival
+from pdtail._core.errors import TailRiskError
+from pdtail._core.numerics import Array
+from pdtail._data.sample import Sample
+from pdtail._dependence.spectral import default_count, largest_rows
+from pdtail._margins.index import index_path
+from pdtail._risk.ruin.accurate import paired_rows
+from pdtail._risk.ruin.discounting import factor_nodes, tilted_paths
+from pdtail._risk.ruin.terms import Terms
+from pdtail.theory import discounted_q
+
+_MOST_TERMS = 2e7  # of Q, which averages over pairs of paths and angles
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """A model with its terms up to one horizon."""
+
+    model: Model
+    terms: Terms
+
+    @cached_property
+    def claims(self) -> Model:
+        """The model of the periods in play."""
+        model, horizon = self.model, self.terms.horizon
+        whole = not self.terms.by_column or horizon == len(model.labels)
+        return model if whole else model.with_weights(model.weights * (np.arange(len(model.labels)) < horizon))
+
+    @property
+    def alpha(self) -> float:
+        """The claims' tail index, capped where they are not Pareto-type."""
+        return self.claims.asymptotics.alpha
+
+    def period_sf(self, k: int, x: Array) -> Array:
+        """The probability that period `k`'s loss less its premium exceeds `x`."""
+        x = x + self.terms.premium[k]
+        return (
+            self.model.joint.margins[k].sf(x / self.model.weights[k])
+            if self.terms.by_column
+            else self.model.auto.curve.sf(x)
+        )
+
+    def distribution(self, formula: Callable[[Array], Array]) -> FromSurvival:
+        """A formula for the ruin probability, made invertible."""
+        return FromSurvival(formula, lambda p: self.model.column_isf(p, "exact").max(axis=0), False, 0.0)
+
+    def breiman(self, discounts: Array, dependent: bool = True) -> FromSurvival:
+        """``Q(Y X) sum E[Y_k ** alpha] P(X_k > x)``, with moments over the scenarios `discounts`."""
+        moments, q = np.mean(discounts**self.alpha, axis=0), 1.0
+        if self.terms.law is not None:
+            rates, probabilities = self.terms.law.nodes
+            moments = (probabilities @ (1 + rates) ** -self.alpha) ** np.arange(1, self.terms.horizon + 1)
+        if dependent and self.terms.by_column and self.terms.horizon > 1:
+            limit = self.claims.asymptotics.limit_measure()
+            count = 2 ** int(np.clip(np.log2(_MOST_TERMS / len(limit.mass)), 8, 13))
+            paths = tilted_paths(self.terms.law, discounts, limit.alpha, limit.tail_weights, count)
+            q = discounted_q(limit.points, limit.alpha, paths, limit.mass)
+        return self.distribution(lambda x: q * moments @ [self.period_sf(k, x) for k in range(len(moments))])
+
+    def discounts_given_large_claims(self) -> Array:
+        """Scenarios from the law L: the paths of the largest rows if they are paired, and otherwise all."""
+        if not self.terms.paired:
+            return self.terms.discounts
+        fits, losses, discounts = paired_rows(self.model, self.terms)
+        return discounts[
+            largest_rows(
+                np.abs(losses[:, : self.terms.horizon]).sum(axis=1),
+                fits.observations.rows.counts,
+                default_count(self.model.rows),
+            )[0]
+        ]
+
+    def sum_of_products(self) -> FromSurvival:
+        """``sum P(Y_k X_k > x)``."""
+        nodes = factor_nodes(self.terms)
+        return self.distribution(
+            lambda x: np.sum([self.period_sf(k, x[:, None] / y) @ mass for k, (y, mass) in enumerate(nodes)], axis=0)
+        )
+
+    @cached_property
+    def products(self) -> Fitted:
+        """A model fitted to the discounted claims of paired rows."""
+        if not self.terms.paired:
+            raise TailRiskError(
+                "method='joint_variation' needs periods='columns' and a DataFrame of rates on the losses' own index."
+            )
+        fits, losses, discounts = paired_rows(self.claims, self.terms)
+        observations = fits.observations.with_losses((losses - self.terms.premium) * discounts)
+        return Fitted(Fits(observations, Settings(fits.settings.family, seed=fits.settings.seed)))
+
+    @cached_property
+    def discount_index(self) -> float:
+        """The order from which the discount factors' moments are infinite; estimated for paired paths."""
+        law = self.terms.law.law if self.terms.law else None
+        if law is not None and law.support[0] == -1:
+            depth = np.array([3.0, 6, 12, 24])
+            slopes = np.diff(-np.log1p(np.maximum(-law.flipped().isf(np.exp(-depth)), -1 + 1e-15))) / np.diff(depth)
+            return float(1 / slopes[1]) if slopes[1] > 0.9 * slopes[0] else np.inf
+        if self.terms.paired and (sample := Sample.of(self.terms.discounts[:, -1])).values.size > 50:
+            return 1 / max(float(index_path(sample, "hill", np.array([default_count(sample.size)]))[0][0]), 1e-9)
+        return np.inf
+
+    def moments_exist(self) -> Verdict:
+        """That the discount factors have a moment above alpha."""
+        order = self.discount_index
+        if np.isinf(order):
+            return Verdict(True, "the discount factors have moments of every order")
+        return Verdict(
+            order > self.alpha,
+            f"the discount factors have moments only below order {order:.3g}, against alpha {self.alpha:.3g}",
+        )
+
+    def independent_rates(self, same_period: bool = False) -> Verdict:
+        """That rates are independent of claims: in every period, or in the same one."""
+        if not self.terms.paired:
+            return Verdict(True, "rates are independent of claims")
+        _, losses, discounts = paired_rows(self.model, self.terms)
+        losses = losses[:, : self.terms.horizon]
+        pairs = [(losses[:, k], discounts[:, k if same_period else -1]) for k in range(self.terms.horizon)]
+        least = min((spearmanr(a, b).pvalue for a, b in pairs if np.ptp(a) and np.ptp(b)), default=1.0) * len(pairs)
+        return Verdict(
+            least > 0.005, f"the paired rates {'show no dependence on' if least > 0.005 else 'depend on'} the claims"
+        )
+
+    def separate_periods(self) -> Verdict:
+        """That large claims of different periods do not come together."""
+        return (
+            assumptions.separate_extremes(self.claims)
+            if self.terms.by_column
+            else Verdict(True, "periods are independent")
+        )
+
+    def extreme_together(self) -> bool:
+        """Whether the largest paired claims come with ever larger discount factors."""
+        if not self.terms.paired:
+            return False
+        last = self.terms.discounts[:, -1]
+        share = np.mean(
+            self.discounts_given_large_claims()[:, -1] > np.quantile(last, 1 - default_count(len(last)) / len(last))
+        )
+        return bool(share > 0.3 and self.discount_index < 10)
+
+
+@dataclass(frozen=True)
+class Theorem:
+    """A formula and its conditions."""
+
+    build: Callable[[Setting], Distribution]
+    verdict: Callable[[Setting], Verdict]
+
+
+def _pareto(s: Setting) -> Verdict:
+    return assumptions.pareto_tails(s.claims)
+
+
+def _together(s: Setting, wanted: bool) -> Verdict:
+    found = s.extreme_together()
+    return Verdict(
+        found == wanted, f"the largest claims and discount factors {'come' if found else 'do not come'} together"
+    )
+
+
+def _light_enough(s: Setting) -> Verdict:
+    return (
+        s.moments_exist()
+        if s.claims.asymptotics.regime.xi > 0 or np.isinf(s.discount_index)
+        else Verdict(False, "the discount factors are heavier than the claims")
+    )
+
+
+THEOREMS = {
+    "first_order": Theorem(
+        Setting.sum_of_products,
+        lambda s: all_of(
+            assumptions.heavy_tails(s.claims), s.separate_periods(), s.independent_rates(), _light_enough(s)
+        ),
+    ),
+    "regular_variation": Theorem(
+        lambda s: s.breiman(s.terms.discounts), lambda s: all_of(_pareto(s), s.independent_rates(), s.moments_exist())
+    ),
+    "asymptotic_independence": Theorem(
+        lambda s: s.breiman(s.discounts_given_large_claims()),
+        lambda s: all_of(_pareto(s), _together(s, False), s.moments_exist()),
+    ),
+    "predictable": Theorem(
+        lambda s: s.breiman(s.terms.discounts, dependent=False),
+        lambda s: all_of(_pareto(s), s.separate_periods(), s.independent_rates(same_period=True), s.moments_exist()),
+    ),
+    "joint_variation": Theorem(
+        lambda s: regular_variation(s.products), lambda s: all_of(_pareto(s), _together(s, True))
+    ),
+}

@@ -1,1 +1,0 @@
-"""What each paper says of a model: its figures and its conditions."""

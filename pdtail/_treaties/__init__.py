@@ -1,1 +1,0 @@
-"""Reinsurance layers, and what they take from arrays of losses."""
