@@ -1,43 +1,105 @@
-"""A model that wraps another."""
+"""What the operations from a model to a model share."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import numpy as np
 
 from pdtail._aggregation.engine.joint import Joint
-from pdtail._aggregation.model import Model
-from pdtail._margins.column_tail import ColumnTail
+from pdtail._aggregation.model import SUMMED, Columns, Model, Period, Step
+from pdtail._aggregation.scenarios import ScenarioTable
+from pdtail._aggregation.theorems.asymptotics import Asymptotics, Risks
+from pdtail._aggregation.theorems.known import Known
+from pdtail._aggregation.theorems.tabulated_tails import Tabulated
+from pdtail._core.distributions.curve import Curve, WholeDistribution
+from pdtail._core.numerics import Array
+from pdtail._core.numerics.ratios import ratio
+from pdtail._margins.column_tail import ColumnTail, heaviest
+from pdtail.copulas import Independent
+
+TOTAL = "total"  # the label of a period's lines added up
 
 
-class Derived(Model):
-    """Whatever a subclass does not change is the `parent`'s."""
+def summed(model: Model, terms: Any = None) -> Model:
+    """A period with its lines added up into one column. Later steps still act on the lines, through `by_line`."""
+    result: Model = Model(
+        step=Step(summed, model, terms, SUMMED, lambda table, seed: _added_up(table)),
+        columns=Columns.of_losses((TOTAL,)),
+        evidence=model.evidence,
+        seed=model.seed,
+        total=model.total,
+        scenarios=cache(lambda: _added_up(model.scenarios())),
+        margins=lambda: [model.total()],
+        tails=lambda: (heaviest(model.tails()),),
+        asymptotics=cache(lambda: own_asymptotics(result)),
+        varying=np.arange(1),
+        period=model.period,
+        ceiling=model.ceiling,
+        numerical_error=model.numerical_error,
+        simulated_reach=model.simulated_reach,
+    )
+    return result
 
-    def __init__(self, parent: Model) -> None:
-        super().__init__(parent.labels, parent.weights, parent.orientation, parent.rows, parent.seed)
-        self.parent, self.given_weights, self.column_names = parent, parent.given_weights, parent.column_names
-        self.is_resample, self.reach, self.widening = parent.is_resample, parent.reach, parent.widening
-        self.has_fit, self.extrapolates = parent.has_fit, parent.extrapolates
 
-    @property
-    def joint(self) -> Joint:
-        """The parent's."""
-        return self.parent.joint
+def _added_up(table: ScenarioTable) -> ScenarioTable:
+    return table.with_losses(table.total[:, None])
 
-    @property
-    def tails(self) -> tuple[ColumnTail, ...]:
-        """The parent's."""
-        return self.parent.tails
 
-    def doubtful_means(self, total_only: bool) -> list[Hashable]:
-        """The parent's."""
-        return self.parent.doubtful_means(total_only)
+def made_by(step: Step, equivalent: Model) -> Model:
+    """The model of a step, given an `equivalent` one that was reached by a more exact route."""
+    assert step.parent is not None
+    before, after = step.parent.period, equivalent.period
+    period = after._replace(unit=before.unit, frequency=before.frequency) if before and after else after
+    return replace(equivalent, step=step, period=period, own_resamples=None, factors=())
 
-    def overruled(self) -> str:
-        """The parent's."""
-        return "" if self.is_resample else self.parent.overruled()
 
-    def headline(self) -> str:
-        """The parent's, after this model's adjective."""
-        return f"{self.adjective} {self.parent.headline()}"
+def own_asymptotics(model: Model) -> Asymptotics:
+    """The far tail of a model that cannot take its parent's, from its own margins and scenarios."""
+    size = len(model.labels)
+    curves = tuple(margin.curve for margin in model.margins())
+    joint = Joint(curves, np.ones(size), np.ones(size), Independent(), model.seed)
+    risks = Risks(model.labels, joint, model.tails(), model.varying, model.evidence.rows)
+    return Known(risks) if size == 1 else Tabulated(risks, model.scenarios)
 
-    def recipe(self) -> dict[str, object]:
-        """The parent's."""
-        return self.parent.recipe()
+
+def far_tail(parent: Model, slopes: Array) -> Curve | None:
+    """A distribution whose far tail is that of a total with these multiples of the columns; None if all are zero."""
+    if not slopes.any():
+        return None
+    if np.ptp(slopes) == 0:
+        return parent.total().curve.moved(slopes[0], 0.0)
+    margins = zip(parent.margins(), slopes, strict=True)
+    return heaviest_margin([margin.curve.moved(slope, 0.0) for margin, slope in margins if slope > 0])
+
+
+def heaviest_margin(margins: Sequence[WholeDistribution]) -> Curve:
+    """The margin that is largest far out."""
+    return max((margin.curve for margin in margins), key=lambda curve: (curve.xi >= 1, float(curve.isf(1e-12))))
+
+
+def inherited_error(total: WholeDistribution, parent: Model, operation: str, at: Array) -> Array:
+    """The numerical error of a total that rises with its parent's, from the parent's at the same tail probability."""
+    if operation == "sf":
+        p = np.clip(total.sf(at), np.finfo(float).tiny, 1)
+        return parent.numerical_error(operation, parent.total().curve.isf(p))
+    own, parents = (
+        getattr(each.curve, operation)(0.9 * at) - getattr(each.curve, operation)(at)
+        for each in (total, parent.total())
+    )
+    with np.errstate(invalid="ignore"):
+        return np.nan_to_num(ratio(own, parents)) * parent.numerical_error(operation, at)
+
+
+def with_largest_event(period: Period | None, largest: Callable[[], Curve]) -> Period | None:
+    """The same period after a step that changes its events, which are then no longer a plain compound sum."""
+    if period is None or period.largest_event is None:
+        return period
+    return period._replace(largest_event=cache(largest), compounds=None)
+
+
+def pareto_shape(tails: Sequence[ColumnTail]) -> float:
+    """The shape with which a sum of such tails goes on: at least 1 just if a mean is infinite."""
+    xi = max(np.nan_to_num(tail.xi) for tail in tails)
+    return max(xi, 1.0) if any(tail.infinite_mean for tail in tails) else min(max(xi, 0.0), 0.99)

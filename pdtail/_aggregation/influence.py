@@ -4,8 +4,8 @@ from contextlib import suppress
 
 import numpy as np
 
+from pdtail._aggregation.default.estimate import Default
 from pdtail._aggregation.default.fits import Fits
-from pdtail._aggregation.fitted import Fitted
 from pdtail._core.arguments import FEWEST_ROWS
 from pdtail._core.errors import DataWarning, TailRiskError, collect, warn
 from pdtail._core.numerics import Array
@@ -34,26 +34,26 @@ def _holds(losses: Array, suspect: Suspect) -> Array:
     return losses == suspect.loss if suspect.following is None else losses > suspect.following * 1.001
 
 
-def _figures(model: Fitted) -> str:
-    rows = model.fits.observations.rows
-    figures = model.auto.isf(_P)[0], model.auto.tail_mean(_P)[0], np.average(rows.total, weights=rows.counts)
+def _figures(default: Default) -> str:
+    rows, total = default.fits.observations.rows, default.distribution
+    figures = total.isf(_P)[0], total.tail_mean(_P)[0], np.average(rows.total, weights=rows.counts)
     return "{}, {} and {}".format(*("infinite" if np.isinf(value) else number(value) for value in figures))
 
 
-def warn_of_suspects(model: Fitted) -> None:
+def warn_of_suspects(default: Default) -> None:
     """Name the cells, with the figures of fits with and without their rows."""
-    observations, effect = model.fits.observations, ""
+    observations, effect = default.fits.observations, ""
     if not (suspects := observations.suspects):
         return
     rows = observations.rows
     kept = ~np.any([_holds(rows.values[:, suspect.column], suspect) for suspect in suspects], axis=0)
     if FEWEST_ROWS <= kept.sum() < len(kept):
-        without = Fits(observations.with_rows(rows.with_multiplicity(rows.multiplicity * kept)), model.fits.settings)
+        without = Fits(observations.with_rows(rows.with_multiplicity(rows.multiplicity * kept)), default.fits.settings)
         with suppress(TailRiskError), collect():
             without.check()
             effect = (
-                f" The total's VaR and ES at 0.995 and its mean are {_figures(model)}; without those rows they are "
-                f"{_figures(Fitted(without))}."
+                f" The total's VaR and ES at 0.995 and its mean are {_figures(default)}; without those rows they are "
+                f"{_figures(Default(without))}."
             )
     named = " ".join(_named(suspect, observations.layout) for suspect in suspects[:_MOST_NAMED])
     more = f" There are {len(suspects) - _MOST_NAMED} more such values." * (len(suspects) > _MOST_NAMED)

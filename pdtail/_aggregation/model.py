@@ -1,251 +1,284 @@
-"""What every kind of model offers to the layers above."""
+"""The one kind of model, which every operation makes and every question reads.
 
-import zlib
-from abc import abstractmethod
-from collections.abc import Callable, Hashable, Iterator
-from functools import cached_property
+A model starts from a *source*: a fit, stated distributions, or a catastrophe table. Layers, random factors,
+compounding and forward simulation are functions from a model to a model. Each model remembers the step that made it,
+so the same steps can be taken from another source: from a resample, or from the rows alone.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from pdtail._aggregation.engine.exact import Exact
-from pdtail._aggregation.engine.importance import ImportanceSample, tabulated_draws
-from pdtail._aggregation.engine.problem import Problem, row_total, unchanged
-from pdtail._aggregation.engine.tabulated import as_curve
-from pdtail._aggregation.risks import Risks
-from pdtail._aggregation.theorems.asymptotics import Asymptotics
-from pdtail._aggregation.theorems.known import Known
+from pdtail._aggregation.default.estimate import Default
+from pdtail._aggregation.default.fits import Fits
+from pdtail._aggregation.scenarios import ScenarioTable
 from pdtail._core.distributions.counts import Frequency
-from pdtail._core.distributions.curve import Curve, Distribution, WholeDistribution, limited_mean
-from pdtail._core.distributions.events import Events, steps_of
-from pdtail._core.distributions.scenarios import Scenarios
+from pdtail._core.distributions.curve import Curve, WholeDistribution
+from pdtail._core.distributions.factor import Factor
 from pdtail._core.errors import TailRiskError
 from pdtail._core.numerics import Array
-from pdtail._core.words import summed_words
+from pdtail._margins.column_tail import ColumnTail
+
+if TYPE_CHECKING:
+    from pdtail._aggregation.engine.solver import Engine
+    from pdtail._aggregation.theorems.asymptotics import Asymptotics
+
+SUMMED = "summed"  # the adjective of the step that adds a period's lines up into one column
 
 
-class Model(Risks):
-    """By default a model is its joint distribution, and is answered exactly.
+class Step(NamedTuple):
+    """How a model was made: as ``operation(parent, terms)``, or for a source as ``operation(terms)``.
 
     Attributes
     ----------
-    orientation
-        Turns a column's loss back into the user's value.
+    adjective
+        What messages call the model, such as "fitted" or "net".
+    transform
+        What the step does to a table of the parent's scenarios, given a seed. None if it does not act on each alone.
+    """
+
+    operation: Callable[..., Model]
+    parent: Model | None
+    terms: Any
+    adjective: str
+    transform: Callable[[ScenarioTable, int], ScenarioTable] | None = None
+
+
+class Columns(NamedTuple):
+    """A column's loss in the total is its value times its `orientation`, 1 or -1, and its positive weight.
+
+    `given_weights` have the signs that the user gave, and `names` are those of a MultiIndex's levels.
+    """
+
+    labels: tuple[Hashable, ...]
+    weights: Array
+    orientation: Array
+    given_weights: Array
+    names: tuple[Hashable, ...] | None = None
+
+    @classmethod
+    def of_losses(cls, labels: tuple[Hashable, ...], names: tuple[Hashable, ...] | None = None) -> Columns:
+        """Columns whose values are their losses."""
+        ones = np.ones(len(labels))
+        return cls(labels, ones, ones, ones, names)
+
+
+class Evidence(NamedTuple):
+    """What stands behind a model.
+
+    Attributes
+    ----------
+    rows
+        How many equally likely observations; infinite if there is no sampling error.
     reach
-        How many equally likely rows would reach as far into the tail as the model's do.
-    unit
-        What one draw from the model is called.
-    lines
-        The columns that a layer can name: the model's own, unless it has added them up.
-    is_period, has_fit, has_copula, extrapolates
-        Whether it is of a period's total; rests on a fit; joins its columns by a copula; and goes beyond its rows.
-    has_kinks
-        Whether its figures stick at a layer's ends, so that an interval cannot be centred on them.
-    frequency
-        The number of claims a period, if the model is of a period's total.
-    extra_scores
-        How many random numbers, beyond the copula's, `transform` needs.
+        How many equally likely draws from the model would reach as far into its tail as those do.
+    has_fit, extrapolates
+        Whether the model rests on a fit, and whether it goes beyond its rows.
+    is_resample
+        A resample gives no warnings, and small simulations are enough for it.
     widening
         The factor by which the spread of resamples like this one falls short of the estimate's error.
     """
 
-    column_names: tuple[Hashable, ...] | None = None
-    unit = "row"
-    has_kinks = False
-    is_period, has_fit, has_copula, extrapolates = False, False, True, True
+    rows: float = np.inf
+    reach: float = np.inf
+    has_fit: bool = False
+    extrapolates: bool = True
+    is_resample: bool = False
+    widening: float = 1.0
+
+
+class Period(NamedTuple):
+    """What a model of a period knows of the events in it.
+
+    Attributes
+    ----------
+    unit
+        What the period is called, such as "year".
+    frequency
+        The number of claims in it, if that has a distribution of its own.
+    largest_event
+        Gives the distribution of its largest event. None if its events are not known.
+    listed_events
+        About how many events its scenario table lists for each period.
+    compounds
+        If the period is a plain compound sum: gives that sum again, after a change to the model of what is added up.
+    """
+
+    unit: str
     frequency: Frequency | None = None
-    extra_scores = 0
-    widening = 1.0
-    quadrature_tolerance = 1e-9
+    largest_event: Callable[[], Curve] | None = None
+    listed_events: float = 1.0
+    compounds: Callable[[Callable[[Model], Model]], Model] | None = None
 
-    def __init__(
-        self, labels: tuple[Hashable, ...], weights: Array, orientation: Array, rows: float, seed: int
-    ) -> None:
-        super().__init__(labels, weights, rows)
-        self.orientation, self.seed, self.given_weights = orientation, seed, weights * orientation
-        self.reach, self.lines = rows, labels
 
-    @abstractmethod
-    def resamples(self, count: int, total_only: bool) -> Iterator["Model"]:
-        """Copies that differ as the data might have. With `total_only`, only `auto` and the margins will be used."""
+def _whole_range() -> float:
+    return 0.0
 
-    @abstractmethod
-    def headline(self) -> str:
-        """What the model is of, in a line."""
 
-    def method_words(self, level: float) -> str:
-        """How the default estimate at `level` is made."""
-        way = "quadrature" if self.has_fixed_weights and len(self.labels) <= 2 else "rare-event simulation"
-        return f"Method 'auto' is 'exact': the model's own value, by {way}. It needs no limit theorem."
+def _no_error(operation: str, at: Array) -> Array:
+    return np.zeros(len(at))
 
-    def recipe(self) -> dict[str, object]:
-        """The options that make the same model again."""
-        return {"columns": list(self.labels), "weights": self.given_weights.tolist(), "rng": self.seed}
 
-    def family(self, i: int) -> str:
-        """A name for the distribution of column `i`."""
-        return self.adjective
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Model:
+    """A joint distribution of labelled losses. A part that takes work is a function, which does it once.
 
-    @property
-    def claims(self) -> "Model":
-        """The model of one row of the source: itself, unless it adds rows up."""
-        return self
+    Attributes
+    ----------
+    total
+        The distribution of the total, exact wherever the default estimate, a transform or quadrature gives it.
+    scenarios
+        The scenario table, from which every question about more than the total is answered.
+    margins
+        The distribution of each weighted column.
+    tails, asymptotics
+        What is known of each column's far tail, and of how those tails combine.
+    varying
+        The places of the columns that are not constant.
+    period
+        None if a draw from the model is one row.
+    ceiling
+        What the total can never exceed.
+    engine
+        Margins joined by a copula, if the model is no more than that, perhaps times random `factors`.
+    factors
+        The random factor of each column, if the last step gave them any.
+    numerical_error
+        The standard error in the total's "sf", "isf" or "tail_mean" at some arguments.
+    simulated_reach
+        The least tail probability that a simulated total reaches.
+    own_resamples, variant
+        The source's part in `resamples` and in `under`. A later step gives resamples if it estimates anything.
+    """
 
-    @cached_property
-    def asymptotics(self) -> Asymptotics:
-        """From the margins' formulas and the copula."""
-        return Known(self)
+    step: Step
+    columns: Columns
+    evidence: Evidence
+    seed: int
+    total: Callable[[], WholeDistribution]
+    scenarios: Callable[[], ScenarioTable]
+    margins: Callable[[], Sequence[WholeDistribution]]
+    tails: Callable[[], tuple[ColumnTail, ...]]
+    asymptotics: Callable[[], Asymptotics]
+    varying: Array
+    period: Period | None = None
+    ceiling: float = np.inf
+    engine: Engine | None = None
+    factors: tuple[Factor, ...] = ()
+    numerical_error: Callable[[str, Array], Array] = _no_error
+    simulated_reach: Callable[[], float] = _whole_range
+    own_resamples: Callable[[int, bool], Iterator[Model]] | None = None
+    variant: Callable[[str], Model | None] | None = None
+    _variants: dict[str, Model | None] = field(default_factory=dict, init=False)
 
-    def doubtful_means(self, total_only: bool) -> list[Hashable]:
-        """The series whose mean has a fair chance of being infinite."""
-        return []
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle holds the steps, and not what has been worked out from them."""
+        step = self.step
+        return step.operation, (step.terms,) if step.parent is None else (step.parent, step.terms)
 
-    @cached_property
-    def exact(self) -> Exact:
-        """The joint model's own distribution of the total."""
-        varying = self.varying if len(self.varying) else np.arange(1)
-        offset = (
-            self.offset
-            if len(self.varying)
-            else self.offset - self.weights[0] * self.joint.margins[0].at_score(np.zeros(1))[0]
-        )
-        return self._exact(Problem(self.joint.subset(varying)), offset)
+    def rebuilt_on(self, parent: Model) -> Model:
+        """The model that this one's last step makes of another parent."""
+        return self.step.operation(parent, self.step.terms)
 
-    def _exact(self, problem: Problem, offset: float) -> Exact:
-        xi = float(np.nanmax([0.0, *(tail.xi for tail in self.tails)]))
-        return Exact(problem, offset, bool(self.infinite_mean), self.quadrature_tolerance, xi)
+    def resamples(self, count: int, refit: bool) -> Iterator[Model]:
+        """Copies that differ as the data might have.
 
-    @property
-    def joint_total(self) -> WholeDistribution:
-        """`exact`, or for a resample a quick simulation."""
-        return self.solve(Problem(self.joint)) if self.is_resample else self.exact
+        With `refit` each is a whole fit to other rows. Otherwise only the default estimate is drawn, which is quicker.
+        """
+        if self.own_resamples is not None:
+            return self.own_resamples(count, refit)
+        return iter(()) if self.parent is None else map(self.rebuilt_on, self.parent.resamples(count, refit))
 
-    @cached_property
-    def auto(self) -> WholeDistribution:
-        """The most accurate distribution of the total."""
-        return self.joint_total
-
-    @property
-    def composition(self) -> Scenarios | None:
-        """The joint distribution whose total is `auto`; None where that is `joint` itself."""
-        return None
-
-    @cached_property
-    def column_curves(self) -> list[Curve]:
-        """The distribution of each weighted column that goes with `auto`."""
-        if len(self.labels) == 1:
-            return [self.auto.curve]
-        if not self.has_fixed_weights:
-            return [
-                steps_of(column, self.events.mass, float(t.infinite_mean))
-                for column, t in zip(self.events.rows.T, self.tails, strict=True)
-            ]
-        margins = zip(self.margins_under("auto"), self.weights, self.tails, strict=True)
-        return [as_curve(margin, tail.xi).moved(weight, 0.0) for margin, weight, tail in margins]
-
-    def _sliced(self) -> Events:
-        """The events, if at most one column varies."""
-        slices, rows = Events.sliced(self.auto.curve, self.is_resample), self.column_isf(np.array([0.5])).T
-        rows = rows.repeat(len(slices.mass), axis=0)
-        rows[:, self.varying] = slices.rows - self.offset
-        return Events.of(rows, slices.mass)
-
-    @cached_property
-    def events(self) -> Events:
-        """The joint distribution as a list of rows, whose totals follow `auto`."""
-        if len(self.varying) < 2:
-            return self._sliced()
-        if (scenarios := self.composition) is None:
-            count = 2**12 if self.is_resample else 2 ** int(np.clip(np.log2(1e6 / len(self.labels)), 13, 17))
-            found = ImportanceSample.of(self.problem(), count, evenness=0.5)
-            laws = (
-                self.column_curves
-                if self.has_fixed_weights
-                else [steps_of(x, found.draws.weight) for x in found.losses.T]
-            )
-            scenarios = Scenarios.of([(found.losses, found.draws.weight)], self.auto.curve, laws)
-        return Events.refined(scenarios)
-
-    def numerical_error(self, operation: str, values: Array) -> Array:
-        """The standard error of `joint_total` in one of a distribution's operations."""
-        return self.exact.with_error(operation, values)[:, 1]
-
-    def imprecision(self, p: float) -> str:
-        """A warning, if a simulation does not reach tail probability `p`."""
-        return ""
-
-    def joint_weight(self, p: float) -> float:
-        """The weight that `auto` gives the joint model at tail probability `p`; the observed totals have the rest."""
-        return 1.0
-
-    def overruled(self) -> str:
-        """A warning, if `auto` sets aside something that the user gave."""
-        return ""
-
-    def columns_alone(self) -> list[Curve] | None:
-        """Each weighted column as it would be fitted alone; None where the columns share no evidence."""
-        return None
-
-    def beside_columns(self, total: Distribution) -> Distribution:
-        """The total to set against `margins_under`, in Q."""
-        return total
-
-    def observed_losses(self) -> tuple[Array, Array] | None:
-        """Rows of weighted losses that come from data, and their counts; None if there are none."""
-        return None
-
-    def solve(self, problem: Problem) -> WholeDistribution:
-        """The distribution of a problem's outcome."""
-        return (
-            tabulated_draws(ImportanceSample.of(problem, 2**13).draws)
-            if self.is_resample
-            else Exact(problem, 0.0, False, self.quadrature_tolerance)
-        )
+    def under(self, method: str) -> Model:
+        """The same steps, taken from the source as "exact", "empirical" or "pot" estimates it."""
+        if method not in self._variants:
+            if self.parent is None:
+                self._variants[method] = self.variant(method) if self.variant else None
+            else:
+                parent = self.parent.under(method)
+                self._variants[method] = None if parent is self.parent else self.rebuilt_on(parent)
+        return self._variants[method] or self
 
     @property
-    def transform(self) -> Callable[[Array, Array], Array]:
-        """What turns the joint model's rows into rows whose total follows `auto`."""
-        return unchanged
-
-    def problem(
-        self, outcome: Callable[[Array, Array], Array] = row_total, extra: int = 0, slopes: Array | None = None
-    ) -> Problem:
-        """An outcome of this model's rows; the last `extra` of the extra scores are the outcome's own."""
-        return Problem(self.joint, outcome, self.extra_scores + extra, slopes, self.transform)
-
-    def with_weights(self, weights: Array) -> "Model":
-        """The same columns in other non-negative multiples; those of weight zero go."""
-        raise TailRiskError(f"A {self.adjective} model's weights cannot be changed. Use the model it was made from.")
-
-    def holding(self, weights: Array) -> "Model":
-        """As `with_weights`, for multiples of either sign."""
-        if weights.min() < 0:
-            raise TailRiskError(f"A {self.adjective} model cannot be held short. Use the model it was made from.")
-        return self.with_weights(weights)
+    def parent(self) -> Model | None:
+        """The model that this one was made from."""
+        return self.step.parent
 
     @property
-    def own_seed(self) -> int:
-        """The seed of `sample`: the user's, or else one of this model's own, so that two models draw independently."""
-        quantiles = [f"{x:.8g}" for x in self.column_isf(np.array([0.6, 0.1, 1e-3]), "exact").ravel()]
-        return self.seed or zlib.crc32(repr((self.headline(), quantiles, self.joint.copula)).encode())
+    def lineage(self) -> list[Model]:
+        """Every model from the source to this one."""
+        return [self] if self.parent is None else [*self.parent.lineage, self]
 
-    def sample(self, n: int, seed: int, adjusted: bool) -> Array:
-        """Random rows of the user's values; `adjusted` ones have totals that follow `auto`."""
-        source = (self.composition if adjusted else None) or self.joint
-        return source.sample(n, np.random.default_rng(seed)) / (self.weights * self.orientation)
+    @property
+    def source(self) -> Model:
+        """The fitted, stated or tabled model that the steps start from."""
+        return self.lineage[0]
 
-    def column_tail_means(self, p: float) -> Array:
-        """Each weighted column's own expected shortfall."""
-        own = self.weights * [margin.tail_mean(np.array([p]))[0] for margin in self.joint.margins]
-        return own if self.composition is None else np.where(np.isinf(own), own, self.composition.tail_means(p))
+    @property
+    def labels(self) -> tuple[Hashable, ...]:
+        """The columns' labels."""
+        return self.columns.labels
 
-    def column_layers(self, low: float, high: float) -> list[float]:
-        """The mean of the part of each weighted column that lies between `low` and `high`."""
-        margins = zip(self.weights, self.margins_under("auto"), strict=True)
-        return [w * limited_mean(margin, low / w, high / w) for w, margin in margins]
+    @property
+    def by_line(self) -> Model:
+        """The model before its lines were added up into one column; itself if they were not."""
+        return self.parent if self.step.adjective == SUMMED and self.parent is not None else self
 
-    def total_layer(self, low: float, high: float) -> float:
-        """The mean of the part of the total that lies between `low` and `high`."""
-        return np.inf if np.isinf(high) and self.infinite_mean else self.auto.layer(low, high)
+    @property
+    def plain(self) -> Model:
+        """The model before its random factors; itself if it has none."""
+        return self.parent if self.factors and self.parent is not None else self
 
-    def _columns_words(self) -> str:
-        return summed_words(self.labels, self.given_weights)
+    @property
+    def adjective(self) -> str:
+        """What messages call this kind of model."""
+        return self.by_line.step.adjective
+
+    @property
+    def unit(self) -> str:
+        """What one draw from the model is called."""
+        return "row" if self.period is None else self.period.unit
+
+    @property
+    def default(self) -> Default | None:
+        """The default estimate, if the model is a fit with no further step."""
+        return self.step.terms if isinstance(self.step.terms, Default) else None
+
+    @property
+    def fits(self) -> Fits | None:
+        """The fitted margins and copula, if the model is a fit with no further step."""
+        return None if self.default is None else self.default.fits
+
+    def fits_for(self, what: str) -> Fits:
+        """`fits`, or an error that says that `what` needs them."""
+        if self.fits is None:
+            remedy = "Fit a frame" if self.source.fits is None else "Ask the fitted model that it was made from"
+            raise TailRiskError(f"{what} needs rows of data, and this model is {self.adjective}. {remedy}.")
+        return self.fits
+
+    @property
+    def infinite_mean(self) -> list[Hashable]:
+        """The lines whose mean is infinite."""
+        lines = self.by_line
+        # A fit knows this without the work of classing its tails.
+        is_infinite = [tail.infinite_mean for tail in lines.tails()] if lines.fits is None else lines.fits.indices >= 1
+        return [label for label, infinite in zip(lines.labels, is_infinite, strict=True) if infinite]
+
+    @property
+    def offset(self) -> float:
+        """The sum of the constant columns."""
+        constant = np.setdiff1d(np.arange(len(self.labels)), self.varying)
+        return float(sum(self.margins()[i].isf(np.array([0.5]))[0] for i in constant))
+
+    def column_quantiles(self, p: Array) -> Array:
+        """The amount that each weighted column exceeds with probability `p`. Axes: column, p."""
+        return np.array([margin.isf(p) for margin in self.margins()])
+
+    def earlier_steps_like(self, kind: type) -> int:
+        """How many steps so far have terms of this kind. A further one then knows to take other random numbers."""
+        return sum(isinstance(model.step.terms, kind) for model in self.lineage)

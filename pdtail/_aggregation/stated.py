@@ -1,75 +1,49 @@
-"""Models whose margins are given, not fitted."""
+"""Models whose margins and copula are given, not fitted."""
 
 from collections.abc import Hashable, Iterator, Mapping
-from dataclasses import replace
-from functools import cached_property
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from typing import Any, NoReturn
 
 import numpy as np
 
-from pdtail._aggregation.engine.joint import Joint, Margin
-from pdtail._aggregation.model import Model
+from pdtail._aggregation.engine.joint import Joint
+from pdtail._aggregation.engine.problem import Problem
+from pdtail._aggregation.engine.solver import Engine
+from pdtail._aggregation.model import Columns, Evidence, Model, Period, Step
+from pdtail._aggregation.theorems.asymptotics import Risks
+from pdtail._aggregation.theorems.known import Known
 from pdtail._core import arguments
 from pdtail._core.arguments.types import Margins, PerColumn, Seed, StatsmodelsCopula
-from pdtail._core.distributions.events import steps_of
+from pdtail._core.distributions.curve import Margin
 from pdtail._core.distributions.law import Law, discrete_atoms
+from pdtail._core.distributions.products import Scaled
+from pdtail._core.distributions.tabulation import discrete_distribution
 from pdtail._core.errors import TailRiskError
 from pdtail._core.numerics import Array
+from pdtail._core.numerics.streams import RandomStream
 from pdtail._core.words import listed
 from pdtail._margins.column_tail import BOUNDED_TAIL, ColumnTail, heaviest
 from pdtail.copulas import Copula, Independent
 from pdtail.copulas._table import as_copula
 from pdtail.theory._classes import BOUNDED, LIGHT, properties_of
 
-
-def _margin(source: Any, name: str, is_upright: bool) -> Margin:
-    if isinstance(source, Model):
-        if not is_upright:
-            raise TailRiskError(f"{name} is a model, which knows only its upper tail well. Give it a positive weight.")
-        return source.auto.curve
-    if (atoms := discrete_atoms(source, name)) is not None:
-        return steps_of(atoms[0] if is_upright else -atoms[0], atoms[1])
-    return Law.of(source, name) if is_upright else Law.of(source, name).flipped()
+# The relative tolerance of quadrature: on SciPy's smooth distributions, and on curves, which have kinks.
+_SMOOTH_TOLERANCE, _CURVE_TOLERANCE = 1e-9, 1e-6
 
 
-def _tail(margin: Margin, source: Model | None) -> ColumnTail:
-    if source is not None:
-        return heaviest(source.tails)
-    if not isinstance(margin, Law):
-        return (
-            ColumnTail({LIGHT: 1.0}, 0.0, 0.0, False) if margin.sf(margin.isf(np.array([1e-14])))[0] else BOUNDED_TAIL
-        )
-    found = properties_of(margin)
-    xi = np.nan if found.tail_class == BOUNDED else 1 / max(found.upper_index, 1e-3)
-    return ColumnTail({found.tail_class: 1.0}, xi, 0.0, found.upper_index <= 1, found.gaussian_like)
+@dataclass(frozen=True, eq=False)
+class Statement:
+    """Labelled margins under a copula. Some margins may be the totals of other models, which are its `parts`."""
 
-
-class Stated(Model):
-    """A joint distribution of scipy.stats margins, and of the totals of other models, which are its `sources`."""
-
-    adjective = "stated"
-
-    def __init__(self, labels: tuple[Hashable, ...], joint: Joint, sources: Mapping[Hashable, Model]) -> None:
-        models = [sources[label] for label in labels if label in sources]
-        super().__init__(
-            labels, joint.weights, joint.signs, min((each.rows for each in models), default=np.inf), joint.seed
-        )
-        self._joint, self.sources, self.has_fit = joint, sources, any(each.has_fit for each in models)
-        self.is_resample, self.widening = (
-            any(m.is_resample for m in models),
-            max((m.widening for m in models), default=1.0),
-        )
-        if len(units := {each.unit for each in models if each.is_period} - {"period"}) > 1:
-            raise TailRiskError(f"The columns are totals of different periods: {listed(sorted(units))}. Use one.")
-        if any(each.is_period for each in models):
-            self.is_period, self.unit = True, min(units, default="period")
-        if not all(isinstance(margin, Law) for margin in joint.margins):
-            self.quadrature_tolerance = 1e-6  # a curve has kinks
+    labels: tuple[Hashable, ...]
+    joint: Joint
+    parts: Mapping[Hashable, Model]
 
     @classmethod
     def of(
         cls, distributions: Margins, copula: Copula | StatsmodelsCopula | None, weights: PerColumn | None, rng: Seed
-    ) -> "Stated":
+    ) -> "Statement":
         """Check the user's description."""
         if not arguments.is_mapping(distributions) or not len(distributions):
             raise TailRiskError(
@@ -81,73 +55,143 @@ class Stated(Model):
         given = arguments.by_column(1.0 if weights is None else weights, labels, "weights")
         if not given.any():
             raise TailRiskError("All weights are zero. Give at least one column a weight.")
-        keys = [(id(source), w >= 0) for source, w in zip(named.values(), given, strict=True)]
+
+        # Columns that were given one object share one margin, and so the work of tabulating it.
+        keys = [(id(named[label]), weight >= 0) for label, weight in zip(labels, given, strict=True)]
         shared = {
             key: _margin(named[label], f"Column {label!r}", key[1]) for key, label in zip(keys, labels, strict=True)
         }
-        margins, sources = (
-            tuple(map(shared.__getitem__, keys)),
-            {k: v for k, v in named.items() if isinstance(v, Model)},
-        )
         checked = as_copula(Independent() if copula is None else copula)._for(labels)
-        joint = Joint(margins, np.abs(given), np.where(given < 0, -1.0, 1.0), checked, arguments.seed(rng))
-        return cls(labels, joint, sources).with_weights(joint.weights)
+        signs = np.where(given < 0, -1.0, 1.0)
+        joint = Joint(tuple(shared[key] for key in keys), np.abs(given), signs, checked, arguments.seed(rng))
+        parts = {label: each for label, each in named.items() if isinstance(each, Model)}
+        return cls(labels, joint, parts).holding(np.ones(len(labels)))
 
-    @property
-    def joint(self) -> Joint:
-        """The margins and the copula."""
-        return self._joint
+    def can_hold(self, shares: Array) -> bool:
+        """Whether every column of negative share has a formula for its lower tail."""
+        return all(isinstance(self.joint.margins[i], Law) for i in np.flatnonzero(shares < 0))
 
-    @cached_property
-    def tails(self) -> tuple[ColumnTail, ...]:
-        """Known for certain."""
-        pairs = [
-            (margin, self.sources.get(label)) for margin, label in zip(self.joint.margins, self.labels, strict=True)
-        ]
-        found = {pair: _tail(*pair) for pair in set(pairs)}
-        return tuple(found[pair] for pair in pairs)
-
-    def resamples(self, count: int, total_only: bool) -> Iterator[Model]:
-        """With a resample of each source that has them. Like sources err alike, and others independently."""
-        unsure = {id(each): each for label, each in self.sources.items() if label in self.labels and each.rows < np.inf}
-        drawn = {key: list(each.resamples(count, True)) for key, each in unsure.items()}
-        orders = {
-            key: np.random.default_rng([self.seed, 6, k]).permutation(len(drawn[key])) for k, key in enumerate(drawn)
-        }
-        for b in range(min(map(len, drawn.values()), default=0)):
-            sources = {k: drawn[id(v)][orders[id(v)][b]] if id(v) in drawn else v for k, v in self.sources.items()}
-            margins = zip(self.labels, self.joint.margins, strict=True)
-            curves = tuple(sources[label].auto.curve if label in sources else margin for label, margin in margins)
-            yield Stated(self.labels, replace(self.joint, margins=curves), sources)
-
-    def doubtful_means(self, total_only: bool) -> list[Hashable]:
-        """The columns whose sources have any."""
-        return [label for label in self.labels if label in self.sources and self.sources[label].doubtful_means(False)]
-
-    def headline(self) -> str:
-        """The columns, and the copula."""
-        return f"{self._columns_words()}, stated with {self.joint.copula!r}"
+    def holding(self, shares: Array) -> "Statement":
+        """Multiples of the weighted columns, of either sign. Columns of weight zero go."""
+        joint, weights = self.joint, self.joint.weights * np.abs(shares)
+        margins = tuple(
+            margin.flipped() if isinstance(margin, Law) and share < 0 else margin
+            for margin, share in zip(joint.margins, shares, strict=True)
+        )
+        joint = replace(joint, margins=margins, weights=weights, signs=np.where(shares < 0, -1, 1) * joint.signs)
+        kept = np.flatnonzero(weights)
+        labels = tuple(self.labels[i] for i in kept)
+        parts = {label: part for label, part in self.parts.items() if label in labels}
+        return Statement(labels, joint.subset(kept), parts)
 
     def family(self, i: int) -> str:
-        """SciPy's name for the distribution of column `i`."""
-        if not isinstance(self.joint.margins[i], Law):
-            return self.sources[self.labels[i]].adjective if self.labels[i] in self.sources else "discrete"
-        source: Any = getattr(self.joint.margins[i], "source", None)
-        return source.dist.name if hasattr(source, "dist") else type(source).__name__
+        """SciPy's name for the distribution of column `i`, or what else it is."""
+        margin = self.joint.margins[i]
+        if isinstance(margin, Law):
+            return margin.source.dist.name if hasattr(margin.source, "dist") else type(margin.source).__name__
+        return self.parts[self.labels[i]].adjective if self.labels[i] in self.parts else "discrete"
 
-    def with_weights(self, weights: Array) -> "Stated":
-        """The same columns in other non-negative multiples; those of weight zero go."""
-        kept = np.flatnonzero(weights)
-        return Stated(
-            tuple(self.labels[i] for i in kept), replace(self.joint, weights=weights).subset(kept), self.sources
+
+def stated_model(statement: Statement) -> Model:
+    """The model that the exact engine answers."""
+    joint, parts = statement.joint, [part.evidence for part in statement.parts.values()]
+    rows = min((part.rows for part in parts), default=np.inf)
+    evidence = Evidence(
+        rows=rows,
+        reach=rows,
+        has_fit=any(part.has_fit for part in parts),
+        is_resample=any(part.is_resample for part in parts),
+        widening=max((part.widening for part in parts), default=1.0),
+    )
+    tails, varying = cache(partial(_tails, statement)), np.arange(joint.size)
+    margins = cache(lambda: weighted_margins(joint, np.array([tail.xi for tail in tails()])))
+    tolerance = _SMOOTH_TOLERANCE if all(isinstance(margin, Law) for margin in joint.margins) else _CURVE_TOLERANCE
+    engine = Engine(Problem(joint), margins, tails, varying, tolerance, evidence.is_resample)
+    return Model(
+        step=Step(stated_model, None, statement, "stated"),
+        columns=Columns(statement.labels, joint.weights, joint.signs, joint.weights * joint.signs),
+        evidence=evidence,
+        seed=joint.seed,
+        total=engine.total,
+        scenarios=cache(engine.scenarios),
+        margins=margins,
+        tails=tails,
+        asymptotics=cache(lambda: Known(Risks(statement.labels, joint, tails(), varying, rows))),
+        varying=varying,
+        period=_period(statement),
+        engine=engine,
+        numerical_error=engine.standard_error,
+        own_resamples=partial(_resamples, statement),
+        variant=lambda method: refuse_without_rows(method, "stated") if method in ("empirical", "pot") else None,
+    )
+
+
+def weighted_margins(joint: Joint, shapes: Array) -> list[Scaled]:
+    """Each margin times its weight. Tabulated, each goes on with its Pareto shape."""
+    return [Scaled(*parts) for parts in zip(joint.margins, joint.weights, shapes, strict=True)]
+
+
+def refuse_without_rows(method: str, adjective: str) -> NoReturn:
+    """Say that a method has no data to work on."""
+    raise TailRiskError(
+        f"method={method!r} needs rows of data, and this model is {adjective}. Fit a frame, or use method='auto'."
+    )
+
+
+def _margin(given: Any, name: str, is_upright: bool) -> Margin:
+    """The distribution of what the user gave, or of its negative."""
+    if isinstance(given, Model):
+        if not is_upright:
+            raise TailRiskError(f"{name} is a model, which knows only its upper tail well. Give it a positive weight.")
+        return given.total().curve
+    atoms = discrete_atoms(given, name)
+    if atoms is not None:
+        values, probabilities = atoms
+        return discrete_distribution(values if is_upright else -values, probabilities)
+    law = Law.of(given, name)
+    return law if is_upright else law.flipped()
+
+
+def _tail(margin: Margin, part: Model | None) -> ColumnTail:
+    if part is not None:
+        return heaviest(part.tails())
+    if not isinstance(margin, Law):
+        goes_on = margin.sf(margin.isf(np.array([1e-14])))[0] > 0
+        return ColumnTail({LIGHT: 1.0}, 0.0, 0.0, False) if goes_on else BOUNDED_TAIL
+    found = properties_of(margin)
+    xi = np.nan if found.tail_class == BOUNDED else 1 / max(found.upper_index, 1e-3)
+    return ColumnTail({found.tail_class: 1.0}, xi, 0.0, found.upper_index <= 1, found.gaussian_like)
+
+
+def _tails(statement: Statement) -> tuple[ColumnTail, ...]:
+    pairs = list(zip(statement.joint.margins, map(statement.parts.get, statement.labels), strict=True))
+    distinct = {pair: _tail(*pair) for pair in set(pairs)}
+    return tuple(distinct[pair] for pair in pairs)
+
+
+def _period(statement: Statement) -> Period | None:
+    """The period that the parts are totals of, if any is. The copula joins their totals, and not their events."""
+    units = {part.unit for part in statement.parts.values() if part.period is not None}
+    named = sorted(units - {"period"})
+    if len(named) > 1:
+        raise TailRiskError(f"The columns are totals of different periods: {listed(named)}. Use one.")
+    return Period(named[0] if named else "period") if units else None
+
+
+def _resamples(statement: Statement, count: int, refit: bool) -> Iterator[Model]:
+    """With a resample of each part that has them. A part that is used twice errs alike, and others independently."""
+    uncertain = dict.fromkeys(part for part in statement.parts.values() if part.evidence.rows < np.inf)
+    shuffled = {}
+    for place, part in enumerate(uncertain):
+        drawn = list(part.resamples(count, refit=False))
+        rng = np.random.default_rng([statement.joint.seed, RandomStream.RESAMPLE_ORDER, place])
+        shuffled[part] = [drawn[k] for k in rng.permutation(len(drawn))]
+
+    for resamples in zip(*shuffled.values(), strict=False):
+        replacement = dict(zip(shuffled, resamples, strict=True))
+        parts = {label: replacement.get(part, part) for label, part in statement.parts.items()}
+        margins = tuple(
+            parts[label].total().curve if label in parts else margin
+            for label, margin in zip(statement.labels, statement.joint.margins, strict=True)
         )
-
-    def holding(self, weights: Array) -> "Stated":
-        """The same columns in multiples of either sign."""
-        margins = list(self.joint.margins)
-        for i in np.flatnonzero(weights < 0):
-            if not isinstance(margin := margins[i], Law):
-                raise TailRiskError(f"Column {self.labels[i]!r} is discrete or a model, so it cannot change its sign.")
-            margins[i] = margin.flipped()
-        joint = replace(self.joint, margins=tuple(margins), signs=np.where(weights < 0, -1, 1) * self.joint.signs)
-        return Stated(self.labels, joint, self.sources).with_weights(np.abs(weights))
+        yield stated_model(Statement(statement.labels, replace(statement.joint, margins=margins), parts))

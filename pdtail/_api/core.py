@@ -38,13 +38,13 @@ class Core:
         """The labels of the loss columns."""
         labels = list(self._model.labels)
         if all(isinstance(label, tuple) for label in labels):
-            return pd.MultiIndex.from_tuples(labels, names=self._model.column_names)
+            return pd.MultiIndex.from_tuples(labels, names=self._model.columns.names)
         return pd.Index(labels, tupleize_cols=False)
 
     @property
     def weights(self) -> pd.Series:
         """The weight of each column in the total."""
-        return pd.Series(self._model.given_weights, self.columns, name="weight")
+        return pd.Series(self._model.columns.given_weights, self.columns, name="weight")
 
     def _with_total(self) -> pd.Index:
         """The column labels, and one for the total that none of them has."""
@@ -62,10 +62,13 @@ def labelled(given: Numbers, values: Array, index: str, name: str) -> Any:
 
 
 class Statistic:
-    """A measure with its arguments checked, which can be put to a model or to its resamples."""
+    """A measure with its arguments checked, which can be put to a model or to its resamples.
 
-    def __init__(self, answer: Callable[[Model], Array], label: Callable[[Array], Any], total_only: bool) -> None:
-        self.answer, self.label, self.total_only = answer, label, total_only
+    `refit` says whether those must be whole fits, as for `Model.resamples`.
+    """
+
+    def __init__(self, answer: Callable[[Model], Array], label: Callable[[Array], Any], refit: bool) -> None:
+        self.answer, self.label, self.refit = answer, label, refit
 
     def of(self, model: Model) -> Any:
         """The labelled answer."""

@@ -5,7 +5,8 @@ from typing import NamedTuple, Self, get_args
 import numpy as np
 import pandas as pd
 
-from pdtail._aggregation.randomly_weighted import RandomlyWeighted
+from pdtail._aggregation.random_factors import RandomFactors
+from pdtail._aggregation.random_weights import apply_factors
 from pdtail._api.calls import checked
 from pdtail._api.core import Core
 from pdtail._api.results import Optimum, Sharing
@@ -14,8 +15,8 @@ from pdtail._core.arguments.types import AmountMeasure, Bounds, Factors, Optimum
 from pdtail._core.errors import DataWarning, TailRiskError, warn
 from pdtail._core.words import number
 from pdtail._risk import allocation, bounds, optimum, sharing
-from pdtail._risk import layer_loss as layers
 from pdtail._risk.constraints import Admissible
+from pdtail._risk.layer_loss import layer_losses
 
 
 class VarBounds(NamedTuple):
@@ -93,7 +94,10 @@ class Decisions(Core):
             If a stand-alone figure differs by a factor of 1.5 from that of the column fitted alone.
         """
         parts = self.allocate(level, measure).to_numpy()
-        parts, alone = (np.append(v, v.sum()) for v in (parts, allocation.stand_alone(self._model, 1 - level, measure)))
+        alone = allocation.stand_alone(self._model, 1 - level, measure)
+        if measure == "es":  # no column adds more than its own ES, so any excess is numerical error
+            alone = np.maximum(alone, parts)
+        parts, alone = np.append(parts, parts.sum()), np.append(alone, alone.sum())
         table = {
             "contribution": parts,
             "share": parts / (parts[-1] or np.nan),
@@ -173,8 +177,8 @@ class Decisions(Core):
         chosen, rule, cost = optimum.choose(
             model, goal, Admissible.of(model.labels, revenue, floor, budget, bounds), method
         )
-        weights = (pd.Series(a, self.columns, name="weight") for a in (chosen[0], rule[0]))
-        return Optimum(next(weights), chosen[1], next(weights), rule[1], cost, measure, method)
+        weights, rule_weights = (pd.Series(each.weights, self.columns, name="weight") for each in (chosen, rule))
+        return Optimum(weights, chosen.value, rule_weights, rule.value, cost, measure, method)
 
     @checked
     def reinsurance(
@@ -222,9 +226,9 @@ class Decisions(Core):
         >>> sharing.dependence["theorem"].round(2).to_dict()
         {'chi': 0.0, 'chibar': 0.96}
         """
-        model = (
-            self._model if deflators is None else RandomlyWeighted.of(self._model, deflators, "deflators", bounded=True)
-        )
+        model = self._model
+        if deflators is not None:
+            model = apply_factors(model, RandomFactors.of(deflators, model.labels, "deflators", bounded=True))
         shares = np.column_stack(
             [arguments.by_column(v, model.labels, name) for name, v in (("first", first), ("second", second))]
         )
@@ -262,10 +266,13 @@ class Decisions(Core):
         Returns
         -------
         TailModel
-            Its method "auto" simulates, and "first_order" is Pyrylä's sum of the products' tails.
+            Its method "first_order" is Pyrylä's sum of the products' tails.
 
         Notes
         -----
+        A factor is drawn once for each draw from this model: for each claim before `compound`, and for each period
+        after it. Inflation moves all of a year's claims together, so it belongs on the model of the year.
+
         The total becomes ``S = sum T_i w_i X_i``, with factors ``T_i``. For independent subexponential columns and
         light enough factors, ``P(S > x) ~ sum P(T_i w_i X_i > x)``, however the factors depend on each other [1]_.
 
@@ -282,7 +289,9 @@ class Decisions(Core):
         >>> round(model.randomly_weighted(stats.uniform()).prob(10, method="first_order"), 4)  # E[T**2] / 10**2
         0.0033
         """
-        return self._of(RandomlyWeighted.of(self._model, factors, "factors"), self._notes)
+        return self._of(
+            apply_factors(self._model, RandomFactors.of(factors, self._model.labels, "factors")), self._notes
+        )
 
     @checked
     def var_bounds(self, level: float = 0.995) -> VarBounds:
@@ -357,4 +366,4 @@ class Decisions(Core):
             raise TailRiskError(
                 f"attachment must not be negative and limit must be positive; got {attachment:g} and {limit:g}."
             )
-        return pd.Series(layers.layer_losses(self._model, attachment, limit), self._with_total(), name="layer_loss")
+        return pd.Series(layer_losses(self._model, attachment, limit), self._with_total(), name="layer_loss")

@@ -1,5 +1,6 @@
 """Tables of what was fitted."""
 
+from collections.abc import Sequence
 from itertools import combinations
 from typing import get_args
 
@@ -7,18 +8,34 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from pdtail._aggregation.model import Model
+from pdtail._aggregation.random_factors import RandomFactors
+from pdtail._aggregation.sampling import rows_for
+from pdtail._aggregation.stated import Statement
 from pdtail._api.calls import checked
 from pdtail._api.core import Core
 from pdtail._core import arguments
 from pdtail._core.arguments.types import IndexMethod, ThresholdMethod
+from pdtail._core.errors import TailRiskError
 from pdtail._core.progress import tracked
 from pdtail._data.serial import SerialDependence
 from pdtail._dependence import coefficients
 from pdtail._dependence.spectral import default_count, empirical_angles
 from pdtail._margins.description import MARGIN_FIELDS, THRESHOLD_FIELDS, breaks, candidates, describe
 from pdtail._margins.index import MOST_ORDER_STATISTICS, IndexEstimate, estimate_index
-from pdtail.copulas import Copula
-from pdtail.copulas._rotated import turned
+from pdtail._reporting.description import column_family
+from pdtail._risk.dependence import pair_dependence
+from pdtail.copulas import Copula, Independent
+
+
+def dependence_table(model: Model, columns: Sequence[int], level: float | None) -> pd.DataFrame:
+    """The table of `TailModel.dependence`, for the pairs among some columns."""
+    pairs = list(combinations(columns, 2))
+    found, level = pair_dependence(model, pairs, level)
+    sides = [pd.Index([model.labels[pair[side]] for pair in pairs], tupleize_cols=False) for side in (0, 1)]
+    index = pd.MultiIndex.from_arrays(sides, names=["first", "second"])
+    table = pd.DataFrame([pair.values for pair in found], index, list(coefficients.FIELDS), dtype=float)
+    return table.assign(level=level, verdict=[pair.verdict for pair in found])
 
 
 class Estimates(Core):
@@ -27,8 +44,19 @@ class Estimates(Core):
     @property
     def copula(self) -> Copula:
         """The copula of the columns, as losses after `kind`. The weights' signs do not enter it."""
-        joint = self._model.joint
-        return turned(joint.copula, joint.signs * np.sign(self._model.given_weights))
+        model = self._model
+        while isinstance(model.step.terms, RandomFactors) and model.parent is not None:
+            model = model.parent
+        if model.fits is not None:
+            return model.fits.given_copula
+        if isinstance(model.step.terms, Statement):
+            return model.step.terms.joint.copula
+        if len(model.labels) == 1:
+            return Independent()
+        raise TailRiskError(
+            f"The columns of a {model.adjective} model are joined by its scenarios, so it has no copula. Use "
+            "dependence(), or ask the fitted or stated model that it was made from."
+        )
 
     @checked
     def margins(self) -> pd.DataFrame:
@@ -47,8 +75,8 @@ class Estimates(Core):
         if (fits := model.fits) is not None:
             rows = [describe(fit, fits.smooth.get(i)) for i, fit in enumerate(tracked(fits.columns, "margins"))]
         else:
-            rows = [{"family": model.family(i), "xi": tail.xi} for i, tail in enumerate(model.tails)]
-        return pd.DataFrame(rows, self.columns, MARGIN_FIELDS).assign(tail_class=[tail.kind for tail in model.tails])
+            rows = [{"family": column_family(model, i), "xi": tail.xi} for i, tail in enumerate(model.tails())]
+        return pd.DataFrame(rows, self.columns, MARGIN_FIELDS).assign(tail_class=[tail.kind for tail in model.tails()])
 
     @checked
     def thresholds(self, method: ThresholdMethod = "auto") -> pd.DataFrame:
@@ -131,7 +159,7 @@ class Estimates(Core):
         method = "likelihood" if method == "mle" else method
         k = None if k is None else arguments.count(k, "k", 4, MOST_ORDER_STATISTICS - 1)
         if model.fits is None and method == "auto" and k is None:
-            found = [IndexEstimate(tail.xi, tail.error, 0, model.adjective) for tail in model.tails]
+            found = [IndexEstimate(tail.xi, tail.error, 0, model.adjective) for tail in model.tails()]
         else:
             fits = model.fits_for("An estimator of the tail index")
             smooth = fits.smooth if method == "auto" and k is None else {}
@@ -154,14 +182,15 @@ class Estimates(Core):
         Parameters
         ----------
         level : float, optional
-            The quantile above which to look: by default from 0.9 to 0.999, rising with the number of rows. A stated
-            model takes none, and gives its limits.
+            The quantile above which to look: by default from 0.9 to 0.999, rising with the number of rows. Without
+            rows, a stated model gives its limits by default, and a model of a period looks at 0.99.
 
         Returns
         -------
         DataFrame
             A row per pair: `chi`, `chibar` and `eta`, each with a 95% interval (`chi_lower`, `chi_upper` and so on),
             the `level`, and a `verdict`: "asymptotically dependent", "asymptotically independent" or "undecided".
+            For a period that is compounded from a fit, the intervals are NaN.
 
         Notes
         -----
@@ -183,19 +212,8 @@ class Estimates(Core):
         >>> model.dependence()["chi"].round(3).tolist()  # 2 - sqrt(2)
         [0.586]
         """
-        model = self._model
-        pairs = list(combinations(range(len(model.labels)), 2))
-        if model.fits is None and level is None:
-            chi, eta = model.joint.copula._tail_coefficients(len(model.labels), model.joint.signs)
-            found, level = [coefficients.Pair.known(chi[pair], eta[pair]) for pair in pairs], 1.0
-        else:
-            level = coefficients.default_level(model.rows) if level is None else arguments.level(level)
-            ranked = model.fits_for("Dependence at a level").ranked
-            found = [ranked.pair(i, j, level) for i, j in tracked(pairs, "pairs")]
-        sides = [pd.Index([model.labels[pair[side]] for pair in pairs], tupleize_cols=False) for side in (0, 1)]
-        index = pd.MultiIndex.from_arrays(sides, names=["first", "second"])
-        table = pd.DataFrame([pair.values for pair in found], index, list(coefficients.FIELDS), dtype=float)
-        return table.assign(level=level, verdict=[pair.verdict for pair in found])
+        level = None if level is None else arguments.level(level)
+        return dependence_table(self._model, range(len(self._model.labels)), level)
 
     @checked
     def spectral_measure(self, k: int | None = None) -> pd.DataFrame:
@@ -229,10 +247,9 @@ class Estimates(Core):
         >>> table.to_numpy().tolist()
         [[0.25, 0.75, 0.5], [0.25, 0.75, 0.5]]
         """
-        observations = self._model.fits_for("spectral_measure()").observations
-        rows = observations.rows
-        count = default_count(rows.size) if k is None else arguments.count(k, "k", 1, int(rows.size))
-        angles, mass = empirical_angles(observations.losses, rows.counts, count)
+        rows, size = rows_for(self._model, "spectral_measure()"), self._model.evidence.rows
+        count = default_count(size) if k is None else arguments.count(k, "k", 1, int(size))
+        angles, mass = empirical_angles(rows.losses, rows.weight, count)
         table = pd.DataFrame(angles, columns=self.columns)
         name, depth = "(weight)" if "weight" in table else "weight", table.columns.nlevels
         table[name if depth == 1 else (name, *[""] * (depth - 1))] = mass

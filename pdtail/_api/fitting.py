@@ -7,9 +7,11 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
+from pdtail._aggregation.default.estimate import Default
 from pdtail._aggregation.default.fits import Fits, Settings
-from pdtail._aggregation.fitted import Fitted
+from pdtail._aggregation.fitted import fitted_model
 from pdtail._aggregation.influence import warn_of_suspects
+from pdtail._aggregation.model import Model
 from pdtail._api.options import DEFAULTS
 from pdtail._core import arguments
 from pdtail._core.arguments.types import Data, Volatility
@@ -95,7 +97,7 @@ def _planned(present: pd.Index, profile: Callable[[], Profile], options: Mapping
     return layout, _settings(layout, options)
 
 
-def refitted(frame: pd.DataFrame, options: Mapping[str, Any]) -> Fitted:
+def refitted(frame: pd.DataFrame, options: Mapping[str, Any]) -> Model:
     """The model of some rows of a frame that has been checked and put in order; the options are complete."""
     layout, settings = _planned(frame.columns, lambda: Profile.of(frame), options)
     if options["volatility"] is not None:
@@ -104,7 +106,7 @@ def refitted(frame: pd.DataFrame, options: Mapping[str, Any]) -> Fitted:
         found = Observations.of(summarise(frame, layout, settings.seed), layout, None, is_checked=False)
         found = found if options["trend"] is None else _restated(found, frame, options, settings.seed)
     (fits := Fits(found, settings)).check()
-    return Fitted(fits)
+    return fitted_model(Default(fits))
 
 
 def fitted(
@@ -112,7 +114,7 @@ def fitted(
     profile: Callable[[], Profile],
     rows: pd.DataFrame | Callable[[Layout, int], Summary],
     options: Mapping[str, Any],
-) -> tuple[Fitted, list[TailRiskWarning]]:
+) -> tuple[Model, list[TailRiskWarning]]:
     """The model and its warnings, which are also issued.
 
     `profile` is the first pass over the `rows`, which are a frame, or else the pass that summarises them.
@@ -151,13 +153,14 @@ def fitted(
                         "column."
                     )
                 )
-        warn_of_suspects(as_recorded := Fitted(nominal))
+        as_recorded = Default(nominal)
+        warn_of_suspects(as_recorded)
     for note in notes:
         warn(note)
-    return as_recorded if fits is nominal else Fitted(fits), notes
+    return fitted_model(as_recorded if fits is nominal else Default(fits)), notes
 
 
-def fitted_frame(data: Data, options: Mapping[str, Any]) -> tuple[Fitted, list[TailRiskWarning]]:
+def fitted_frame(data: Data, options: Mapping[str, Any]) -> tuple[Model, list[TailRiskWarning]]:
     """As `fitted`, for a table in memory."""
     if not len(frame := as_frame(data)):
         raise TooFewRowsError("The frame is empty: it has no rows. Check the filter or the file it came from.")

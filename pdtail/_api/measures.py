@@ -1,25 +1,33 @@
 """VaR, expected shortfall, probabilities, Q and diversification."""
 
-from typing import get_args, overload
+from collections.abc import Mapping
+from typing import Any, get_args, overload
 
 import numpy as np
 import pandas as pd
 
 from pdtail._aggregation.methods import METHODS
+from pdtail._aggregation.model import Model
+from pdtail._aggregation.sampling import default_seed, draw, draw_beyond
 from pdtail._api.calls import checked
 from pdtail._api.core import Core, Statistic, labelled
 from pdtail._core import arguments
 from pdtail._core.arguments.spelling import suggestion
 from pdtail._core.arguments.types import MethodName, Numbers, SampleMethod, Seed, Several
-from pdtail._core.errors import TailRiskWarning, warn
+from pdtail._core.errors import TailRiskError, TailRiskWarning, warn
 from pdtail._core.numerics import Array
-from pdtail._risk.measures.catalogue import MEASURES
+from pdtail._reporting.description import headline
+from pdtail._risk.joint_probability import columns_exceed
+from pdtail._risk.measures.catalogue import MEASURES, MOMENTS
 from pdtail._risk.measures.measure import Measure
+from pdtail._risk.measures.reach import check_reach
 
 
 def values_of(measure: Measure, given: Numbers) -> Array:
     """The user's levels as tail probabilities, or the amounts as they are."""
-    return arguments.numbers(given, "x", infinite=True) if measure.argument == "x" else 1 - arguments.levels(given)
+    if measure.argument == "x":
+        return arguments.numbers(given, "x", infinite=True)
+    return 1 - (arguments.levels(given) if measure.argument == "level" else arguments.proportions(given, "q"))
 
 
 def statistic(name: str, given: Numbers | None, method: MethodName) -> Statistic:
@@ -30,12 +38,29 @@ def statistic(name: str, given: Numbers | None, method: MethodName) -> Statistic
             warn(
                 TailRiskWarning(f"method={method!r} is unknown, and the limit needs none.{suggestion(method, METHODS)}")
             )
-        return Statistic(lambda model: np.array([limit(model)]), lambda v: float(v[0]), False)
+        return Statistic(lambda model: np.array([limit(model)]), lambda v: float(v[0]), refit=True)
     values = values_of(measure, given)
     return Statistic(
         lambda model: measure.at(model, values, method),
         lambda v: labelled(given, v, measure.argument, name),
-        method == "auto",
+        refit=method != "auto",
+    )
+
+
+def moment_statistic(name: str, method: MethodName) -> Statistic:
+    """The mean or the standard deviation."""
+    return Statistic(lambda model: np.array([MOMENTS[name](model, method)]), lambda v: float(v[0]), method != "auto")
+
+
+def joint_statistic(model: Model, given: Mapping[Any, float], method: MethodName) -> Statistic:
+    """The probability that each named column exceeds its amount."""
+    labels = list(given.keys())
+    if not labels:
+        raise TailRiskError("x is an empty mapping. Name at least one column, as in prob({'fire': 10, 'flood': 5}).")
+    arguments.known(labels, model.labels, "x")
+    amounts, places = arguments.by_column(given, labels, "x"), np.array([model.labels.index(each) for each in labels])
+    return Statistic(
+        lambda each: np.array([columns_exceed(each, places, amounts, method)]), lambda v: float(v[0]), method != "auto"
     )
 
 
@@ -123,17 +148,18 @@ class Measures(Core):
         return statistic("es", level, method).of(self._model)
 
     @overload
-    def prob(self, x: float, *, method: MethodName = ...) -> float: ...
+    def prob(self, x: float | Mapping[Any, float], *, method: MethodName = ...) -> float: ...
     @overload
     def prob(self, x: Several, *, method: MethodName = ...) -> pd.Series: ...
     @checked
-    def prob(self, x: float | Several, *, method: MethodName = "auto") -> float | pd.Series:
-        """The probability that the total loss exceeds `x`.
+    def prob(self, x: float | Several | Mapping[Any, float], *, method: MethodName = "auto") -> float | pd.Series:
+        """The probability that the total loss exceeds `x`, or that several columns all exceed their amounts.
 
         Parameters
         ----------
-        x : float or list of float
-            The amount.
+        x : float, list of float, or dict
+            The amount. A dict by column, such as ``{"fire": 10, "flood": 5}``, asks for the joint probability that
+            each of those weighted columns exceeds its amount.
         method : str, default "auto"
             As for `var`.
 
@@ -158,8 +184,90 @@ class Measures(Core):
         >>> model = pdtail.TailModel.from_distributions({"fire": stats.pareto(2)})  # P(S > x) = 1 / x**2
         >>> round(model.prob(10), 4)
         0.01
+        >>> pair = pdtail.TailModel.from_distributions({"fire": stats.pareto(2), "flood": stats.pareto(1)})
+        >>> round(pair.prob({"fire": 2, "flood": 5}), 3)  # 1 / 2**2 times 1 / 5
+        0.05
         """
+        if isinstance(x, Mapping):
+            return joint_statistic(self._model, x, method).of(self._model)
         return statistic("prob", x, method).of(self._model)
+
+    @overload
+    def quantile(self, q: float, *, method: MethodName = ...) -> float: ...
+    @overload
+    def quantile(self, q: Several, *, method: MethodName = ...) -> pd.Series: ...
+    @checked
+    def quantile(self, q: float | Several, *, method: MethodName = "auto") -> float | pd.Series:
+        """The least amount that the total stays at or below with probability `q`. From 0.5 up, it is `var`.
+
+        Parameters
+        ----------
+        q : float or list of float
+            Anywhere between 0 and 1.
+        method : str, default "auto"
+            As for `var`. A theorem gives only the upper half.
+
+        Returns
+        -------
+        float or Series
+
+        Examples
+        --------
+        >>> import pdtail
+        >>> from scipy import stats
+        >>> model = pdtail.TailModel.from_distributions({"a": stats.norm(0, 3), "b": stats.norm(0, 4)})
+        >>> model.quantile([0.025, 0.975]).round(1).tolist()  # 1.96 times 5
+        [-9.8, 9.8]
+        """
+        return statistic("quantile", q, method).of(self._model)
+
+    @checked
+    def mean(self, *, method: MethodName = "auto") -> float:
+        """The expected total: for the model of a year, the mean annual loss.
+
+        Parameters
+        ----------
+        method : {"auto", "empirical", "pot", "exact"}
+            As for `var`.
+
+        Returns
+        -------
+        float
+            Infinite, with a warning, if the tail has no mean.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import pdtail
+        >>> year = pd.DataFrame({"rate": [0.1, 0.01], "loss": [5.0, 80.0]}).tail_risk.event_table()
+        >>> round(year.mean(), 3)  # the sum of rate times loss
+        1.3
+        """
+        return float(moment_statistic("mean", method).of(self._model))
+
+    @checked
+    def std(self, *, method: MethodName = "auto") -> float:
+        """The standard deviation of the total.
+
+        Parameters
+        ----------
+        method : {"auto", "empirical", "pot", "exact"}
+            As for `var`. Rows and tabled years are taken as the whole distribution, so the divisor is their number.
+
+        Returns
+        -------
+        float
+            Infinite, with a warning, if the tail has a shape xi of 1/2 or more.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import pdtail
+        >>> year = pd.DataFrame({"rate": [0.1, 0.01], "loss": [5.0, 80.0]}).tail_risk.event_table()
+        >>> round(year.std(), 2)  # the root of the sum of rate times loss squared
+        8.15
+        """
+        return float(moment_statistic("std", method).of(self._model))
 
     @overload
     def q(self, level: float | None = ..., *, method: MethodName = ...) -> float: ...
@@ -245,15 +353,20 @@ class Measures(Core):
         return statistic("diversification", level, method).of(self._model)
 
     @checked
-    def sample(self, n: int, *, method: SampleMethod = "auto", rng: Seed = None) -> pd.DataFrame:
+    def sample(
+        self, n: int, *, beyond: float | None = None, method: SampleMethod = "auto", rng: Seed = None
+    ) -> pd.DataFrame:
         """Simulate rows, in the units and with the signs of the original columns.
 
         Parameters
         ----------
         n : int
             The number of rows.
+        beyond : float, optional
+            A confidence level. Then only rows whose total is beyond that VaR are drawn: what a bad year looks like.
+            Their mean is `allocate` at that level.
         method : {"auto", "exact"}
-            "exact" draws from the margins and the copula. For a fitted model, "auto" draws from the joint
+            "exact" starts from the margins and the copula. For a fitted model, "auto" draws from the joint
             distribution of which `var`, `q` and `allocate` are views; its ordinary rows are close to observed ones.
         rng : int or numpy.random.Generator, optional
             The seed of the draws only. By default the model's; and if that is 0, one that differs from model to model,
@@ -273,7 +386,12 @@ class Measures(Core):
         """
         model = self._model
         n = arguments.count(n, "n", 1, arguments.MOST_SIMULATED_VALUES // len(model.labels))
-        adjusted = arguments.choice(method, "method", get_args(SampleMethod)) == "auto"
-        return pd.DataFrame(
-            model.sample(n, model.own_seed if rng is None else arguments.seed(rng), adjusted), columns=self.columns
-        )
+        estimate = model.under(arguments.choice(method, "method", get_args(SampleMethod)))
+        seed = default_seed(model, headline) if rng is None else arguments.seed(rng)
+        if beyond is None:
+            rows = draw(estimate, n, seed)
+        else:
+            p = 1 - arguments.level(beyond, "beyond")
+            check_reach(model, np.array([p]), method)
+            rows = draw_beyond(estimate, n, p, seed)
+        return pd.DataFrame(rows.losses / (model.columns.weights * model.columns.orientation), columns=self.columns)

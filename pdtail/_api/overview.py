@@ -2,26 +2,29 @@
 
 import inspect
 import textwrap
+from collections.abc import Mapping
 from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 
-from pdtail._aggregation.methods import METHODS, available, distribution
+from pdtail._aggregation.methods import METHODS, available, distribution, is_theorem
 from pdtail._aggregation.model import Model
 from pdtail._api.calls import bound, checked
 from pdtail._api.core import Core, labelled
-from pdtail._api.measures import statistic, values_of
+from pdtail._api.measures import joint_statistic, moment_statistic, statistic, values_of
 from pdtail._api.results import Text, card
 from pdtail._api.time import RUIN_MEASURES, compared, ruin_statistic
 from pdtail._core import arguments
 from pdtail._core.arguments.types import AmountMeasure, IntervalMeasure, MethodName, PerColumn, Several, TailMeasure
 from pdtail._core.errors import TailRiskError, collect, warn
 from pdtail._core.numerics import Array
+from pdtail._reporting.description import headline
 from pdtail._reporting.explanation import explanation
 from pdtail._risk import intervals
 from pdtail._risk.intervals import Interval
-from pdtail._risk.measures.catalogue import MEASURES, OPERATIONS
+from pdtail._risk.measures.catalogue import MEASURES, MOMENTS, OPERATIONS
+from pdtail._risk.measures.diversification import sum_of_quantiles
 from pdtail._risk.measures.reach import check_reach, supported
 from pdtail._risk.papers.findings import every_finding
 from pdtail._risk.papers.inquiry import Inquiry
@@ -31,7 +34,7 @@ _HEADLINE = ("var", "es", "q", "diversification")
 
 
 def _under_ceiling(model: Model, name: str, ends: Array) -> Array:
-    return np.minimum(ends, model.ceiling) if name in get_args(AmountMeasure) else ends
+    return np.minimum(ends, model.ceiling) if name in ("var", "es", "quantile", "mean") else ends
 
 
 class Overview(Core):
@@ -54,7 +57,7 @@ class Overview(Core):
 
         Parameters
         ----------
-        measure : {"var", "es", "prob", "q", "diversification", "ruin", "capital"}
+        measure : {"var", "es", "prob", "q", "diversification", "quantile", "mean", "std", "ruin", "capital"}
             The method whose result is uncertain.
         *args, **kwargs
             That method's arguments.
@@ -92,19 +95,23 @@ class Overview(Core):
         """
         model, confidence = self._model, arguments.level(confidence, "confidence")
         count = intervals.resample_count(resamples, confidence)
-        name = arguments.choice(measure, "measure", (*MEASURES, *RUIN_MEASURES))
+        name = arguments.choice(measure, "measure", get_args(IntervalMeasure))
         signature = inspect.signature(getattr(self, name))
         call = bound(f"For interval({name!r}), {name}", signature, args, kwargs, ("confidence", "resamples"))
+        is_joint = isinstance(call.get("x"), Mapping)
         if name in RUIN_MEASURES:
             asked, bounds = ruin_statistic(model, name, *call.values()), RUIN_MEASURES[name].bounds
+        elif name in MOMENTS:
+            asked, bounds = moment_statistic(name, *call.values()), (0.0 if name == "std" else -np.inf, np.inf)
         else:
-            asked, bounds = statistic(name, *call.values()), MEASURES[name].bounds
+            asked = joint_statistic(model, *call.values()) if is_joint else statistic(name, *call.values())
+            bounds = MEASURES[name].bounds
         estimate, ends = asked.answer(model), None
-        if name in OPERATIONS:
+        if name in OPERATIONS and not is_joint:
             given, method = call.values()
             ends = intervals.direct(model, MEASURES[name], values_of(MEASURES[name], given), method, confidence)
         if ends is None:
-            ends = intervals.resampled(model, asked.answer, estimate, confidence, count, asked.total_only)
+            ends = intervals.resampled(model, asked.answer, estimate, confidence, count, asked.refit)
         if name in MEASURES and call.get("level", 0) is None and (limit_range := MEASURES[name].limit_range):
             low, high = limit_range(model)
             ends = np.array([np.minimum(ends[0], low), np.maximum(ends[1], high)])
@@ -113,7 +120,7 @@ class Overview(Core):
 
     @checked
     def standard_error(self, measure: TailMeasure, at: float | Several) -> Any:
-        """The numerical error of ``method="exact"``. For the error that comes from the data, see `interval`.
+        """The numerical error of ``method="exact"``, or of a period's total. For that from the data, see `interval`.
 
         Parameters
         ----------
@@ -128,7 +135,8 @@ class Overview(Core):
             The simulation's standard error, or the error estimate of the quadrature or the transform.
         """
         name = arguments.choice(measure, "measure", OPERATIONS)
-        errors = self._model.numerical_error(OPERATIONS[name], values_of(MEASURES[name], at))
+        model = self._model if self._model.period else self._model.under("exact")
+        errors = model.numerical_error(OPERATIONS[name], values_of(MEASURES[name], at))
         return labelled(at, errors, MEASURES[name].argument, "standard_error")
 
     @checked
@@ -153,8 +161,9 @@ class Overview(Core):
             and `var_upper`. Diversification is NaN if the columns' VaRs do not add up to a loss.
         """
         model, levels = self._model, arguments.levels(levels)
+        arguments.choice(method, "method", METHODS)
         statistics = {name: statistic(name, levels, method) for name in _HEADLINE}
-        has_ratio = model.column_isf(1 - levels, method).sum(axis=0) > 0
+        has_ratio = sum_of_quantiles(model, 1 - levels, method) > 0
         if has_ratio.any():  # the highest level stands in for those without, which are blanked below
             statistics["diversification"] = statistic(
                 "diversification", np.where(has_ratio, levels, levels.max()), method
@@ -171,7 +180,7 @@ class Overview(Core):
                     np.array(list(table.values())),
                     confidence,
                     intervals.resample_count(None, confidence),
-                    method == "auto",
+                    refit=method != "auto",
                 )
                 for name, both in zip(statistics, ends.swapaxes(0, 1), strict=True):
                     direct = intervals.direct(model, MEASURES[name], 1 - levels, method, confidence)
@@ -211,7 +220,7 @@ class Overview(Core):
             try:
                 value = float(getattr(distribution(model, name, quiet=True), operation)(p)[0])
                 verdict = METHODS[name].verdict(model)
-                verdict = verdict.at(value, rows["auto"][0]) if METHODS[name].warns else verdict
+                verdict = verdict.at(value, rows["auto"][0]) if is_theorem(name) else verdict
                 rows[name] = (value, verdict.word, verdict.why)
             except TailRiskError as error:
                 rows[name] = (np.nan, "fail", str(error))
@@ -219,7 +228,7 @@ class Overview(Core):
             rows["empirical"] = (
                 rows["empirical"][0],
                 "fail",
-                f"the level lies beyond the largest of {model.reach:,.0f} rows",
+                f"the level lies beyond the largest of {model.evidence.reach:,.0f} rows",
             )
         check_reach(model, p)
         return compared(rows, measure)
@@ -281,15 +290,15 @@ class Overview(Core):
         return Text("\n\n".join(textwrap.fill(text, 100, break_on_hyphens=False) for text in paragraphs))
 
     def __repr__(self) -> str:
-        return f"<TailModel: {self._model.headline()}>"
+        return f"<TailModel: {headline(self._model)}>"
 
     def _repr_html_(self) -> str:
         model = self._model
         with collect():
             figures = (
                 [self.summary(confidence=None)[["var", "es"]].rename(index="{:g}".format)]
-                if np.isfinite(model.rows) and model.has_fixed_weights
+                if np.isfinite(model.evidence.rows)
                 else []
             )
-        tails = pd.DataFrame({"weight": self.weights, "tail_class": [tail.kind for tail in model.tails]})
-        return card(f"TailModel: {model.headline()}", *figures, tails, note=" ".join(map(str, self._notes)))
+        tails = pd.DataFrame({"weight": self.weights, "tail_class": [tail.kind for tail in model.tails()]})
+        return card(f"TailModel: {headline(model)}", *figures, tails, note=" ".join(map(str, self._notes)))

@@ -7,7 +7,7 @@ from typing import Any, Self, Unpack, overload
 
 import pandas as pd
 
-from pdtail._aggregation.stated import Stated
+from pdtail._aggregation.stated import Statement, stated_model
 from pdtail._api.analysis import Analysis
 from pdtail._api.calls import checked, with_fit_options
 from pdtail._api.fitting import fitted_frame
@@ -100,7 +100,7 @@ class TailModel(Analysis):
         >>> round(model.var(0.995), 2)
         21.74
         """
-        return cls._of(Stated.of(_unwrapped(distributions), copula, weights, rng))
+        return cls._of(stated_model(Statement.of(_unwrapped(distributions), copula, weights, rng)))
 
     @property
     def plot(self) -> Plots:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
+from pdtail._aggregation.derived import summed
 from pdtail._aggregation.model import Model
 from pdtail._api.calls import checked
 from pdtail._api.core import Core, Statistic, labelled
@@ -14,10 +15,17 @@ from pdtail._core.arguments.types import Date, Horizons, Numbers, Periods, Rates
 from pdtail._core.distributions.counts import FIXED, MOST_CLAIMS, Counting, Frequency, fixed_count, stated_frequency
 from pdtail._core.errors import TailRiskError, collect, warn
 from pdtail._core.numerics import Array
-from pdtail._insurance.compounded import Compounded
+from pdtail._insurance.compounding import compound
 from pdtail._insurance.count_checks import check_stated
 from pdtail._insurance.count_estimation import estimated_counting
-from pdtail._market.forward import MOST_STEPS, Forward, goes_forward, warn_of_steady_volatility, warn_of_sums
+from pdtail._market.forward import (
+    MOST_STEPS,
+    Horizon,
+    goes_forward,
+    simulate_forward,
+    warn_of_steady_volatility,
+    warn_of_sums,
+)
 from pdtail._risk.ruin import questions
 from pdtail._risk.ruin.terms import Terms
 
@@ -61,21 +69,21 @@ def ruin_statistic(
     return Statistic(
         lambda resample: solve(resample, values, ends, terms, method),
         label,
-        periods == "rows" and method in ("auto", "exact"),
+        refit=method not in ("auto", "exact"),
     )
 
 
-def _period_model(model: Model, counting: Counting, keeps_columns: bool) -> Model:
+def _period_model(model: Model, counting: Counting) -> Model:
     """The sum of independent rows; or, for a filter or a known holding, their simulation forward."""
     count = counting.frequency
     if count.family == FIXED and count.mean < 1.5 or not goes_forward(model):
         if count.family != FIXED or count.mean > 1:
             warn_of_steady_volatility(model)
-        return Compounded(model, counting, keeps_columns)
+        return compound(model, counting)
     if count.family != FIXED:
         raise TailRiskError("These rows are steps in time and not claims, so their number is not random. Give count=.")
-    warn_of_sums(found := model.fits_for("compound").observations)
-    return Forward(model, found, arguments.count(round(count.mean), "count", 1, MOST_STEPS), keeps_columns)
+    warn_of_sums(model.source.fits_for("compound").observations)
+    return simulate_forward(model, Horizon(arguments.count(round(count.mean), "count", 1, MOST_STEPS)))
 
 
 class Time(Core):
@@ -229,7 +237,8 @@ class Time(Core):
         frequency : float or scipy.stats distribution, optional
             The mean of a Poisson number of claims a period, or a frozen ``poisson``, ``nbinom`` or ``binom``.
         count : int, optional
-            Instead, a fixed number of rows, such as 12 for a year of monthly totals. With `volatility`, prices or
+            Instead, a fixed number of rows, such as 12 for a year of monthly totals or of modelled months. With
+            `volatility`, prices or
             log returns, the rows are simulated forward, and returns compound.
         period : str, optional
             Instead, estimate the count over calendar periods such as "YE", "QE" or "ME". Periods without claims
@@ -276,20 +285,23 @@ class Time(Core):
                 "Give either frequency=, the mean number of claims a period; count=, a fixed number of rows; or "
                 "period= to estimate it from dates, which on=, start=, end= and exposure= go with."
             )
-        if period is not None and self._model.is_period:
+        if period is not None and self._model.period is not None:
             raise TailRiskError(f"The model is of a {self._model.unit} already. To add several up, give count=.")
         with collect() as notes:
             if count is not None:
                 counting = Counting(fixed_count(arguments.count(count, "count", 1, MOST_CLAIMS)))
             elif period is None:
                 counting = Counting(stated_frequency(frequency))
-                if self._model.fits is not None and not hasattr(frequency, "cdf"):
-                    check_stated(self._model.fits.observations.timeline, counting.frequency.mean)
+                fits = None if self._model.period else self._model.source.fits
+                if fits is not None and not hasattr(frequency, "cdf"):
+                    check_stated(fits.observations.timeline, counting.frequency.mean)
             else:
-                found = self._model.claims.fits_for("compound(period=...)").observations
+                found = self._model.source.fits_for("compound(period=...)").observations
                 by_line = keep_columns or np.count_nonzero(found.rows.values, axis=1).max() == 1
                 counting = estimated_counting(found, period, on, start, end, exposure, by_line)
-            model = _period_model(self._model, counting, bool(keep_columns))
+            model = _period_model(self._model.by_line, counting)
+        if not keep_columns or self._model.by_line is not self._model:
+            model = summed(model)
         for note in notes:
             warn(note)
         return self._of(model, (*self._notes, *notes))
@@ -297,7 +309,7 @@ class Time(Core):
     @property
     def frequency(self) -> Frequency | None:
         """The number of claims a period, if this model came from `compound`."""
-        return self._model.frequency
+        return self._model.period.frequency if self._model.period else None
 
 
 def compared(rows: dict[str, tuple[float, str, str]], name: str) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """Exceedance curves, and reinsurance."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -12,8 +13,8 @@ from pdtail._core import arguments
 from pdtail._core.arguments.types import MethodName, Several
 from pdtail._core.errors import TailRiskError
 from pdtail._insurance.layer import Layer
-from pdtail._insurance.tower import checked_layers
-from pdtail._insurance.treated import covered
+from pdtail._insurance.reinsurance import apply_layers
+from pdtail._insurance.treaty import Treaty, checked_layers
 from pdtail._risk import intervals, pricing
 from pdtail._risk.measures.exceedance import CURVES, exceedance_curves
 
@@ -22,6 +23,9 @@ RETURN_PERIODS = (2, 5, 10, 25, 50, 100, 200)
 
 class Treaties(Core):
     """The questions of catastrophe modelling and reinsurance."""
+
+    def _treaty(self, layers: Sequence[object], is_net: bool) -> Treaty:
+        return Treaty.of(checked_layers(layers), self._model.by_line.labels, is_net)
 
     @checked
     def exceedance(
@@ -38,7 +42,7 @@ class Treaties(Core):
         return_periods : float or list of float, default (2, 5, 10, 25, 50, 100, 200)
             Each above 1. A return period of 200 is the level 0.995.
         method : str, default "auto"
-            For the total, as for `var`.
+            As for `var`. A theorem applies to the total only.
         confidence : float or None, default 0.95
             Of the intervals, which are given where there is a fit. None leaves them out, which is faster.
 
@@ -52,7 +56,7 @@ class Treaties(Core):
         -----
         At return period T, `aep` is the total's VaR at level ``1 - 1 / T``, and `aep_tvar` its expected shortfall.
         The largest event M has ``P(M <= x) = E[F(x) ** N]``, for N events of distribution F. Net or ceded, it is
-        taken after the per-event terms, without any aggregate deductible, end of cover or stop loss.
+        taken after the per-event layers with their aggregate terms. A stop loss pays for no one event, and is left out.
 
         Examples
         --------
@@ -70,12 +74,12 @@ class Treaties(Core):
             raise TailRiskError(f"A return period must be above 1, not {periods.min():g}.{hint}")
         index = pd.Index(periods if (periods % 1).any() else periods.astype(np.int64), name="return_period")
         table = pd.DataFrame((estimate := exceedance_curves(model, 1 / periods, method)).T, index, CURVES)
-        if confidence is not None and model.has_fit:
+        if confidence is not None and model.evidence.has_fit:
             confidence = arguments.level(confidence, "confidence")
             count = intervals.resample_count(None, confidence)
-            ends = intervals.resampled(
-                model, lambda each: exceedance_curves(each, 1 / periods, method), estimate, confidence, count, True
-            )
+            curves = partial(exceedance_curves, p=1 / periods, method=method)
+            ends = intervals.resampled(model, curves, estimate, confidence, count, refit=method != "auto")
+            ends[:, :2] = np.minimum(ends[:, :2], model.ceiling)
             ends[:, 1::2] = np.maximum(ends[:, 1::2], ends[:, ::2])  # no tail mean is below its quantile
             for name, (low, high) in zip(CURVES, ends.swapaxes(0, 1), strict=True):
                 table[f"{name}_lower"], table[f"{name}_upper"] = low, high
@@ -88,8 +92,8 @@ class Treaties(Core):
         Parameters
         ----------
         *layers : Layer
-            Those on single columns apply first, then those on the total, and last the stop losses. Aggregate terms
-            and stop losses need a model of a period, such as `compound` gives.
+            Those on single columns apply first, then those on the total, and last the stop losses; for another order,
+            call `net` again. Aggregate terms and stop losses need a model of a period, such as `compound` gives.
 
         Returns
         -------
@@ -104,7 +108,7 @@ class Treaties(Core):
         >>> round(claim.net(pdtail.Layer(5, 3)).var(0.99), 3)
         7.0
         """
-        return self._of(covered(self._model, checked_layers(layers), is_net=True), self._notes)
+        return self._of(apply_layers(self._model, self._treaty(layers, is_net=True)), self._notes)
 
     @checked
     def ceded(self, *layers: Layer | Sequence[Layer]) -> Self:
@@ -119,7 +123,7 @@ class Treaties(Core):
         -------
         TailModel
         """
-        return self._of(covered(self._model, checked_layers(layers), is_net=False), self._notes)
+        return self._of(apply_layers(self._model, self._treaty(layers, is_net=False)), self._notes)
 
     @checked
     def layer_table(
@@ -168,16 +172,16 @@ class Treaties(Core):
         >>> round(float(year.layer_table(pdtail.Layer(5, 5))["expected_loss"].iloc[0]), 3)  # 10 * (1 / 5 - 1 / 10)
         1.0
         """
-        model, given = self._model, checked_layers(layers)
+        model, treaty = self._model, self._treaty(layers, is_net=True)
         if (rate := arguments.number(reinstatement_rate, "reinstatement_rate")) < 0:
             raise TailRiskError(f"reinstatement_rate must not be negative; got {rate:g}.")
-        figures = pricing.layer_figures(model, given, 1 - arguments.level(level), rate)
-        table = pd.DataFrame(figures, pd.Index(map(str, given), name="layer"), pricing.FIELDS)
+        figures = pricing.layer_figures(model, treaty, 1 - arguments.level(level), rate)
+        table = pd.DataFrame(figures, pd.Index(map(str, treaty.layers), name="layer"), pricing.FIELDS)
         if confidence is not None:
             confidence = arguments.level(confidence, "confidence")
             count = intervals.resample_count(None, confidence)
             ends = intervals.resampled(
-                model, lambda each: pricing.expected_losses(each, given), figures[:, 0], confidence, count, True
+                model, lambda each: pricing.expected_losses(each, treaty), figures[:, 0], confidence, count, refit=False
             )
             for place, (name, values) in enumerate(zip(("lower", "upper"), np.maximum(ends, 0), strict=True), start=1):
                 table.insert(place, f"expected_loss_{name}", values)

@@ -96,9 +96,9 @@ def _layer_words(args: Namespace) -> str:
 
 def subject(model: TailModel, args: Namespace) -> str:
     """What a model adds up, over what, and under which layers."""
-    risks, claims = model._model, model._model.claims
-    words = f"the {summed_words(claims.labels, claims.given_weights, len(claims.labels))}"
-    how, count = claims.fits.observations.scale_words if claims.fits else "", risks.frequency
+    risks, claims = model._model, model._model.source
+    words = f"the {summed_words(claims.labels, claims.columns.given_weights, len(claims.labels))}"
+    how, count = claims.fits.observations.scale_words if claims.fits else "", model.frequency
     rows = "" if count is None else f" of {count.mean:.4g} rows ({count.family})"
     return f"{words}{how}, per {risks.unit}{rows}{_layer_words(args)}"
 

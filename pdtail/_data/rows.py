@@ -80,3 +80,12 @@ class Rows:
         """The same columns in other non-negative multiples; those of weight zero go."""
         kept = np.flatnonzero(weights)
         return replace(self, values=self.values[:, kept], total=self.values @ weights, censored=self.censored[:, kept])
+
+
+def leading_lines(columns: list[Array]) -> Array:
+    """The column of each row's largest loss; one past the last if it has none."""
+    lines, largest = np.full(len(columns[0]), len(columns)), np.zeros(len(columns[0]))
+    for i, column in enumerate(columns):
+        lines[column > largest] = i
+        largest = np.maximum(largest, column)
+    return lines

@@ -267,7 +267,7 @@ class Sample(WholeDistribution):
         return quantile + excess[np.searchsorted(self.values, quantile)] / p
 
     @cached_property
-    def curve(self) -> Curve:
+    def interpolated(self) -> Curve:
         """The empirical distribution joined by straight lines; tied values stay atoms."""
         before = np.append(1.0, self.survival[:-1])
         mass = before - self.survival
@@ -280,7 +280,7 @@ class Sample(WholeDistribution):
         return Curve.through(np.append(depth, end), values)
 
     @cached_property
-    def steps(self) -> Curve:
+    def curve(self) -> Curve:
         """The empirical distribution exactly. Censored rows beyond the largest value stand at it."""
         ends = depth_of(self.survival[:-1]) + SLIVER
         depth = np.concatenate([[0], np.repeat(ends, 2), np.max(ends, initial=0) + np.array([1, 2])])

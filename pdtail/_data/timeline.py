@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pdtail._core.distributions.events import leading_lines
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.scanning import thinned
 from pdtail._data.frames.layout import Layout
 from pdtail._data.frames.schedules import in_years
 from pdtail._data.frames.times import NUMBERS, YEARS, clocks
 from pdtail._data.record import rows_a_year
+from pdtail._data.rows import leading_lines
 from pdtail._data.serial import SerialDependence, serial_dependence
 
 _ORDERED_TOTALS = 100_000

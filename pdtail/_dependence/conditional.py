@@ -21,6 +21,7 @@ _FURTHEST = 32.0  # depths past the threshold
 _TOTAL_RARITY = 0.1  # a row is the total's only where that is much rarer than any one loss in it
 _LINEAR = 0.3  # the most of a column's spread that may be left about a line, for it to follow that line
 _FEWEST_FOR_A_LINE = 12
+_FEWEST_AT_A_LIMIT = 3  # rows that hold the largest gain, for it to be a limit and no coincidence of rounding
 
 
 def _linear_parts(x: Array, rows: Array) -> tuple[Array, Array, Array, Array]:
@@ -102,8 +103,11 @@ class Conditional:
         return rows, -np.diff(edges)
 
     def _keep_to_atoms(self, i: int, column: Array) -> None:
-        """Move values to amounts that column `i` can take. A largest value that occurs once is no cap."""
+        """Move values to amounts that column `i` can take, on both sides. A largest value that occurs once is no cap."""
         law, centre, seen = self.laws[i], self._centres[i], self.losses[:, i]
+        least = seen.min()
+        if least >= 0 or np.count_nonzero(seen == least) >= _FEWEST_AT_A_LIMIT:
+            np.maximum(column, least, out=column)
         if np.any(law.atoms > centre):
             moved = (column > law.x[0]) & ((column <= law.x[-1]) | (np.count_nonzero(seen == seen.max()) > 1))
             column[moved] = law.isf(law.sf(column[moved]) * (1 + 1e-9))  # clear of the jump at an atom's end

@@ -11,7 +11,6 @@ from pdtail._core import arguments
 from pdtail._core.arguments.spelling import suggestion
 from pdtail._core.arguments.types import Date
 from pdtail._core.distributions.counts import Counting, History, Stream, fixed_count
-from pdtail._core.distributions.events import leading_lines
 from pdtail._core.errors import DataWarning, TailRiskError, collect, warn
 from pdtail._core.numerics import Array
 from pdtail._core.words import listed
@@ -19,6 +18,7 @@ from pdtail._data import record
 from pdtail._data.frames.schedules import Schedule, in_years
 from pdtail._data.frames.times import INDEX, NUMBERS, YEARS, clock_name
 from pdtail._data.observations import Observations
+from pdtail._data.rows import leading_lines
 from pdtail._data.span import Window, days_between, years_between
 from pdtail._data.timeline import Calendar, Timeline
 from pdtail._insurance import count_checks

@@ -91,6 +91,12 @@ def cost(layer: Layer, losses: Array) -> Array:
     return np.clip(losses - layer.attachment, 0, layer.limit)
 
 
+def retained(layer: Layer, losses: Array) -> Array:
+    """What the layer leaves of each loss. It is added up from its parts: a difference would be coarse for a huge one."""
+    above = np.maximum(losses - layer.attachment - layer.limit, 0)
+    return np.minimum(losses, layer.attachment) + (1 - layer.share) * cost(layer, losses) + above
+
+
 def capacity(layer: Layer) -> float:
     """The most that the whole layer pays in a period."""
     if layer.per == "period":
@@ -101,8 +107,3 @@ def capacity(layer: Layer) -> float:
 def has_aggregate_terms(layer: Layer) -> bool:
     """Whether what a per-event layer pays for one event depends on the others."""
     return layer.per == "event" and (layer.aggregate_deductible > 0 or capacity(layer) < np.inf)
-
-
-def paid(layer: Layer, costs: Array) -> Array:
-    """What the layer pays for a period, from the sum of its `costs`."""
-    return layer.share * np.clip(costs - layer.aggregate_deductible, 0, capacity(layer))

@@ -81,7 +81,7 @@ class SeriesFit:
     def distribution(self) -> Curve | Tail:
         """The estimate that the settings ask for; the empirical distribution if there is no tail to fit."""
         if not self.has_tail:
-            return self.sample.steps
+            return self.sample.curve
         if self.family == "auto":
             return self.bounded(self.smooth.curve)
         return self.tail if np.isinf(self.ceiling) else self.bounded(self.tail.curve)

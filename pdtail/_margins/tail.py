@@ -162,7 +162,7 @@ class Tail(ByScore):
     @cached_property
     def _body(self) -> Curve:
         """The empirical curve, ending flat at the threshold."""
-        curve, start = self.sample.curve, -np.log(self.rate)
+        curve, start = self.sample.interpolated, -np.log(self.rate)
         below = (curve.depth < start * (1 - 1e-9)) & (curve.x <= self.threshold)
         return Curve.through(
             np.append(curve.depth[below], [start, start + 1]), np.append(curve.x[below], [self.threshold] * 2)

@@ -1,56 +1,77 @@
-"""The loss of a holding over several rows to come, along which its volatility moves and its returns compound."""
+"""The loss of a holding over several rows to come, along which its volatility moves and its returns compound.
 
-from collections.abc import Hashable, Iterator
-from functools import cached_property
+The rows of a path are its events. Steps that were taken on the model of one row, such as layers, act on each.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
-from pdtail._aggregation.derived import Derived
-from pdtail._aggregation.listed import Listed
-from pdtail._aggregation.model import Model
+from pdtail._aggregation.derived import heaviest_margin, own_asymptotics
+from pdtail._aggregation.events import Events
+from pdtail._aggregation.importance_draws import draw_items
+from pdtail._aggregation.model import Columns, Model, Period, Step
+from pdtail._aggregation.scenarios import ScenarioTable, importance, rarity
 from pdtail._core.distributions.counts import fixed_count
-from pdtail._core.distributions.events import Events, batch_error, favour, rarity
+from pdtail._core.distributions.curve import Curve
 from pdtail._core.errors import AssumptionWarning, warn
 from pdtail._core.numerics import Array
+from pdtail._core.numerics.ratios import ratio, row_sums
+from pdtail._core.numerics.streams import RandomStream
 from pdtail._core.words import listed
 from pdtail._data.checks.kinds import is_fractional
-from pdtail._data.filtering import as_losses, as_moves, from_logs, in_logs
+from pdtail._data.filtering import Filtering, as_moves, from_logs, in_logs
 from pdtail._data.observations import Observations
-from pdtail._insurance.years import drawn_events
-from pdtail._margins.column_tail import BOUNDED_TAIL, ColumnTail, heaviest
+from pdtail._margins.column_tail import BOUNDED_TAIL, ColumnTail
 
 MOST_STEPS = 2500
 _RAREST = 1e-7  # a rarer row, fed back through the filter, would make every mean infinite
 _WILDEST = 5  # times the greatest volatility on record
-_TAIL = 0.05
+_TAIL = 0.05  # the share of the rows that come from the fitted tail; the others are observed ones
+_MOST_PATHS, _MOST_RESAMPLE_PATHS = 2**18, 2**12
+_RESAMPLE_ROWS = 3000
+_FEWEST_BEYOND = 10  # paths beyond a quantile, or times the chance of a row that was too rare to be drawn
+
+
+class Horizon(NamedTuple):
+    """A number of rows to come. A resample brings its own `rows` to draw them from."""
+
+    steps: int
+    rows: ScenarioTable | None = None
 
 
 def goes_forward(model: Model) -> bool:
     """Whether a period of this model's rows is more than their sum."""
-    found = None if model.fits is None else model.fits.observations
-    return found is not None and (found.filtering is not None or found.layout.is_priced)
+    fits = model.source.fits
+    if fits is None or model.period is not None:
+        return False
+    return fits.observations.filtering is not None or fits.observations.layout.is_priced
 
 
-def _compounds(found: Observations) -> bool:
+def returns_compound(observations: Observations) -> bool:
     """Whether the values are known, or can be seen, to be fractions of a holding."""
-    varying = [sample for sample in found.columns if not sample.is_constant]
-    return found.layout.is_priced or found.layout.kind == "returns" and all(map(is_fractional, varying))
+    layout, varying = observations.layout, [sample for sample in observations.columns if not sample.is_constant]
+    return layout.is_priced or (layout.kind == "returns" and all(map(is_fractional, varying)))
 
 
-def warn_of_sums(found: Observations) -> None:
+def warn_of_sums(observations: Observations) -> None:
     """Warn of returns that are added up."""
-    if found.layout.kind == "returns" and not _compounds(found):
+    if observations.layout.kind == "returns" and not returns_compound(observations):
         warn(
             AssumptionWarning(
-                f"{listed(found.layout.labels, 4)}: the values are too large for simple returns, so they are added up "
-                "like profit and loss, and not compounded. If they are in per cent, divide them by 100."
+                f"{listed(observations.layout.labels, 4)}: the values are too large for simple returns, so they are "
+                "added up like profit and loss, and not compounded. If they are in per cent, divide them by 100."
             )
         )
 
 
 def warn_of_steady_volatility(model: Model) -> None:
     """Warn that several periods of a filtered model are taken as independent."""
-    if (fits := model.claims.fits) is not None and fits.observations.filtering is not None:
+    fits = model.source.fits
+    if fits is not None and fits.observations.filtering is not None:
         warn(
             AssumptionWarning(
                 "Every period is taken at the volatility of the first, which will not last. For the total of several "
@@ -59,120 +80,133 @@ def warn_of_steady_volatility(model: Model) -> None:
         )
 
 
-class Forward(Listed, Derived):
-    """Simulated paths of `count` rows of the `parent`, which rests on the observations `found`."""
+def path_count(row: Model, count: int) -> int:
+    """How many paths are simulated: fewer where they are long or wide."""
+    most = _MOST_RESAMPLE_PATHS if row.evidence.is_resample else _MOST_PATHS
+    return int(np.clip(most * 128 // (count * max(len(row.labels), 4)), most // 32 + 1024, most))
 
-    adjective, unit, is_period = "compounded", "period", True
 
-    def __init__(self, parent: Model, found: Observations, count: int, keeps_columns: bool) -> None:
-        Derived.__init__(self, parent)
-        self.found, self.count, self.keeps_columns, self.lines = found, count, keeps_columns, parent.labels
-        if not keeps_columns:
-            self.labels, self.column_names = ("total",), None
-        self.weights = self.orientation = self.given_weights = np.ones(len(self.labels))
-        self.frequency, self.reach = fixed_count(count), parent.reach / count
-        self.ceiling = (
-            float(found.layout.weights.sum()) if (found.layout.signs < 0).all() and _compounds(found) else np.inf
-        )
-        most = 2**12 if self.is_resample else 2**18
-        self.paths = int(np.clip(most * 128 // (count * max(len(self.lines), 4)), most // 32 + 1024, most))
+def simulate_forward(row: Model, horizon: Horizon) -> Model:
+    """The loss by column over the `horizon`, from the model of one `row`."""
+    observations, count = row.source.fits_for("compound").observations, horizon.steps
+    is_capped = (observations.layout.signs < 0) & returns_compound(observations)  # a long holding is lost only once
+    rows = cache(lambda: horizon.rows or _rows_to_draw(row.source, observations))
+    scenarios = cache(lambda: _paths(row, observations, rows(), count))
 
-    def _walked(self, rows: Array, places: Array) -> Iterator[Array]:
-        """Each step's moves in every path, from the `places` among the parent's `rows`."""
-        if (filtering := self.found.filtering) is None:
-            yield from (rows[step] for step in places.T)
-            return
-        past, shocks, first = [*filtering.paths, filtering.total], rows - filtering.means, None
-        now, most = [path.last() for path in past], [_WILDEST * path.sigma.max() for path in past]
-        for step in places.T:
-            sigmas = np.stack([np.minimum(path.sigma, top) for path, top in zip(now, most, strict=True)], axis=-1)
-            sigmas = sigmas[..., :-1] * filtering.correction(sigmas[..., :-1], sigmas[..., -1])[..., None]
-            first = sigmas if first is None else first
-            moves = shocks[step] * (sigmas / first)
-            now = [path.after(x) for path, x in zip(now, (*moves.T, moves @ filtering.weights), strict=True)]
-            yield moves + filtering.means
+    @cache
+    def tails() -> tuple[ColumnTail, ...]:
+        return tuple(BOUNDED_TAIL if capped else tail for capped, tail in zip(is_capped, row.tails(), strict=True))
 
-    @cached_property
-    def _rows(self) -> Events:
-        """The parent's tail, and below it the rows themselves: over many steps their mean and variance count most."""
-        events, rows, start = self.parent.events, self.found.rows, self.found.total.isf(_TAIL)
-        is_far, is_near = events.total > start, rows.total <= start
-        near = rows.counts[is_near] * (events.mass @ ~is_far) / rows.counts[is_near].sum()
-        return Events.of(
-            np.append(events.rows[is_far], self.found.losses[is_near], 0), np.append(events.mass[is_far], near)
-        )
+    def beyond(columns: Array) -> Curve | None:
+        """How a tail that these columns make goes on past the paths; None if it ends."""
+        unbounded = [row.margins()[i] for i in columns if not is_capped[i]]
+        return heaviest_margin(unbounded) if unbounded else None
 
-    @cached_property
-    def events(self) -> Events:
-        """The paths. In half of them one row is replaced by a rarer one, with weights to match."""
-        events, layout, rng = self._rows, self.found.layout, np.random.default_rng([self.seed, 7])
-        rare = rarity(events.rows, events.mass)
-        mass = events.mass * (rare >= _RAREST)
-        drawn, weight = drawn_events(np.full((self.paths, 1), self.count), mass[None], favour(rare), rng)
-        steps = self._walked(as_moves(events.rows / layout.weights, layout), drawn.indices.reshape(-1, self.count))
-        if layout.is_priced or not _compounds(self.found):
-            losses = as_losses(sum(steps, np.zeros(1)), layout)
-        else:
-            losses = from_logs(sum((in_logs(step, layout.signs) for step in steps), np.zeros(1)), layout.signs)
-        losses = losses * layout.weights
-        return Events.of(losses if self.keeps_columns else losses.sum(axis=1, keepdims=True), weight)
+    def largest_event() -> Curve:
+        table = scenarios()
+        assert table.events is not None
+        return table.distribution(table.events().largest(), beyond(every))
 
-    @property
-    def tails(self) -> tuple[ColumnTail, ...]:
-        """A row's; but what is held long can only be lost once."""
-        is_bounded = (self.found.layout.signs < 0) & _compounds(self.found)
-        tails = tuple(BOUNDED_TAIL if ends else tail for ends, tail in zip(is_bounded, self.parent.tails, strict=True))
-        return tails if self.keeps_columns else (heaviest(tails),)
+    every = np.arange(len(row.labels))
+    total = cache(lambda: scenarios().distribution(scenarios().total, beyond(every)))
+    model: Model = Model(
+        step=Step(simulate_forward, row, horizon, "compounded"),
+        columns=Columns.of_losses(row.labels, row.columns.names),
+        evidence=row.evidence._replace(reach=row.evidence.reach / count),
+        seed=row.seed,
+        total=total,
+        scenarios=scenarios,
+        margins=cache(lambda: [scenarios().distribution(scenarios().losses[:, i], beyond(every[[i]])) for i in every]),
+        tails=tails,
+        asymptotics=cache(lambda: own_asymptotics(model)),
+        varying=every,
+        period=Period("period", fixed_count(count), cache(largest_event), count),
+        ceiling=float(observations.layout.weights.sum()) if is_capped.all() and row is row.source else np.inf,
+        numerical_error=lambda operation, at: scenarios().standard_error(operation, at),
+        simulated_reach=lambda: _FEWEST_BEYOND * max(1 / path_count(row, count), _RAREST * count),
+        own_resamples=partial(_resamples, row, rows, count),
+    )
+    return model
 
-    def doubtful_means(self, total_only: bool) -> list[Hashable]:
-        """The parent's, unless the loss is bounded."""
-        return self.parent.doubtful_means(total_only) * any(tail.thin < 1 for tail in self.tails)
 
-    def numerical_error(self, operation: str, values: Array) -> Array:
-        """The standard error among batches of the paths."""
-        return batch_error(self.events.part, operation, values)
+def _rows_to_draw(fit: Model, observations: Observations) -> ScenarioTable:
+    """The fit's tail, and below it the rows themselves: over many steps their mean and variance count most."""
+    table, rows, start = fit.scenarios(), observations.rows, observations.total.isf(_TAIL)
+    is_far, is_near = table.total > start, rows.total <= start
+    near = rows.counts[is_near] * (table.weight @ ~is_far) / rows.counts[is_near].sum()
+    losses = np.concatenate([table.losses[is_far], observations.losses[is_near]])
+    return ScenarioTable.of(losses, np.append(table.weight[is_far], near))
 
-    def imprecision(self, p: float) -> str:
-        """Beyond the paths' reach."""
-        return (not self.is_resample and 0 < p < max(10 / self.paths, 10 * _RAREST * self.count)) * (
-            f"The {self.paths:,} simulated paths hardly reach a tail probability of {p:.3g}, so the result may be too "
-            "low. Use a lower level."
-        )
 
-    @property
-    def claims(self) -> Model:
-        """The parent's."""
-        return self.parent.claims
+def _paths(row: Model, observations: Observations, rows: ScenarioTable, count: int) -> ScenarioTable:
+    rng, layout = np.random.default_rng([row.seed, RandomStream.PATHS]), observations.layout
+    rarities, paths = rarity(rows.losses, rows.weight), path_count(row, count)
+    chances = rows.weight * (rarities >= _RAREST)
+    drawn, weight = draw_items(np.full((paths, 1), count), chances[None], importance(rarities), rng)
+    moves = as_moves(rows.losses / layout.weights, layout)
+    compounds = returns_compound(observations)
 
-    def resamples(self, count: int, total_only: bool) -> Iterator[Model]:
-        """The same rows, stretched as each of the parent's resamples stretches its tail, about a resampled mean."""
-        rows, rng, depth = (
-            self._rows.thinned,
-            np.random.default_rng([self.seed, 8]),
-            np.linspace(-np.log(_TAIL), 14, 40),
-        )
-        losses, counts = self.found.losses, self.found.rows.counts
-        mean, old = np.average(losses, 0, counts), self.parent.auto.curve.at_depth(depth)
-        for each in self.parent.resamples(count, True):
-            ratios = (each.auto.curve.at_depth(depth) - mean.sum()) / np.maximum(old - mean.sum(), 1e-300)
-            moves = (rows.rows - mean) * np.interp(rows.total, old, ratios)[:, None]
-            resample = Forward(each, self.found, self.count, self.keeps_columns)
-            resample._rows = rows.with_rows(moves - rows.mass @ moves + np.average(losses, 0, rng.gamma(counts)))
-            yield resample
+    def cumulative_moves() -> Iterator[Array]:
+        """After each step; in logs if the returns compound."""
+        so_far = np.zeros(1)
+        for step in _walk(observations.filtering, moves, drawn.indices.reshape(-1, count)):
+            so_far = so_far + (in_logs(step, layout.signs) if compounds and not layout.is_priced else step)
+            yield so_far
 
-    def headline(self) -> str:
-        """The horizon, and the rows."""
-        return f"loss over the next {self.count:,} rows of the {self.parent.headline()}"
+    def in_money(so_far: Array) -> Array:
+        return (from_logs(so_far, layout.signs) if compounds else so_far) * layout.weights
 
-    def method_words(self, level: float) -> str:
-        """The simulation, and how a row is estimated."""
-        filtered = ", each of which moves the volatility of the next" * (self.found.filtering is not None)
-        how = "Returns compound, with no rebalancing" if _compounds(self.found) else "The rows are added up"
-        return (
-            f"The period is simulated on {self.paths:,} paths of {self.count:,} rows{filtered}. {how}. For one row: "
-            f"{self.parent.method_words(level)}"
-        )
+    def daily_losses() -> Iterator[Array]:
+        """What each step adds to the loss, after whatever was done to the model of one row."""
+        before = np.zeros(1)
+        for day, so_far in enumerate(map(in_money, cumulative_moves())):
+            table = ScenarioTable(so_far - before, weight)
+            for model in row.lineage[1:]:
+                assert model.step.transform is not None
+                table = model.step.transform(table, row.seed * MOST_STEPS + day)
+            before = so_far
+            yield table.losses
 
-    def recipe(self) -> dict[str, object]:
-        """The rows' options, and their number."""
-        return self.parent.recipe() | {"count": self.count}
+    def events() -> Events:
+        losses = np.stack(list(daily_losses()), axis=1).reshape(-1, len(row.labels))
+        return Events.listed(losses, np.repeat(np.arange(paths), count), paths)
+
+    if row is row.source:
+        (at_the_end,) = deque(cumulative_moves(), maxlen=1)
+        losses = in_money(at_the_end)
+    else:
+        losses = sum(daily_losses(), np.zeros(1))
+    return ScenarioTable(losses, weight / weight.sum(), cache(events))
+
+
+def _walk(filtering: Filtering | None, moves: Array, places: Array) -> Iterator[Array]:
+    """Each step's moves in every path, from their `places` among the `moves`. Axes of `places`: path, step."""
+    if filtering is None:
+        yield from (moves[step] for step in places.T)
+        return
+    past, shocks, first = [*filtering.paths, filtering.total], moves - filtering.means, None
+    now, wildest = [path.last() for path in past], [_WILDEST * path.sigma.max() for path in past]
+    for step in places.T:
+        sigmas = np.stack([np.minimum(path.sigma, top) for path, top in zip(now, wildest, strict=True)], axis=-1)
+        sigmas = sigmas[..., :-1] * filtering.correction(sigmas[..., :-1], sigmas[..., -1])[..., None]
+        first = sigmas if first is None else first
+        moved = shocks[step] * (sigmas / first)
+        now = [path.after(x) for path, x in zip(now, (*moved.T, moved @ filtering.weights), strict=True)]
+        yield moved + filtering.means
+
+
+def _resamples(row: Model, rows: Callable[[], ScenarioTable], steps: int, count: int, refit: bool) -> Iterator[Model]:
+    """The same rows, stretched as each resample of the fit stretches its tail, about a resampled mean."""
+    if refit:
+        yield from (simulate_forward(resample, Horizon(steps)) for resample in row.resamples(count, refit))
+        return
+    observations, table = row.source.fits_for("compound").observations, rows().thinned(_RESAMPLE_ROWS)
+    rng, depth = np.random.default_rng([row.seed, RandomStream.RESAMPLED_DRIFT]), np.linspace(-np.log(_TAIL), 14, 40)
+    observed, counts = observations.losses, observations.rows.counts
+    mean, quantiles = np.average(observed, 0, counts), row.source.total().curve.at_depth(depth)
+    for resample in row.resamples(count, refit):
+        drawn = resample.source.total().curve.at_depth(depth)
+        stretch = ratio(drawn - mean.sum(), quantiles - mean.sum(), 1.0)
+        moves = (table.losses - mean) * np.interp(row_sums(table.losses), quantiles, stretch)[:, None]
+        losses = moves - table.weight @ moves + np.average(observed, 0, rng.gamma(counts))
+        yield simulate_forward(resample, Horizon(steps, ScenarioTable(losses, table.weight)))

@@ -3,26 +3,26 @@
 import numpy as np
 
 from pdtail._aggregation.model import Model
-from pdtail._core.errors import TailRiskError
 from pdtail._core.words import listed
 from pdtail._data.serial import SerialDependence
 from pdtail._data.volatility import FILTER_WORDS
+from pdtail._reporting.description import headline, method_words
 from pdtail._risk.allocation import moved_columns
 from pdtail.theory._classes import BOUNDED, PARETO
 
 
 def regime_words(model: Model) -> str:
     """How a large total comes about, and which theorem says so."""
-    if not model.has_fit and not model.has_copula and all(tail.kind == BOUNDED for tail in model.tails):
+    is_given = model.evidence.has_fit or model.engine is not None
+    if not is_given and all(tail.kind == BOUNDED for tail in model.tails()):
         return "No event exceeds the largest that the table or the layers allow, so no limit theorem is needed."
-    try:
-        regime = model.asymptotics.regime
-    except TailRiskError:
+    if not model.asymptotics().knows_dependence:
         return "A large total comes from many events or from a few large ones; no limit theorem describes its columns."
+    regime = model.asymptotics().regime
     if not len(model.varying):
         return "Every column is constant, so the total is certain."
     names = listed((model.labels[i] for i in regime.leading), 6)
-    names = names if model.labels == model.lines else f"in the claims of {listed(model.lines, 6)}"
+    names = names if model is model.by_line else f"in the claims of {listed(model.by_line.labels, 6)}"
     if regime.heavy is False:
         kind = "bounded" if regime.kind == BOUNDED else "light"
         return (
@@ -44,10 +44,10 @@ def regime_words(model: Model) -> str:
         tails = f"The data cannot tell whether the heaviest tails ({names}) are heavy or light."
     if len(model.varying) < 2:
         return tails
-    if offsets := model.asymptotics.offsets:
+    if offsets := model.asymptotics().offsets:
         hedges = listed((model.labels[i] for i in offsets), 6)
         return f"{tails} Large gains in {hedges} come with them, and offset a part of them however far out."
-    if len(regime.leading) == 1 and (follows := model.asymptotics.follows_the_leader()) is not False:
+    if len(regime.leading) == 1 and (follows := model.asymptotics().follows_the_leader()) is not False:
         together = "can occur together (asymptotic dependence)" if follows else "may or may not occur together"
         return f"{tails} The columns' extremes {together}, but {names} leads: far out, the others are small beside it."
     alone = "Pyrylä" if regime.kind == PARETO else "Mitra and Resnick, with Kortschak and Hashorva's second order"
@@ -93,12 +93,12 @@ def _serial_words(serial: SerialDependence, is_filtered: bool) -> str:
 
 def explanation(model: Model, level: float) -> list[str]:
     """The paragraphs of `explain`."""
-    paragraphs = [f"This is the {model.headline()}.", regime_words(model), model.method_words(level)]
-    if (fits := model.claims.fits) is not None and (layout := fits.observations.layout).left_out:
+    paragraphs = [f"This is the {headline(model)}.", regime_words(model), method_words(model, level)]
+    if (fits := model.source.fits) is not None and (layout := fits.observations.layout).left_out:
         paragraphs[0] += f" {layout.left_out_words}"
     if model.fits is not None:
-        if len(model.varying) > 1 and model.asymptotics.regime.heavy is not False:
-            paragraphs[1] += f" As a check, {model.asymptotics.gumbel_conditions().why}."
+        if len(model.varying) > 1 and model.asymptotics().regime.heavy is not False:
+            paragraphs[1] += f" As a check, {model.asymptotics().gumbel_conditions().why}."
         if moved := moved_columns(model, 1 - level):
             paragraphs.append(moved)
         if (filtering := model.fits.observations.filtering) is not None:

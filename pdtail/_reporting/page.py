@@ -13,20 +13,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pdtail._aggregation.derived import summed
+from pdtail._aggregation.model import Model
 from pdtail._api.analysis import Analysis
+from pdtail._api.estimates import dependence_table
 from pdtail._api.treaties import RETURN_PERIODS
 from pdtail._core import arguments
 from pdtail._core.arguments.types import AmountMeasure, Numbers
 from pdtail._core.errors import TailRiskError, collect, require, warn
 from pdtail._core.words import number
-from pdtail._insurance.reinsured import Covered
+from pdtail._insurance.treaty import Treaty
 from pdtail._io.output import check_writable, replace_file
 from pdtail._reporting import prose
+from pdtail._reporting.description import recipe
 from pdtail._reporting.explanation import explanation
 from pdtail._reporting.plots import answers, dependence, margins
 from pdtail._version import VERSION
 
 _MOST_PAIRS = 10
+_MOST_PAIRED = 12  # columns, among which those pairs are sought
 _MOST_TAILS = 14
 _FEW_COLUMNS = 4  # with more, dependence is a heat map
 
@@ -53,7 +58,7 @@ def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
 
 def _tails(model: Analysis) -> pd.DataFrame:
     """The shapes that the figures rest on, heaviest first; `margins` has those of one Pareto fit."""
-    tails = model._model.tails
+    tails = model._model.tails()
     own = {
         "xi": [t.xi for t in tails],
         "xi_se": [t.error for t in tails],
@@ -65,12 +70,14 @@ def _tails(model: Analysis) -> pd.DataFrame:
 def _dependence(model: Analysis) -> pd.DataFrame | None:
     """The pairs that matter most; with very many columns, among the largest."""
     risks = model._model
-    if len(risks.varying) < 2 or not risks.has_copula:
+    if len(risks.varying) < 2 or _is_tabled(risks):
         return None
-    if len(risks.labels) > 12:
-        largest = np.argsort(-risks.column_isf(np.array([0.005]), "exact")[:, 0])[:12]
-        model = model._of(risks.with_weights(risks.weights * np.isin(np.arange(len(risks.labels)), largest)))
-    return model.dependence().sort_values("chi", ascending=False).iloc[:_MOST_PAIRS]
+    largest = np.argsort(-risks.under("exact").column_quantiles(np.array([0.005]))[:, 0])[:_MOST_PAIRED]
+    return dependence_table(risks, sorted(largest), None).sort_values("chi", ascending=False).iloc[:_MOST_PAIRS]
+
+
+def _is_tabled(source: Model) -> bool:
+    return source.fits is None and source.engine is None
 
 
 def _exceedance(model: Analysis) -> pd.DataFrame:
@@ -80,22 +87,24 @@ def _exceedance(model: Analysis) -> pd.DataFrame:
 
 def _reinsurance(model: Analysis, level: float) -> dict[str, Any]:
     """The figures before and after the last layers that were applied, and each layer's."""
-    if not isinstance(risks := model._model, Covered):
+    by_line = model._model.by_line
+    treaty, gross = by_line.step.terms, by_line.parent
+    if not isinstance(treaty, Treaty) or gross is None:
         return {"sides": None, "layers": None}
-    before, layers = model._of(risks.parent), risks.tower.layers
-    sides = {"Before": before, "Net": model if risks.is_net else before.net(layers)}
-    sides["Ceded"] = before.ceded(layers) if risks.is_net else model
+    before, layers = model._of(gross if by_line is model._model else summed(gross)), treaty.layers
+    sides = {"Before": before, "Net": model if treaty.is_net else before.net(layers)}
+    sides["Ceded"] = before.ceded(layers) if treaty.is_net else model
     figures = [{"label": name, "var": each.var(level), "es": each.es(level)} for name, each in sides.items()]
     return {"sides": figures, "layers": _rows(before.layer_table(layers, level=level))}
 
 
 def _content(model: Analysis, levels: Numbers, level: float) -> dict[str, Any]:
     risks = model._model
-    claims = model if risks.claims is risks else model._of(risks.claims)
+    claims = model if risks.source is risks else model._of(risks.source)
     shared = model if len(risks.varying) > 1 else claims
     measure: AmountMeasure = "var" if shared._model.infinite_mean else "es"
     shares = shared.allocation_table(level, measure) if len(shared._model.varying) > 1 else None
-    curves = _exceedance(model) if risks.is_period else None
+    curves = _exceedance(model) if risks.period is not None else None
     summary, methods, pairs = (
         model.summary(levels),
         claims.compare(level),
@@ -119,11 +128,11 @@ def _content(model: Analysis, levels: Numbers, level: float) -> dict[str, Any]:
         "level": level,
         "summary": _rows(summary),
         "headline": _rows(summary.loc[[level]])[0],
-        "has_data": np.isfinite(risks.rows),
+        "has_data": np.isfinite(risks.evidence.rows),
         "unit": risks.unit,
         "is_derived": claims is not model,
         "shares_are_of_claims": shared is not model,
-        "is_tabled": not claims._model.has_copula,
+        "is_tabled": _is_tabled(claims._model),
         "returns": None if curves is None else _rows(curves.loc[[t for t in RETURN_PERIODS if t in curves.index]]),
         "has_bands": curves is not None and "aep_lower" in curves,
         **_reinsurance(model, level),
@@ -176,7 +185,7 @@ def write_report(model: Analysis, path: Path, levels: Numbers, level: float | No
         title=title,
         today=datetime.date.today(),
         notes=list(dict.fromkeys(map(str, (*model._notes, *notes)))),
-        settings={name: repr(value) for name, value in model._model.recipe().items()},
+        settings={name: repr(value) for name, value in recipe(model._model).items()},
         versions=versions,
     )
     replace_file(path, page)

@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 
 from pdtail._aggregation.model import Model
+from pdtail._aggregation.random_factors import RandomFactors
 from pdtail._core.words import listed, number, plural, summed_words
 from pdtail._data.frames.times import YEARS
 from pdtail._data.span import shown
-from pdtail._insurance.reinsured import Covered
+from pdtail._insurance.treaty import Treaty
+from pdtail._reporting import description
 
 _UNITS = ((1e10, 1e9, "billion"), (1e7, 1e6, "million"), (1e5, 1e3, "thousand"))
 
@@ -21,18 +23,22 @@ def unit_of(amount: float) -> tuple[float, str]:
 
 def money(model: Model) -> str:
     """What the amounts are in."""
-    if (fits := model.claims.fits) is not None and fits.observations.layout.is_priced:
+    if (fits := model.source.fits) is not None and fits.observations.layout.is_priced:
         return "the money of the weights"
-    return "the units of the data" + " times their weights" * bool(np.any(np.abs(model.claims.given_weights) != 1))
+    return "the units of the data" + " times their weights" * bool(
+        np.any(np.abs(model.source.columns.given_weights) != 1)
+    )
 
 
 def subject(model: Model) -> list[str]:
     """What was summed, from what, and over what."""
-    claims, count = model.claims, model.frequency
-    what = (
-        claims.headline() if claims.fits or not claims.has_copula else summed_words(claims.labels, claims.given_weights)
-    )
-    sentences = [f"The total is the {what}{', from stated distributions' * (claims.has_copula and not claims.fits)}."]
+    claims, count = model.source, model.period.frequency if model.period else None
+    if claims.engine is None:
+        sentences = [f"The total is the {description.headline(claims)}."]
+    else:
+        sentences = [
+            f"The total is the {summed_words(claims.labels, claims.columns.given_weights)}, from stated distributions."
+        ]
     timeline = None if claims.fits is None else claims.fits.observations.timeline
     for label in timeline.surest[:1] if timeline else ():
         if timeline and (calendar := timeline.calendars[label]).rank <= YEARS:
@@ -41,11 +47,14 @@ def subject(model: Model) -> list[str]:
     if count is not None:
         rows = "rows" if count.family == "fixed" else "events on average"
         sentences.append(f"The figures are for a {model.unit} of {number(count.mean)} {rows}.")
-    covers = []
-    while isinstance(model, Covered):
-        covers.append(model.cover_words())
-        model = model.parent
-    sentences += [f"They are {', and then '.join(covers[::-1])}."] * bool(covers)
+    changes = []
+    for each in model.lineage:
+        if isinstance(each.step.terms, Treaty):
+            changes.append(each.step.terms.words())
+        elif isinstance(each.step.terms, RandomFactors):
+            changes.append(f"multiplied by factors that are drawn for each {each.unit}")
+    if changes:
+        sentences.append(f"They are {', and then '.join(changes)}.")
     if claims.fits is not None and (layout := claims.fits.observations.layout).left_out:
         sentences.append(layout.left_out_words)
     return sentences
@@ -53,7 +62,7 @@ def subject(model: Model) -> list[str]:
 
 def drivers(model: Model, headline: pd.Series, shares: pd.DataFrame | None, level: float) -> list[str]:
     """How fast the loss grows, which columns bring it, and what pooling saves."""
-    sentences, (here, rarer) = [], model.auto.isf(np.array([1, 0.1]) * (1 - level))
+    sentences, (here, rarer) = [], model.total().isf(np.array([1, 0.1]) * (1 - level))
     if here > 0:
         sentences.append(f"A loss ten times as rare is {rarer / here:.2g} times as large.")
     if shares is not None and (parts := shares["share"].iloc[:-1].dropna().nlargest(3)).size:
@@ -67,13 +76,13 @@ def drivers(model: Model, headline: pd.Series, shares: pd.DataFrame | None, leve
 
 def doubts(model: Model, headline: pd.Series, poorly_fitted: list[Hashable], level: float) -> list[str]:
     """What every reader should know of the evidence, beside any warnings."""
-    if np.isinf(model.rows):
+    if np.isinf(model.evidence.rows):
         return ["The figures follow from what was stated or tabled. Any error in that is not shown here."]
-    beyond, low, high = model.reach * (1 - level), headline["var_lower"], headline["var_upper"]
+    beyond, low, high = model.evidence.reach * (1 - level), headline["var_lower"], headline["var_upper"]
     evidence = f"about {beyond:,.0f} of them" if beyond >= 1 else "probably none"
     sentences = [
-        f"The data are worth {plural(model.reach, model.unit)}, and {evidence} would exceed the value at risk."
-        + " The figure rests on how the largest losses are extended." * (beyond < 10 and model.extrapolates)
+        f"The data are worth {plural(model.evidence.reach, model.unit)}, and {evidence} would exceed the value at risk."
+        + " The figure rests on how the largest losses are extended." * (beyond < 10 and model.evidence.extrapolates)
     ]
     if 0 < low < headline["var"] < high < np.inf:
         sentences.append(

@@ -6,7 +6,6 @@ Embrechts, Puccetti and Rüschendorf, "Model uncertainty and VaR aggregation".
 import numpy as np
 
 from pdtail._aggregation.model import Model
-from pdtail._core.errors import TailRiskError
 from pdtail._core.numerics import Array
 
 _MOST_SWEEPS = 50
@@ -31,13 +30,11 @@ def _flattened(quantiles: Array, rng: np.random.Generator) -> Array:
 
 def var_bounds(model: Model, p: float) -> tuple[float, float]:
     """The worst case flattens the columns' tails above the level, and the best case their bodies below it."""
-    if not model.has_fixed_weights:
-        raise TailRiskError("var_bounds needs fixed weights. Use the model that this one was made from.")
     size, rng = len(model.labels), np.random.default_rng(model.seed)
     points = int(np.clip(4_000_000 // size, 8000, 30_000))
-    steps, comonotone = np.arange(points) / points, float(model.column_isf(np.array([p])).sum())
+    steps, comonotone = np.arange(points) / points, float(model.column_quantiles(np.array([p])).sum())
     if len(model.varying) < 2:
         return comonotone, comonotone
-    worst = _flattened(model.column_isf(p * (steps + 0.5 / points)), rng).min()
-    best = _flattened(model.column_isf(p + (1 - p) * steps / (1 - 1 / points + 1e-9)), rng).max()
+    worst = _flattened(model.column_quantiles(p * (steps + 0.5 / points)), rng).min()
+    best = _flattened(model.column_quantiles(p + (1 - p) * steps / (1 - 1 / points + 1e-9)), rng).max()
     return min(float(best), comonotone), max(float(worst), comonotone)

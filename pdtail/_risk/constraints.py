@@ -12,6 +12,8 @@ from pdtail._core.arguments.types import Bounds, Revenue
 from pdtail._core.errors import TailRiskError
 from pdtail._core.numerics import Array
 
+_MOST_CORNERS = 4  # columns, up to which a search also starts from each one nearly alone
+
 
 def _bounds(bounds: Bounds | None, labels: tuple[Hashable, ...]) -> tuple[Array, Array]:
     if arguments.is_mapping(bounds):
@@ -75,6 +77,19 @@ class Admissible:
         earned = (self.floor - self.revenue(a)) / (abs(self.floor) or 1.0)
         return max(earned, 0.0 if self.budget is None else abs(a.sum() - self.budget) / (abs(self.budget) or 1.0))
 
+    def admits(self, a: Array) -> bool:
+        """Whether `a` meets the constraints, as nearly as a search can."""
+        return self.shortfall(a) <= 1e-6
+
+    def best(self, candidates: list[Array], objective: Callable[[Array], float]) -> Array:
+        """The admissible candidate of least objective."""
+        return min(filter(self.admits, candidates), key=objective)
+
+    def starts(self, start: Array) -> list[Array]:
+        """The given weights and, since VaR is not convex, each corner of a small problem."""
+        corners = np.eye(len(start)) * start.sum() * 0.9 + 0.1 * start if len(start) <= _MOST_CORNERS else []
+        return [start, *(np.clip(corner, self.low, self.high) for corner in corners)]
+
     def search(
         self,
         objective: Callable[[Array], Any],
@@ -130,7 +145,8 @@ class Admissible:
         unit = largest(start) or 1.0
         starts = [start, *np.clip(unit * len(start) * np.eye(len(start))[:20], self.low, self.high)]
         for a in starts:
-            if self.shortfall(found := self.search(lambda v: v[-1] / unit, a, unit, cap=True)) <= 1e-6:
+            found = self.search(lambda v: v[-1] / unit, a, unit, cap=True)
+            if self.admits(found):
                 return found
         most = max(self.revenue(a) for a in (trials[-1], found))
         raise TailRiskError(

@@ -8,13 +8,18 @@ import numpy as np
 from scipy.special import ndtri
 
 from pdtail._aggregation.default.fits import Fits
-from pdtail._aggregation.methods import distribution
+from pdtail._aggregation.methods import is_theorem
 from pdtail._aggregation.model import Model
 from pdtail._core import arguments
 from pdtail._core.errors import AssumptionWarning, PrecisionWarning, TailRiskError, collect, warn
 from pdtail._core.numerics import Array
 from pdtail._core.progress import tracked
+from pdtail._insurance.treaty import Treaty
 from pdtail._risk.measures.measure import Measure
+
+_FEWEST_FITTED = 0.9  # of the resamples, for an interval to be given without a warning
+_HUGE = 1e300  # stands for an infinite figure, so that percentiles can be interpolated
+_NEARLY_HUGE = 1e290
 
 
 class Interval(NamedTuple):
@@ -38,52 +43,87 @@ def resample_count(count: int | None, confidence: float) -> int:
 
 
 def resampled(
-    model: Model, measure: Callable[[Model], Array], estimate: Array, confidence: float, count: int, total_only: bool
+    model: Model, measure: Callable[[Model], Array], estimate: Array, confidence: float, count: int, refit: bool
 ) -> Array:
-    """The low and the high percentile of the resamples, centred on the estimate: by ratio where all is positive."""
-    if np.isinf(model.rows):
+    """The low and the high percentile of a measure over `count` resamples. Axes: end, then the estimate's."""
+    if np.isinf(model.evidence.rows):
         return np.array([estimate, estimate])
-    values, widening = [], 1.0
+    found, widening = [], 1.0
     with collect():
-        for resample in tracked(model.resamples(count, total_only), "intervals"):
+        for resample in tracked(model.resamples(count, refit), "intervals"):
             with suppress(TailRiskError):
-                values.append(measure(resample))
-                widening = resample.widening
-    if len(values) < 0.9 * count:
+                found.append(measure(resample))
+                widening = resample.evidence.widening
+    if len(found) < _FEWEST_FITTED * count:
         warn(
             PrecisionWarning(
-                f"Only {len(values)} of {count} resamples could be fitted, so the interval is unreliable. Use more "
+                f"Only {len(found)} of {count} resamples could be fitted, so the interval is unreliable. Use more "
                 "data or a lower threshold."
             )
         )
-    if not values:
+    if not found:
         return np.full((2, *np.shape(estimate)), np.nan)
-    tail = (1 - confidence) / 2
-    low, middle, high = np.quantile(np.minimum(values, 1e300), [tail, 0.5, 1 - tail], axis=0, method="hazen")
-    ends = np.array([low, high])
-    with np.errstate(all="ignore"):
-        centred = np.where(
-            (low >= 0) & (middle > 0) & (estimate > 0),
-            estimate * (ends / middle) ** widening,
-            estimate + (ends - middle) * widening,
-        )
-    ends = np.where(np.isinf(estimate) | (middle > 1e290) | model.has_kinks, ends, centred)
-    ends = np.where(np.array([low, high]) > 1e290, np.inf, ends)
+
+    values, tail = np.minimum(found, _HUGE), (1 - confidence) / 2
+    low, median, high = np.quantile(values, [tail, 0.5, 1 - tail], axis=0, method="hazen")
+    percentiles = np.array([low, high])
+    is_plain = np.isinf(estimate) | (median > _NEARLY_HUGE) | _stick_at_a_layer(model, values)
+    ends = np.where(is_plain, percentiles, _centred(percentiles, median, estimate, widening))
+    ends = np.where(percentiles > _NEARLY_HUGE, np.inf, ends)
     return np.array([np.minimum(ends[0], estimate), np.maximum(ends[1], estimate)])
+
+
+def _centred(ends: Array, median: Array, estimate: Array, widening: float) -> Array:
+    """The ends, moved so that the resamples' median is the estimate: by ratio where all is positive."""
+    with np.errstate(all="ignore"):
+        by_ratio = estimate * (ends / median) ** widening
+        by_difference = estimate + (ends - median) * widening
+    return np.where((ends[0] >= 0) & (median > 0) & (estimate > 0), by_ratio, by_difference)
+
+
+def _stick_at_a_layer(model: Model, values: Array) -> Array:
+    """Whether several resamples give one figure, as at the end of a layer. Centring would move it off that end."""
+    if not any(isinstance(each.step.terms, Treaty) for each in model.lineage):
+        return np.zeros(values.shape[1:], dtype=bool)
+    ordered = np.sort(values, axis=0)
+    is_tie = np.isclose(ordered[1:], ordered[:-1], rtol=1e-10, atol=0) & (ordered[1:] < _NEARLY_HUGE)
+    return np.asarray(is_tie.any(axis=0))
 
 
 def direct(model: Model, measure: Measure, values: Array, method: str, confidence: float) -> Array | None:
     """The interval where no resampling is needed, or None. `values` are tail probabilities or amounts."""
-    if np.isinf(model.rows):
-        total = distribution(model, method, quiet=True)
-        if measure.operation and total is model.joint_total and np.isfinite(values).all():
-            error = model.numerical_error(measure.operation, values)
-            return getattr(total, measure.operation)(values) + np.outer([-1, 1], error) * ndtri((1 + confidence) / 2)
-    elif model.fits is not None and method in _DIRECT:
-        if model.fits.observations.scale_error:
+    if np.isinf(model.evidence.rows):
+        if measure.operation is None or is_theorem(method) or not np.isfinite(values).all():
             return None
-        return _DIRECT[method](model.fits, measure, values, confidence)
-    return None
+        error = model.numerical_error(measure.operation, values)
+        figures = getattr(model.total(), measure.operation)(values)
+        return figures + np.outer([-1, 1], error) * ndtri((1 + confidence) / 2)
+
+    fits = model.source.fits
+    if fits is None or method not in _DIRECT or fits.observations.scale_error:
+        return None
+    if model is model.source:
+        return _DIRECT[method](fits, measure, values, confidence)
+    return _through_steps(model, measure, values, method, confidence)
+
+
+def _through_steps(model: Model, measure: Measure, values: Array, method: str, confidence: float) -> Array | None:
+    """The fit's own interval of VaR or of a probability, if the model's total is a rising function of the fit's."""
+    if measure.operation == "tail_mean" or not all(map(_acts_on_the_total, model.lineage[1:])):
+        return None
+    before, after = model.source.under(method).total(), model.under(method).total()
+    if measure.argument == "x":
+        return direct(model.source, measure, before.isf(after.sf(values)), method, confidence)
+    ends = direct(model.source, measure, values, method, confidence)
+    if ends is None or not np.isfinite(ends).all():
+        return None
+    p = np.clip(before.sf(ends.ravel()), 1 / _HUGE, 1)
+    return after.isf(p).reshape(ends.shape)
+
+
+def _acts_on_the_total(model: Model) -> bool:
+    terms = model.step.terms
+    return model.period is None and isinstance(terms, Treaty) and terms.places == {None}
 
 
 def _by_profile(fits: Fits, measure: Measure, values: Array, confidence: float) -> Array | None:

@@ -1,21 +1,25 @@
-"""The weights that minimise a tail measure: accurately, by Mitra and Resnick's rule, or by extreme risk index."""
+"""The weights that minimise a tail measure. They are multiples of the columns as the user gave them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit, ndtri
 
 from pdtail._aggregation.engine.importance import ImportanceSample
 from pdtail._aggregation.engine.pair import pair_sf
-from pdtail._aggregation.engine.problem import Draws, Problem
+from pdtail._aggregation.engine.problem import Draws
+from pdtail._aggregation.engine.solver import Engine
 from pdtail._aggregation.model import Model
+from pdtail._aggregation.portfolios import own_model, portfolio_total
+from pdtail._aggregation.scenarios import ScenarioTable
 from pdtail._aggregation.theorems.assumptions import pareto_tails
 from pdtail._core import arguments
 from pdtail._core.errors import AssumptionWarning, TailRiskError, collect, warn
 from pdtail._core.numerics import Array
 from pdtail._core.words import listed
-from pdtail._data.rows import Rows
+from pdtail._risk.asymptotic_weights import least_risk_index, two_stage
 from pdtail._risk.constraints import Admissible, largest
 from pdtail._risk.measures.catalogue import OPERATIONS
 from pdtail._risk.measures.reach import check_reach
@@ -23,6 +27,10 @@ from pdtail._risk.measures.reach import check_reach
 MOST_OPTIMIZED_COLUMNS = 200
 _RUNAWAY = 1e3  # times the least weights that meet the constraints
 _BAND = 1.5  # VaR is smoothed over the tail probabilities within this factor
+_SOFTNESS = 0.15  # a probability is smoothed over this share of the rise in which it falls by a factor of e
+_LEAST_HOLDING = 0.15  # of the largest weight: every column is in the portfolio for whose tail scenarios are drawn
+_MOST_SCENARIOS = 2**17
+_DRAWN_CELLS = 4e6  # scenarios times columns, from the exact engine
 
 
 @dataclass(frozen=True)
@@ -34,179 +42,146 @@ class Goal:
 
     def value(self, model: Model, weights: Array) -> float:
         """The model's own figure at other weights."""
-        if not weights.any():
-            return float(self.at < 0) if self.measure == "prob" else 0.0
-        return self.of(model.holding(weights))
-
-    def of(self, model: Model) -> float:
-        """The model's own figure."""
-        return float(getattr(model.auto, OPERATIONS[self.measure])(np.array([self.at]))[0])
+        total = portfolio_total(model, weights / model.columns.given_weights)
+        return float(getattr(total, OPERATIONS[self.measure])(np.array([self.at]))[0])
 
 
-def two_stage(model: Model, admissible: Admissible) -> Array:
-    """First make the largest weight least; then lower from it whichever columns can go, the heaviest first."""
-    weights = admissible.smallest_largest_weight()
-    top = largest(weights)
-    if not top:
-        return weights
-    capped = replace(admissible, low=np.maximum(admissible.low, -top), high=np.minimum(admissible.high, top))
-    unit = model.column_isf(np.array([1e-4]), "exact")[:, 0] / model.weights
-    ratios = np.array([margin.sf(unit.max(keepdims=True))[0] for margin in model.joint.margins]) / 1e-4 + 1e-6
-    lowered = capped.search(
-        lambda a: (ratios @ (a / top) ** 2, 2 * ratios * a / top**2), weights, top, gradient=True, tolerance=1e-11
-    )
-    return lowered if admissible.shortfall(lowered) <= 1e-6 else weights
+class Choice(NamedTuple):
+    """Weights, and the goal's value at them."""
+
+    weights: Array
+    value: float
 
 
-def least_risk_index(model: Model, admissible: Admissible, start: Array) -> Array:
-    """The weights of least extreme risk index, which is convex in them for alpha of 1 or more."""
-    limit = model.asymptotics.limit_measure()
-    points = limit.points / model.weights
-
-    def index(a: Array) -> tuple[float, Array]:
-        size = np.maximum(points @ a, 0) / (np.abs(points @ start).max() or 1.0)
-        value = limit.mass @ size**limit.alpha + 1e-300
-        slope = (
-            np.where(size > 0, np.maximum(size, 1e-300) ** (limit.alpha - 1), 0)
-            * limit.mass
-            @ points
-            / (np.abs(points @ start).max() or 1.0)
+def choose(model: Model, goal: Goal, admissible: Admissible, method: str) -> tuple[Choice, Choice, float]:
+    """The method's choice, the asymptotic rule's, and what that rule costs against the best that was found."""
+    arguments.count(len(model.labels), "To optimise, the number of columns", 1, MOST_OPTIMIZED_COLUMNS)
+    if model.columns.given_weights.min() < 0:  # it is the tails of the columns as they were given that count
+        model = own_model(model, np.sign(model.columns.given_weights)) or model
+    if goal.measure == "es" and model.infinite_mean:
+        raise TailRiskError(
+            f"The tail of {listed(model.infinite_mean)} has an infinite mean, so ES is infinite. Minimise 'var' or "
+            "'prob'."
         )
-        return float(value ** (1 / limit.alpha)), value ** (1 / limit.alpha - 1) * slope
+    if method == "extreme_risk_index" and admissible.low.min() < 0:
+        raise TailRiskError("The extreme risk index knows only the columns' losses. For negative bounds, use 'auto'.")
 
-    scale = index(start)[0]
-    found = [
-        admissible.search(lambda a: tuple(part / scale for part in index(a)), s, start.max(), gradient=True)
-        for s in _starts(admissible, start)
-    ]
-    return min((a for a in [start, *found] if admissible.shortfall(a) <= 1e-6), key=lambda a: index(a)[0])
+    start = two_stage(model, admissible)
+    found = {"asymptotic": start}
+    if start.any() and (len(start) > 1 or admissible.low.min() < 0):
+        with collect():
+            found["auto"] = _accurate_optimum(model, goal, admissible, start)
+        if largest(found["auto"]) > _RUNAWAY * largest(start) and np.isinf(admissible.low).any():
+            raise TailRiskError("The risk falls without end as the positions grow. Give every column finite bounds.")
+    if method == "extreme_risk_index":
+        verdict = pareto_tails(model)
+        if verdict.holds is False:
+            warn(AssumptionWarning(f"The extreme risk index does not apply here: {verdict.why}. Use method='auto'."))
+        found[method] = least_risk_index(model, admissible, start) if start.any() else start
 
-
-def _starts(admissible: Admissible, start: Array) -> list[Array]:
-    """The given weights and, since VaR is not convex, each corner of a small problem."""
-    corners = np.eye(len(start)) * start.sum() * 0.9 + 0.1 * start if len(start) <= 4 else []
-    return [start, *(np.clip(corner, admissible.low, admissible.high) for corner in corners)]
-
-
-@dataclass(frozen=True, eq=False)
-class _Scenarios:
-    """Weighted rows of unit losses, on which a goal is smooth in the weights."""
-
-    losses: Array
-    mass: Array
-    tolerance: float = 1e-7
-    stride: float = 1.0
-
-    def _tail_mean(self, total: Array, order: Array, p: float) -> tuple[float, Array]:
-        share = np.diff(np.minimum(np.cumsum(self.mass[order]), p), prepend=0)
-        rows = order[: np.count_nonzero(share) + 1]
-        return float(share[: len(rows)] @ total[rows]), share[: len(rows)] @ self.losses[rows]
-
-    def objective(self, goal: Goal, start: Array) -> Callable[[Array], tuple[float, Array]]:
-        """The goal and its gradient, scaled to be of order one at `start`."""
-        draws = Draws(self.losses @ start, self.mass)
-        p = goal.at if goal.measure != "prob" else float(np.clip(draws.sf(goal.at), 1e-15, 0.4))
-        spread = float(draws.isf(p) - draws.isf(min(2.7 * p, 0.95))) or 1.0
-
-        def evaluate(a: Array) -> tuple[float, Array]:
-            total = self.losses @ a
-            if goal.measure == "prob":
-                above = expit((total - goal.at) / (0.15 * spread))
-                value = self.mass @ above + 1e-300
-                return float(np.log(value)), (self.mass * above * (1 - above)) @ self.losses / (0.15 * spread * value)
-            order = np.argsort(-total)
-            low, high = (0.0, p) if goal.measure == "es" else (p / _BAND, min(p * _BAND, 0.99))
-            near, far = self._tail_mean(total, order, high), self._tail_mean(total, order, low)
-            return (near[0] - far[0]) / ((high - low) * spread), (near[1] - far[1]) / ((high - low) * spread)
-
-        return evaluate
+    choices = {name: Choice(weights, goal.value(model, weights)) for name, weights in found.items()}
+    best = choices["auto"] = min(choices.values(), key=lambda choice: choice.value)
+    chosen, rule = choices[method], choices["asymptotic"]
+    check_reach(model, np.array([chosen.value if goal.measure == "prob" else goal.at]))
+    _warn_of_opposites(model, chosen.weights)
+    if rule.value == best.value:
+        return chosen, rule, 0.0
+    return chosen, rule, (rule.value - best.value) / abs(best.value) if best.value else np.inf
 
 
-def _on_scenarios(
-    scenarios: _Scenarios, goal: Goal, admissible: Admissible, start: Array, starts: list[Array]
-) -> Array:
-    objective, unit = scenarios.objective(goal, start), largest(start) * scenarios.stride
-    found = [admissible.search(objective, s, unit, gradient=True, tolerance=scenarios.tolerance) for s in starts]
-    return min((a for a in [start, *found] if admissible.shortfall(a) <= 1e-6), key=lambda a: objective(a)[0])
+def _accurate_optimum(model: Model, goal: Goal, admissible: Admissible, start: Array) -> Array:
+    """A wide search on the scenarios that suit `start`, and then a close one on those that suit what it found."""
+    engine = model.engine
+    is_pair = engine is not None and engine.problem.is_plain_sum and engine.joint.size == 2
+    if engine is not None and is_pair and goal.measure != "es" and admissible.low.min() >= 0:
+        return _by_quadrature(model, engine, goal, admissible, start)
+
+    # On data the search need not be much finer than the rows are.
+    rows = model.source.evidence.rows
+    tolerance, stride = (1e-7, 1.0) if np.isinf(rows) else (0.03 / rows, np.sqrt(len(start)))
+
+    def search(table: ScenarioTable, around: Array, starts: list[Array]) -> Array:
+        objective, unit = _objective(table, goal, around), largest(around) * stride
+        found = [admissible.search(objective, each, unit, gradient=True, tolerance=tolerance) for each in starts]
+        return admissible.best([around, *found], lambda a: objective(a)[0])
+
+    table = _portfolio_scenarios(model, goal, start, is_rough=True) or _unit_scenarios(
+        model, model.columns.given_weights
+    )
+    best = search(table, start, admissible.starts(start))
+    closer = _portfolio_scenarios(model, goal, best, is_rough=False) if best.any() else None
+    return best if closer is None else search(closer, best, [best])
 
 
-def _modelled(model: Model, goal: Goal, admissible: Admissible, start: Array) -> Array:
-    """The joint model's optimum: by quadrature for two stated columns, and otherwise on two simulations in turn."""
-    joint = model.joint
-    if joint.size == 2 and model.has_fixed_weights and goal.measure != "es" and admissible.low.min() >= 0:
-        scale = abs(goal.value(model, start)) or 1.0
-
-        def objective(a: Array) -> float:
-            a = np.maximum(a, 1e-9 * start.max())
-            return (
-                float(np.log(pair_sf(replace(joint, weights=a), goal.at)[0] + 1e-300))
-                if goal.measure == "prob"
-                else goal.value(model, a) / scale
-            )
-
-        found = [
-            admissible.search(objective, s, start.max(), step=1e-5)
-            for s in _starts(admissible, start)[: 3 if goal.measure == "prob" or model.infinite_mean else 1]
-        ]
-        return min((a for a in [start, *found] if admissible.shortfall(a) <= 1e-6), key=objective)
-    best, count = start, 2 ** int(min(np.log2(4e6 / joint.size), 18))
-    for first in (True, False):
-        best = _on_simulation(model, goal, admissible, best, count // (4 if first else 1), first)
-    return best
+def _unit_scenarios(model: Model, weights: Array) -> ScenarioTable:
+    """The losses of one unit of each column, from a model that holds them in these multiples."""
+    table = model.scenarios().thinned(_MOST_SCENARIOS)
+    return ScenarioTable(table.losses / weights, table.weight)
 
 
-def _on_simulation(model: Model, goal: Goal, admissible: Admissible, start: Array, count: int, is_wide: bool) -> Array:
-    """The optimum on rows that are drawn for the tail of weights near `start`; if `is_wide`, from several starts."""
-    held = np.where(start < 0, -1, 1) * np.maximum(np.abs(start), 0.15 * largest(start))
-    if model.has_fixed_weights:
-        problem = Problem(model.holding(held).joint if held.min() < 0 else replace(model.joint, weights=held))
-    else:
-        problem = model.holding(held).problem()
-    p = goal.at
+def _portfolio_scenarios(model: Model, goal: Goal, weights: Array, is_rough: bool) -> ScenarioTable | None:
+    """Unit losses that are drawn for the tail of portfolios near these weights; None if the model's own must do."""
+    held = np.where(weights < 0, -1, 1) * np.maximum(np.abs(weights), _LEAST_HOLDING * largest(weights))
+    own = own_model(model, held / model.columns.given_weights)
+    if own is None:
+        return None
+    if own.engine is None:
+        return _unit_scenarios(own, held)
+    problem, p = own.engine.problem, goal.at
     if goal.measure == "prob":
-        p = float(ImportanceSample.of(problem, 2**13).draws.sf(goal.at * np.abs(held).sum() / np.abs(start).sum()))
-    depth = float(-ndtri(np.clip(p, 1e-15, 0.1)))
-    simulation = ImportanceSample.of(problem, count, depth + 2.5, depth)
-    scenarios = _Scenarios(simulation.losses / held, simulation.draws.weight, *_care(model))
-    return _on_scenarios(scenarios, goal, admissible, start, _starts(admissible, start) if is_wide else [start])
+        p = ImportanceSample.of(problem, 2**13).draws.sf(goal.at * np.abs(held).sum() / np.abs(weights).sum())
+    score = float(-ndtri(np.clip(p, 1e-15, 0.1)))
+    count = 2 ** int(min(np.log2(_DRAWN_CELLS / len(held)), 18)) // (4 if is_rough else 1)
+    sample = ImportanceSample.of(problem, count, deepest=score + 2.5, focus=score)
+    return ScenarioTable(sample.losses / held, sample.draws.weight)
 
 
-def _care(model: Model) -> tuple[float, float]:
-    """The tolerance of a search, and its stride. It need not be much finer than the data."""
-    return (1e-7, 1.0) if model.fits is None else (0.03 / model.rows, np.sqrt(len(model.labels)))
+def _objective(table: ScenarioTable, goal: Goal, start: Array) -> Callable[[Array], tuple[float, Array]]:
+    """The goal on unit losses, smoothed in the weights, with its gradient. It is of order one at `start`."""
+    losses, weight = table.losses, table.weight
+    draws = Draws(losses @ start, weight)
+    p = float(np.clip(draws.sf(goal.at), 1e-15, 0.4)) if goal.measure == "prob" else goal.at
+    scale = float(draws.isf(p) - draws.isf(min(np.e * p, 0.95))) or 1.0
+
+    def log_probability(a: Array) -> tuple[float, Array]:
+        width = _SOFTNESS * scale
+        above = expit((losses @ a - goal.at) / width)
+        value = weight @ above + np.finfo(float).tiny
+        return float(np.log(value)), (weight * above * (1 - above)) @ losses / (width * value)
+
+    def mean_quantile(a: Array) -> tuple[float, Array]:
+        """Over the levels beyond `p` for ES, and over a band about it for VaR."""
+        low, high = (0.0, p) if goal.measure == "es" else (p / _BAND, min(p * _BAND, 0.99))
+        order = np.argsort(-(losses @ a))
+        shares = np.zeros(len(order))
+        shares[order] = np.diff(np.clip(np.cumsum(weight[order]), low, high), prepend=low)
+        gradient = shares @ losses / ((high - low) * scale)
+        return float(gradient @ a), gradient
+
+    return log_probability if goal.measure == "prob" else mean_quantile
 
 
-def _observed(model: Model, rows: Rows, goal: Goal, admissible: Admissible, start: Array) -> Array:
-    """The rows' own optimum, at the level asked or at the highest that they can bear."""
-    p = goal.at if goal.measure != "prob" else goal.value(model, start)
-    within = Goal(
-        "es" if goal.measure == "es" else "var",
-        float(np.clip(p, min(2 * np.sqrt(model.rows), model.rows / 4) / model.rows, 0.4)),
-    )
-    return _on_scenarios(
-        _Scenarios(rows.values, rows.counts / rows.size, *_care(model)), within, admissible, start, [start]
-    )
+def _by_quadrature(model: Model, engine: Engine, goal: Goal, admissible: Admissible, start: Array) -> Array:
+    """The optimum for two stated columns."""
+    scale = abs(goal.value(model, start)) or 1.0
+    per_unit = engine.joint.weights / model.columns.weights
 
+    def objective(a: Array) -> float:
+        a = np.maximum(a, 1e-9 * start.max())
+        if goal.measure == "var":
+            return goal.value(model, a) / scale
+        return float(np.log(pair_sf(replace(engine.joint, weights=a * per_unit), goal.at)[0] + np.finfo(float).tiny))
 
-def accurate_optimum(model: Model, goal: Goal, admissible: Admissible, start: Array, held: Model) -> Array:
-    """On data, the joint model's optimum and the rows' own are averaged as the model `held` at `start` weighs them."""
-    with collect():
-        if model.fits is None:
-            return _modelled(model, goal, admissible, start)
-        observed = _observed(model, model.fits.observations.rows, goal, admissible, start)
-        # Eight draws for each row make the simulation's error small beside that of the data.
-        count = 2 ** int(np.clip(np.log2(8 * model.rows) + 0.5, 13, max(min(np.log2(4e6 / len(start)), 18), 13)))
-        near = observed if observed.any() else start
-        modelled = _on_simulation(model, goal, admissible, near, count, True)
-        p = goal.at if goal.measure != "prob" else max(goal.of(held), 1e-300)
-        credibility = 0.5 if held.credibility is None else held.joint_weight(p)
-    mixed = credibility * modelled + (1 - credibility) * observed
-    return mixed if admissible.shortfall(mixed) <= 1e-6 else modelled if credibility > 0.5 else observed
+    may_have_corners = goal.measure == "prob" or model.infinite_mean
+    starts = admissible.starts(start) if may_have_corners else [start]
+    found = [admissible.search(objective, each, start.max(), step=1e-5) for each in starts]
+    return admissible.best([start, *found], objective)
 
 
 def _warn_of_opposites(model: Model, weights: Array) -> None:
     """Warn if the weights are spent on a column and its negative."""
-    if model.fits is None or len(used := np.intersect1d(np.flatnonzero(weights > 0), model.varying)) < 2:
+    used = np.intersect1d(np.flatnonzero(weights > 0), model.varying)
+    if model.fits is None or len(used) < 2:
         return
     with np.errstate(all="ignore"):
         correlation = np.corrcoef(model.fits.observations.rows.values[:, used].T)
@@ -217,36 +192,3 @@ def _warn_of_opposites(model: Model, weights: Array) -> None:
                 "To allow a short position, keep one and give it a negative bound, as in bounds=(-1, 1)."
             )
         )
-
-
-def choose(
-    model: Model, goal: Goal, admissible: Admissible, method: str
-) -> tuple[tuple[Array, float], tuple[Array, float], float]:
-    """The method's weights and value, the asymptotic rule's, and what that rule costs against the best found."""
-    arguments.count(len(model.labels), "To optimise, the number of columns", 1, MOST_OPTIMIZED_COLUMNS)
-    if model.given_weights.min() < 0:  # the weights to choose are of the columns as they were given
-        model = model.holding(model.given_weights)
-    if goal.measure == "es" and model.infinite_mean:
-        raise TailRiskError(
-            f"The tail of {listed(model.infinite_mean)} has an infinite mean, so ES is infinite. Minimise 'var' or "
-            "'prob'."
-        )
-    if method == "extreme_risk_index" and admissible.low.min() < 0:
-        raise TailRiskError("The extreme risk index knows only the columns' losses. For negative bounds, use 'auto'.")
-    start = two_stage(model, admissible)
-    held = model.holding(start) if start.any() else None
-    found, valued = {}, {"asymptotic": (start, goal.value(model, start) if held is None else goal.of(held))}
-    if held is not None and (len(start) > 1 or admissible.low.min() < 0):
-        found["auto"] = accurate_optimum(model, goal, admissible, start, held)
-        if largest(found["auto"]) > _RUNAWAY * largest(start) and np.isinf(admissible.low).any():
-            raise TailRiskError("The risk falls without end as the positions grow. Give every column finite bounds.")
-    if method == "extreme_risk_index":
-        if (verdict := pareto_tails(model)).holds is False:
-            warn(AssumptionWarning(f"The extreme risk index does not apply here: {verdict.why}. Use method='auto'."))
-        found[method] = least_risk_index(model, admissible, start) if start.any() else start
-    valued |= {name: (weights, goal.value(model, weights)) for name, weights in found.items()}
-    valued["auto"] = min(valued.values(), key=lambda pair: pair[1])
-    check_reach(model, np.array([valued[method][1] if goal.measure == "prob" else goal.at]))
-    _warn_of_opposites(model, valued[method][0])
-    best, rule = valued["auto"][1], valued["asymptotic"][1]
-    return valued[method], valued["asymptotic"], (rule - best) / abs(best) if best else 0.0 if rule == best else np.inf

@@ -10,7 +10,6 @@ from scipy.special import gammainc, gammaln, log_ndtr
 from pdtail._core import arguments
 from pdtail._core.arguments.spelling import spelt
 from pdtail._core.arguments.types import RandomFactor, SciPyDistribution
-from pdtail._core.distributions.curve import Distribution
 from pdtail._core.distributions.factor import Factor
 from pdtail._core.distributions.law import Law
 from pdtail._core.distributions.survival import FromSurvival
@@ -83,15 +82,8 @@ def weighted_sum_conditions(
     )
 
 
-def product_sf(margin: Distribution, factor: Factor, x: Array) -> Array:
-    """``P(factor * X > x)`` by a fixed rule, for many `x` at once."""
-    values, probabilities = factor.nodes
-    scaled = np.asarray(x)[:, None] / np.maximum(values, 1e-100)
-    return margin.sf(scaled.ravel()).reshape(scaled.shape) @ probabilities
-
-
 def _product_tail(margin: Law, factor: Factor, x: Array) -> Array:
-    """As `product_sf`, but adaptively and over the whole range of a distribution."""
+    """``P(factor * X > x)``, adaptively and over the whole range of a distribution."""
     law = factor.law
     if law is None:
         return np.array([margin.sf(v / np.maximum(factor.values, 1e-100)).mean() for v in x])

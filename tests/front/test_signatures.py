@@ -20,7 +20,7 @@ from pdtail._api.time import RUIN_MEASURES
 from pdtail._core.arguments import types
 from pdtail._margins.families import FAMILIES
 from pdtail._margins.index import _PATHS
-from pdtail._risk.measures.catalogue import MEASURES, OPERATIONS
+from pdtail._risk.measures.catalogue import MEASURES, MOMENTS, OPERATIONS
 from pdtail._risk.ruin.questions import RUIN_METHODS
 from pdtail.copulas._table import COPULAS
 
@@ -73,7 +73,7 @@ def test_a_keyword_of_both_the_method_and_fit_goes_to_the_method(lomax):
         ("IndexMethod", ["auto", *_PATHS, "likelihood", "mle"]),
         ("RuinMethod", RUIN_METHODS),
         ("TailMeasure", OPERATIONS),
-        ("IntervalMeasure", [*MEASURES, *RUIN_MEASURES]),
+        ("IntervalMeasure", [*MEASURES, *MOMENTS, *RUIN_MEASURES]),
     ],
 )
 def test_a_literal_agrees_with_its_table(literal, table):

@@ -35,7 +35,7 @@ def test_danish_years_against_simulation(fires, rng):
     year = fires.compound(period="YE", on="Date")
     assert year.frequency == pytest.approx(("negative binomial", 197, 971.4, 11))
     counts = stats.nbinom(197**2 / 774.4, 197 / 971.4).rvs(60_000, random_state=rng)
-    totals = np.add.reduceat(fires._model.auto.isf(rng.random(counts.sum())), np.cumsum(counts) - counts)
+    totals = np.add.reduceat(fires._model.total().isf(rng.random(counts.sum())), np.cumsum(counts) - counts)
     assert year.var([0.5, 0.9]).tolist() == pytest.approx(np.quantile(totals, [0.5, 0.9]), rel=0.005)
     assert year.ruin(100, 1, premium=800) == pytest.approx(np.mean(totals > 900), rel=0.05)
 

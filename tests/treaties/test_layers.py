@@ -176,7 +176,6 @@ def test_french_fires_net_of_a_layer(shared, rng):
         (lambda m: m.compound(3).ceded(Layer(1, 5, column="c")), "unknown columns: 'c'"),
         (lambda m: m.net(Layer(1, 5, reinstatements=1)), "terms for a period.*compound"),
         (lambda m: m.ceded(Layer(1, 5, per="period")), "terms for a period.*compound"),
-        (lambda m: m.compound(3).net(Layer(1, 5, reinstatements=1)).net(Layer(1, 1)), "cannot follow aggregate terms"),
         (lambda m: m.net(20_000, 30_000), "pdtail.Layer"),
         (lambda m: m.net(), "one or more layers"),
         (lambda m: Layer(1, 5, share=30), "at most 1"),

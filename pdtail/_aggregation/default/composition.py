@@ -1,6 +1,6 @@
 """How the default's totals are made up: as in the copula, where the rows bear it out, and otherwise as in the rows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,15 +8,18 @@ import numpy as np
 from pdtail._aggregation.default.estimate import Default
 from pdtail._aggregation.engine.importance import ImportanceSample
 from pdtail._aggregation.engine.problem import Problem
+from pdtail._aggregation.matching import Support, match_to_total, move_towards
+from pdtail._aggregation.scenarios import ScenarioTable
 from pdtail._core.distributions.curve import Curve, depth_of
-from pdtail._core.distributions.room import Room
-from pdtail._core.distributions.scenarios import Scenarios, matched, slice_means
+from pdtail._core.distributions.tabulation import matched_weights, matching_places, slice_means
 from pdtail._core.numerics import Array
 from pdtail._dependence.conditional import Conditional
 from pdtail._dependence.spectral import default_count, largest_rows
 from pdtail._margins.hazard.constants import HALVING_MISFIT
 
-_SURPRISE = 3.0
+_MOST_REWEIGHTING = 3.0  # of one source's scenarios, so that a few cannot stand for a whole tail
+_MOST_STRETCH = 0.01  # of a loss, before its scenario is reweighted
+_COPIED_CELLS, _COARSE_COPIED_CELLS = 4e4, 1e4  # copies of the large rows, over all the columns and the total
 _SLICES = np.append(np.arange(0, 12, 0.005), np.arange(12, 40, 0.1))  # in depth
 
 
@@ -28,8 +31,12 @@ class Composition:
 
     @cached_property
     def _laws(self) -> list[Curve]:
-        fits = self.default.fits
-        return [fits.joint.margins[i].curve.moved(fits.weights[i], 0.0) for i in fits.order]
+        """The columns' own fits. Here and below the columns are in `Fits.order`."""
+        return [self.default.fits.weighted_curves[i] for i in self.default.fits.order]
+
+    @cached_property
+    def _support(self) -> Support:
+        return Support.of(self._laws)
 
     @cached_property
     def _observed(self) -> tuple[Array, Array]:
@@ -64,7 +71,7 @@ class Composition:
         return float(squares[:-1].sum() / len(self.default.fits.varying) + squares[-1]) / 2
 
     def copula_weight(self, depth: Array) -> Array:
-        """The copula's say in the totals at each depth. It is whole if censoring hides many of the large rows."""
+        """The copula's weight among the totals at each depth. It is whole if censoring hides many of the large rows."""
         rows, blend = self.default.fits.observations.rows, self.default.blend
         if rows.counts @ rows.total_censored > default_count(rows.size) / 2:
             return np.ones(len(depth))
@@ -74,26 +81,31 @@ class Composition:
             return np.zeros(len(depth))
         return blend.weight(depth) / (1 + (self.misfit / HALVING_MISFIT) ** 2)
 
-    @cached_property
-    def scenarios(self) -> Scenarios:
-        """The distribution, with the columns in the user's order."""
-        total, parts = self.default.distribution, []
-        least, most = self.copula_weight(np.array([0.0, 50.0]))
-        if self._is_exclusive:
-            return self._ordered(Scenarios.of([self._one_at_a_time()], total, self._laws))
-        if least < 1:
-            count = int(
-                np.clip((1e4 if self.default.coarse else 4e4) / (len(self.default.fits.varying) + 1), 300, 8000)
-            )
-            size = self.default.fits.observations.rows.size
-            parts.append((*Conditional(*self._observed, size, [*self._laws, total.curve]).rows(count), False))
-        if most > 0:
-            parts.append((*self._simulated, True))
-        return self._ordered(Scenarios.of([self._weighted(*part) for part in parts], total, self._laws))
+    def scenarios(self) -> ScenarioTable:
+        """The table, with the columns in the user's order."""
+        losses, weight = self._one_at_a_time() if self._is_exclusive else self._mixture()
+        table = match_to_total(losses, weight, self.default.distribution, self._support)
+        return replace(table, losses=table.losses[:, np.argsort(self.default.fits.order)])
 
-    def _ordered(self, found: Scenarios) -> Scenarios:
-        places = np.argsort(self.default.fits.order)
-        return Scenarios(found.rows[:, places], found.mass, found.total, [self._laws[i] for i in places])
+    def _mixture(self) -> tuple[Array, Array]:
+        """The rows carried past the data, and the copula's scenarios, each source with its weight at each depth."""
+        least, most = self.copula_weight(np.array([0.0, 50.0]))
+        sources = []
+        if least < 1:
+            rows, weight, depth = self._following_the_total(*self._carried_rows())
+            sources.append((rows, weight * (1 - self.copula_weight(depth))))
+        if most > 0:
+            rows, weight, depth = self._following_the_total(*self._simulated)
+            sources.append((rows, weight * self.copula_weight(depth)))
+        return np.concatenate([rows for rows, _ in sources]), np.concatenate([weight for _, weight in sources])
+
+    def _carried_rows(self) -> tuple[Array, Array]:
+        """The observed rows, with the large ones carried past the data."""
+        fits = self.default.fits
+        cells = _COARSE_COPIED_CELLS if self.default.coarse else _COPIED_CELLS
+        copies = int(np.clip(cells / (len(fits.varying) + 1), 300, 8000))
+        laws = [*self._laws, self.default.distribution.curve]
+        return Conditional(*self._observed, fits.observations.rows.size, laws).rows(copies)
 
     @property
     def _is_exclusive(self) -> bool:
@@ -111,8 +123,21 @@ class Composition:
         none = self._observed[1][~self._observed[0].any(axis=1)].sum()
         return np.concatenate([*rows, np.zeros((1, len(rows)))]), np.concatenate([*mass, [none]])
 
-    def _weighted(self, rows: Array, weight: Array, is_copula: bool) -> tuple[Array, Array]:
-        """Each source's say in a total is cut where it finds that total much rarer than the default does."""
-        rows, weight, mass = matched(rows, weight, self.default.distribution.curve, Room(self._laws))
-        say = self.copula_weight(depth_of(np.maximum(np.cumsum(mass) - mass / 2, 1e-300)))
-        return rows, np.minimum(mass, _SURPRISE * weight) * (say if is_copula else 1 - say)
+    def _following_the_total(self, rows: Array, weight: Array) -> tuple[Array, Array, Array]:
+        """One source's rows and weights, changed so that its totals follow the default's; and each row's depth.
+
+        The rows first stretch a little. Where gains offset losses that is enough, and spares the columns' tails.
+        """
+        total, table = self.default.distribution.curve, ScenarioTable.of(rows, weight)
+        order, reached = table.ranking
+        places = matching_places(table.weight[order])[::-1]
+        if len(places):
+            amounts = table.total[order[places]]
+            change = np.interp(table.total, amounts, total.isf(reached[places]) - amounts)
+            table = ScenarioTable(move_towards(table.losses, change, self._support, _MOST_STRETCH), table.weight)
+
+        order = table.ranking.order
+        own = table.weight[order]
+        matched = matched_weights(table.total[order], own, total, is_blurred=False)
+        depth = depth_of(np.cumsum(matched) - matched / 2)
+        return table.losses[order], np.minimum(matched, _MOST_REWEIGHTING * own), depth

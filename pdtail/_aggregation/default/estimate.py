@@ -1,6 +1,6 @@
 """The method "auto" on data: the total's own tail, blended with the joint model."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import replace
 from functools import cached_property
 
@@ -9,7 +9,7 @@ import numpy as np
 from pdtail._aggregation.default.blend import Blend, Blended, deviance, first_depth, trusted_place
 from pdtail._aggregation.default.fits import Fits
 from pdtail._aggregation.engine.importance import ImportanceSample, smoothed_quantiles
-from pdtail._aggregation.engine.problem import Problem, unchanged
+from pdtail._aggregation.engine.problem import Problem
 from pdtail._core.distributions.curve import DEPTHS, Curve, WholeDistribution
 from pdtail._core.numerics import Array
 from pdtail._core.words import number
@@ -21,7 +21,7 @@ _FAMILY_WORDS = {"gpd": "Pareto", "lognormal": "lognormal", "weibull": "Weibull"
 class Default:
     """The default estimate from `fits`; a `coarse` one rests on a small simulation."""
 
-    def __init__(self, fits: Fits, coarse: bool) -> None:
+    def __init__(self, fits: Fits, coarse: bool = False) -> None:
         self.fits, self.coarse = fits, coarse
 
     def doubtful_means(self, total_only: bool) -> list[Hashable]:
@@ -101,23 +101,6 @@ class Default:
         x = np.minimum(x, max(self.fits.joint.isf(np.array([1e-25])).sum(), total.sample.values[-1]))
         xi = max(xi, own.xi if own.xi >= 1 and self.blend.agreement < 0.5 else 0.0)
         return total.outline.curve(depth, x, xi) if total.family == "auto" else Curve.through(depth, x, xi)
-
-    @property
-    def transform(self) -> Callable[[Array, Array], Array]:
-        """Stretch each row of the joint model so that the totals follow `distribution`."""
-        return unchanged if self.blend is None else self._calibrated
-
-    def _calibrated(self, losses: Array, extra: Array) -> Array:
-        source, target = self._calibration
-        total, size = losses.sum(axis=1), np.abs(losses) * np.isin(np.arange(len(self.fits.labels)), self.fits.varying)
-        wanted = np.interp(total, source, target) + np.minimum(total - source[0], 0) + np.maximum(total - source[-1], 0)
-        return losses + size * ((wanted - total) / np.maximum(size.sum(axis=1), 1e-100))[:, None]
-
-    @cached_property
-    def _calibration(self) -> tuple[Array, Array]:
-        body = np.geomspace(0.003, 0.05, 8)[:-1]
-        source = np.append(self.simulation.draws.isf(np.exp(-body)), self.joint_quantiles[1:])
-        return np.maximum.accumulate(source), self.distribution.isf(np.exp(-np.append(body, DEPTHS[1:])))
 
     def words(self, level: float) -> str:
         """How the estimate at `level` is made."""

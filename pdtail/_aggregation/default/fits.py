@@ -8,6 +8,7 @@ import numpy as np
 
 from pdtail._aggregation.engine.joint import Joint
 from pdtail._core.distributions.curve import Curve
+from pdtail._core.distributions.products import as_curve
 from pdtail._core.numerics import Array
 from pdtail._data.observations import Observations
 from pdtail._data.rows import Rows
@@ -146,6 +147,12 @@ class Fits:
             fit.bounded(smooth[i].curve) if i in smooth else fit.distribution for i, fit in enumerate(self.columns)
         )
         return Joint(margins, self.weights, np.ones(len(margins)), self.copula, self.settings.seed)
+
+    @cached_property
+    def weighted_curves(self) -> list[Curve]:
+        """Each column's own fit, in the multiple in which it enters the total."""
+        margins = zip(self.joint.margins, self.weights, strict=True)
+        return [as_curve(margin, 0.0).moved(weight, 0.0) for margin, weight in margins]
 
     @cached_property
     def indices(self) -> Array:

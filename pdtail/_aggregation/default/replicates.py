@@ -1,19 +1,23 @@
 """The default estimate under draws of every tail from its posterior, and of the copula from half of the rows."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
+from itertools import cycle
 
 import numpy as np
-from scipy.special import log_ndtr
+from scipy.special import log_ndtr, ndtri
 
 from pdtail._aggregation.default.estimate import Default
-from pdtail._aggregation.default.fits import Fits
+from pdtail._aggregation.default.fits import Fits, Settings
 from pdtail._aggregation.engine.importance import ImportanceSample, smoothed_quantiles
 from pdtail._aggregation.engine.joint import Joint
 from pdtail._aggregation.engine.problem import Draws, Problem
-from pdtail._core.distributions.curve import DEPTHS, Curve
+from pdtail._core.distributions.curve import DEPTHS, Curve, Distribution
+from pdtail._core.errors import TooFewRowsError
 from pdtail._core.numerics import Array
+from pdtail._core.numerics.streams import RandomStream
 from pdtail._core.progress import tracked
 from pdtail._data.resampling import half_rows, hazard_errors, signs
 from pdtail._margins.hazard.constants import CONSTANTS, COPULA_REFITS
@@ -26,15 +30,14 @@ _DRAWS = 2**12
 
 @dataclass(frozen=True, eq=False)
 class Replicate:
-    """One resample's total, the margins that differ from the original's, and its copula, to be made when wanted.
+    """One resample's total, and the margins that differ from the original's, to be made when wanted.
 
-    `joined` is the total to set against those margins: mostly the one that they make under that copula.
+    `joined` is the total to set against those margins: mostly the one that they make under the resample's copula.
     """
 
     total: Callable[[], Curve]
     joined: Callable[[], Curve]
     margins: dict[int, Callable[[], Curve]]
-    copula: Copula
 
     def times(self, factor: float) -> "Replicate":
         """That of a positive multiple of the losses."""
@@ -43,7 +46,7 @@ class Replicate:
             return lambda: curve().moved(factor, 0.0)
 
         margins = {i: moved(each) for i, each in self.margins.items()}
-        return Replicate(moved(self.total), moved(self.joined), margins, self.copula)
+        return Replicate(moved(self.total), moved(self.joined), margins)
 
 
 def copula_refits(fits: Fits, rng: np.random.Generator) -> list[Copula]:
@@ -91,8 +94,8 @@ def _joint_quantiles(default: Default, margins: dict[int, TailDraws], copulas: S
     return np.maximum.accumulate(origin + (default.joint_quantiles - origin) * ratios, axis=1)
 
 
-def replicates(default: Default, count: int, rng: np.random.Generator) -> list[Replicate]:
-    """`count` resamples of a smooth tail."""
+def _posterior_replicates(default: Default, count: int, rng: np.random.Generator) -> list[Replicate]:
+    """`count` draws of every smooth tail from its posterior."""
     fits, chance = default.fits, Chance.of(count, rng, CONSTANTS)
     rows, multipliers = fits.observations.rows, signs(fits.observations, fits.order[0], count, rng).astype(np.float32)
 
@@ -102,7 +105,7 @@ def replicates(default: Default, count: int, rng: np.random.Generator) -> list[R
 
     own = drawn(fits.total.smooth, rows.total)
     if len(fits.varying) < 2:
-        return [Replicate(partial(own.curve, b), partial(own.curve, b), {}, fits.copula) for b in range(count)]
+        return [Replicate(partial(own.curve, b), partial(own.curve, b), {}) for b in range(count)]
     margins = {
         int(i): drawn(fits.smooth[i], rows.values[:, i]) for i in tracked(fits.order, "draws") if i in fits.smooth
     }
@@ -129,7 +132,50 @@ def replicates(default: Default, count: int, rng: np.random.Generator) -> list[R
             partial(total, b),
             partial(joined, b),
             {i: partial(each.curve, b) for i, each in margins.items()},
-            copulas[b % len(copulas)],
         )
         for b in range(count)
     ]
+
+
+def _scale_errors(fits: Fits, count: int) -> Array:
+    """The factors by which an estimated trend or volatility may have misjudged the losses to come."""
+    rng = np.random.default_rng([fits.settings.seed, RandomStream.SCALE_ERRORS])
+    return np.exp(fits.observations.scale_error * rng.permutation(ndtri((np.arange(count) + 0.5) / count)))
+
+
+def refits(fits: Fits, count: int, settings: Sequence[Settings] = ()) -> Iterator[Default]:
+    """The default estimates of random halves of the rows, under each of the `settings` in turn or the fit's own."""
+    rng = np.random.default_rng([fits.settings.seed, RandomStream.RESAMPLED_ROWS])
+    halves = half_rows(fits.observations, fits.order[0], count, rng)
+    for rows, factor, chosen in zip(halves, _scale_errors(fits, count), cycle(settings or [fits.settings])):
+        if factor != 1:
+            rows = replace(rows, values=rows.values * factor, total=rows.total * factor)
+        refit = Fits(fits.observations.with_rows(rows), chosen)
+        with suppress(TooFewRowsError):  # the caller counts the resamples that it gets
+            refit.check()
+            yield Default(refit, coarse=True)
+
+
+def _compact(distribution: Distribution) -> Callable[[], Curve]:
+    """A refit's distribution in little memory."""
+    x = distribution.isf(np.exp(-DEPTHS))
+    near, far = np.diff(x[[-9, -5, -1]])
+    xi = float(np.log(far / near) / (DEPTHS[-1] - DEPTHS[-5])) if far > near > 0 else 0.0
+    return partial(Curve.through, DEPTHS, x, xi)
+
+
+def _refitted_replicate(refit: Default, varying: Array) -> Replicate:
+    total = _compact(refit.distribution.curve)
+    joined = total if refit.blend is None else partial(Curve.through, DEPTHS, refit.joint_quantiles)
+    return Replicate(total, joined, {i: _compact(refit.fits.joint.margins[i]) for i in varying})
+
+
+def default_replicates(default: Default, count: int) -> list[Replicate]:
+    """`count` resamples: draws from the posterior of the smooth tails, or refits where the tails have none."""
+    fits = default.fits
+    rng = np.random.default_rng([fits.settings.seed, RandomStream.RESAMPLED_ROWS])
+    if fits.settings.family == "auto" and fits.total.has_tail:
+        drawn = zip(_posterior_replicates(default, count, rng), _scale_errors(fits, count), strict=True)
+        return [replicate if factor == 1 else replicate.times(factor) for replicate, factor in drawn]
+    settings = [replace(fits.settings, copula=copula) for copula in copula_refits(fits, rng)]
+    return [_refitted_replicate(refit, fits.varying) for refit in tracked(refits(fits, count, settings), "resampling")]

@@ -2,26 +2,15 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 
-from pdtail._core.distributions.curve import Distribution
-from pdtail._core.numerics import Array, Values
+from pdtail._core.distributions.curve import Margin
+from pdtail._core.numerics import Array
 from pdtail._core.numerics.solve import Table, centred_knots
 from pdtail.copulas import Copula
 
 SCORES = np.arange(-9 * 128, 20 * 128 + 1) / 128  # down to tail probabilities of 1e-89
-
-
-class Margin(Distribution, Protocol):
-    """A column's distribution, also by normal score."""
-
-    def at_score(self, z: Values) -> Array:
-        """The quantile whose normal score is `z`."""
-
-    def score(self, x: Array) -> Array:
-        """The normal score of `x`."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,18 +7,11 @@ from scipy.interpolate import PchipInterpolator
 from scipy.special import ndtri
 
 from pdtail._aggregation.engine.importance import ImportanceSample, tabulated_draws
-from pdtail._aggregation.engine.joint import Joint, Margin
+from pdtail._aggregation.engine.joint import Joint
 from pdtail._aggregation.engine.problem import Problem
-from pdtail._core.distributions.curve import EVEN_SCORES, SCORE_DEPTHS, Curve, WholeDistribution
+from pdtail._core.distributions.curve import EVEN_SCORES, SCORE_DEPTHS, Curve
+from pdtail._core.distributions.products import as_curve
 from pdtail._core.numerics import Array
-from pdtail._core.numerics.solve import centred_knots
-
-
-def as_curve(margin: Margin, xi: float) -> Curve:
-    """A margin tabulated, if it is not yet."""
-    if isinstance(margin, WholeDistribution):
-        return margin.curve
-    return Curve.through(SCORE_DEPTHS, centred_knots(margin.at_score(EVEN_SCORES)), float(np.nan_to_num(xi)))
 
 
 def tabulated(problem: Problem, offset: float, sf: Callable[[Array], Array], xi: float) -> Curve:

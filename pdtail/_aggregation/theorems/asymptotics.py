@@ -2,16 +2,18 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from pdtail._aggregation.risks import Risks
+from pdtail._aggregation.engine.joint import Joint
 from pdtail._aggregation.theorems.verdict import Verdict
+from pdtail._core.distributions.curve import Curve
 from pdtail._core.numerics import Array
 from pdtail._dependence.spectral import Limit
+from pdtail._margins.column_tail import BOUNDED_TAIL, ColumnTail
 from pdtail.copulas._elliptical import Elliptical
 from pdtail.theory._classes import BOUNDED, PARETO
 
@@ -19,6 +21,30 @@ SURE = 0.9
 LEAST_SHAPE = 0.05
 _NEGLIGIBLE = 1e-3  # the size of a column's gains, beside the leading losses
 NORMAL = (-1.0, (2 * np.pi) ** -0.5)  # the power and the constant of a normal tail
+
+
+@dataclass(frozen=True, eq=False)
+class Risks:
+    """The columns as they are far out. The fields are as in `Model`, and `rows` as in its `Evidence`."""
+
+    labels: tuple[Hashable, ...]
+    joint: Joint
+    tails: tuple[ColumnTail, ...]
+    varying: Array
+    rows: float
+
+    @property
+    def weights(self) -> Array:
+        """The multiple of each margin in the total."""
+        return self.joint.weights
+
+    def scaled(self, slopes: Array) -> "Risks":
+        """With each column in that multiple. One of slope zero is bounded, and far out as good as constant."""
+        is_kept, zero = slopes > 0, Curve.constant(0.0)
+        margins = tuple(margin if kept else zero for margin, kept in zip(self.joint.margins, is_kept, strict=True))
+        tails = tuple(tail if kept else BOUNDED_TAIL for tail, kept in zip(self.tails, is_kept, strict=True))
+        joint = replace(self.joint, margins=margins, weights=self.weights * np.where(is_kept, slopes, 1))
+        return replace(self, joint=joint, tails=tails, varying=self.varying[is_kept[self.varying]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +67,18 @@ class Asymptotics(ABC):
     """The far tail of `risks`. Wherever the copula is given, the dependence is read from it."""
 
     density_step = 1e-5  # the relative step over which a margin is smooth
+    knows_dependence = True  # whether anything is known of how the columns combine in the limit
 
     def __init__(self, risks: Risks) -> None:
         self.risks = risks
+
+    @abstractmethod
+    def scaled(self, slopes: Array) -> "Asymptotics":
+        """The far tail of other non-negative multiples of the columns, such as layers without a limit leave."""
+
+    def tail_coefficients(self) -> tuple[Array, Array] | None:
+        """The limits of chi and of eta for each pair of columns; None if no formula gives them."""
+        return None
 
     @cached_property
     def regime(self) -> Regime:
@@ -158,11 +193,6 @@ class Asymptotics(ABC):
         """Column i's location, scale, power and constant as a Gaussian-like risk, the last two once standardised."""
         middle, high = self.risks.joint.margins[i].at_score(np.array([0.0, 3.0]))
         return middle, max((high - middle) / 3, 1e-100), *NORMAL
-
-    def gaussian_scales(self) -> Array:
-        """The greatest scale that each varying column can have in the total, as a Gaussian-like risk."""
-        varying = self.risks.varying
-        return np.array([self.gaussian_parameters(i)[1] for i in varying]) * self.risks.weights[varying]
 
     @abstractmethod
     def far_scales(self, alpha: float) -> tuple[Array, Array]:

@@ -9,8 +9,7 @@ from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 from scipy.special import ndtri
 
 from pdtail._aggregation.default.fits import Fits
-from pdtail._aggregation.risks import Risks
-from pdtail._aggregation.theorems.asymptotics import LEAST_SHAPE, NORMAL, SURE, Asymptotics
+from pdtail._aggregation.theorems.asymptotics import LEAST_SHAPE, NORMAL, SURE, Asymptotics, Risks
 from pdtail._aggregation.theorems.single_loss import SingleLoss
 from pdtail._aggregation.theorems.verdict import Verdict
 from pdtail._core.numerics import Array
@@ -32,6 +31,10 @@ class Estimated(Asymptotics):
     def __init__(self, risks: Risks, fits: Fits) -> None:
         super().__init__(risks)
         self.fits, self.observations = fits, fits.observations
+
+    def scaled(self, slopes: Array) -> Asymptotics:
+        """The ranks, from which the dependence is read, stay as they are."""
+        return Estimated(self.risks.scaled(slopes), self.fits)
 
     def _leading(self) -> tuple[Array, int]:
         risks = self.risks

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import log_ndtr, logsumexp
 
-from pdtail._aggregation.engine.joint import Margin
 from pdtail._aggregation.theorems.asymptotics import Asymptotics
 from pdtail._aggregation.theorems.verdict import Verdict
+from pdtail._core.distributions.curve import Margin
 from pdtail._core.numerics import Array
 from pdtail.copulas import Gaussian
 from pdtail.theory._classes import BOUNDED, LIGHT, PARETO, SUBEXPONENTIAL
@@ -25,6 +25,16 @@ def _grows_like_lognormal(margin: Margin) -> bool:
 
 class Known(Asymptotics):
     """Margins are compared by their quantiles, far beyond any sample."""
+
+    def scaled(self, slopes: Array) -> Asymptotics:
+        """The same copula joins the scaled margins."""
+        return Known(self.risks.scaled(slopes))
+
+    def tail_coefficients(self) -> tuple[Array, Array] | None:
+        """The copula's, unless a layer has cut a column's tail off."""
+        joint = self.risks.joint
+        is_whole = len(self.risks.varying) == joint.size
+        return joint.copula._tail_coefficients(joint.size, joint.signs) if is_whole else None
 
     def _leading(self) -> tuple[Array, int]:
         varying = self.risks.varying

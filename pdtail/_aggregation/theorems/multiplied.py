@@ -1,53 +1,79 @@
-"""The far tail of columns that are multiplied by independent random weights."""
+"""The far tail of columns that are multiplied by independent random factors."""
 
-import operator
-from collections.abc import Callable
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtri
 
-from pdtail._aggregation.risks import Risks
-from pdtail._aggregation.theorems.asymptotics import Regime
+from pdtail._aggregation.random_factors import RandomFactors
+from pdtail._aggregation.theorems.asymptotics import Asymptotics, Regime
 from pdtail._aggregation.theorems.known import Known
 from pdtail._aggregation.theorems.verdict import Verdict
+from pdtail._core.distributions.factor import Factor
 from pdtail._core.errors import TailRiskError
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.points import Points
 from pdtail._dependence.spectral import Limit
+from pdtail._margins.column_tail import ColumnTail
+from pdtail.theory._classes import PARETO
+from pdtail.theory._weighted import moment_bound
+
+_LIMIT_CELLS = 4e6  # points of the limit measure times columns
+
+
+def multiplied_tails(tails: Sequence[ColumnTail], factors: Sequence[Factor]) -> tuple[ColumnTail, ...]:
+    """Each column's own tail, unless its factor has the heavier one."""
+
+    def product(tail: ColumnTail, order: float) -> ColumnTail:
+        if np.isinf(order) or tail.xi * order > 1:
+            return tail
+        return replace(tail, classes={PARETO: 1.0}, xi=1 / max(order, 1e-3), infinite_mean=order <= 1)
+
+    return tuple(map(product, tails, map(moment_bound, factors)))
 
 
 class Multiplied(Known):
-    """`drawn` turns rows of `dimension` normal scores into weights, which are at most `bounds`."""
+    """The columns of a `plain` far tail, times the `terms`."""
 
-    def __init__(self, risks: Risks, drawn: Callable[[Array], Array], dimension: int, bounds: Array) -> None:
-        super().__init__(risks)
-        self.plain, self.drawn, self.dimension, self.bounds = risks.plain.asymptotics, drawn, dimension, bounds
+    def __init__(self, plain: Asymptotics, terms: RandomFactors) -> None:
+        super().__init__(replace(plain.risks, tails=multiplied_tails(plain.risks.tails, terms.factors)))
+        self.plain, self.terms = plain, terms
+
+    def scaled(self, slopes: Array) -> Asymptotics:
+        """The factors multiply the scaled columns."""
+        return Multiplied(self.plain.scaled(slopes), self.terms)
+
+    def tail_coefficients(self) -> None:
+        """The factors change them, and no formula says how."""
 
     def weights_are_light(self) -> bool:
         """Whether every column has kept its own tail."""
-        return all(map(operator.is_, self.risks.tails, self.plain.risks.tails))
+        is_kept = all(after is before for after, before in zip(self.risks.tails, self.plain.risks.tails, strict=True))
+        return is_kept and self.plain.weights_are_light()
 
     def weights_are_independent(self) -> bool:
-        """Unless one score picks a scenario for several columns."""
-        return self.dimension >= sum(not factor.is_constant for factor in self.risks.factors)
+        """Unless one score picks the factors of several columns."""
+        return self.terms.scores >= sum(not factor.is_constant for factor in self.terms.factors)
 
     @cached_property
     def regime(self) -> Regime:
-        """That of the columns alone, unless a weight has the heavier tail."""
+        """That of the columns alone, unless a factor has the heavier tail."""
         return self.plain.regime if self.weights_are_light() else super().regime
 
     def limit_measure(self) -> Limit:
-        """Breiman's lemma: the weights multiply the points of the columns' own limit."""
+        """Breiman's lemma: the factors multiply the points of the columns' own limit."""
         if not self.weights_are_light():
             raise TailRiskError(
                 "A random weight has a heavier tail than its column, and no theorem gives that limit. Pass a level."
             )
         limit, joint = self.plain.limit_measure(), self.risks.joint
-        u = Points(1 + self.dimension, joint.seed).take(2 ** int(np.log2(4e6 / joint.size)))
+        seed = joint.seed if not isinstance(self.plain, Multiplied) else [joint.seed, len(limit.mass)]
+        u = Points(1 + self.terms.scores, seed).take(2 ** int(np.log2(_LIMIT_CELLS / joint.size)))
         chance = np.sqrt(limit.mass) / np.sqrt(limit.mass).sum()
         picked = np.minimum(np.searchsorted(np.cumsum(chance), u[:, 0]), len(chance) - 1)
-        points = limit.points[picked] * self.drawn(ndtri(u[:, 1:]))
+        points = self.terms.multiply(limit.points[picked], ndtri(u[:, 1:]))
         return Limit(points, limit.mass[picked] / chance[picked] / len(u), limit.alpha)
 
     @cached_property
@@ -68,7 +94,3 @@ class Multiplied(Known):
     def gumbel_conditions(self) -> Verdict:
         """Those of the columns alone."""
         return self.plain.gumbel_conditions()
-
-    def gaussian_scales(self) -> Array:
-        """The columns' own, times the weights' upper bounds."""
-        return self.plain.gaussian_scales() * self.bounds[self.plain.risks.varying]

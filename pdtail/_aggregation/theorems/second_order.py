@@ -4,40 +4,46 @@ The conditional means are taken under a Gaussian copula from the model's own mar
 is `theory.lognormal_sum_tail`, and columns with zeros or a body of another shape need no special case.
 """
 
-from dataclasses import replace
-
 import numpy as np
+from scipy.special import ndtri
 
-from pdtail._aggregation.risks import Risks
-from pdtail._aggregation.theorems.first_order import largest_quantile
+from pdtail._aggregation.engine.joint import Joint
+from pdtail._aggregation.model import Model
+from pdtail._aggregation.theorems.first_order import largest_quantile, margins_for_theorems
 from pdtail._core.distributions.survival import FromSurvival
 from pdtail._core.numerics import Array
+from pdtail.copulas import Independent
 
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(32)
 _WEIGHTS = _WEIGHTS / _WEIGHTS.sum()
+_SCORES = np.arange(-4, 24.01, 1 / 8)  # of the column at the threshold
 
 
-def second_order(risks: Risks) -> FromSurvival:
+def second_order(model: Model) -> FromSurvival:
     """``sum P(X_j > x) + sum f_j(x) sum_(i != j) E[X_i | X_j = x]``."""
-    joint = replace(risks.joint, margins=tuple(risks.margins_under("second_order"))).subset(risks.varying)
-    far = risks.asymptotics
-    corr = far.score_correlation()[np.ix_(risks.varying, risks.varying)]
-    grid = np.arange(-4, 24.01, 1 / 8)
-    scores = (grid[:, None, None] * row + _NODES[:, None] * np.sqrt(np.maximum(1 - row**2, 0)) for row in corr)
-    others = [np.delete(_WEIGHTS @ joint.losses(z), j, axis=1).sum(axis=1) for j, z in enumerate(scores)]
-    unit = max(float(np.abs(others).max(axis=0)[0]), 1e-300) * 1e-3
-    step, smooth = far.density_step, [far.has_density(i) for i in risks.varying]
+    far, varying, offset = model.asymptotics(), model.varying, model.offset
+    margins = [margins_for_theorems(model)[i] for i in varying]
+    ones = np.ones(len(margins))
+    losses_at = Joint(tuple(margins), ones, ones, Independent(), model.seed).losses
+
+    # For each column and each of its scores, the mean of the sum of the other columns.
+    others = []
+    for j, correlation in enumerate(far.score_correlation()[np.ix_(varying, varying)]):
+        scores = _SCORES[:, None, None] * correlation + _NODES[:, None] * np.sqrt(np.maximum(1 - correlation**2, 0))
+        others.append(np.delete(_WEIGHTS @ losses_at(scores), j, axis=1).sum(axis=1))
+    # The means are interpolated on a scale that is linear below this amount, and logarithmic above.
+    unit = 1e-3 * float(np.abs(others).max(axis=0)[0]) or 1.0
 
     def formula(x: Array) -> Array:
-        total = np.zeros(len(x))
-        for margin, weight, means, has_density in zip(joint.margins, joint.weights, others, smooth, strict=True):
-            own = (x - risks.offset) / weight
-            width = step * np.maximum(np.abs(own), 1e-300)
-            density = has_density * (margin.sf(own - width) - margin.sf(own + width)) / (2 * width * weight)
-            total += margin.sf(own) + density * unit * np.sinh(
-                np.interp(margin.score(own), grid, np.arcsinh(means / unit))
-            )
+        threshold, total = x - offset, np.zeros(len(x))
+        width = far.density_step * np.maximum(np.abs(threshold), np.finfo(float).tiny)
+        for i, margin, means in zip(varying, margins, others, strict=True):
+            p = margin.sf(threshold)
+            total += p
+            if far.has_density(i):
+                density = (margin.sf(threshold - width) - margin.sf(threshold + width)) / (2 * width)
+                total += density * unit * np.sinh(np.interp(-ndtri(p), _SCORES, np.arcsinh(means / unit)))
         return total
 
-    least = float(largest_quantile(risks, np.array([0.6]))[0])
-    return FromSurvival(formula, lambda p: largest_quantile(risks, p), bool(risks.infinite_mean), least)
+    least = float(largest_quantile(model, np.array([0.6]))[0])
+    return FromSurvival(formula, lambda p: largest_quantile(model, p), bool(model.infinite_mean), least)

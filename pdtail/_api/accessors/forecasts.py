@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from pdtail._aggregation.fitted import Fitted
+from pdtail._aggregation.model import Model
 from pdtail._api.accessors.pieces import settled
 from pdtail._api.fitting import fitted_frame, prepared, refitted
 from pdtail._core import arguments
@@ -125,18 +125,18 @@ class History:
                 start += length
 
 
-def _figures(model: Fitted, method: str, p: Array, name: str) -> Array:
+def _figures(model: Model, method: str, p: Array, name: str) -> Array:
     if method != "normal":
         return MEASURES[name].at(model, p, method)
-    rows, z = model.fits.observations.rows, -ndtri(p)
+    rows, z = model.fits_for("A forecast").observations.rows, -ndtri(p)
     mean = np.average(rows.total, weights=rows.multiplicity)
     deviation = np.sqrt(rows.multiplicity @ (rows.total - mean) ** 2 / (rows.count - 1))
     return np.asarray(mean + deviation * (z if name == "var" else np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi) / p))
 
 
-def _carried(figures: Array, history: History, model: Fitted, rows: slice, window: int) -> Array:
+def _carried(figures: Array, history: History, model: Model, rows: slice, window: int) -> Array:
     """The figures of the first of the `rows`, moved with each one's volatility and weights. Axes: row, figure."""
-    filtering, weights = model.fits.observations.filtering, history.weights[rows]
+    filtering, weights = model.fits_for("A forecast").observations.filtering, history.weights[rows]
     if filtering is None and not history.is_dated:
         return figures[None]
     moves = as_moves(history.units[rows.start - window : rows.stop - 1], history.layout)

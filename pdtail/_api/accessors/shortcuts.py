@@ -20,7 +20,7 @@ from pdtail._core import arguments
 from pdtail._core.arguments.types import Labels, Seed
 from pdtail._core.errors import TailRiskWarning, collect, warn
 from pdtail._insurance import table_reading
-from pdtail._insurance.catastrophe import TabledYears, event_model
+from pdtail._insurance.catastrophe import event_table_model, year_table_model
 from pdtail._reporting.plots.plot_methods import Plots
 
 
@@ -111,7 +111,7 @@ class Shortcuts(ABC):
         """
         with collect() as notes:
             table = table_reading.event_table(self._gathered(None), rate, columns, sd, maximum)
-        return _with_notes(event_model(table, arguments.seed(rng)), notes)
+        return _with_notes(event_table_model(table, arguments.seed(rng)), notes)
 
     @checked
     def year_table(
@@ -154,7 +154,7 @@ class Shortcuts(ABC):
         needed = table_reading.needed_for_years(self._labels, year, columns, sample)
         with collect() as notes:
             table = table_reading.year_table(self._gathered(needed), year, years, columns, sample)
-        return _with_notes(TabledYears(table, arguments.seed(rng)), notes)
+        return _with_notes(year_table_model(table, arguments.seed(rng)), notes)
 
     @property
     def plot(self) -> Plots:
@@ -164,6 +164,9 @@ class Shortcuts(ABC):
     var = _forwarded(TailModel.var)
     es = _forwarded(TailModel.es)
     prob = _forwarded(TailModel.prob)
+    quantile = _forwarded(TailModel.quantile)
+    mean = _forwarded(TailModel.mean)
+    std = _forwarded(TailModel.std)
     q = _forwarded(TailModel.q)
     diversification = _forwarded(TailModel.diversification)
     margins = _forwarded(TailModel.margins)

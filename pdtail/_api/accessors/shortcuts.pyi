@@ -459,7 +459,7 @@ class _Shortcuts(ABC):
     @overload
     def prob(
         self,
-        x: float,
+        x: float | Mapping[Any, float],
         *,
         method: MethodName = "auto",
         columns: Labels | None = None,
@@ -478,12 +478,13 @@ class _Shortcuts(ABC):
         volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> float:
-        """The probability that the total loss exceeds `x`.
+        """The probability that the total loss exceeds `x`, or that several columns all exceed their amounts.
 
         Parameters
         ----------
-        x : float or list of float
-            The amount.
+        x : float, list of float, or dict
+            The amount. A dict by column, such as ``{"fire": 10, "flood": 5}``, asks for the joint probability that
+            each of those weighted columns exceeds its amount.
         method : str, default "auto"
             As for `var`.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
@@ -511,6 +512,9 @@ class _Shortcuts(ABC):
         >>> model = pdtail.TailModel.from_distributions({"fire": stats.pareto(2)})  # P(S > x) = 1 / x**2
         >>> round(model.prob(10), 4)
         0.01
+        >>> pair = pdtail.TailModel.from_distributions({"fire": stats.pareto(2), "flood": stats.pareto(1)})
+        >>> round(pair.prob({"fire": 2, "flood": 5}), 3)  # 1 / 2**2 times 1 / 5
+        0.05
         """
     @overload
     def prob(
@@ -534,12 +538,13 @@ class _Shortcuts(ABC):
         volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> pd.Series:
-        """The probability that the total loss exceeds `x`.
+        """The probability that the total loss exceeds `x`, or that several columns all exceed their amounts.
 
         Parameters
         ----------
-        x : float or list of float
-            The amount.
+        x : float, list of float, or dict
+            The amount. A dict by column, such as ``{"fire": 10, "flood": 5}``, asks for the joint probability that
+            each of those weighted columns exceeds its amount.
         method : str, default "auto"
             As for `var`.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
@@ -567,6 +572,187 @@ class _Shortcuts(ABC):
         >>> model = pdtail.TailModel.from_distributions({"fire": stats.pareto(2)})  # P(S > x) = 1 / x**2
         >>> round(model.prob(10), 4)
         0.01
+        >>> pair = pdtail.TailModel.from_distributions({"fire": stats.pareto(2), "flood": stats.pareto(1)})
+        >>> round(pair.prob({"fire": 2, "flood": 5}), 3)  # 1 / 2**2 times 1 / 5
+        0.05
+        """
+    @overload
+    def quantile(
+        self,
+        q: float,
+        *,
+        method: MethodName = "auto",
+        columns: Labels | None = None,
+        weights: PerColumn | None = None,
+        kind: Kind = "losses",
+        missing: Missing = "drop",
+        threshold: Threshold | None = None,
+        family: FamilyName = "auto",
+        copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
+        limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
+        volatility: Volatility | None = None,
+        rng: Seed = 0,
+    ) -> float:
+        """The least amount that the total stays at or below with probability `q`. From 0.5 up, it is `var`.
+
+        Parameters
+        ----------
+        q : float or list of float
+            Anywhere between 0 and 1.
+        method : str, default "auto"
+            As for `var`. A theorem gives only the upper half.
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, volatility, rng
+            The options of `pdtail.fit`.
+
+        Returns
+        -------
+        float or Series
+
+        Examples
+        --------
+        >>> import pdtail
+        >>> from scipy import stats
+        >>> model = pdtail.TailModel.from_distributions({"a": stats.norm(0, 3), "b": stats.norm(0, 4)})
+        >>> model.quantile([0.025, 0.975]).round(1).tolist()  # 1.96 times 5
+        [-9.8, 9.8]
+        """
+    @overload
+    def quantile(
+        self,
+        q: Several,
+        *,
+        method: MethodName = "auto",
+        columns: Labels | None = None,
+        weights: PerColumn | None = None,
+        kind: Kind = "losses",
+        missing: Missing = "drop",
+        threshold: Threshold | None = None,
+        family: FamilyName = "auto",
+        copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
+        limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
+        volatility: Volatility | None = None,
+        rng: Seed = 0,
+    ) -> pd.Series:
+        """The least amount that the total stays at or below with probability `q`. From 0.5 up, it is `var`.
+
+        Parameters
+        ----------
+        q : float or list of float
+            Anywhere between 0 and 1.
+        method : str, default "auto"
+            As for `var`. A theorem gives only the upper half.
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, volatility, rng
+            The options of `pdtail.fit`.
+
+        Returns
+        -------
+        float or Series
+
+        Examples
+        --------
+        >>> import pdtail
+        >>> from scipy import stats
+        >>> model = pdtail.TailModel.from_distributions({"a": stats.norm(0, 3), "b": stats.norm(0, 4)})
+        >>> model.quantile([0.025, 0.975]).round(1).tolist()  # 1.96 times 5
+        [-9.8, 9.8]
+        """
+    def mean(
+        self,
+        *,
+        method: MethodName = "auto",
+        columns: Labels | None = None,
+        weights: PerColumn | None = None,
+        kind: Kind = "losses",
+        missing: Missing = "drop",
+        threshold: Threshold | None = None,
+        family: FamilyName = "auto",
+        copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
+        limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
+        volatility: Volatility | None = None,
+        rng: Seed = 0,
+    ) -> float:
+        """The expected total: for the model of a year, the mean annual loss.
+
+        Parameters
+        ----------
+        method : {"auto", "empirical", "pot", "exact"}
+            As for `var`.
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, volatility, rng
+            The options of `pdtail.fit`.
+
+        Returns
+        -------
+        float
+            Infinite, with a warning, if the tail has no mean.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import pdtail
+        >>> year = pd.DataFrame({"rate": [0.1, 0.01], "loss": [5.0, 80.0]}).tail_risk.event_table()
+        >>> round(year.mean(), 3)  # the sum of rate times loss
+        1.3
+        """
+    def std(
+        self,
+        *,
+        method: MethodName = "auto",
+        columns: Labels | None = None,
+        weights: PerColumn | None = None,
+        kind: Kind = "losses",
+        missing: Missing = "drop",
+        threshold: Threshold | None = None,
+        family: FamilyName = "auto",
+        copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
+        limits: Limits | None = None,
+        truncation: Limits | None = None,
+        sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
+        volatility: Volatility | None = None,
+        rng: Seed = 0,
+    ) -> float:
+        """The standard deviation of the total.
+
+        Parameters
+        ----------
+        method : {"auto", "empirical", "pot", "exact"}
+            As for `var`. Rows and tabled years are taken as the whole distribution, so the divisor is their number.
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
+        lines, trend, as_of, volatility, rng
+            The options of `pdtail.fit`.
+
+        Returns
+        -------
+        float
+            Infinite, with a warning, if the tail has a shape xi of 1/2 or more.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import pdtail
+        >>> year = pd.DataFrame({"rate": [0.1, 0.01], "loss": [5.0, 80.0]}).tail_risk.event_table()
+        >>> round(year.std(), 2)  # the root of the sum of rate times loss squared
+        8.15
         """
     @overload
     def q(
@@ -966,8 +1152,8 @@ class _Shortcuts(ABC):
         Parameters
         ----------
         level : float, optional
-            The quantile above which to look: by default from 0.9 to 0.999, rising with the number of rows. A stated
-            model takes none, and gives its limits.
+            The quantile above which to look: by default from 0.9 to 0.999, rising with the number of rows. Without
+            rows, a stated model gives its limits by default, and a model of a period looks at 0.99.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
         lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
@@ -977,6 +1163,7 @@ class _Shortcuts(ABC):
         DataFrame
             A row per pair: `chi`, `chibar` and `eta`, each with a 95% interval (`chi_lower`, `chi_upper` and so on),
             the `level`, and a `verdict`: "asymptotically dependent", "asymptotically independent" or "undecided".
+            For a period that is compounded from a fit, the intervals are NaN.
 
         Notes
         -----
@@ -1113,7 +1300,7 @@ class _Shortcuts(ABC):
 
         Parameters
         ----------
-        measure : {"var", "es", "prob", "q", "diversification", "ruin", "capital"}
+        measure : {"var", "es", "prob", "q", "diversification", "quantile", "mean", "std", "ruin", "capital"}
             The method whose result is uncertain.
         *args, **kwargs
             That method's arguments.
@@ -1173,7 +1360,7 @@ class _Shortcuts(ABC):
         volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> Any:
-        """The numerical error of ``method="exact"``. For the error that comes from the data, see `interval`.
+        """The numerical error of ``method="exact"``, or of a period's total. For that from the data, see `interval`.
 
         Parameters
         ----------
@@ -1565,7 +1752,8 @@ class _Shortcuts(ABC):
         frequency : float or scipy.stats distribution, optional
             The mean of a Poisson number of claims a period, or a frozen ``poisson``, ``nbinom`` or ``binom``.
         count : int, optional
-            Instead, a fixed number of rows, such as 12 for a year of monthly totals. With `volatility`, prices or
+            Instead, a fixed number of rows, such as 12 for a year of monthly totals or of modelled months. With
+            `volatility`, prices or
             log returns, the rows are simulated forward, and returns compound.
         period : str, optional
             Instead, estimate the count over calendar periods such as "YE", "QE" or "ME". Periods without claims
@@ -1880,10 +2068,13 @@ class _Shortcuts(ABC):
         Returns
         -------
         TailModel
-            Its method "auto" simulates, and "first_order" is Pyrylä's sum of the products' tails.
+            Its method "first_order" is Pyrylä's sum of the products' tails.
 
         Notes
         -----
+        A factor is drawn once for each draw from this model: for each claim before `compound`, and for each period
+        after it. Inflation moves all of a year's claims together, so it belongs on the model of the year.
+
         The total becomes ``S = sum T_i w_i X_i``, with factors ``T_i``. For independent subexponential columns and
         light enough factors, ``P(S > x) ~ sum P(T_i w_i X_i > x)``, however the factors depend on each other [1]_.
 
@@ -2038,7 +2229,7 @@ class _Shortcuts(ABC):
         return_periods : float or list of float, default (2, 5, 10, 25, 50, 100, 200)
             Each above 1. A return period of 200 is the level 0.995.
         method : str, default "auto"
-            For the total, as for `var`.
+            As for `var`. A theorem applies to the total only.
         confidence : float or None, default 0.95
             Of the intervals, which are given where there is a fit. None leaves them out, which is faster.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
@@ -2055,7 +2246,7 @@ class _Shortcuts(ABC):
         -----
         At return period T, `aep` is the total's VaR at level ``1 - 1 / T``, and `aep_tvar` its expected shortfall.
         The largest event M has ``P(M <= x) = E[F(x) ** N]``, for N events of distribution F. Net or ceded, it is
-        taken after the per-event terms, without any aggregate deductible, end of cover or stop loss.
+        taken after the per-event layers with their aggregate terms. A stop loss pays for no one event, and is left out.
 
         Examples
         --------
@@ -2089,8 +2280,8 @@ class _Shortcuts(ABC):
         Parameters
         ----------
         *layers : Layer
-            Those on single columns apply first, then those on the total, and last the stop losses. Aggregate terms
-            and stop losses need a model of a period, such as `compound` gives.
+            Those on single columns apply first, then those on the total, and last the stop losses; for another order,
+            call `net` again. Aggregate terms and stop losses need a model of a period, such as `compound` gives.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
         lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
@@ -2209,6 +2400,7 @@ class _Shortcuts(ABC):
         self,
         n: int,
         *,
+        beyond: float | None = None,
         method: SampleMethod = "auto",
         rng: Seed = None,
         columns: Labels | None = None,
@@ -2232,8 +2424,11 @@ class _Shortcuts(ABC):
         ----------
         n : int
             The number of rows.
+        beyond : float, optional
+            A confidence level. Then only rows whose total is beyond that VaR are drawn: what a bad year looks like.
+            Their mean is `allocate` at that level.
         method : {"auto", "exact"}
-            "exact" draws from the margins and the copula. For a fitted model, "auto" draws from the joint
+            "exact" starts from the margins and the copula. For a fitted model, "auto" draws from the joint
             distribution of which `var`, `q` and `allocate` are views; its ordinary rows are close to observed ones.
         rng : int or numpy.random.Generator, optional
             The seed of the draws only. By default the model's; and if that is 0, one that differs from model to model,

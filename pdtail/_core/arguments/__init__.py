@@ -66,6 +66,17 @@ def level(value: object, name: str = "level") -> float:
     return float(levels(number(value, name), name)[0])
 
 
+def proportions(value: object, name: str) -> Array:
+    """Probabilities strictly between 0 and 1."""
+    array = numbers(value, name)
+    for wrong in array[(array <= 0) | (array >= 1)]:
+        hint = (
+            f"It looks like a percentage: did you mean {wrong / 100:.10g}?" if 1 < wrong < 100 else "Write 5% as 0.05."
+        )
+        raise TailRiskError(f"{name} must lie strictly between 0 and 1, not {wrong:g}. {hint}")
+    return array
+
+
 def count(value: object, name: str, least: int, most: int) -> int:
     """A whole number within stated limits."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:

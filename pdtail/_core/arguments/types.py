@@ -40,7 +40,9 @@ SampleMethod: TypeAlias = Literal["auto", "exact"]
 OptimumMethod: TypeAlias = Literal["auto", "asymptotic", "extreme_risk_index"]
 AmountMeasure: TypeAlias = Literal["var", "es"]
 TailMeasure: TypeAlias = Literal["var", "es", "prob"]
-IntervalMeasure: TypeAlias = Literal["var", "es", "prob", "q", "diversification", "ruin", "capital"]
+IntervalMeasure: TypeAlias = Literal[
+    "var", "es", "prob", "q", "diversification", "quantile", "mean", "std", "ruin", "capital"
+]
 Periods: TypeAlias = Literal["rows", "columns"]
 Per: TypeAlias = Literal["event", "period"]
 DecimalMark: TypeAlias = Literal[".", ","]

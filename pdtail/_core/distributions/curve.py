@@ -32,6 +32,16 @@ class Distribution(Protocol):
         """The mean of `isf` over (0, p)."""
 
 
+class Margin(Distribution, Protocol):
+    """A column's distribution, also by normal score."""
+
+    def at_score(self, z: Values) -> Array:
+        """The quantile whose normal score is `z`."""
+
+    def score(self, x: Array) -> Array:
+        """The normal score of `x`."""
+
+
 def depth_of(p: Values) -> Array:
     """``-log(p)``, infinite at zero."""
     with np.errstate(divide="ignore"):
@@ -70,6 +80,14 @@ class WholeDistribution(ABC):
     def curve(self) -> "Curve":
         """The distribution tabulated, for work that needs thousands of its values."""
 
+    def at_score(self, z: Values) -> Array:
+        """The quantile whose normal score is `z`."""
+        return self.curve.at_score(z)
+
+    def score(self, x: Array) -> Array:
+        """The normal score of `x`."""
+        return -ndtri(self.sf(x))
+
     def layer(self, low: float, high: float) -> float:
         """The mean of the part of the loss that lies between `low` and `high`."""
         return limited_mean(self.curve, low, high)
@@ -89,10 +107,6 @@ class ByScore(WholeDistribution):
     def at_score(self, z: Values) -> Array:
         """The quantile whose normal score is `z`."""
         return self.at_depth(-log_ndtr(-np.asarray(z, dtype=float)))
-
-    def score(self, x: Array) -> Array:
-        """The normal score of `x`."""
-        return -ndtri(self.sf(x))
 
 
 @dataclass(frozen=True, eq=False)

@@ -139,6 +139,12 @@ class Law:
         low, median, high = self._call("ppf", "icdf", np.array([0.25, 0.5, 0.75]))
         return float(self.sign * median), float(high - low)
 
+    @cached_property
+    def moments(self) -> tuple[float, float]:
+        """The mean and the variance, as SciPy gives them."""
+        variance = self.source.var if hasattr(self.source, "dist") else self.source.variance
+        return self.sign * float(_quietly(lambda _: self.source.mean(), 0)), float(_quietly(lambda _: variance(), 0))
+
     def sf(self, x: Values) -> Array:
         """The probability of exceeding `x`."""
         return np.clip(np.nan_to_num(self._beyond(1, x)), 0, 1)

@@ -25,11 +25,11 @@ _MOST_BARS = 15
 def tail(ax: Axes, model: Analysis, confidence: float | None) -> Axes:
     """The probability of exceeding each amount."""
     risks = model._model
-    p = np.geomspace(0.2, min(0.2 / risks.reach, 1e-3) if np.isfinite(risks.rows) else 1e-6, 60)
-    x = risks.auto.curve.isf(p)
-    if confidence is not None and np.isfinite(risks.rows):
+    p = np.geomspace(0.2, min(0.2 / risks.evidence.reach, 1e-3) if np.isfinite(risks.evidence.rows) else 1e-6, 60)
+    x = risks.total().curve.isf(p)
+    if confidence is not None and np.isfinite(risks.evidence.rows):
         with collect():
-            low, high = model.interval("var", 1 - p, confidence=confidence) if risks.has_fixed_weights else (x, x)
+            low, high = model.interval("var", 1 - p, confidence=confidence)
         ax.fill_betweenx(
             p,
             np.maximum(low, x[0] / 2 if x[0] > 0 else -np.inf),
@@ -49,7 +49,10 @@ def tail(ax: Axes, model: Analysis, confidence: float | None) -> Axes:
 def return_periods(model: Analysis) -> Array:
     """A grid as far as the model reaches, and at least to 200."""
     risks = model._model
-    most = min(risks.reach * (19 if risks.extrapolates else 1), 10_000 if np.isinf(risks.rows) else 1000)
+    most = min(
+        risks.evidence.reach * (19 if risks.evidence.extrapolates else 1),
+        10_000 if np.isinf(risks.evidence.rows) else 1000,
+    )
     return np.geomspace(2, max(most, 200), 80)
 
 

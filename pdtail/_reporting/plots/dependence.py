@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pdtail._aggregation.sampling import draw, observed_rows, rows_for
 from pdtail._api.analysis import Analysis
 from pdtail._core import arguments
-from pdtail._core.distributions.events import steps_of
+from pdtail._core.distributions.tabulation import discrete_distribution
 from pdtail._core.errors import TailRiskError, collect
+from pdtail._dependence.coefficients import Ranked
 from pdtail._dependence.spectral import default_count, empirical_angles
 from pdtail._reporting.plots.style import BLUE, DARK, GREY, ORANGE, band, finish, short
 
@@ -25,23 +27,26 @@ def _pair(model: Analysis, pair: Sequence[Hashable] | None) -> list[int]:
     if len(risks.varying) < 2 or pair is not None and (isinstance(pair, str) or len(set(pair)) != 2):
         raise TailRiskError("This plot needs two different columns that vary. Name them with pair=(first, second).")
     if pair is None:
-        return sorted(risks.varying[np.argsort(-risks.column_isf(np.array([0.005]), "exact")[risks.varying, 0])[:2]])
+        return sorted(
+            risks.varying[np.argsort(-risks.under("exact").column_quantiles(np.array([0.005]))[risks.varying, 0])[:2]]
+        )
     arguments.known(pair, risks.labels, "pair")
     return [risks.labels.index(label) for label in pair]
 
 
 def chi(ax: Axes, model: Analysis, pair: Sequence[Hashable] | None) -> Axes:
     """Chi and chibar by level."""
-    fits, (i, j) = model._model.fits_for("This plot"), _pair(model, pair)
-    levels = 1 - np.geomspace(0.3, float(np.clip(15 / model._model.rows, 0.001, 0.2)), 30)
-    values = np.array([fits.ranked.coefficients(i, j, level) for level in levels]).T
+    rows, labels, (i, j) = rows_for(model._model, "This plot"), model._model.labels, _pair(model, pair)
+    ranked = Ranked.of(rows.losses[rows.weight > 0][:, [i, j]], rows.weight[rows.weight > 0])
+    levels = 1 - np.geomspace(0.3, float(np.clip(15 / model._model.evidence.rows, 0.001, 0.2)), 30)
+    values = np.array([ranked.coefficients(0, 1, level) for level in levels]).T
     band(ax, levels, values[0], values[1], values[2], "chi (0 in the limit if extremes come singly)")
     band(ax, levels, values[3], values[4], values[5], "chibar (1 in the limit if they come together)", ORANGE)
     ax.axhline(0, color=GREY, linewidth=0.8)
     ax.set_ylim(max(min(np.nanmin(values[:6], initial=0), 0) - 0.05, -1.05), 1.25)
     return finish(
         ax,
-        f"Dependence of {short(fits.labels[i])} and {short(fits.labels[j])}",
+        f"Dependence of {short(labels[i])} and {short(labels[j])}",
         "level",
         "coefficient, with 95% interval",
     )
@@ -49,11 +54,11 @@ def chi(ax: Axes, model: Analysis, pair: Sequence[Hashable] | None) -> Axes:
 
 def spectral_measure(ax: Axes, model: Analysis, pair: Sequence[Hashable] | None) -> Axes:
     """How the largest rows of two columns are split between them."""
-    fits, (i, j) = model._model.fits_for("This plot"), _pair(model, pair)
-    losses = np.maximum(fits.observations.losses[:, [i, j]], 0)
-    angles, mass = empirical_angles(losses, fits.observations.rows.counts, default_count(model._model.rows))
+    rows, labels, (i, j) = rows_for(model._model, "This plot"), model._model.labels, _pair(model, pair)
+    losses = np.maximum(rows.losses[:, [i, j]], 0)
+    angles, mass = empirical_angles(losses, rows.weight, default_count(model._model.evidence.rows))
     ax.hist(angles[:, 0], np.linspace(0, 1, 16).tolist(), weights=mass, color=BLUE, edgecolor="white")
-    first, second = short(fits.labels[i]), short(fits.labels[j])
+    first, second = short(labels[i]), short(labels[j])
     return finish(
         ax, f"Spectral measure of {first} and {second}", f"share of {first} in the {len(mass)} largest rows", "weight"
     )
@@ -61,15 +66,13 @@ def spectral_measure(ax: Axes, model: Analysis, pair: Sequence[Hashable] | None)
 
 def q(ax: Axes, model: Analysis) -> Axes:
     """Q by level, and its limit."""
-    rows = model._model.rows
-    p = np.geomspace(
-        0.1, float(np.clip(0.2 / rows, 1e-6, 0.01)), 25 if np.isfinite(rows) and model._model.has_fixed_weights else 6
-    )
+    rows = model._model.evidence.rows
+    p = np.geomspace(0.1, float(np.clip(0.2 / rows, 1e-6, 0.01)), 25 if np.isfinite(rows) else 6)
     with collect():
         values, limit = model.q(1 - p).to_numpy(), np.nan
         with suppress(TailRiskError):
             limit = model.q()
-        ends = model.interval("q", 1 - p) if np.isfinite(rows) and model._model.has_fixed_weights else (values, values)
+        ends = model.interval("q", 1 - p) if np.isfinite(rows) else (values, values)
     band(ax, 1 / p, values, np.asarray(ends[0]), np.asarray(ends[1]), "Q at this level")
     if np.isfinite(limit):
         ax.axhline(limit, color=DARK, linestyle="--", label=f"limit, {limit:.3g}")
@@ -86,10 +89,11 @@ def q(ax: Axes, model: Analysis) -> Axes:
 def together(ax: Axes, model: Analysis, most: int = 24) -> Axes:
     """A heat map of how often the largest columns have their worst rows together."""
     risks = model._model
-    losses, counts = risks.observed_losses() or (risks.sample(20_000, 0, True) * risks.given_weights, np.ones(20_000))
-    sizes = risks.column_isf(np.array([0.005]), "exact")[risks.varying, 0]
+    rows = observed_rows(risks) or draw(risks, 20_000, 0)
+    losses, counts = rows.losses, rows.weight
+    sizes = risks.under("exact").column_quantiles(np.array([0.005]))[risks.varying, 0]
     shown = risks.varying[np.argsort(-sizes)[:most]]
-    is_bad = np.column_stack([x > steps_of(x, counts).isf(0.05) for x in losses[:, shown].T])
+    is_bad = np.column_stack([x > discrete_distribution(x, counts).isf(0.05) for x in losses[:, shown].T])
     both = (is_bad.T * counts) @ is_bad
     shares = 2 * both / np.maximum(np.add.outer(np.diag(both), np.diag(both)), 1e-300)
     np.fill_diagonal(shares, np.nan)

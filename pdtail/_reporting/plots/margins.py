@@ -98,7 +98,8 @@ def qq(ax: Axes, model: Analysis, column: Hashable | None) -> Axes:
     """The largest values against the quantiles that the model gives them."""
     (fit, _, name), risks = _series(model, column), model._model
     observed, p = diagnostics.tail_points(fit.sample, 0.25 * float(fit.sample.survival[0]))
-    modelled = (risks.auto if column is None else risks.joint.margins[risks.labels.index(column)]).isf(p)
+    margins = risks.fits_for("This plot").joint.margins
+    modelled = (risks.total() if column is None else margins[risks.labels.index(column)]).isf(p)
     ends = [min(observed.min(), modelled.min()), max(observed.max(), modelled.max())]
     ax.plot(ends, ends, color=GREY, linewidth=1)
     ax.plot(modelled, observed, ".", color=BLUE, markersize=5)

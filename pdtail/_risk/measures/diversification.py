@@ -2,14 +2,19 @@
 
 import numpy as np
 
-from pdtail._aggregation.methods import distribution
+from pdtail._aggregation.methods import distribution, margins_under
 from pdtail._aggregation.model import Model
-from pdtail._aggregation.theorems.ratios import limit_diversification
+from pdtail._aggregation.theorems.limits import limit_diversification
 from pdtail._core.errors import TailRiskError
 from pdtail._core.numerics import Array
 from pdtail._core.words import listed
 from pdtail._risk.measures.measure import Measure
 from pdtail._risk.measures.reach import check_reach
+
+
+def sum_of_quantiles(model: Model, p: Array, method: str) -> Array:
+    """The sum of the weighted columns' own VaRs."""
+    return np.sum([margin.isf(p) for margin in margins_under(model, method)], axis=0)
 
 
 def diversification(model: Model, p: Array, method: str) -> Array:
@@ -18,7 +23,7 @@ def diversification(model: Model, p: Array, method: str) -> Array:
     check_reach(model, p, method)
     if len(model.varying) < 2:
         return np.ones(len(p))
-    separate = model.column_isf(p, method).sum(axis=0)
+    separate = sum_of_quantiles(model, p, method)
     if (separate <= 0).any():
         raise TailRiskError(
             f"The VaRs of {listed(model.labels)} do not add up to a loss at this level, so they have no ratio. Raise "

@@ -17,7 +17,8 @@ class Measure:
     Attributes
     ----------
     argument
-        "level" if it is asked at confidence levels, which reach `at` as tail probabilities; "x" if at amounts.
+        "level" if it is asked at confidence levels and "q" if at any, which reach `at` as tail probabilities; "x" if
+        at amounts.
     at
         Its values by a method, with the warnings that they earn.
     limit
@@ -34,7 +35,7 @@ class Measure:
         The least and the greatest value that it can take.
     """
 
-    argument: Literal["level", "x"]
+    argument: Literal["level", "q", "x"]
     at: Callable[[Model, Array, str], Array]
     limit: Callable[[Model], float] | None
     limit_range: Callable[[Model], tuple[float, float]] | None

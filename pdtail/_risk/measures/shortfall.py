@@ -5,13 +5,11 @@ import numpy as np
 from pdtail._aggregation.methods import distribution
 from pdtail._aggregation.model import Model
 from pdtail._core.distributions.curve import growth
-from pdtail._core.errors import InfiniteMeanWarning, warn
 from pdtail._core.numerics import Array
-from pdtail._core.words import listed
 from pdtail._margins.profile import admits_shape, profile_interval
 from pdtail._margins.tail import Tail
 from pdtail._risk.measures.measure import Measure
-from pdtail._risk.measures.reach import check_reach, warn_of_infinite_mean, warn_of_lost_holding
+from pdtail._risk.measures.reach import check_reach, warn_of_doubtful_mean, warn_of_infinite_mean, warn_of_lost_holding
 
 
 def es(model: Model, p: Array, method: str) -> Array:
@@ -20,18 +18,8 @@ def es(model: Model, p: Array, method: str) -> Array:
     check_reach(model, p, method)
     warn_of_infinite_mean(model, result, "expected shortfall is infinite")
     warn_of_lost_holding(model, result)
-    if (
-        method != "empirical"
-        and np.isfinite(result).all()
-        and not model.is_resample
-        and (doubts := model.doubtful_means(method == "pot"))
-    ):
-        warn(
-            InfiniteMeanWarning(
-                f"The tail of {listed(doubts, 4)} may have an infinite mean, so expected shortfall is unreliable. "
-                "Prefer VaR, or see interval()."
-            )
-        )
+    if np.isfinite(result).all():
+        warn_of_doubtful_mean(model, method, "expected shortfall")
     return result
 
 

@@ -13,7 +13,7 @@ def findings(asked: Inquiry) -> Findings:
     """VaR of the sum, whatever the signs of its weights, and deflated if they are random."""
     model = asked.model
     var = float(gaussian_like(model).isf(np.array([asked.p]))[0])
-    short = [label for label, weight in zip(model.labels, model.given_weights, strict=True) if weight < 0]
+    short = [label for label, weight in zip(model.labels, model.columns.given_weights, strict=True) if weight < 0]
     signs = Verdict(True, f"for {listed(short)} the lower tail counts, and need not mirror the upper" * bool(short))
-    name = "VaR of the weighted sum" if model.has_fixed_weights else "VaR of the deflated sum"
+    name = "VaR of the deflated sum" if model.factors else "VaR of the weighted sum"
     return {name: (var, all_of(assumptions.gaussian_like(model), signs).at(var, asked.var))}

@@ -13,10 +13,10 @@ from pdtail.theory import correlation_gauge, epsilon_gauge
 def findings(asked: Inquiry) -> Findings:
     """The gauges at the total's VaR. A column counts as the lognormal through two of its quantiles near the level."""
     model, u = asked.model, asked.var - asked.model.offset
-    if not model.has_fixed_weights:
+    if model.factors:
         raise TailRiskError("the theorem is for fixed weights")
     z = -ndtri(asked.p) - np.array([0.5, 0])
-    quantiles = model.joint.isf(ndtr(-z))
+    quantiles = model.under("exact").column_quantiles(ndtr(-z))
     columns = np.flatnonzero((quantiles[:, 0] > 0) & (quantiles[:, 1] > quantiles[:, 0]))
     if len(columns) < 2:
         raise TailRiskError("the theorem needs two columns that are positive, and still rising, at this level")
@@ -25,7 +25,7 @@ def findings(asked: Inquiry) -> Findings:
     mu = logs[:, 1] - sigma * z[1]
     if np.log(max(u, 1e-300)) <= mu.max():
         raise TailRiskError("the total's VaR is under a column's median, so no one column explains it")
-    corr, applies = model.asymptotics.score_correlation()[np.ix_(columns, columns)], assumptions.second_order(model)
+    corr, applies = model.asymptotics().score_correlation()[np.ix_(columns, columns)], assumptions.second_order(model)
     gauges = np.array([correlation_gauge(u, *pair) for pair in zip(mu, sigma, strict=True)])
 
     first, widest = int(np.argmin((np.log(u) - mu) / sigma)), int(sigma.argmax())

@@ -5,6 +5,7 @@ import numpy as np
 from pdtail._aggregation.theorems import assumptions
 from pdtail._aggregation.theorems.asymptotics import LEAST_SHAPE
 from pdtail._aggregation.theorems.first_order import first_order
+from pdtail._aggregation.theorems.gaussian_like import has_bounded_factors
 from pdtail._aggregation.theorems.verdict import Verdict, all_of
 from pdtail._core.words import listed, number
 from pdtail._risk.papers.inquiry import Findings, Inquiry
@@ -14,7 +15,7 @@ from pdtail.theory._weighted import moment_bound
 
 def _all_pareto(asked: Inquiry) -> Verdict:
     plain = asked.model.plain
-    kinds = {plain.labels[i]: plain.tails[i].kind for i in plain.varying}
+    kinds = {plain.labels[i]: plain.tails()[i].kind for i in plain.varying}
     if lighter := [label for label, kind in kinds.items() if kind not in (PARETO, UNDECIDED)]:
         return Verdict(False, f"the tails of {listed(lighter)} are not Pareto-type")
     if unknown := [label for label, kind in kinds.items() if kind == UNDECIDED]:
@@ -24,12 +25,12 @@ def _all_pareto(asked: Inquiry) -> Verdict:
 
 def _long_horizon(asked: Inquiry) -> Findings:
     """Theorem 6.1, with a row as a period; nothing for tails that have no index."""
-    model, alpha = asked.model, asked.model.asymptotics.alpha
-    if (pareto := assumptions.pareto_tails(model)).holds is False or not model.asymptotics.regime.xi > LEAST_SHAPE:
+    model, alpha = asked.model, asked.model.asymptotics().alpha
+    if (pareto := assumptions.pareto_tails(model)).holds is False or not model.asymptotics().regime.xi > LEAST_SHAPE:
         return {}
     if alpha <= 1 or model.infinite_mean:
         return {"long-horizon exponent": (1 - alpha, Verdict(False, "the theorem needs a finite mean"))}
-    mean = float(model.auto.curve.tail_mean(np.array([1 - 1e-9]))[0])
+    mean = float(model.total().curve.tail_mean(np.array([1 - 1e-9]))[0])
     drift = Verdict(
         None if asked.premium is None else asked.premium > mean,
         f"{'premium=' if asked.premium is None else 'the premium'} must exceed the mean loss, {number(mean)}",
@@ -40,12 +41,12 @@ def _long_horizon(asked: Inquiry) -> Findings:
 def findings(asked: Inquiry) -> Findings:
     """The first-order VaR under each of three sufficient sets of conditions, and the exponent of ruin."""
     model, plain = asked.model, asked.model.plain
-    is_independent = plain.asymptotics.independent_and_light()[0]
+    is_independent = plain.asymptotics().independent_and_light()[0]
     independent = Verdict(is_independent, f"the columns {'show no dependence' if is_independent else 'are dependent'}")
-    one_order = all_of(independent, assumptions.heavy_tails(plain), plain.asymptotics.of_one_order())
-    is_bounded = model.has_bounded_weights
+    one_order = all_of(independent, assumptions.heavy_tails(plain), plain.asymptotics().of_one_order())
+    is_bounded = has_bounded_factors(model)
     order = min(map(moment_bound, model.factors), default=np.inf)
-    is_light = np.isinf(order) or all(plain.tails[i].xi * order > 1 for i in plain.varying)
+    is_light = np.isinf(order) or all(plain.tails()[i].xi * order > 1 for i in plain.varying)
     light = Verdict(is_light, f"the weights have {'enough' if is_light else 'too few'} moments")
     var = float(first_order(model).isf(np.array([asked.p]))[0])
     bounded = Verdict(is_bounded, f"the weights are {'' if is_bounded else 'not '}bounded")

@@ -7,10 +7,14 @@ import numpy as np
 from pdtail._aggregation.default.fits import Fits
 from pdtail._aggregation.engine.joint import Joint
 from pdtail._aggregation.engine.problem import Problem
+from pdtail._aggregation.engine.solver import solve
 from pdtail._aggregation.model import Model
+from pdtail._aggregation.random_factors import paired_with_scores
+from pdtail._aggregation.sampling import observed_rows
 from pdtail._core.distributions.curve import Distribution
 from pdtail._core.distributions.factor import scenario_at
 from pdtail._core.numerics import Array
+from pdtail._core.numerics.streams import RandomStream
 from pdtail._margins.series import SeriesFit
 from pdtail._risk.ruin.recursion import required_capital
 from pdtail._risk.ruin.terms import Terms
@@ -47,16 +51,22 @@ def _simulated(model: Model, terms: Terms) -> Distribution:
     # Light tails are ruined by a run of bad periods, which may end at any time.
     ends = np.unique(np.ceil(horizon * np.array([0.15, 0.3, 0.5, 0.75, 1])))
     slopes = np.pad(discounts.mean(axis=0), (0, size - horizon)) * (np.arange(size) < ends[:, None])
-    if terms.by_column:
-        return model.solve(model.problem(outcome, extra, slopes))
-    joint = Joint((model.auto.curve,) * horizon, np.ones(horizon), np.ones(horizon), Independent(), model.seed)
-    return model.solve(Problem(joint, outcome, extra, slopes))
+    if not terms.by_column:
+        joint = Joint((model.total().curve,) * horizon, np.ones(horizon), np.ones(horizon), Independent(), model.seed)
+        return solve(Problem(joint, outcome, extra, slopes), model.evidence.is_resample)
+    if model.engine is not None:
+        return model.engine.outcome(outcome, slopes, extra)
+    table, scores = model.scenarios(), np.empty((0, 0))
+    if extra:
+        table, scores = paired_with_scores(table, extra, [model.seed, RandomStream.RATES], model.evidence.is_resample)
+    return table.distribution(outcome(table.losses, scores))
 
 
 def paired_rows(model: Model, terms: Terms) -> tuple[Fits, Array, Array]:
-    """The model's fits, and its kept rows of losses with their own discount factors."""
-    fits = model.fits_for("Pairing rates with rows")
-    return fits, fits.observations.losses, terms.discounts[fits.observations.rows.number]
+    """The source's fits, and its kept rows of losses after the model's steps, with their own discount factors."""
+    fits, observed = model.source.fits_for("Pairing rates with rows"), observed_rows(model)
+    assert observed is not None
+    return fits, observed.losses, terms.discounts[fits.observations.rows.number]
 
 
 def _paired(model: Model, terms: Terms) -> Distribution:
@@ -76,7 +86,9 @@ def accurate(model: Model, terms: Terms, horizons: list[int]) -> list[Distributi
     if terms.by_column or terms.paths is not None and len(terms.paths) > 1:
         return [_simulated(model, terms.until(h)) for h in horizons]
     if np.ptp(terms.premium) == 0 and (terms.paths is None or np.ptp(terms.paths) == 0):
-        steps = enumerate(required_capital(model.auto.curve, terms, model.is_resample), start=1)
+        steps = enumerate(required_capital(model.total().curve, terms, model.evidence.is_resample), start=1)
         found = {h: curve for h, curve in steps if h in horizons}
         return [found[h] for h in horizons]
-    return [list(required_capital(model.auto.curve, terms.until(h), model.is_resample))[-1] for h in horizons]
+    return [
+        list(required_capital(model.total().curve, terms.until(h), model.evidence.is_resample))[-1] for h in horizons
+    ]

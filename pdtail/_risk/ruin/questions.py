@@ -19,6 +19,7 @@ from pdtail._core.errors import (
 )
 from pdtail._core.numerics import Array
 from pdtail._core.words import listed, number
+from pdtail._risk.measures.moments import curve_mean
 from pdtail._risk.measures.reach import check_reach
 from pdtail._risk.ruin.accurate import accurate
 from pdtail._risk.ruin.terms import Terms, checked_terms
@@ -58,18 +59,13 @@ def terms_for(model: Model, horizon: int, premium: Numbers, rates: Rates, period
     """The checked terms, with a warning if a premium is charged that does not cover the expected loss."""
     terms = checked_terms(model, horizon, premium, rates, periods)
     if terms.premium.any():
-        whole = np.array([1 - 1e-9])
-        if terms.by_column:
-            expected = np.mean(
-                [w * m.tail_mean(whole)[0] for w, m in zip(model.weights[:horizon], model.joint.margins, strict=False)]
-            )
-        else:
-            expected = model.auto.curve.tail_mean(whole)[0]
-        unit = model.unit if model.is_period else "period"
+        losses = model.margins()[:horizon] if terms.by_column else [model.total()]
+        expected = float(np.mean([curve_mean(loss.curve) for loss in losses]))
+        unit = "period" if model.period is None else model.unit
         if np.isinf(expected):
             warn(
                 InfiniteMeanWarning(
-                    f"The tail of {listed(model.infinite_mean or model.lines, 4)} has an infinite mean, so no premium "
+                    f"The tail of {listed(model.infinite_mean or model.by_line.labels, 4)} has an infinite mean, so no premium "
                     "covers it in the long run. Cap the losses with net() and a Layer, if they have a limit."
                 )
             )
@@ -87,10 +83,10 @@ def terms_for(model: Model, horizon: int, premium: Numbers, rates: Rates, period
 def _distributions(model: Model, terms: Terms, ends: list[int], method: str) -> list[Distribution]:
     if arguments.choice(method, "method", RUIN_METHODS) not in THEOREMS:
         return accurate(model, terms, ends)
-    if terms.by_column and not model.has_fixed_weights:
+    if terms.by_column and model.factors:
         raise TailRiskError("The ruin theorems do not cover randomly weighted columns as periods. Use method='auto'.")
     built = [THEOREMS[method].build(Setting(model, terms.until(h))) for h in ends]
-    if not model.is_resample and (verdict := THEOREMS[method].verdict(Setting(model, terms))).holds is False:
+    if not model.evidence.is_resample and (verdict := THEOREMS[method].verdict(Setting(model, terms))).holds is False:
         warn(AssumptionWarning(f"method={method!r} does not apply here: {verdict.why}. Use method='auto'."))
     return built
 
@@ -121,7 +117,7 @@ def comparison(model: Model, capital: float, terms: Terms) -> dict[str, tuple[fl
     """Each method's probability, its verdict and the reason."""
     at, setting = np.array([capital]), Setting(model, terms)
     rows = {"auto": (float(ruin(model, at, [terms.horizon], terms, "auto")[0, 0]), "hold", "the accurate value")}
-    for name, theorem in {} if terms.by_column and not model.has_fixed_weights else THEOREMS.items():
+    for name, theorem in {} if terms.by_column and model.factors else THEOREMS.items():
         if name == "joint_variation" and not terms.paired:
             rows[name] = (np.nan, "fail", "rates are not paired with the claims")
         else:

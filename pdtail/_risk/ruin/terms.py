@@ -105,7 +105,8 @@ def _paths(rates: pd.DataFrame | Array, model: Model, horizon: int, by_column: b
             f"rates has {table.shape[1]} columns for a horizon of {horizon}. Give a row per path and a column per "
             "period."
         )
-    index = model.fits.observations.index if by_column and model.fits and isinstance(rates, pd.DataFrame) else None
+    fits = model.source.fits if by_column and model.period is None else None
+    index = fits.observations.index if fits and isinstance(rates, pd.DataFrame) else None
     if index is not None and len(index) == len(table):
         if not index.equals(table.index) and index.is_unique and index.isin(table.index).all():
             table = table.loc[index]

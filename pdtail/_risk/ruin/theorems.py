@@ -1,19 +1,20 @@
 """The limit theorems of ruin, each with a check of its conditions."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 
 import numpy as np
 from scipy.stats import spearmanr
 
+from pdtail._aggregation.default.estimate import Default
 from pdtail._aggregation.default.fits import Fits, Settings
-from pdtail._aggregation.fitted import Fitted
+from pdtail._aggregation.fitted import fitted_model
 from pdtail._aggregation.model import Model
 from pdtail._aggregation.theorems import assumptions
 from pdtail._aggregation.theorems.first_order import regular_variation
 from pdtail._aggregation.theorems.verdict import Verdict, all_of
-from pdtail._core.distributions.curve import Distribution
+from pdtail._core.distributions.curve import Distribution, WholeDistribution
 from pdtail._core.distributions.survival import FromSurvival
 from pdtail._core.errors import TailRiskError
 from pdtail._core.numerics import Array
@@ -38,27 +39,34 @@ class Setting:
     @cached_property
     def claims(self) -> Model:
         """The model of the periods in play."""
-        model, horizon = self.model, self.terms.horizon
-        whole = not self.terms.by_column or horizon == len(model.labels)
-        return model if whole else model.with_weights(model.weights * (np.arange(len(model.labels)) < horizon))
+        if not self.terms.by_column or self._in_play.all():
+            return self.model
+        return replace(self.model, asymptotics=cache(lambda: self.model.asymptotics().scaled(self._in_play)))
+
+    @property
+    def _in_play(self) -> Array:
+        """With a column for each period: 1 for those up to the horizon, and 0 for the others."""
+        return (np.arange(len(self.model.labels)) < self.terms.horizon).astype(float)
+
+    @cached_property
+    def _periods(self) -> Sequence[WholeDistribution]:
+        """The distribution of each period's loss."""
+        if self.terms.by_column:
+            return self.model.under("exact").margins()
+        return [self.model.total().curve] * self.terms.horizon
 
     @property
     def alpha(self) -> float:
         """The claims' tail index, capped where they are not Pareto-type."""
-        return self.claims.asymptotics.alpha
+        return self.claims.asymptotics().alpha
 
     def period_sf(self, k: int, x: Array) -> Array:
         """The probability that period `k`'s loss less its premium exceeds `x`."""
-        x = x + self.terms.premium[k]
-        return (
-            self.model.joint.margins[k].sf(x / self.model.weights[k])
-            if self.terms.by_column
-            else self.model.auto.curve.sf(x)
-        )
+        return self._periods[k].sf(x + self.terms.premium[k])
 
     def distribution(self, formula: Callable[[Array], Array]) -> FromSurvival:
         """A formula for the ruin probability, made invertible."""
-        return FromSurvival(formula, lambda p: self.model.column_isf(p, "exact").max(axis=0), False, 0.0)
+        return FromSurvival(formula, lambda p: np.max([period.isf(p) for period in self._periods], axis=0), False, 0.0)
 
     def breiman(self, discounts: Array, dependent: bool = True) -> FromSurvival:
         """``Q(Y X) sum E[Y_k ** alpha] P(X_k > x)``, with moments over the scenarios `discounts`."""
@@ -67,7 +75,7 @@ class Setting:
             rates, probabilities = self.terms.law.nodes
             moments = (probabilities @ (1 + rates) ** -self.alpha) ** np.arange(1, self.terms.horizon + 1)
         if dependent and self.terms.by_column and self.terms.horizon > 1:
-            limit = self.claims.asymptotics.limit_measure()
+            limit = self.claims.asymptotics().limit_measure()
             count = 2 ** int(np.clip(np.log2(_MOST_TERMS / len(limit.mass)), 8, 13))
             paths = tilted_paths(self.terms.law, discounts, limit.alpha, limit.tail_weights, count)
             q = discounted_q(limit.points, limit.alpha, paths, limit.mass)
@@ -82,7 +90,7 @@ class Setting:
             largest_rows(
                 np.abs(losses[:, : self.terms.horizon]).sum(axis=1),
                 fits.observations.rows.counts,
-                default_count(self.model.rows),
+                default_count(self.model.evidence.rows),
             )[0]
         ]
 
@@ -94,15 +102,16 @@ class Setting:
         )
 
     @cached_property
-    def products(self) -> Fitted:
+    def products(self) -> Model:
         """A model fitted to the discounted claims of paired rows."""
         if not self.terms.paired:
             raise TailRiskError(
                 "method='joint_variation' needs periods='columns' and a DataFrame of rates on the losses' own index."
             )
-        fits, losses, discounts = paired_rows(self.claims, self.terms)
-        observations = fits.observations.with_losses((losses - self.terms.premium) * discounts)
-        return Fitted(Fits(observations, Settings(fits.settings.family, seed=fits.settings.seed)))
+        fits, losses, discounts = paired_rows(self.model, self.terms)
+        discounted = (losses[:, : self.terms.horizon] - self.terms.premium) * discounts
+        observations = fits.observations.with_weights(self._in_play).with_losses(discounted)
+        return fitted_model(Default(Fits(observations, Settings(fits.settings.family, seed=fits.settings.seed))))
 
     @cached_property
     def discount_index(self) -> float:
@@ -179,7 +188,7 @@ def _together(s: Setting, wanted: bool) -> Verdict:
 def _light_enough(s: Setting) -> Verdict:
     return (
         s.moments_exist()
-        if s.claims.asymptotics.regime.xi > 0 or np.isinf(s.discount_index)
+        if s.claims.asymptotics().regime.xi > 0 or np.isinf(s.discount_index)
         else Verdict(False, "the discount factors are heavier than the claims")
     )
 

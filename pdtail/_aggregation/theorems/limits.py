@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pdtail._aggregation.risks import Risks
+from pdtail._aggregation.model import Model
 from pdtail._aggregation.theorems.asymptotics import Asymptotics
 from pdtail._core.errors import AssumptionWarning, PrecisionWarning, warn
 from pdtail._core.words import listed
@@ -30,7 +30,7 @@ def _limit_q(far: Asymptotics) -> float:
     if (finite := far.light_q()) is not None:
         return finite
     upper = far.far_scales(np.inf)[0]
-    return 0.0 if limit_diversification(far.risks) * upper.sum() < 0.99 * upper.max() else np.inf
+    return 0.0 if _limit_diversification(far) * upper.sum() < 0.99 * upper.max() else np.inf
 
 
 def _range_about(q: float, far: Asymptotics) -> tuple[float, float]:
@@ -38,19 +38,19 @@ def _range_about(q: float, far: Asymptotics) -> tuple[float, float]:
     return min(limits), max(limits)
 
 
-def limit_q_range(risks: Risks) -> tuple[float, float]:
+def limit_q_range(model: Model) -> tuple[float, float]:
     """The least and the greatest limit of Q among the regimes that the data leave open."""
-    if len(risks.varying) < 2:
+    if len(model.varying) < 2:
         return 1.0, 1.0
-    return _range_about(_limit_q(risks.asymptotics), risks.asymptotics)
+    return _range_about(_limit_q(model.asymptotics()), model.asymptotics())
 
 
-def limit_q(risks: Risks) -> float:
+def limit_q(model: Model) -> float:
     """The limit of Q, with a warning if it is degenerate or the data do not pin it down."""
-    if len(risks.varying) < 2:
+    if len(model.varying) < 2:
         return 1.0
-    far = risks.asymptotics
-    q, names = _limit_q(far), listed(risks.labels)
+    far = model.asymptotics()
+    q, names = _limit_q(far), listed(model.labels)
     if q in (0, np.inf) and not far.is_regularly_varying():
         warn(
             AssumptionWarning(
@@ -63,7 +63,7 @@ def limit_q(risks: Risks) -> float:
                 "The heaviest tails look lighter than Pareto, so this limit of Q is only a guide. Use q(level)."
             )
         )
-    elif not risks.is_resample:
+    elif not model.evidence.is_resample:
         low, high = _range_about(q, far)
         if high > (_PINNED if far.regime.dependent is not None else _PINNED / 2) * low:
             warn(
@@ -75,11 +75,12 @@ def limit_q(risks: Risks) -> float:
     return q
 
 
-def limit_diversification(risks: Risks) -> float:
+def limit_diversification(model: Model) -> float:
     """The limit of VaR of the sum over the sum of VaRs."""
-    far = risks.asymptotics
-    if len(risks.varying) < 2:
-        return 1.0
+    return 1.0 if len(model.varying) < 2 else _limit_diversification(model.asymptotics())
+
+
+def _limit_diversification(far: Asymptotics) -> float:
     if far.is_like_pareto():
         limit = far.limit_measure()
         return limiting_var_ratio(regular_variation_q(far), limit.alpha, limit.tail_weights)

@@ -1,0 +1,184 @@
+"""The model of what layers leave, or of what they pay. Nothing is refitted.
+
+The scenario table is always the gross one under the treaty. The total is exact wherever it is a function of one
+distribution that is known, and is otherwise read from that table.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, partial
+
+import numpy as np
+
+from pdtail._aggregation.derived import far_tail, inherited_error, made_by, own_asymptotics, summed, with_largest_event
+from pdtail._aggregation.model import Columns, Model, Step
+from pdtail._aggregation.scenarios import ScenarioTable
+from pdtail._aggregation.theorems.asymptotics import Asymptotics
+from pdtail._core.distributions.curve import Curve, WholeDistribution
+from pdtail._core.errors import TailRiskError
+from pdtail._core.numerics import Array
+from pdtail._insurance.layer import Layer, capacity, has_aggregate_terms
+from pdtail._insurance.recoveries import reinsured_table
+from pdtail._insurance.treaty import Cover, Treaty
+from pdtail._margins.column_tail import BOUNDED_TAIL, ColumnTail
+
+
+def apply_layers(gross: Model, treaty: Treaty) -> Model:
+    """The model on one side of a treaty. The treaty's places are those of the model's lines."""
+    if gross.by_line is not gross:
+        return summed(apply_layers(gross.by_line, treaty))
+    step = Step(apply_layers, gross, treaty, "net" if treaty.is_net else "ceded", partial(_transform, treaty))
+    period, per_event, stop_losses = gross.period, treaty.per_event, treaty.stop_losses
+
+    if period is None:
+        _refuse_terms_of_a_period(treaty)
+    elif per_event.covers and stop_losses.covers and treaty.is_net:
+        return made_by(step, apply_layers(apply_layers(gross, per_event), stop_losses))
+    elif per_event.covers and period.largest_event is None:
+        _refuse_terms_of_an_event(treaty)
+    elif period.compounds is not None and not stop_losses.covers and not treaty.has_aggregate_terms:
+        # Each event is reinsured alone, so that may come before they are added up, and the total stays exact.
+        return made_by(step, period.compounds(lambda claim: apply_layers(claim, treaty)))
+    return _reinsured(step, gross, treaty)
+
+
+def without_stop_losses(model: Model) -> Model | None:
+    """The same model with no stop loss in any of its steps; None if only stop losses pay anything."""
+    parent, terms = model.parent, model.step.terms
+    if parent is None:
+        return model
+    before = without_stop_losses(parent)
+    if before is None:
+        return None
+    if not isinstance(terms, Treaty) or not terms.stop_losses.covers:
+        return model if before is parent else model.rebuilt_on(before)
+    if terms.per_event.covers:
+        return apply_layers(before, terms.per_event)
+    return before if terms.is_net else None
+
+
+def _refuse_terms_of_a_period(treaty: Treaty) -> None:
+    for layer in treaty.layers:
+        if has_aggregate_terms(layer) or layer.per == "period":
+            raise TailRiskError(
+                f"The layer {layer} has terms for a period, and this model is of one row. Call compound() first."
+            )
+
+
+def _refuse_terms_of_an_event(treaty: Treaty) -> None:
+    """A quota share takes the same part of a period as of its events, and so needs none."""
+    for layer in treaty.per_event.layers:
+        if layer.attachment or np.isfinite(layer.limit) or has_aggregate_terms(layer):
+            raise TailRiskError(
+                f"The layer {layer} needs the events of a period, and a copula joins only these lines' totals. Apply "
+                "it to each line first."
+            )
+
+
+def _transform(treaty: Treaty, table: ScenarioTable, seed: int) -> ScenarioTable:
+    return reinsured_table(treaty, table)
+
+
+def _acts_on_whole_scenarios(gross: Model, treaty: Treaty) -> bool:
+    """Whether what the layers pay depends only on a scenario's row of losses, and not on its events."""
+    return gross.period is None or gross.period.largest_event is None or not treaty.per_event.covers
+
+
+def _reinsured(step: Step, gross: Model, treaty: Treaty) -> Model:
+    slopes = treaty.far_slopes(len(gross.labels))
+    scenarios = cache(partial(_scenarios, gross, treaty))
+    model: Model = Model(
+        step=step,
+        columns=Columns.of_losses(gross.labels, gross.columns.names),
+        evidence=gross.evidence,
+        seed=gross.seed,
+        total=cache(lambda: scenarios().distribution(scenarios().total, far_tail(gross, slopes))),
+        scenarios=scenarios,
+        margins=cache(lambda: [_margin(model, gross, treaty, i) for i in range(len(slopes))]),
+        tails=cache(lambda: _tails(gross.tails(), slopes)),
+        asymptotics=cache(lambda: _asymptotics(model, gross, slopes)),
+        varying=gross.varying if treaty.is_net else np.arange(len(slopes)),
+        period=with_largest_event(gross.period, partial(_largest_event, gross, slopes, scenarios)),
+        ceiling=gross.ceiling if treaty.is_net else _capacity(gross, treaty),
+        numerical_error=lambda operation, at: scenarios().standard_error(operation, at),
+        simulated_reach=lambda: max(scenarios().reach(), gross.simulated_reach()),
+    )
+    exact = _exact_total(gross, treaty)
+    if exact is not None:
+        known, total = exact[0], cache(exact[1])
+        model = replace(
+            model,
+            total=total,
+            numerical_error=lambda operation, at: inherited_error(total(), known, operation, at),
+            simulated_reach=known.simulated_reach,
+        )
+    return model
+
+
+def _exact_total(gross: Model, treaty: Treaty) -> tuple[Model, Callable[[], Curve]] | None:
+    """A model of which this one's total is a function, and that total; None if there is no such model."""
+    (place, *other_places) = treaty.places
+    if other_places:
+        return None
+    if _acts_on_whole_scenarios(gross, treaty):
+        if place is None:
+            return gross, lambda: treaty.mapped(gross.total().curve, None)
+        return None if treaty.is_net else (gross, lambda: treaty.mapped(gross.margins()[place].curve, place))
+    if treaty.is_net or len(treaty.covers) > 1 or gross.period is None or gross.period.compounds is None:
+        return None
+    # One layer's aggregate terms are a stop loss on the compound sum of what the events cost it.
+    (layer,) = treaty.layers
+    costs = apply_layers(gross, treaty.without_aggregate_terms().with_terms(share=1))
+    terms = Treaty((Cover(Layer(layer.aggregate_deductible, capacity(layer), share=layer.share), None),), is_net=False)
+    return costs, lambda: terms.mapped(costs.total().curve, None)
+
+
+def _scenarios(gross: Model, treaty: Treaty) -> ScenarioTable:
+    """The same periods without aggregate terms have an exact total, so only those terms' effect is left to chance."""
+    table = reinsured_table(treaty, gross.scenarios())
+    if gross.period is None or gross.period.compounds is None or not treaty.per_event.covers:
+        return table
+    unlimited = treaty.without_aggregate_terms()
+    control = reinsured_table(unlimited, gross.scenarios()).total
+    return table.matched_to(control, apply_layers(gross, unlimited).total().curve)
+
+
+def _after(table: ScenarioTable, values: Array, before: Array, law: Curve, slope: float) -> Curve:
+    """The distribution of `values`, given that what they were `before` the layers has the distribution `law`."""
+    return table.matched_to(before, law).distribution(values, law.moved(slope, 0.0) if slope else None)
+
+
+def _margin(model: Model, gross: Model, treaty: Treaty, i: int) -> WholeDistribution:
+    if len(gross.labels) == 1 or not treaty.is_net and treaty.places == {i}:
+        return model.total()
+    if not treaty.places & {None, i}:
+        return gross.margins()[i] if treaty.is_net else Curve.constant(0.0)
+    law = gross.margins()[i].curve
+    if None not in treaty.places and _acts_on_whole_scenarios(gross, treaty):
+        return treaty.mapped(law, i)
+    table, slope = model.scenarios(), treaty.far_slopes(len(gross.labels))[i]
+    return _after(table, table.losses[:, i], gross.scenarios().losses[:, i], law, slope)
+
+
+def _largest_event(gross: Model, slopes: Array, scenarios: Callable[[], ScenarioTable]) -> Curve:
+    table, gross_table = scenarios(), gross.scenarios()
+    assert table.events and gross_table.events and gross.period and gross.period.largest_event
+    before, law = gross_table.events().largest(), gross.period.largest_event()
+    return _after(table, table.events().largest(), before, law, slopes.max())
+
+
+def _tails(gross: tuple[ColumnTail, ...], slopes: Array) -> tuple[ColumnTail, ...]:
+    """A cap on each event leaves no heavy tail."""
+    return tuple(tail if slope else BOUNDED_TAIL for tail, slope in zip(gross, slopes, strict=True))
+
+
+def _asymptotics(model: Model, gross: Model, slopes: Array) -> Asymptotics:
+    """Far out, layers with a limit are negligible, and those without one take a fixed share."""
+    if not slopes[gross.varying].any() or not gross.asymptotics().knows_dependence:
+        return own_asymptotics(model)
+    return gross.asymptotics() if (slopes == 1).all() else gross.asymptotics().scaled(slopes)
+
+
+def _capacity(gross: Model, treaty: Treaty) -> float:
+    """The most that the layers can pay in one draw."""
+    return sum(layer.share * (layer.limit if gross.period is None else capacity(layer)) for layer in treaty.layers)
