@@ -9,9 +9,11 @@ from pdtail._aggregation.scenarios import Control, ScenarioTable
 from pdtail._core.distributions.curve import Curve, WholeDistribution
 from pdtail._core.distributions.tabulation import SLICE_DEPTHS, matched_weights, slice_means, thin_slices
 from pdtail._core.numerics import Array
-from pdtail._core.numerics.ratios import row_shares, row_sums
+from pdtail._core.numerics.ratios import ratio, row_shares, row_sums
 
 _FAR = 1e-30  # the tail probability whose quantile stands for a column's greatest value
+_RAKING_ROUNDS = 5
+_MOST_RAKING = 2.0  # the factor by which a weight may change, where the margins and the total cannot all be had
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +82,28 @@ def rescale_to_total(losses: Array, totals: Array, support: Support) -> Array:
         losses[left] += np.clip(moves, -room, room)
     losses[left] += row_shares(by_spread(losses[left])) * (totals[left] - row_sums(losses[left]))[:, None]
     return losses
+
+
+def raked(losses: Array, weight: Array, margins: Sequence[Curve], total: Curve, rarest: float) -> Array:
+    """Weights under which the body of each column follows its margin, and that of the total its own distribution.
+
+    This is iterative proportional fitting, on bands that halve in probability towards both ends, down to `rarest`.
+    """
+    p = 0.5 ** np.arange(1, max(-np.log2(rarest), 1) + 1e-9)
+    bands = []
+    for values, law in zip((*losses.T, row_sums(losses)), (*margins, total), strict=True):
+        quantiles = law.isf(np.append(p, 1 - p))
+        slack = 1e-9 * np.abs(quantiles) + np.finfo(float).tiny
+        edges = np.union1d(quantiles + slack, (quantiles - slack)[np.isin(quantiles, law.atoms)])
+        bands.append((np.searchsorted(edges, values), -np.diff(law.sf(edges), prepend=1, append=0)))
+
+    start = weight / weight.sum()
+    weight = start
+    for _ in range(_RAKING_ROUNDS):
+        for band, wanted in bands:
+            weight = weight * ratio(wanted, np.bincount(band, weight, len(wanted)))[band]
+        weight = np.clip(weight, start / _MOST_RAKING, start * _MOST_RAKING)
+    return weight
 
 
 def match_to_total(losses: Array, weight: Array, total: WholeDistribution, support: Support) -> ScenarioTable:

@@ -23,8 +23,8 @@ from pdtail._dependence import coefficients
 from pdtail._dependence.spectral import default_count, empirical_angles
 from pdtail._margins.description import MARGIN_FIELDS, THRESHOLD_FIELDS, breaks, candidates, describe
 from pdtail._margins.index import MOST_ORDER_STATISTICS, IndexEstimate, estimate_index
-from pdtail._reporting.description import column_family
-from pdtail._risk.dependence import pair_dependence
+from pdtail._reporting.model_words import column_family
+from pdtail._risk.tail_dependence import pair_dependence
 from pdtail.copulas import Copula, Independent
 
 

@@ -16,7 +16,7 @@ from pdtail._core.arguments.spelling import suggestion
 from pdtail._core.arguments.types import MethodName, Numbers, SampleMethod, Seed, Several
 from pdtail._core.errors import TailRiskError, TailRiskWarning, warn
 from pdtail._core.numerics import Array
-from pdtail._reporting.description import headline
+from pdtail._reporting.model_words import headline
 from pdtail._risk.joint_probability import columns_exceed
 from pdtail._risk.measures.catalogue import MEASURES, MOMENTS
 from pdtail._risk.measures.measure import Measure

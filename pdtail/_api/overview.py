@@ -19,8 +19,8 @@ from pdtail._core import arguments
 from pdtail._core.arguments.types import AmountMeasure, IntervalMeasure, MethodName, PerColumn, Several, TailMeasure
 from pdtail._core.errors import TailRiskError, collect, warn
 from pdtail._core.numerics import Array
-from pdtail._reporting.description import headline
 from pdtail._reporting.explanation import explanation
+from pdtail._reporting.model_words import headline
 from pdtail._risk import intervals
 from pdtail._risk.intervals import Interval
 from pdtail._risk.measures.catalogue import MEASURES, MOMENTS, OPERATIONS

@@ -9,32 +9,59 @@ gain. A column that lies close to a line in another, as a recovery does, follows
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from pdtail._core.distributions.curve import Curve
 from pdtail._core.numerics import Array
+from pdtail._core.numerics.ratios import ratio
 from pdtail._dependence.spectral import default_count
 
 _GOLDEN = (np.sqrt(5) - 1) / 2
 _FURTHEST = 32.0  # depths past the threshold
 _TOTAL_RARITY = 0.1  # a row is the total's only where that is much rarer than any one loss in it
 _LINEAR = 0.3  # the most of a column's spread that may be left about a line, for it to follow that line
+_FEW_BEYOND = 10  # rows beyond an amount, from which it is made up as any large row is, and not as its neighbours are
 _FEWEST_FOR_A_LINE = 12
+# Under normal noise, a resistant slope's standard error times its run and the root of the number of rows, over the
+# 80% quantile of the residuals' size.
+_RESISTANT_ERROR = 2.0
+_AGREEMENT = 4.0  # standard errors between two slopes, at which each has half the weight
 _FEWEST_AT_A_LIMIT = 3  # rows that hold the largest gain, for it to be a limit and no coincidence of rounding
 
 
-def _linear_parts(x: Array, rows: Array) -> tuple[Array, Array, Array, Array]:
-    """Which columns lie close to a line in the ascending `x`; its slopes, its residuals, and their power of `x`."""
+class _Lines(NamedTuple):
+    """Each column against one series, in the rows where that is large.
+
+    `is_linear` says whether the column lies close to a line. The `residuals` grow with this `power` of the series.
+    """
+
+    is_linear: Array
+    slopes: Array
+    residuals: Array
+    power: Array
+
+
+def _lines(x: Array, rows: Array, overall_slopes: Array) -> _Lines:
+    """Lines in the ascending `x`. Each is a resistant line, through the medians of the two halves."""
     halves = np.array_split(np.arange(len(x)), 2)
     run = np.diff([np.median(x[half]) for half in halves])[0]
-    slope = np.diff([np.median(rows[half], axis=0) for half in halves], axis=0)[0] / (run or np.inf)
-    residual = rows - np.outer(x, slope)
-    residual -= np.median(residual, axis=0)
-    left, spread = (np.quantile(np.abs(each), 0.8, axis=0) for each in (residual, rows - np.median(rows, axis=0)))
-    low, high = (np.median(np.abs(np.column_stack([residual, x])[half]), axis=0) + 1e-100 for half in halves)
+    slopes = np.diff([np.median(rows[half], axis=0) for half in halves], axis=0)[0] / (run or np.inf)
+    residuals = rows - np.outer(x, slopes)
+    residuals -= np.median(residuals, axis=0)
+    left, spread = (np.quantile(np.abs(each), 0.8, axis=0) for each in (residuals, rows - np.median(rows, axis=0)))
+    is_linear = (left < _LINEAR * spread) & (len(x) >= _FEWEST_FOR_A_LINE)
+    low, high = (np.median(np.abs(np.column_stack([residuals, x])[half]), axis=0) + 1e-100 for half in halves)
     power = np.clip(np.log(high / low)[:-1] / max(np.log(high[-1] / low[-1]), 1e-9), 0, 1)
-    return (left < _LINEAR * spread) & (len(x) >= _FEWEST_FOR_A_LINE), slope, residual, power
+
+    # What is left of a hedge is a small difference of slopes, which so few rows cannot tell. So the slope over all
+    # the rows is taken, as far as these rows agree with it.
+    error = _RESISTANT_ERROR * left / (np.sqrt(len(x)) * (run or np.inf))
+    disagreement = ratio(np.abs(slopes - overall_slopes), _AGREEMENT * error, np.inf)
+    slopes = slopes + (overall_slopes - slopes) / (1 + np.minimum(disagreement, 1e3) ** 4)
+    residuals = rows - np.outer(x, slopes)
+    return _Lines(is_linear, slopes, residuals - np.median(residuals, axis=0), power)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,19 +107,37 @@ class Conditional:
         rise = np.log(top / rest)
         return np.clip(rise / np.maximum(np.diag(rise), 1e-9)[:, None], 0, 1)[:, :-1]
 
+    @cached_property
+    def _overall_slopes(self) -> Array:
+        """The least-squares slope of each column on each, over all the rows. Axes: explaining, explained."""
+        covariance = np.cov(self.losses, rowvar=False, aweights=self.weight)
+        return ratio(covariance, np.diag(covariance)[:, None])
+
+    def _picks(self, weight: Array, ranks: Array) -> Array:
+        """Which of the ascending large rows to copy, for amounts that the shares `ranks` of such rows exceed.
+
+        Where many rows are as large, it is one of about that size. Past the data it is any of them.
+        """
+        rows_beyond = ranks * weight.sum() * self.size
+        reach = ranks / 2 + (_FEW_BEYOND / (rows_beyond + _FEW_BEYOND)) ** 2
+        low, high = np.maximum(ranks - reach, 0), np.minimum(ranks + reach, 1)
+        turns = (np.arange(len(ranks)) + 0.5) * _GOLDEN % 1
+        picks = np.searchsorted(np.cumsum(weight), (1 - high + turns * (high - low)) * weight.sum())
+        return np.minimum(picks, len(weight) - 1)
+
     def _copies(self, s: int, count: int) -> tuple[Array, Array]:
         """Rows in which series `s` is above its threshold, and their probabilities."""
         law, values, centre = self.laws[s], self._series[:, s], self._centres[s]
         pool = np.flatnonzero(values > self._thresholds[s])
         pool = pool[np.lexsort((self._series[pool, -1], values[pool]))]
-        turns = (np.arange(count) + 0.5) * _GOLDEN % 1
-        chosen = pool[picks := np.searchsorted(np.cumsum(self.weight[pool]), turns * self.weight[pool].sum())]
         edges = law.sf(self._thresholds[s]) * np.exp(-_FURTHEST * np.linspace(0, 1, count + 1) ** 2.5)
+        picks = self._picks(self.weight[pool], (edges[1:] + edges[:-1]) / 2 / edges[0])
+        chosen = pool[picks]
         amounts = np.minimum(law.isf((edges[1:] + edges[:-1]) / 2), 1e150)
         change = np.maximum(amounts - centre, 0) / (values[chosen] - centre)
         rows = self.losses[chosen] + self._excess[chosen] * (change[:, None] ** self._powers[s] - 1)
         if s < rows.shape[1]:
-            linear, slope, residual, power = _linear_parts(values[pool] - centre, self.losses[pool])
+            linear, slope, residual, power = _lines(values[pool] - centre, self.losses[pool], self._overall_slopes[s])
             linear &= (slope > 0) | (self.losses.min(axis=0) < 0)
             moved = np.outer(amounts - values[chosen], slope) + residual[picks] * (change[:, None] ** power - 1)
             rows[:, linear] = (self.losses[chosen] + moved)[:, linear]

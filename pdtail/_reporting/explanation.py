@@ -6,7 +6,7 @@ from pdtail._aggregation.model import Model
 from pdtail._core.words import listed
 from pdtail._data.serial import SerialDependence
 from pdtail._data.volatility import FILTER_WORDS
-from pdtail._reporting.description import headline, method_words
+from pdtail._reporting.model_words import headline, method_words
 from pdtail._risk.allocation import moved_columns
 from pdtail.theory._classes import BOUNDED, PARETO
 

@@ -25,8 +25,8 @@ from pdtail._core.words import number
 from pdtail._insurance.treaty import Treaty
 from pdtail._io.output import check_writable, replace_file
 from pdtail._reporting import prose
-from pdtail._reporting.description import recipe
 from pdtail._reporting.explanation import explanation
+from pdtail._reporting.model_words import recipe
 from pdtail._reporting.plots import answers, dependence, margins
 from pdtail._version import VERSION
 

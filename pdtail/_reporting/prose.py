@@ -11,7 +11,7 @@ from pdtail._core.words import listed, number, plural, summed_words
 from pdtail._data.frames.times import YEARS
 from pdtail._data.span import shown
 from pdtail._insurance.treaty import Treaty
-from pdtail._reporting import description
+from pdtail._reporting import model_words
 
 _UNITS = ((1e10, 1e9, "billion"), (1e7, 1e6, "million"), (1e5, 1e3, "thousand"))
 
@@ -34,7 +34,7 @@ def subject(model: Model) -> list[str]:
     """What was summed, from what, and over what."""
     claims, count = model.source, model.period.frequency if model.period else None
     if claims.engine is None:
-        sentences = [f"The total is the {description.headline(claims)}."]
+        sentences = [f"The total is the {model_words.headline(claims)}."]
     else:
         sentences = [
             f"The total is the {summed_words(claims.labels, claims.columns.given_weights)}, from stated distributions."

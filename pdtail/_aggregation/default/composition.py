@@ -8,7 +8,7 @@ import numpy as np
 from pdtail._aggregation.default.estimate import Default
 from pdtail._aggregation.engine.importance import ImportanceSample
 from pdtail._aggregation.engine.problem import Problem
-from pdtail._aggregation.matching import Support, match_to_total, move_towards
+from pdtail._aggregation.matching import Support, match_to_total, move_towards, raked
 from pdtail._aggregation.scenarios import ScenarioTable
 from pdtail._core.distributions.curve import Curve, depth_of
 from pdtail._core.distributions.tabulation import matched_weights, matching_places, slice_means
@@ -19,6 +19,7 @@ from pdtail._margins.hazard.constants import HALVING_MISFIT
 
 _MOST_REWEIGHTING = 3.0  # of one source's scenarios, so that a few cannot stand for a whole tail
 _MOST_STRETCH = 0.01  # of a loss, before its scenario is reweighted
+_FEWEST_IN_A_BAND = 10  # observed rows, for a column to be held to their share
 _COPIED_CELLS, _COARSE_COPIED_CELLS = 4e4, 1e4  # copies of the large rows, over all the columns and the total
 _SLICES = np.append(np.arange(0, 12, 0.005), np.arange(12, 40, 0.1))  # in depth
 
@@ -97,7 +98,9 @@ class Composition:
         if most > 0:
             rows, weight, depth = self._following_the_total(*self._simulated)
             sources.append((rows, weight * self.copula_weight(depth)))
-        return np.concatenate([rows for rows, _ in sources]), np.concatenate([weight for _, weight in sources])
+        rows, weight = map(np.concatenate, zip(*sources, strict=True))
+        rarest = _FEWEST_IN_A_BAND / self.default.fits.observations.rows.size
+        return rows, raked(rows, weight, self._laws, self.default.distribution.curve, rarest)
 
     def _carried_rows(self) -> tuple[Array, Array]:
         """The observed rows, with the large ones carried past the data."""
