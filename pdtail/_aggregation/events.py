@@ -5,7 +5,6 @@ events occur in which period. A period's many small events are not listed one by
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -79,12 +78,6 @@ class Events:
         """Each row as the only event of its period."""
         return cls.listed(losses, np.arange(len(losses)), len(losses))
 
-    @cached_property
-    def period(self) -> Array:
-        """The period of each occurrence."""
-        starts = self.occurrences.indptr
-        return np.repeat(np.arange(len(starts) - 1, dtype=np.int32), np.diff(starts))
-
     def sums(self) -> Array:
         """Each period's loss by column."""
         return np.asarray(self.occurrences @ self.losses + self.lumps.sums)
@@ -105,15 +98,15 @@ class Events:
         lumped = _row_maxima(self.lumps.counts, _row_maxima(self.lumps.members, totals))
         return np.maximum(listed, np.minimum(lumped, row_sums(self.lumps.sums)))
 
-    def lumped_sums(self, values: Array, rng: np.random.Generator) -> Array:
-        """What non-negative `values` by event and column add up to over each period's small events.
+    def lumped_sums(self, values: Array, rng: np.random.Generator) -> Array | None:
+        """What non-negative `values` by event and column add up to over each period's small events; None if zero.
 
         The sum has the mean that the period's counts imply. It follows the period's small losses as a regression on
         the events says, and what that leaves unexplained is a gamma factor. So it is exact for proportional values.
         """
         members, counts, sums = self.lumps.members, self.lumps.counts, self.lumps.sums[:, : values.shape[1]]
-        if not values[members.indices].any():
-            return np.zeros(sums.shape)
+        if not (members @ values).any():
+            return None
         losses, member = self.losses[:, : values.shape[1]], members.tocoo()
         draws = counts.sum(axis=0)
         root_weight = np.sqrt(member.data * draws[member.row])[:, None]
@@ -141,7 +134,7 @@ class Events:
         if len(factors) == 1:
             return self.with_losses(self.losses * factors, self.lumps.sums * factors)
         occurred, lumps = self.occurrences, self.lumps
-        listed = self.losses[occurred.indices] * factors[self.period]
+        listed = self.losses[occurred.indices] * np.repeat(factors, np.diff(occurred.indptr), axis=0)
 
         # The small events are copied once for each group of periods with like factors.
         used = np.unique(lumps.members.indices)
@@ -149,19 +142,19 @@ class Events:
         group, group_factors = _like_factors(factors, most) if len(used) else (np.zeros(len(factors), int), factors[:1])
         copies = (self.losses[used] * group_factors[:, None]).reshape(-1, factors.shape[1])
         members = sparse.block_diag([lumps.members[:, used]] * len(group_factors), format="csr")
-        members = sparse.hstack([sparse.csr_array((members.shape[0], len(listed))), members], format="csr")
+        members = renumbered(members, members.indices + len(listed), len(listed) + len(copies))
         counted = lumps.counts.tocoo()
         new_groups = counted.col + lumps.members.shape[0] * group[counted.row]
         counts = sparse.csr_array((counted.data, (counted.row, new_groups)), shape=(len(factors), members.shape[0]))
 
         losses = np.concatenate([listed, copies])
-        occurrences = self.renumbered(np.arange(len(listed)), len(losses))
+        occurrences = renumbered(occurred, np.arange(len(listed)), len(losses))
         return Events(losses, occurrences, Lumps(members, counts, lumps.sums * factors), self.seed)
 
-    def renumbered(self, event: Array, events: int) -> sparse.csr_array:
-        """The occurrences, each now of that `event` in a new list of so many `events`."""
-        old = self.occurrences
-        return sparse.csr_array((old.data, event, old.indptr), shape=(old.shape[0], events))
+
+def renumbered(table: sparse.csr_array, event: Array, events: int) -> sparse.csr_array:
+    """A sparse table of events, each entry now of that `event` in a new list of so many `events`."""
+    return sparse.csr_array((table.data, event, table.indptr), shape=(table.shape[0], events))
 
 
 def _row_maxima(table: sparse.csr_array, values: Array) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from pdtail._core.numerics import Array
+from pdtail._core.numerics.ratios import ratio
 
 _REPLACED = 0.5  # the share of the periods
 
@@ -27,23 +28,33 @@ def draw_items(
     """
     sizes = counts.sum(axis=1)
     starts = np.append(0, np.cumsum(sizes))
-    stream = np.repeat(np.tile(np.arange(len(probabilities), dtype=np.int8), len(counts)), counts.ravel())
     chosen = np.flatnonzero((sizes > 0) & (rng.random(len(counts)) < _REPLACED))
-    is_replaced = np.zeros(starts[-1], dtype=bool)
-    is_replaced[starts[chosen] + rng.integers(sizes[chosen])] = True
+    replaced = rng.integers(sizes[chosen])  # its place within its period
+    items, ratio_sums = np.empty(starts[-1], dtype=np.int32), np.zeros(len(counts))
 
-    items, likelihood_ratios = np.zeros(starts[-1], dtype=np.int32), np.zeros(starts[-1])
-    for place, plain in enumerate(probabilities):
-        in_stream = stream == place
-        if in_stream.any():
-            for slots, chances in ((in_stream & ~is_replaced, plain), (in_stream & is_replaced, plain * importance)):
-                items[slots] = _systematic_sample(chances, int(slots.sum()), rng)
-            likelihood_ratios[in_stream] = importance[items[in_stream]] * (plain.sum() / (plain @ importance))
+    first = np.zeros(len(counts), dtype=int)  # the place within each period of this stream's first item
+    for own_counts, plain in zip(counts.T, probabilities, strict=True):
+        if not own_counts.any():
+            continue
+        own_starts = np.append(0, np.cumsum(own_counts))
+        own = _systematic_sample(plain, own_starts[-1], rng)
+        within = replaced - first[chosen]
+        is_own = (within >= 0) & (within < own_counts[chosen])
+        own[own_starts[chosen[is_own]] + within[is_own]] = _systematic_sample(plain * importance, is_own.sum(), rng)
 
-    period = np.repeat(np.arange(len(counts)), sizes)
-    mean_ratio = np.bincount(period, likelihood_ratios, len(counts)) / np.maximum(sizes, 1)
-    weight = np.where(sizes > 0, 1 / (1 - _REPLACED + _REPLACED * mean_ratio), 1.0)
-    return sparse.csr_array((np.ones(len(items)), items, starts), shape=(len(counts), len(importance))), weight
+        drawn = sparse.csr_array((np.ones(len(own)), own, own_starts), shape=(len(counts), len(importance)))
+        ratio_sums += drawn @ importance * (plain.sum() / (plain @ importance))
+        if len(own) == len(items):
+            return drawn, _weights(ratio_sums, sizes)
+        items[np.arange(len(own)) + np.repeat(starts[:-1] + first - own_starts[:-1], own_counts)] = own
+        first += own_counts
+    drawn = sparse.csr_array((np.ones(len(items)), items, starts), shape=(len(counts), len(importance)))
+    return drawn, _weights(ratio_sums, sizes)
+
+
+def _weights(ratio_sums: Array, sizes: Array) -> Array:
+    """Each period's weight, from the sum over its items of how much likelier each is as a replacement."""
+    return 1 / (1 - _REPLACED + _REPLACED * ratio(ratio_sums, sizes, 1.0))
 
 
 def _systematic_sample(chances: Array, count: int, rng: np.random.Generator) -> Array:

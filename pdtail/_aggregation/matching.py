@@ -103,7 +103,8 @@ def raked(losses: Array, weight: Array, margins: Sequence[Curve], total: Curve, 
         for band, wanted in bands:
             weight = weight * ratio(wanted, np.bincount(band, weight, len(wanted)))[band]
         weight = np.clip(weight, start / _MOST_RAKING, start * _MOST_RAKING)
-    return weight
+    # The bands say nothing of how the totals beyond them are made up, so there the change fades out.
+    return start * ratio(weight, start) ** np.minimum(total.sf(row_sums(losses)) / rarest, 1)
 
 
 def match_to_total(losses: Array, weight: Array, total: WholeDistribution, support: Support) -> ScenarioTable:

@@ -72,7 +72,7 @@ class ScenarioTable:
     @cached_property
     def ranking(self) -> Ranking:
         """The scenarios that have any weight, in descending order of their totals."""
-        order = np.argsort(-self.total, kind="stable")
+        order = np.argsort(-self.total)
         order = order[self.weight[order] > 0]
         return Ranking(order, np.cumsum(self.weight[order]))
 

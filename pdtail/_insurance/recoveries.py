@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from pdtail._aggregation.events import Events, Lumps
+from pdtail._aggregation.events import Events, Lumps, renumbered
 from pdtail._aggregation.scenarios import ScenarioTable
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.ratios import ratio, row_sums
@@ -48,38 +48,52 @@ def _after_layer(events: Events, cover: Cover) -> Events:
     paid = np.hsplit(covered - events.losses, 2)[1]
     seed = (*events.seed, RandomStream.SMALL_EVENTS)
     lump_paid = events.lumped_sums(np.maximum(paid, 0), np.random.default_rng(seed))
-    if lump_paid.any():  # the next layer takes other random numbers
+    if lump_paid is not None:  # the next layer takes other random numbers
         events = replace(events, seed=seed)
-    if not has_aggregate_terms(cover.layer):
-        return events.with_losses(covered, events.lumps.sums + np.hstack([-lump_paid, lump_paid]))
+    if has_aggregate_terms(cover.layer):
+        return _under_aggregate_terms(events, cover, covered, lump_paid)
+    return events.with_losses(covered, events.lumps.sums if lump_paid is None else _moved(events.lumps.sums, lump_paid))
 
+
+def _moved(split: Array, paid: Array) -> Array:
+    return split + np.hstack([-paid, paid])
+
+
+def _under_aggregate_terms(events: Events, cover: Cover, covered: Array, lump_paid: Array | None) -> Events:
+    """The events, given what they would be if `covered` throughout, and what would then be paid for the lumps."""
+    occurred, lumps = events.occurrences, events.lumps
     costs = cost(cover.layer, cover.subject(events.losses))
-    hits = np.flatnonzero((costs > 0)[events.occurrences.indices])
-    event = events.occurrences.indices[hits]
-    hit_costs = costs[event] * events.occurrences.data[hits]
-    unpaid, lump_unpaid = _unpaid_shares(cover.layer, events, hits, hit_costs, row_sums(lump_paid) / cover.layer.share)
+    hits = np.flatnonzero((costs > 0)[occurred.indices])
+    event = occurred.indices[hits]
+    lump_costs = None if lump_paid is None else row_sums(lump_paid) / cover.layer.share
+    unpaid, lump_unpaid = _unpaid_shares(cover.layer, events, hits, costs[event] * occurred.data[hits], lump_costs)
 
     # An occurrence that the layer does not wholly pay becomes an event of its own.
     is_short = unpaid > 0
     share = unpaid[is_short, None]
     short = share * events.losses[event[is_short]] + (1 - share) * covered[event[is_short]]
-    numbers = events.occurrences.indices.copy()
+    numbers = occurred.indices.copy()
     numbers[hits[is_short]] = len(covered) + np.arange(len(short))
     losses = np.concatenate([covered, short])
+    members = renumbered(lumps.members, lumps.members.indices, len(losses))
 
-    lump_paid *= 1 - lump_unpaid[:, None]
-    members, counts = events.lumps.members, events.lumps.counts
-    members = sparse.hstack([members, sparse.csr_array((members.shape[0], len(short)))], format="csr")
-    if lump_unpaid.any():
+    if lump_paid is None or lump_unpaid is None:
+        lumps = replace(lumps, members=members)
+    else:
         # Each group of small events becomes two: those that the layer pays, and those that it does not.
+        share = lump_unpaid[:, None]
         losses = np.concatenate([losses, events.losses])
-        members = sparse.block_diag([members, events.lumps.members], format="csr")
-        counts = sparse.hstack([counts * (1 - lump_unpaid[:, None]), counts * lump_unpaid[:, None]], format="csr")
-    lumps = Lumps(members, counts, events.lumps.sums + np.hstack([-lump_paid, lump_paid]))
-    return Events(losses, events.renumbered(numbers, len(losses)), lumps, events.seed)
+        lumps = Lumps(
+            sparse.block_diag([members, lumps.members], format="csr"),
+            sparse.hstack([lumps.counts * (1 - share), lumps.counts * share], format="csr"),
+            _moved(lumps.sums, lump_paid * (1 - share)),
+        )
+    return Events(losses, renumbered(occurred, numbers, len(losses)), lumps, events.seed)
 
 
-def _unpaid_shares(layer: Layer, events: Events, hits: Array, costs: Array, lump_costs: Array) -> tuple[Array, Array]:
+def _unpaid_shares(
+    layer: Layer, events: Events, hits: Array, costs: Array, lump_costs: Array | None
+) -> tuple[Array, Array | None]:
     """The share of each cost that falls within the aggregate deductible, or comes after the cover has run out.
 
     `hits` are the occurrences that have `costs`. The second result is that share of each period's `lump_costs`.
@@ -91,13 +105,14 @@ def _unpaid_shares(layer: Layer, events: Events, hits: Array, costs: Array, lump
 
     # Costs past the last threshold change nothing more, and huge ones would swamp the running sum.
     counted = np.minimum(costs, end if np.isfinite(end) else deductible)
-    period, starts = events.period[hits], events.occurrences.indptr
+    starts = events.occurrences.indptr
+    period = np.repeat(np.arange(len(starts) - 1), np.diff(np.searchsorted(hits, starts)))
     before = pd.Series(counted).groupby(period, sort=False).cumsum().to_numpy() - counted
-    if lump_costs.any():
-        elapsed = (hits - starts[period] + 1) / (np.diff(starts)[period] + 1)
-        before += elapsed * lump_costs[period]
-    by_hit = unpaid(before, costs)
+    if lump_costs is None:
+        return np.minimum(unpaid(before, costs) / costs, 1), None
 
+    elapsed = (hits - starts[period] + 1) / (np.diff(starts)[period] + 1)
+    by_hit = unpaid(before + elapsed * lump_costs[period], costs)
     periods = len(lump_costs)
     in_all = unpaid(np.zeros(periods), np.bincount(period, costs, periods) + lump_costs)
     of_lumps = in_all - np.bincount(period, by_hit, periods)

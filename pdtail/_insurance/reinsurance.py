@@ -153,11 +153,12 @@ def _margin(model: Model, gross: Model, treaty: Treaty, i: int) -> WholeDistribu
         return model.total()
     if not treaty.places & {None, i}:
         return gross.margins()[i] if treaty.is_net else Curve.constant(0.0)
-    law = gross.margins()[i].curve
     if None not in treaty.places and _acts_on_whole_scenarios(gross, treaty):
-        return treaty.mapped(law, i)
-    table, slope = model.scenarios(), treaty.far_slopes(len(gross.labels))[i]
-    return _after(table, table.losses[:, i], gross.scenarios().losses[:, i], law, slope)
+        return treaty.mapped(gross.margins()[i].curve, i)
+    table, slopes = model.scenarios(), treaty.far_slopes(len(gross.labels))
+    if gross.period is not None and gross.evidence.is_resample:  # which is spared a transform for each line
+        return table.distribution(table.losses[:, i], gross.total().curve if slopes[i] and not table.is_exact else None)
+    return _after(table, table.losses[:, i], gross.scenarios().losses[:, i], gross.margins()[i].curve, slopes[i])
 
 
 def _largest_event(gross: Model, slopes: Array, scenarios: Callable[[], ScenarioTable]) -> Curve:

@@ -33,6 +33,7 @@ _WILDEST = 5  # times the greatest volatility on record
 _TAIL = 0.05  # the share of the rows that come from the fitted tail; the others are observed ones
 _MOST_PATHS, _MOST_RESAMPLE_PATHS = 2**18, 2**12
 _RESAMPLE_ROWS = 3000
+_KEPT_CELLS = 2**20  # paths times steps times columns
 _FEWEST_BEYOND = 10  # paths beyond a quantile, or times the chance of a row that was too rare to be drawn
 
 
@@ -156,10 +157,13 @@ def _paths(row: Model, observations: Observations, rows: ScenarioTable, count: i
     def in_money(so_far: Array) -> Array:
         return (from_logs(so_far, layout.signs) if compounds else so_far) * layout.weights
 
+    # A small simulation is kept for its events. A large one is run again if they are wanted.
+    kept = list(cumulative_moves()) if drawn.nnz * len(row.labels) <= _KEPT_CELLS else None
+
     def daily_losses() -> Iterator[Array]:
         """What each step adds to the loss, after whatever was done to the model of one row."""
         before = np.zeros(1)
-        for day, so_far in enumerate(map(in_money, cumulative_moves())):
+        for day, so_far in enumerate(map(in_money, kept or cumulative_moves())):
             table = ScenarioTable(so_far - before, weight)
             for model in row.lineage[1:]:
                 assert model.step.transform is not None
@@ -172,7 +176,7 @@ def _paths(row: Model, observations: Observations, rows: ScenarioTable, count: i
         return Events.listed(losses, np.repeat(np.arange(paths), count), paths)
 
     if row is row.source:
-        (at_the_end,) = deque(cumulative_moves(), maxlen=1)
+        (at_the_end,) = deque(kept or cumulative_moves(), maxlen=1)
         losses = in_money(at_the_end)
     else:
         losses = sum(daily_losses(), np.zeros(1))

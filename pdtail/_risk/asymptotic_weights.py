@@ -18,11 +18,10 @@ def two_stage(model: Model, admissible: Admissible) -> Array:
     if not top:
         return weights
     capped = replace(admissible, low=np.maximum(admissible.low, -top), high=np.minimum(admissible.high, top))
-    own_weights = model.columns.weights
-    far = np.max(model.column_quantiles(np.array([_FAR]))[:, 0] / own_weights)
-    tails = [
-        margin.sf(np.array([far * weight]))[0] for margin, weight in zip(model.margins(), own_weights, strict=True)
-    ]
+    # A fit's own margins are at hand, where those of its scenarios would have to be tabulated.
+    margins, own_weights = (model if model.fits is None else model.under("exact")).margins(), model.columns.weights
+    far = np.max([margin.isf(np.array([_FAR]))[0] for margin in margins] / own_weights)
+    tails = [margin.sf(np.array([far * weight]))[0] for margin, weight in zip(margins, own_weights, strict=True)]
     ratios = np.array(tails) / _FAR + 1e-6
     lowered = capped.search(
         lambda a: (ratios @ (a / top) ** 2, 2 * ratios * a / top**2), weights, top, gradient=True, tolerance=1e-11

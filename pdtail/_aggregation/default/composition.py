@@ -20,7 +20,9 @@ from pdtail._margins.hazard.constants import HALVING_MISFIT
 _MOST_REWEIGHTING = 3.0  # of one source's scenarios, so that a few cannot stand for a whole tail
 _MOST_STRETCH = 0.01  # of a loss, before its scenario is reweighted
 _FEWEST_IN_A_BAND = 10  # observed rows, for a column to be held to their share
-_COPIED_CELLS, _COARSE_COPIED_CELLS = 4e4, 1e4  # copies of the large rows, over all the columns and the total
+_COPIES, _COARSE_COPIES = 4e4, 1e4  # of the large rows, over all the columns and the total
+_CELLS = 2.2e5  # scenarios times columns from each source, unless the data can use more
+_DRAWS_A_ROW = 8  # from the copula, which make the simulation's error small beside that of the data
 _SLICES = np.append(np.arange(0, 12, 0.005), np.arange(12, 40, 0.1))  # in depth
 
 
@@ -47,7 +49,8 @@ class Composition:
     @cached_property
     def _simulated(self) -> tuple[Array, Array]:
         fits = self.default.fits
-        count = 2**12 if self.default.coarse else 2**15
+        wanted = max(_CELLS / len(fits.varying), _DRAWS_A_ROW * fits.observations.rows.size)
+        count = 2**12 if self.default.coarse else 2 ** int(np.clip(np.log2(wanted) + 0.5, 13, 15))
         simulation = ImportanceSample.of(Problem(fits.joint.subset(fits.varying_order)), count, evenness=0.5)
         rows = np.tile(fits.constants, (len(simulation.losses), 1))
         rows[:, fits.varying_order] = simulation.losses
@@ -105,8 +108,8 @@ class Composition:
     def _carried_rows(self) -> tuple[Array, Array]:
         """The observed rows, with the large ones carried past the data."""
         fits = self.default.fits
-        cells = _COARSE_COPIED_CELLS if self.default.coarse else _COPIED_CELLS
-        copies = int(np.clip(cells / (len(fits.varying) + 1), 300, 8000))
+        in_all = min(_COARSE_COPIES if self.default.coarse else _COPIES, _CELLS / len(fits.varying))
+        copies = int(np.clip(in_all / (len(fits.varying) + 1), 300, 8000))
         laws = [*self._laws, self.default.distribution.curve]
         return Conditional(*self._observed, fits.observations.rows.size, laws).rows(copies)
 

@@ -14,10 +14,9 @@ from pdtail._risk.measures.reach import check_reach
 
 def q(model: Model, p: Array, method: str) -> Array:
     """``P(S > x) / sum P(X_i > x)`` at the quantiles of the total; constant columns only move the threshold."""
-    if method == "auto" and model.evidence.is_resample and model.period is None:
-        # A resample's default total errs apart from its margins, as the estimate does not.
-        model = model.under(BESIDE_MARGINS)
-    total = distribution(model, method)
+    # A resample's default total errs apart from its margins, as the estimate does not.
+    is_apart = method == "auto" and model.evidence.is_resample and model.period is None
+    total = model.under(BESIDE_MARGINS).total() if is_apart else distribution(model, method)
     check_reach(model, p, method)
     if len(model.varying) < 2:
         return np.ones(len(p))
