@@ -92,9 +92,7 @@ def raked(losses: Array, weight: Array, margins: Sequence[Curve], total: Curve, 
     p = 0.5 ** np.arange(1, max(-np.log2(rarest), 1) + 1e-9)
     bands = []
     for values, law in zip((*losses.T, row_sums(losses)), (*margins, total), strict=True):
-        quantiles = law.isf(np.append(p, 1 - p))
-        slack = 1e-9 * np.abs(quantiles) + np.finfo(float).tiny
-        edges = np.union1d(quantiles + slack, (quantiles - slack)[np.isin(quantiles, law.atoms)])
+        edges = _band_edges(law, p)
         bands.append((np.searchsorted(edges, values), -np.diff(law.sf(edges), prepend=1, append=0)))
 
     start = weight / weight.sum()
@@ -105,6 +103,17 @@ def raked(losses: Array, weight: Array, margins: Sequence[Curve], total: Curve, 
         weight = np.clip(weight, start / _MOST_RAKING, start * _MOST_RAKING)
     # The bands say nothing of how the totals beyond them are made up, so there the change fades out.
     return start * ratio(weight, start) ** np.minimum(total.sf(row_sums(losses)) / rarest, 1)
+
+
+def _band_edges(law: Curve, p: Array) -> Array:
+    """Just above the quantiles that have `p` beyond them on either side, and on both sides of each atom as likely."""
+
+    def slack(amounts: Array) -> Array:
+        return 1e-9 * np.abs(amounts) + np.finfo(float).tiny
+
+    atoms = law.atoms[law.sf(law.atoms - slack(law.atoms)) - law.sf(law.atoms) >= p.min()]
+    amounts = np.append(law.isf(np.append(p, 1 - p)), atoms)
+    return np.union1d(amounts + slack(amounts), atoms - slack(atoms))
 
 
 def match_to_total(losses: Array, weight: Array, total: WholeDistribution, support: Support) -> ScenarioTable:

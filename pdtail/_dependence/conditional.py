@@ -28,7 +28,9 @@ _FEWEST_FOR_A_LINE = 12
 # 80% quantile of the residuals' size.
 _RESISTANT_ERROR = 2.0
 _AGREEMENT = 4.0  # standard errors between two slopes, at which each has half the weight
-_FEWEST_AT_A_LIMIT = 3  # rows that hold the largest gain, for it to be a limit and no coincidence of rounding
+_FEWEST_AT_A_LIMIT = (
+    3  # rows that hold the least or the greatest value, for it to be a limit and no coincidence of rounding
+)
 
 
 class _Lines(NamedTuple):
@@ -153,6 +155,8 @@ class Conditional:
         least = seen.min()
         if least >= 0 or np.count_nonzero(seen == least) >= _FEWEST_AT_A_LIMIT:
             np.maximum(column, least, out=column)
+        if law.x[-1] == law.x[-2] and np.count_nonzero(seen == seen.max()) >= _FEWEST_AT_A_LIMIT:
+            np.minimum(column, law.x[-1], out=column)
         if np.any(law.atoms > centre):
             moved = (column > law.x[0]) & ((column <= law.x[-1]) | (np.count_nonzero(seen == seen.max()) > 1))
             column[moved] = law.isf(law.sf(column[moved]) * (1 + 1e-9))  # clear of the jump at an atom's end

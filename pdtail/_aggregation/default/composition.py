@@ -11,7 +11,7 @@ from pdtail._aggregation.engine.problem import Problem
 from pdtail._aggregation.matching import Support, match_to_total, move_towards, raked
 from pdtail._aggregation.scenarios import ScenarioTable
 from pdtail._core.distributions.curve import Curve, depth_of
-from pdtail._core.distributions.tabulation import matched_weights, matching_places, slice_means
+from pdtail._core.distributions.tabulation import is_at_an_atom, matched_weights, matching_places, slice_means
 from pdtail._core.numerics import Array
 from pdtail._dependence.conditional import Conditional
 from pdtail._dependence.spectral import default_count, largest_rows
@@ -140,6 +140,7 @@ class Composition:
         if len(places):
             amounts = table.total[order[places]]
             change = np.interp(table.total, amounts, total.isf(reached[places]) - amounts)
+            change[is_at_an_atom(table.total, total)] = 0
             table = ScenarioTable(move_towards(table.losses, change, self._support, _MOST_STRETCH), table.weight)
 
         order = table.ranking.order

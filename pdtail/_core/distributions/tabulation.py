@@ -14,6 +14,7 @@ SLICE_DEPTHS = np.concatenate(
 )
 FEWEST_VALUES = 30  # fewer weighted values than this say little of a probability
 ROUNDING = 1e-11  # values this close, relatively, are one amount whose parts were added in another order
+_ATOM_SLACK = 1e-9  # a value this close to an atom, relatively, belongs to it
 _MATCHING_STEP = 0.25  # in depth, between the amounts at which weights are matched to a distribution
 _KNOT_SPACING = 0.01  # of a tabulated curve, in log odds and in log amount
 _DEEPEST = 300.0  # a depth that stands for the end of a bounded distribution
@@ -132,6 +133,12 @@ def thin_slices(distribution: WholeDistribution, stride: int = 1) -> tuple[Array
     return slice_means(distribution, edges), np.diff(edges)
 
 
+def is_at_an_atom(values: Array, law: Curve) -> Array:
+    """Whether each value is, up to rounding, an amount that has a probability of its own."""
+    slack = _ATOM_SLACK * np.abs(values)
+    return np.searchsorted(law.atoms, values - slack) < np.searchsorted(law.atoms, values + slack, side="right")
+
+
 def matching_places(weight: Array) -> Array:
     """The places, among values in descending order, at which their weights are matched to a distribution."""
     places = np.searchsorted(np.cumsum(weight), weight.sum() * np.exp(-np.arange(0.05, 46, _MATCHING_STEP)))
@@ -149,7 +156,7 @@ def matched_weights(values: Array, weight: Array, law: Curve, *, is_blurred: boo
     order = order[weight[order] > 0]
     values, ordered = values[order], weight[order]
 
-    slack = 1e-9 * np.abs(law.atoms)
+    slack = _ATOM_SLACK * np.abs(law.atoms)
     below_atoms = np.nextafter(law.atoms - slack, -np.inf)
     bounds = np.concatenate([values[matching_places(ordered)], law.atoms + slack, below_atoms])
     if is_blurred:

@@ -1,0 +1,1 @@
+"""The laws that every model obeys, on random chains of operations, and every question on every kind of model."""
