@@ -1,6 +1,7 @@
 """What a treaty does to a scenario table: to each claim, or to each period's events in their order in time."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -22,11 +23,8 @@ def reinsured_table(treaty: Treaty, table: ScenarioTable) -> ScenarioTable:
         return table.with_losses(treaty.side(treaty.cede(as_split(table.losses))))
 
     def split_events() -> Events:
-        gross = gross_events()
-        events = gross.with_losses(as_split(gross.losses), as_split(gross.lumps.sums))
-        for cover in treaty.per_event.in_order:
-            events = _after_layer(events, cover)
-        return events
+        # The resamples of a year table have the same events, under other weights.
+        return (_remembered_split if table.is_exact else _split_events)(gross_events(), treaty)
 
     events = split_events() if treaty.per_event.covers else None
     before_stops = as_split(table.losses) if events is None else events.sums()
@@ -39,6 +37,17 @@ def reinsured_table(treaty: Treaty, table: ScenarioTable) -> ScenarioTable:
         return split.with_losses(treaty.side(split.losses), treaty.side(split.lumps.sums))
 
     return table.with_losses(treaty.side(after_stops), own_events)
+
+
+def _split_events(gross: Events, treaty: Treaty) -> Events:
+    """The events as a split, after the per-event layers."""
+    events = gross.with_losses(as_split(gross.losses), as_split(gross.lumps.sums))
+    for cover in treaty.per_event.in_order:
+        events = _after_layer(events, cover)
+    return events
+
+
+_remembered_split = lru_cache(maxsize=1)(_split_events)
 
 
 def _after_layer(events: Events, cover: Cover) -> Events:

@@ -173,7 +173,7 @@ def test_5_a_column_keeps_its_atoms_its_limits_and_its_mean(seed):
         for column, atom in (("recovery", -limit), ("recovery", 0), ("capped", 0), ("capped", 5)):
             share = np.mean(frame[column] == atom)
             assert np.mean(rows[column] == atom) == pytest.approx(share, abs=2.5 * np.sqrt(share / len(frame)))
-        assert (np.abs(rows.mean() - frame.mean()) < 2 * frame.sem()).drop("gross").all()
+        assert ((rows.mean() - frame.mean()) / frame.sem()).drop("gross").abs().max() < 2
     assert model.allocate(0.9999)["recovery"] == pytest.approx(-limit, rel=0.02)
 
 

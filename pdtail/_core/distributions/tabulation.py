@@ -17,6 +17,7 @@ ROUNDING = 1e-11  # values this close, relatively, are one amount whose parts we
 _ATOM_SLACK = 1e-9  # a value this close to an atom, relatively, belongs to it
 _MATCHING_STEP = 0.25  # in depth, between the amounts at which weights are matched to a distribution
 _KNOT_SPACING = 0.01  # of a tabulated curve, in log odds and in log amount
+_FEW_KNOTS = 6000  # so many are all kept
 _DEEPEST = 300.0  # a depth that stands for the end of a bounded distribution
 
 
@@ -83,6 +84,8 @@ def tabulate(values: Array, weight: Array, beyond: Curve | None = None) -> Curve
 
 def _needed_knots(p: Array, x: Array) -> Array:
     """Which knots to keep: those on either side of a step in probability or in amount. The rest lie on lines."""
+    if len(p) <= _FEW_KNOTS:
+        return np.ones(len(p), dtype=bool)
     median, high = np.interp([-0.5, -0.01], -p, x)
     spread = (high - median) or np.abs(x).mean() or 1.0
     odds = np.floor(logit(p) / _KNOT_SPACING)

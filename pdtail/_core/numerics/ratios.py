@@ -7,8 +7,8 @@ from pdtail._core.numerics import Array, Values
 
 def ratio(part: Values, whole: Values, otherwise: float = 0.0) -> Array:
     """``part / whole``, and `otherwise` wherever the whole is zero."""
-    part, whole = np.broadcast_arrays(part, whole)
-    return np.divide(part, whole, out=np.full(part.shape, otherwise), where=whole != 0)
+    result = np.full(np.broadcast(part, whole).shape, otherwise)
+    return np.divide(part, whole, out=result, where=np.not_equal(whole, 0))
 
 
 def row_shares(sizes: Array) -> Array:
