@@ -156,6 +156,8 @@ def _margin(model: Model, gross: Model, treaty: Treaty, i: int) -> WholeDistribu
     if None not in treaty.places and _acts_on_whole_scenarios(gross, treaty):
         return treaty.mapped(gross.margins()[i].curve, i)
     table, slopes = model.scenarios(), treaty.far_slopes(len(gross.labels))
+    if slopes[i] == 1 and np.array_equal(table.losses[:, i], gross.scenarios().losses[:, i]):  # no layer reaches it
+        return gross.margins()[i]
     if gross.period is not None and gross.evidence.is_resample:  # which is spared a transform for each line
         return table.distribution(table.losses[:, i], gross.total().curve if slopes[i] and not table.is_exact else None)
     return _after(table, table.losses[:, i], gross.scenarios().losses[:, i], gross.margins()[i].curve, slopes[i])

@@ -29,6 +29,7 @@ _RUNAWAY = 1e3  # times the least weights that meet the constraints
 _BAND = 1.5  # VaR is smoothed over the tail probabilities within this factor
 _SOFTNESS = 0.15  # a probability is smoothed over this share of the rise in which it falls by a factor of e
 _LEAST_HOLDING = 0.15  # of the largest weight: every column is in the portfolio for whose tail scenarios are drawn
+_ROUNDING = 1e-6  # totals that differ by a smaller share are one atom
 _MOST_SCENARIOS = 2**17
 _DRAWN_CELLS = 4e6  # scenarios times columns, from the exact engine
 
@@ -136,12 +137,21 @@ def _portfolio_scenarios(model: Model, goal: Goal, weights: Array, is_rough: boo
     return ScenarioTable(sample.losses / held, sample.draws.weight)
 
 
+def _tail_scale(draws: Draws, p: float) -> float:
+    """The rise in which the tail probability falls by a factor of e to `p`; in an atom, the mean distance from it."""
+    var = float(draws.isf(p))
+    rise = var - float(draws.isf(min(np.e * p, 0.95)))
+    if rise > _ROUNDING * abs(var):
+        return rise
+    return float(draws.weight @ np.abs(draws.outcome - var)) or 1.0
+
+
 def _objective(table: ScenarioTable, goal: Goal, start: Array) -> Callable[[Array], tuple[float, Array]]:
     """The goal on unit losses, smoothed in the weights, with its gradient. It is of order one at `start`."""
     losses, weight = table.losses, table.weight
     draws = Draws(losses @ start, weight)
     p = float(np.clip(draws.sf(goal.at), 1e-15, 0.4)) if goal.measure == "prob" else goal.at
-    scale = float(draws.isf(p) - draws.isf(min(np.e * p, 0.95))) or 1.0
+    scale = _tail_scale(draws, p)
 
     def log_probability(a: Array) -> tuple[float, Array]:
         width = _SOFTNESS * scale

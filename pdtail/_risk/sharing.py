@@ -6,7 +6,7 @@ from pdtail._aggregation.model import Model
 from pdtail._aggregation.portfolios import portfolio_total
 from pdtail._aggregation.sampling import observed_rows
 from pdtail._aggregation.theorems import assumptions
-from pdtail._aggregation.theorems.gaussian_like import gaussian_scales
+from pdtail._aggregation.theorems.gaussian_like import gaussian_scales, has_bounded_factors
 from pdtail._aggregation.theorems.verdict import Verdict
 from pdtail._core.errors import TailRiskError
 from pdtail._core.numerics import Array
@@ -18,6 +18,8 @@ from pdtail.theory import portfolio_chibar
 
 def by_theorem(model: Model, shares: Array) -> tuple[float, float, Verdict]:
     """Chi and chibar by Theorem 3.1, and whether it applies."""
+    if not has_bounded_factors(model):
+        return np.nan, np.nan, Verdict(False, "the random weights are not bounded")
     first, second = shares[model.plain.varying].T
     chibar = portfolio_chibar(first, second, gaussian_scales(model))
     return float(chibar > 1 - 1e-12), chibar, assumptions.gaussian_like(model.plain)

@@ -74,12 +74,8 @@ def test_1_an_idle_layer_changes_no_method_and_no_interval(danish, idle):
     pd.testing.assert_series_equal(net.compare(0.99)["var"], fit.compare(0.99)["var"], rtol=NUMERICAL_ERROR)
     pd.testing.assert_frame_equal(net.dependence(), fit.dependence())
     for measure in ("var", "es", "q"):
-        assert net.interval(measure, 0.99, resamples=60) == pytest.approx(
-            fit.interval(measure, 0.99, resamples=60), rel=0.02
-        )
-    assert net.interval("var", 0.9, method="empirical") == pytest.approx(
-        fit.interval("var", 0.9, method="empirical"), rel=0.02
-    )
+        np.testing.assert_allclose(*(each.interval(measure, 0.99, resamples=60) for each in (net, fit)), rtol=0.02)
+    np.testing.assert_allclose(*(each.interval("var", 0.9, method="empirical") for each in (net, fit)), rtol=0.02)
     assert net.q() == fit.q()
     assert net.optimize(level=0.99).weights.tolist() == pytest.approx(
         fit.optimize(level=0.99).weights.tolist(), abs=0.01

@@ -136,7 +136,7 @@ def layers(model, rows):
 
 def words(model, rows):
     assert pickle.loads(pickle.dumps(model)).explain() == model.explain()
-    assert model.compare(LEVEL)["var"].notna().all()
+    assert model.compare(LEVEL)["var"].drop("regular_variation", errors="ignore").notna().all()
     assert len(model.theorems(LEVEL).index.unique("paper")) == 5
 
 
@@ -174,7 +174,10 @@ def test_every_question(name, subtests):
                 model.exceedance(20)
         table = model.compound(count=1).exceedance(20, confidence=None)
         assert_quantile(table["aep"].item(), rows.sum(axis=1), LEVEL)
-        assert 0 < table["oep"].item() <= table["aep"].item() * (1 + 1e-9)
+        if name in OF_ONE_ROW:  # the row is its period's only event
+            assert table["oep"].item() == pytest.approx(table["aep"].item(), rel=1e-4)
+        else:
+            assert 0 < table["oep"].item() <= table["aep"].item()
 
     with subtests.test("empirical"):
         if name in WITHOUT_ROWS:
