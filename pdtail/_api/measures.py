@@ -257,7 +257,8 @@ class Measures(Core):
         Returns
         -------
         float
-            Infinite, with a warning, if the tail has a shape xi of 1/2 or more.
+            Infinite, with a warning, if the tail has a shape xi of 1/2 or more. There is a warning too if most of a
+            fit's variance lies beyond its largest rows.
 
         Examples
         --------

@@ -28,9 +28,7 @@ _FEWEST_FOR_A_LINE = 12
 # 80% quantile of the residuals' size.
 _RESISTANT_ERROR = 2.0
 _AGREEMENT = 4.0  # standard errors between two slopes, at which each has half the weight
-_FEWEST_AT_A_LIMIT = (
-    3  # rows that hold the least or the greatest value, for it to be a limit and no coincidence of rounding
-)
+_FEWEST_AT_A_LIMIT = 3  # rows with the least or the greatest value, for it to be a limit and no accident of rounding
 
 
 class _Lines(NamedTuple):
@@ -150,7 +148,7 @@ class Conditional:
         return rows, -np.diff(edges)
 
     def _keep_to_atoms(self, i: int, column: Array) -> None:
-        """Move values to amounts that column `i` can take, on both sides. A largest value that occurs once is no cap."""
+        """Move values to amounts that column `i` can take, on both sides. An extreme that occurs once is no limit."""
         law, centre, seen = self.laws[i], self._centres[i], self.losses[:, i]
         least = seen.min()
         if least >= 0 or np.count_nonzero(seen == least) >= _FEWEST_AT_A_LIMIT:

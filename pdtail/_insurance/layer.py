@@ -92,7 +92,7 @@ def cost(layer: Layer, losses: Array) -> Array:
 
 
 def retained(layer: Layer, losses: Array) -> Array:
-    """What the layer leaves of each loss. It is added up from its parts: a difference would be coarse for a huge one."""
+    """What the layer leaves of each loss. It is a sum of parts, since a difference is coarse for a huge loss."""
     above = np.maximum(losses - layer.attachment - layer.limit, 0)
     return np.minimum(losses, layer.attachment) + (1 - layer.share) * cost(layer, losses) + above
 

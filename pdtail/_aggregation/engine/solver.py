@@ -99,6 +99,6 @@ class Engine:
         return match_to_total(sample.losses, sample.draws.weight, total, support)
 
     def tail_scenarios(self, p: float, *, for_mean: bool) -> ScenarioTable:
-        """Only the scenarios near and beyond tail probability `p`: enough to settle the quantile, or the mean beyond."""
+        """The scenarios near and beyond tail probability `p`: enough to settle the quantile, or the mean beyond."""
         simulation = at_probability(self.problem, p, mean=for_mean, keep=True)
         return ScenarioTable(simulation.losses, simulation.draws.weight)

@@ -1,5 +1,7 @@
 """The mean and the standard deviation of the total."""
 
+from functools import partial
+
 import numpy as np
 
 from pdtail._aggregation.methods import is_theorem
@@ -8,13 +10,15 @@ from pdtail._aggregation.stated import Statement
 from pdtail._core.distributions.curve import Curve
 from pdtail._core.distributions.law import Law
 from pdtail._core.distributions.products import as_curve
-from pdtail._core.errors import InfiniteMeanWarning, TailRiskError, warn
+from pdtail._core.errors import ExtrapolationWarning, InfiniteMeanWarning, TailRiskError, warn
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.ratios import ratio
 from pdtail._core.words import listed
 from pdtail._risk.measures.reach import warn_of_doubtful_mean, warn_of_infinite_mean
 from pdtail.copulas import Independent
 from pdtail.theory._classes import properties_of
+
+_LEAST_SEEN_VARIANCE = 0.5  # the share of a fit's variance that must lie within its rows, for there to be no warning
 
 
 def curve_mean(curve: Curve) -> float:
@@ -83,7 +87,26 @@ def std(model: Model, method: str) -> float:
                 f"standard deviation is infinite. Use VaR or a cap on the losses{rows}."
             )
         )
+    elif np.isfinite(variance) and estimate.total().curve.xi > 0 and method != "empirical":
+        _warn_if_variance_is_extrapolated(estimate.source)
     return float(np.sqrt(variance))
+
+
+def _warn_if_variance_is_extrapolated(source: Model) -> None:
+    """Warn if the rows of a fit show too little of its variance for that to be trusted."""
+    if source.fits is None or source.evidence.is_resample:
+        return
+    total = source.total().curve
+    largest = total.isf(np.array([1 / source.evidence.reach]))
+    within_data = total.mapped(partial(np.minimum, largest[0]), largest, 0.0)
+    if curve_variance(within_data) < _LEAST_SEEN_VARIANCE * curve_variance(total):
+        warn(
+            ExtrapolationWarning(
+                f"Most of the variance of {listed(source.labels, 4)} comes from the fitted tail beyond the largest "
+                "rows, so the standard deviation is very uncertain, and may be infinite. See interval('std'), or use "
+                "method='empirical' for that of the rows."
+            )
+        )
 
 
 def _whole(model: Model, method: str) -> Model:
