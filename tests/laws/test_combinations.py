@@ -1,0 +1,109 @@
+"""Features that are used together, on worked cases. Each test says where its expected value is from."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import optimize, stats
+
+import pdtail
+from pdtail import Layer
+
+
+def test_a_layer_on_twelve_months_covers_their_claims(stated):
+    """Closed form: 60 claims a year, each costing the integral of 1 / x² from 10 to 30."""
+    year = stated([stats.pareto(2)]).compound(5).compound(count=12)
+    assert year.layer_table(Layer(10, 20), confidence=None)["expected_loss"].item() == pytest.approx(4, rel=1e-3)
+
+
+def test_the_largest_event_of_three_years_is_an_event():
+    """The event of 40 comes in three years with probability 1 - exp(-0.03), which is over 1 in 100."""
+    year = pd.DataFrame({"rate": [5, 1, 0.01], "loss": [3.0, 10, 40]}).tail_risk.event_table()
+    assert year.compound(count=3).exceedance([20, 100])["oep"].tolist() == pytest.approx([10, 40])
+
+
+@pytest.mark.parametrize("factor", [1.0, [0.8, 1.5]], ids=["one", "random"])
+def test_a_layer_after_a_factor_covers_the_claims(stated, rng, factor):
+    """Against 200,000 simulated years."""
+    counts = rng.poisson(20, 200_000)
+    claims = (1 + rng.pareto(2, counts.sum())) * np.repeat(rng.choice(np.atleast_1d(factor), len(counts)), counts)
+    totals = np.bincount(np.repeat(np.arange(len(counts)), counts), claims - np.clip(claims - 10, 0, 200))
+    net = stated([stats.pareto(2)]).compound(20).randomly_weighted({"total": factor}).net(Layer(10, 200))
+    assert net.var(0.99) == pytest.approx(np.quantile(totals, 0.99), rel=0.01)
+
+
+def test_an_idle_layer_keeps_a_given_copula_under_the_exact_method(rng):
+    """The rows are independent, so their own VaR is about half of that under the copula."""
+    model = pdtail.fit(pd.DataFrame(rng.lognormal(size=(3000, 3))), copula=pdtail.copulas.Gaussian(0.95))
+    assert model.net(Layer(1e9, 1)).var(method="exact") == pytest.approx(model.var(method="exact"), rel=1e-3)
+    assert model.var(method="exact") > 1.5 * model.var(method="empirical")
+
+
+def test_an_idle_layer_moves_no_contribution(fires):
+    np.testing.assert_allclose(fires.net(Layer(1e9, 1)).allocate(0.99, "var"), fires.allocate(0.99, "var"), rtol=1e-3)
+
+
+@pytest.fixture
+def three_events():
+    """One year in ten has three events of 100."""
+    events = pd.DataFrame({"year": np.repeat(np.arange(1, 11), 3), "a": 100.0, "b": 0.0})
+    return events.tail_risk.year_table(year="year", years=100, columns=["a", "b"])
+
+
+def test_an_exhausted_cover_no_longer_inures(three_events):
+    """By hand: the line's layer pays once, and leaves 10, 100, 100. The one on the total then leaves 10, 20, 20."""
+    layers = Layer(10, 90, column="a", reinstatements=0), Layer(20, 80)
+    assert three_events.net(*layers).var(0.95) == pytest.approx(50)
+    assert three_events.net(layers[0]).net(layers[1]).var(0.95) == pytest.approx(50)
+
+
+def test_a_quota_share_before_and_after_reinstatements(three_events):
+    """By hand. After: 30, 30, 100, halved. Before: three events of 50, each of which costs the layer 20."""
+    layer, half = Layer(30, 70, reinstatements=1), Layer(0, np.inf, share=0.5)
+    assert three_events.net(layer).net(half).var(0.95) == pytest.approx(80)
+    assert three_events.net(half).net(layer).var(0.95) == pytest.approx(90)
+    assert three_events.net(layer).net(half).exceedance(20, confidence=None)["oep"].item() == pytest.approx(50)
+
+
+@pytest.mark.filterwarnings("ignore:There are too few different large values in column 'b'")
+def test_a_recovery_keeps_to_its_limit():
+    """Every gross loss over 17 recovers 15, and those beyond the 99.9% level are all far larger."""
+    rng = np.random.default_rng(0)
+    gross = 2 * rng.pareto(2, 2000)
+    model = pdtail.fit(pd.DataFrame({"a": gross, "b": -np.clip(gross - 2, 0, 15), "c": rng.gamma(2, 1, 2000)}))
+    assert model.allocate(0.999)["b"] == pytest.approx(-15, rel=0.02)
+    assert model.sample(200_000)["b"].min() == -15
+
+
+def test_the_joint_event_of_a_hedge():
+    """Brute force on the law that the rows are drawn from gives 3.0e-4. The 1,500 rows hold no such event."""
+    rng = np.random.default_rng(0)
+    common, noise = 3 * rng.standard_t(3, 1500), 0.5 * rng.standard_normal((3, 1500))
+    model = pdtail.fit(pd.DataFrame({"a": common + noise[0], "b": -0.95 * common + noise[1], "c": noise[2]}))
+    joint = model.reinsurance([1, 1, 1], [1, 0, 0], x=(2.74, 30.5)).joint_probability
+    assert 3e-4 / 2 < joint < 3e-4 * 2
+
+    rows = model.sample(1_000_000, rng=1)
+    count = np.count_nonzero((rows.sum(axis=1) > 2.74) & (rows["a"] > 30.5))
+    assert count == pytest.approx(joint * len(rows), abs=3 * np.sqrt(count))
+
+
+def test_one_stand_alone_figure_by_two_routes(rng):
+    shocks = (rng.random((1500, 1)) < 0.01) * 3 * (1 + rng.pareto(2.5, (1500, 1))) * rng.uniform(0.5, 1.5, (1500, 6))
+    model = pdtail.fit(pd.DataFrame(rng.lognormal(0, 0.6, (1500, 6)) + shocks))
+    shared = model.reinsurance([1] * 6, [1, 0, 0, 0, 0, 0], level=0.999)
+    assert shared.portfolios.loc["second", "var"] == model.allocation_table(0.999, "var")["stand_alone"].iloc[0]
+
+
+def test_a_year_table_is_its_own_empirical_distribution():
+    table = pd.DataFrame({"year": np.arange(1, 101), "loss": np.arange(1.0, 101)})
+    assert table.tail_risk.year_table(year="year", years=100, columns="loss").var(0.9, method="empirical") == 90
+
+
+def test_secondary_uncertainty_in_a_large_table(shared):
+    """The rate of events above an amount is a sum of beta tails, which is solved for the amount."""
+    table = shared("data/us_hurricane_elt.csv").eval("sd = 0.5 * Loss").eval("most = 1000 * Loss")
+    size = 0.001 * 0.999 / 0.0005**2 - 1
+    beta = stats.beta(0.001 * size, 0.999 * size)
+    expected = optimize.brentq(lambda x: table["Rate"] @ beta.sf(x / table["most"]) + np.log(0.995), 1e6, 1e8)
+    year = table.tail_risk.event_table(rate="Rate", columns="Loss", sd="sd", maximum="most")
+    assert year.exceedance(200)["oep"].item() == pytest.approx(expected, rel=0.003)
