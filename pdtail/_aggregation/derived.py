@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,7 +23,10 @@ TOTAL = "total"  # the label of a period's lines added up
 
 
 def summed(model: Model, terms: Any = None) -> Model:
-    """A period with its lines added up into one column. Later steps still act on the lines, through `by_line`."""
+    """A period with its lines added up into one column: the last step of `compound`, unless columns are kept.
+
+    A later step is taken on `Model.before_summing`, and its result is summed again. So a layer can still name a line.
+    """
     result: Model = Model(
         step=Step(summed, model, terms, SUMMED, lambda table, seed: _added_up(table)),
         columns=Columns.of_losses((TOTAL,)),
@@ -80,6 +83,31 @@ def heaviest_margin(margins: Sequence[WholeDistribution]) -> Curve:
     return max((margin.curve for margin in margins), key=lambda curve: (curve.xi >= 1, float(curve.isf(1e-12))))
 
 
+class Total(NamedTuple):
+    """The three parts of a `Model` that describe its total."""
+
+    distribution: Callable[[], WholeDistribution]
+    numerical_error: Callable[[str, Array], Array]
+    simulated_reach: Callable[[], float]
+
+
+def total_of_scenarios(
+    scenarios: Callable[[], ScenarioTable], beyond: Callable[[], Curve | None], parent: Model
+) -> Total:
+    """A total that is read from a scenario table, and goes on past its rows as `beyond` does."""
+    return Total(
+        cache(lambda: scenarios().distribution(scenarios().total, beyond())),
+        lambda operation, at: scenarios().standard_error(operation, at),
+        lambda: max(scenarios().reach(), parent.simulated_reach()),
+    )
+
+
+def total_following(known: Model, distribution: Callable[[], WholeDistribution]) -> Total:
+    """A total that is worked out from that of a `known` model, and so has no error but that model's."""
+    total = cache(distribution)
+    return Total(total, lambda operation, at: inherited_error(total(), known, operation, at), known.simulated_reach)
+
+
 def inherited_error(total: WholeDistribution, parent: Model, operation: str, at: Array) -> Array:
     """The numerical error of a total that rises with its parent's, from the parent's at the same tail probability."""
     if operation == "sf":
@@ -95,9 +123,9 @@ def inherited_error(total: WholeDistribution, parent: Model, operation: str, at:
 
 def with_largest_event(period: Period | None, largest: Callable[[], Curve]) -> Period | None:
     """The same period after a step that changes its events, which are then no longer a plain compound sum."""
-    if period is None or period.largest_event is None:
-        return period
-    return period._replace(largest_event=cache(largest), compounds=None)
+    if period is None:
+        return None
+    return period._replace(largest_event=period.largest_event and cache(largest), with_items_changed=None)
 
 
 def pareto_shape(tails: Sequence[ColumnTail]) -> float:

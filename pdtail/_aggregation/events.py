@@ -2,6 +2,11 @@
 
 They are stored as catastrophe models store them: a list of distinct events with their losses, and a table of which
 events occur in which period. A period's many small events are not listed one by one, but lumped.
+
+Take a year of 60 claims on average, from a table of 30,000 possible claims. Those are the `Events.losses`. The rarest
+fifth, by probability, are listed: a row of `Events.occurrences` names the dozen or so that one year has. The other four
+fifths form one group: `Lumps.members` has their probabilities, `Lumps.counts` says that this year has 47 of them, and
+`Lumps.sums` what those come to in each column.
 """
 
 from dataclasses import dataclass, replace
@@ -102,7 +107,11 @@ class Events:
         """What non-negative `values` by event and column add up to over each period's small events; None if zero.
 
         The sum has the mean that the period's counts imply. It follows the period's small losses as a regression on
-        the events says, and what that leaves unexplained is a gamma factor. So it is exact for proportional values.
+        the events says, and what that leaves unexplained is a gamma factor G of mean 1::
+
+            (E[sum of values] + slopes @ (sum of losses - E[sum of losses])) * G
+
+        So it is exact for values that are proportional to the losses.
         """
         members, counts, sums = self.lumps.members, self.lumps.counts, self.lumps.sums[:, : values.shape[1]]
         if not (members @ values).any():

@@ -14,7 +14,7 @@ from pdtail._aggregation.engine.problem import Problem
 from pdtail._aggregation.engine.solver import Engine
 from pdtail._aggregation.matching import sliced_table
 from pdtail._aggregation.model import Columns, Evidence, Model, Step
-from pdtail._aggregation.scenarios import ScenarioTable
+from pdtail._aggregation.scenarios import RESAMPLE_ROWS, ScenarioTable
 from pdtail._aggregation.stated import weighted_margins
 from pdtail._aggregation.theorems.asymptotics import Risks
 from pdtail._aggregation.theorems.estimated import Estimated
@@ -25,7 +25,6 @@ from pdtail._margins.hazard.constants import WIDENING
 
 BESIDE_MARGINS = "beside margins"  # the variant of a resample whose total errs together with its margins, for Q
 _TOLERANCE = 1e-5  # of quadrature on fitted margins, whose densities are ragged
-_RESAMPLE_ROWS = 3000  # in the scenario table of a resample
 
 
 def fitted_model(default: Default) -> Model:
@@ -33,7 +32,7 @@ def fitted_model(default: Default) -> Model:
     fits = default.fits
     layout, rows = fits.observations.layout, fits.observations.rows
     scenarios = cache(partial(_scenarios, default))
-    few_scenarios = cache(lambda: scenarios().thinned(_RESAMPLE_ROWS))
+    few_scenarios = cache(lambda: scenarios().thinned(RESAMPLE_ROWS))
     replicates = cache(partial(default_replicates, default))
 
     def resamples(count: int, refit: bool) -> Iterator[Model]:

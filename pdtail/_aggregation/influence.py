@@ -23,7 +23,7 @@ def _named(suspect: Suspect, layout: Layout) -> str:
     cell = f"{sign * suspect.loss:.10g}"
     if suspect.following is None:
         return f"Column {label!r} has {cell} in {where}, which looks like a code for a missing value."
-    others = f" and {suspect.cells - 1:,} more like it" * (suspect.cells > 1)
+    others = f" and {suspect.cells - 1:,} more like it" if suspect.cells > 1 else ""
     return (
         f"Column {label!r} has {cell} in row {suspect.row}{others}, far beyond what the rest supports: the next is "
         f"{sign * suspect.following:.6g}."
@@ -56,5 +56,5 @@ def warn_of_suspects(default: Default) -> None:
                 f"{_figures(Default(without))}."
             )
     named = " ".join(_named(suspect, observations.layout) for suspect in suspects[:_MOST_NAMED])
-    more = f" There are {len(suspects) - _MOST_NAMED} more such values." * (len(suspects) > _MOST_NAMED)
+    more = f" There are {len(suspects) - _MOST_NAMED} more such values." if len(suspects) > _MOST_NAMED else ""
     warn(DataWarning(f"{named}{more}{effect} Every row is kept: if a value is no real loss, replace it with NaN."))

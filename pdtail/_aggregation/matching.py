@@ -1,4 +1,11 @@
-"""Scenarios made to follow a known distribution of the total, within the amounts that their columns can take."""
+"""Scenarios made to follow a known distribution of the total, within the amounts that their columns can take.
+
+There are three tools, from the lightest to the heaviest:
+
+- `ScenarioTable.matched_to` only reweights, so that one quantity follows its law. Steps use it.
+- `raked` only reweights, so that the bodies of all the columns follow theirs at once.
+- `match_to_total` reweights and then rescales the rows, so that the total is met exactly. Sources use it.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -47,8 +54,11 @@ class Support:
 
         A gain beyond any in the data shows that the column has no limit on that side.
         """
-        downwards = np.where(losses < self.least, np.inf, losses - self.least)
-        return np.where(change[:, None] > 0, np.maximum(self.greatest - losses, 0), downwards)
+        is_rising = change[:, None] > 0
+        room = np.where(is_rising, self.greatest - losses, losses - self.least)
+        if room.size and room.min() < 0:
+            room = np.where(room < 0, np.where(is_rising, 0, np.inf), room)
+        return room
 
 
 def move_towards(losses: Array, change: Array, support: Support, most: float) -> Array:
@@ -96,10 +106,10 @@ def raked(losses: Array, weight: Array, margins: Sequence[Curve], total: Curve, 
         bands.append((np.searchsorted(edges, values), -np.diff(law.sf(edges), prepend=1, append=0)))
 
     start = weight / weight.sum()
-    weight = start
+    weight = start.copy()
     for _ in range(_RAKING_ROUNDS):
         for band, wanted in bands:
-            weight = weight * ratio(wanted, np.bincount(band, weight, len(wanted)))[band]
+            weight *= ratio(wanted, np.bincount(band, weight, len(wanted))).take(band)
         weight = np.clip(weight, start / _MOST_RAKING, start * _MOST_RAKING)
     # The bands say nothing of how the totals beyond them are made up, so there the change fades out.
     return start * ratio(weight, start) ** np.minimum(total.sf(row_sums(losses)) / rarest, 1)

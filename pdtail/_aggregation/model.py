@@ -38,7 +38,7 @@ class Step(NamedTuple):
     adjective
         What messages call the model, such as "fitted" or "net".
     transform
-        What the step does to a table of the parent's scenarios, given a seed. None if it does not act on each alone.
+        What the step does to a table of the parent's scenarios, given a seed. None if it `combines_rows`.
     """
 
     operation: Callable[..., Model]
@@ -46,6 +46,11 @@ class Step(NamedTuple):
     terms: Any
     adjective: str
     transform: Callable[[ScenarioTable, int], ScenarioTable] | None = None
+
+    @property
+    def combines_rows(self) -> bool:
+        """Whether the step makes a period of several of its parent's draws, and so cannot act on each alone."""
+        return self.parent is not None and self.transform is None
 
 
 class Columns(NamedTuple):
@@ -73,9 +78,10 @@ class Evidence(NamedTuple):
     Attributes
     ----------
     rows
-        How many equally likely observations; infinite if there is no sampling error.
+        How many equally likely draws from the model the data amount to: 2,000 claims are 10 years of 200 claims.
+        Infinite if there is no sampling error.
     reach
-        How many equally likely draws from the model would reach as far into its tail as those do.
+        One over the least tail probability that the data show. It exceeds `rows` if rare rows were oversampled.
     has_fit, extrapolates
         Whether the model rests on a fit, and whether it goes beyond its rows.
     is_resample
@@ -105,15 +111,16 @@ class Period(NamedTuple):
         Gives the distribution of its largest event. None if its events are not known.
     listed_events
         About how many events its scenario table lists for each period.
-    compounds
-        If the period is a plain compound sum: gives that sum again, after a change to the model of what is added up.
+    with_items_changed
+        If the period is a plain sum of independent *items*, which are claims or shorter periods: takes a step, and
+        gives the sum of the items after that step. None once a step has acted on the period as a whole.
     """
 
     unit: str
     frequency: Frequency | None = None
     largest_event: Callable[[], Curve] | None = None
     listed_events: float = 1.0
-    compounds: Callable[[Callable[[Model], Model]], Model] | None = None
+    with_items_changed: Callable[[Callable[[Model], Model]], Model] | None = None
 
 
 def _whole_range() -> float:
@@ -152,8 +159,10 @@ class Model:
         The standard error in the total's "sf", "isf" or "tail_mean" at some arguments.
     simulated_reach
         The least tail probability that a simulated total reaches.
-    own_resamples, variant
-        The source's part in `resamples` and in `under`. A later step gives resamples if it estimates anything.
+    own_resamples
+        Draws the resamples, if this step estimates anything. Otherwise the step is taken from its parent's resamples.
+    variant
+        Of a source: gives the same source as another method estimates it, or None if that makes no difference.
     """
 
     step: Step
@@ -195,7 +204,11 @@ class Model:
         return iter(()) if self.parent is None else map(self.rebuilt_on, self.parent.resamples(count, refit))
 
     def under(self, method: str) -> Model:
-        """The same steps, taken from the source as "exact", "empirical" or "pot" estimates it."""
+        """The same steps, taken from the source as "exact", "empirical" or "pot" estimates it.
+
+        Any other name that the source's `variant` knows works too. Variants and resamples are internal: they keep
+        their source's `Step`, so they are never pickled or handed to the user.
+        """
         if method not in self._variants:
             if self.parent is None:
                 self._variants[method] = self.variant(method) if self.variant else None
@@ -225,19 +238,19 @@ class Model:
         return self.columns.labels
 
     @property
-    def by_line(self) -> Model:
+    def before_summing(self) -> Model:
         """The model before its lines were added up into one column; itself if they were not."""
         return self.parent if self.step.adjective == SUMMED and self.parent is not None else self
 
     @property
-    def plain(self) -> Model:
+    def before_factors(self) -> Model:
         """The model before its random factors; itself if it has none."""
         return self.parent if self.factors and self.parent is not None else self
 
     @property
     def adjective(self) -> str:
         """What messages call this kind of model."""
-        return self.by_line.step.adjective
+        return self.before_summing.step.adjective
 
     @property
     def unit(self) -> str:
@@ -264,10 +277,21 @@ class Model:
     @property
     def infinite_mean(self) -> list[Hashable]:
         """The lines whose mean is infinite."""
-        lines = self.by_line
+        lines = self.before_summing
         # A fit knows this without the work of classing its tails.
         is_infinite = [tail.infinite_mean for tail in lines.tails()] if lines.fits is None else lines.fits.indices >= 1
         return [label for label, infinite in zip(lines.labels, is_infinite, strict=True) if infinite]
+
+    @property
+    def has_one_risk(self) -> bool:
+        """Whether the total is at most one column plus constants.
+
+        A layer on the total is shared among the columns, and so can move one that is otherwise constant.
+        """
+        if len(self.varying) > 1 or len(self.labels) == 1:
+            return len(self.labels) == 1
+        others = np.delete(self.scenarios().losses, self.varying, axis=1)
+        return np.allclose(others, others[0], rtol=1e-9, atol=0)
 
     @property
     def offset(self) -> float:

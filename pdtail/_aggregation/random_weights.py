@@ -4,27 +4,31 @@ A factor is drawn once for each draw from the model: for each claim of a model o
 model of periods, whose events then all have the same factor.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
+import pandas as pd
 
 from pdtail._aggregation.derived import (
+    TOTAL,
+    Total,
     heaviest_margin,
-    inherited_error,
     made_by,
     own_asymptotics,
     summed,
+    total_following,
+    total_of_scenarios,
     with_largest_event,
 )
 from pdtail._aggregation.engine.problem import Problem
-from pdtail._aggregation.engine.solver import Engine
 from pdtail._aggregation.model import Model, Step
 from pdtail._aggregation.random_factors import RandomFactors, paired_with_scores
 from pdtail._aggregation.scenarios import ScenarioTable
 from pdtail._aggregation.theorems.asymptotics import Asymptotics
 from pdtail._aggregation.theorems.multiplied import Multiplied, multiplied_tails
+from pdtail._core.arguments.types import Factors
 from pdtail._core.distributions.curve import Curve, WholeDistribution
 from pdtail._core.distributions.factor import Factor
 from pdtail._core.distributions.products import Product, Scaled
@@ -33,44 +37,73 @@ from pdtail._core.numerics.streams import RandomStream
 from pdtail.theory._weighted import moment_bound
 
 
+def factors_for(model: Model, given: Factors, name: str, *, bounded: bool = False) -> RandomFactors:
+    """The user's factors, by line. For a summed period they may name its lines, or be one draw for its total."""
+    lines = model.before_summing.labels
+    names_lines = isinstance(given, Mapping | pd.Series | pd.DataFrame) and TOTAL not in given
+    if model.before_summing is model or names_lines:
+        return RandomFactors.of(given, lines, name, bounded=bounded)
+    return RandomFactors.of(given, model.labels, name, bounded=bounded).over_lines(len(lines))
+
+
 def apply_factors(parent: Model, terms: RandomFactors) -> Model:
-    """The model in which each column is multiplied by its factor."""
-    constants, is_resample = terms.constants, parent.evidence.is_resample
+    """The model in which each column is multiplied by its factor. A summed period's are those of its lines."""
+    constants = terms.constants
     if constants is not None and (constants == 1).all():
         return parent
-    if parent.by_line is not parent:
-        return summed(apply_factors(parent.by_line, terms.over_lines(len(parent.by_line.labels))))
+    if parent.before_summing is not parent:
+        return summed(apply_factors(parent.before_summing, terms))
 
     stream = (RandomStream.FACTORS, parent.earlier_steps_like(RandomFactors))
     step = Step(apply_factors, parent, terms, "randomly weighted", partial(_with_fresh_factors, terms, stream))
-    if constants is not None and parent.period is not None and parent.period.compounds is not None:
+    if constants is not None and parent.period is not None and parent.period.with_items_changed is not None:
         # A fixed factor may as well go on each claim, and then the total stays exact.
-        return made_by(step, parent.period.compounds(lambda claim: apply_factors(claim, terms)))
+        return made_by(step, parent.period.with_items_changed(lambda claim: apply_factors(claim, terms)))
 
-    scenarios = cache(partial(_scenarios, parent, terms, stream))
+    return _weighted(step, parent, terms, stream)
+
+
+def _weighted(step: Step, parent: Model, terms: RandomFactors, stream: tuple[int, int]) -> Model:
+    """The total comes from the exact engine, or from a common factor times the parent's, or else from the scenarios."""
+    product, common = partial(_product, parent.evidence.is_resample), terms.common
+    multiplied = cache(partial(_scenarios, parent, terms, stream))
     tails = cache(lambda: multiplied_tails(parent.tails(), terms.factors))
-    margins = cache(lambda: list(map(partial(_product, is_resample), parent.margins(), terms.factors)))
-    is_random = np.array([not factor.is_constant for factor in terms.factors])
+    margins = cache(lambda: list(map(product, parent.margins(), terms.factors)))
+    varying = np.union1d(parent.varying, np.flatnonzero([not factor.is_constant for factor in terms.factors]))
+
+    def matched() -> ScenarioTable:
+        return multiplied().matched_to(multiplied().total, total.distribution().curve)
+
+    engine, problem = None, _exact_problem(parent, terms)
+    if problem is not None and parent.engine is not None:
+        engine = replace(parent.engine, problem=problem, margins=margins, tails=tails, varying=varying)
+        total = Total(engine.total, engine.standard_error, parent.simulated_reach)
+        # The engine's own scenarios would not know the line that each claim of a fit is counted in.
+        scenarios = cache(matched if parent.source.fits else engine.scenarios)
+    elif common is not None:
+        total, scenarios = total_following(parent, lambda: product(parent.total().curve, common)), cache(matched)
+    else:
+        total, scenarios = total_of_scenarios(multiplied, lambda: heaviest_margin(margins()), parent), multiplied
+
     model: Model = Model(
         step=step,
         columns=parent.columns,
         evidence=parent.evidence,
         seed=parent.seed,
-        total=cache(lambda: scenarios().distribution(scenarios().total, heaviest_margin(margins()))),
+        total=total.distribution,
         scenarios=scenarios,
         margins=margins,
         tails=tails,
         asymptotics=cache(lambda: _asymptotics(model, parent, terms)),
-        varying=np.union1d(parent.varying, np.flatnonzero(is_random)),
-        period=with_largest_event(parent.period, partial(_largest_event, parent, terms, scenarios)),
+        varying=varying,
+        period=with_largest_event(parent.period, partial(_largest_event, parent, terms, multiplied)),
         ceiling=parent.ceiling * max(factor.support[1] for factor in terms.factors),
-        factors=terms.factors if constants is None else (),
-        numerical_error=lambda operation, at: scenarios().standard_error(operation, at),
-        simulated_reach=lambda: scenarios().reach(),
+        engine=engine,
+        factors=terms.factors if terms.constants is None else (),
+        numerical_error=total.numerical_error,
+        simulated_reach=total.simulated_reach,
     )
-    if parent.engine is not None and parent.engine.problem.is_plain_sum and (len(is_random) > 1 or not is_random[0]):
-        return _solved_exactly(model, parent.engine, terms)
-    return model if terms.common is None else _with_common_factor(model, parent, terms.common)
+    return model
 
 
 def _product(is_resample: bool, base: WholeDistribution, factor: Factor) -> WholeDistribution:
@@ -104,34 +137,17 @@ def _with_fresh_factors(
     return _multiplied(table, terms.at_scores(scores))
 
 
-def _solved_exactly(model: Model, before: Engine, terms: RandomFactors) -> Model:
-    """Margins under a copula stay with the exact engine, which draws the factors along with them."""
-    joint = before.joint
-    if terms.constants is None:
-        problem = Problem(joint, extra=terms.scores, transform=terms.multiply)
-    else:
-        problem = Problem(replace(joint, weights=joint.weights * terms.constants))
-    engine = replace(before, problem=problem, margins=model.margins, tails=model.tails, varying=model.varying)
-    return replace(
-        model,
-        total=engine.total,
-        scenarios=cache(engine.scenarios),
-        engine=engine,
-        numerical_error=engine.standard_error,
-        simulated_reach=lambda: 0.0,
-    )
+def _exact_problem(parent: Model, terms: RandomFactors) -> Problem | None:
+    """Margins under a copula stay with the exact engine, which draws the factors along with them.
 
-
-def _with_common_factor(model: Model, parent: Model, factor: Factor) -> Model:
-    """One factor for the whole row multiplies the total, which then needs no scenarios."""
-    total = cache(lambda: _product(parent.evidence.is_resample, parent.total().curve, factor))
-    return replace(
-        model,
-        total=total,
-        scenarios=cache(lambda: model.scenarios().matched_to(model.scenarios().total, total().curve)),
-        numerical_error=lambda operation, at: inherited_error(total(), parent, operation, at),
-        simulated_reach=parent.simulated_reach,
-    )
+    None for other models; and for a single column, whose product with a random factor is a plain integral.
+    """
+    if parent.engine is None or not parent.engine.problem.is_plain_sum:
+        return None
+    joint = parent.engine.joint
+    if terms.constants is not None:
+        return Problem(replace(joint, weights=joint.weights * terms.constants))
+    return None if len(parent.labels) == 1 else Problem(joint, extra=terms.scores, transform=terms.multiply)
 
 
 def _largest_event(parent: Model, terms: RandomFactors, scenarios: Callable[[], ScenarioTable]) -> Curve:

@@ -24,7 +24,7 @@ def draw(model: Model, n: int, seed: int) -> ScenarioTable:
     """
     rng, parent, transform = np.random.default_rng(seed), model.parent, model.step.transform
     # A plain compound sum in one column has the totals of its lines' draws, and is spared their simulation.
-    is_plain_total = model.by_line is not model and model.by_line.step.transform is None
+    is_plain_total = model.before_summing is not model and model.before_summing.step.transform is None
     if parent is not None and transform is not None and not is_plain_total:
         return transform(draw(parent, n, seed), seed)
     if model.engine is not None:

@@ -14,7 +14,10 @@ from pdtail._core.numerics import Array
 from pdtail._core.numerics.ratios import row_sums
 from pdtail._data.rows import leading_lines
 
+RESAMPLE_ROWS = 3000  # in the scenario table of a resample
 _BATCHES = 16  # of a table's rows, among which a figure's spread gives its standard error
+_EVEN_DEPTH = 5  # about the level 0.995, down to which draws are spread evenly
+_THINNING = 3  # the power by which they thin out beyond it
 _FEWEST_BEYOND = 100  # rows beyond a quantile, for a simulated table to be said to reach it
 
 
@@ -49,7 +52,8 @@ class ScenarioTable:
     controls
         The control variates that the weights have been matched to, in order.
     line
-        For claims, the column of each one's largest loss before any layer or factor. None if that is still so.
+        For claims, the column that each is counted in: that of its largest loss before any layer or factor. None as
+        long as `losses` still show it.
     """
 
     losses: Array
@@ -98,7 +102,10 @@ class ScenarioTable:
         )
 
     def matched_to(self, values: Array, law: Curve) -> "ScenarioTable":
-        """The table reweighted so that `values` follow `law`, which takes most of the chance out of a simulation."""
+        """The table reweighted so that `values` follow `law`, which takes most of the chance out of a simulation.
+
+        No loss changes, so the events still add up to their periods. The law may come from a lattice, and be blurred.
+        """
         if self.is_exact:
             return self
         weight = matched_weights(values, self.weight, law, is_blurred=True)
@@ -129,7 +136,8 @@ class ScenarioTable:
             is_empty &= control.values == 0
         empty, others = np.flatnonzero(is_empty), np.flatnonzero(~is_empty)
 
-        figures = []
+        # In a quasi-random table, every sixteenth row would be a batch unlike the others.
+        others, figures = np.random.default_rng(0).permutation(others), []
         for first in range(_BATCHES):
             drawn = others[first::_BATCHES]
             places = np.append(drawn, empty)
@@ -157,9 +165,10 @@ def rarity(losses: Array, weight: Array) -> Array:
 
 
 def importance(rarities: Array) -> Array:
-    """How much more often to draw rows of each rarity: evenly in its log down to a depth of 5, then ever less."""
+    """How much more often to draw rows of each rarity: evenly in depth, and far out ever less."""
     depth = -np.log(np.maximum(rarities, np.finfo(float).tiny))
-    return np.asarray(np.exp(depth) / (1 + np.maximum(depth - 5, 0) / 3) ** 3)
+    thinning = (1 + np.maximum(depth - _EVEN_DEPTH, 0) / _THINNING) ** _THINNING
+    return np.asarray(np.exp(depth) / thinning)
 
 
 def inclusion_chances(sizes: Array, count: int) -> Array:

@@ -5,8 +5,7 @@ from typing import NamedTuple, Self, get_args
 import numpy as np
 import pandas as pd
 
-from pdtail._aggregation.random_factors import RandomFactors
-from pdtail._aggregation.random_weights import apply_factors
+from pdtail._aggregation.random_weights import apply_factors, factors_for
 from pdtail._api.calls import checked
 from pdtail._api.core import Core
 from pdtail._api.results import Optimum, Sharing
@@ -228,7 +227,7 @@ class Decisions(Core):
         """
         model = self._model
         if deflators is not None:
-            model = apply_factors(model, RandomFactors.of(deflators, model.labels, "deflators", bounded=True))
+            model = apply_factors(model, factors_for(model, deflators, "deflators", bounded=True))
         shares = np.column_stack(
             [arguments.by_column(v, model.labels, name) for name, v in (("first", first), ("second", second))]
         )
@@ -289,9 +288,7 @@ class Decisions(Core):
         >>> round(model.randomly_weighted(stats.uniform()).prob(10, method="first_order"), 4)  # E[T**2] / 10**2
         0.0033
         """
-        return self._of(
-            apply_factors(self._model, RandomFactors.of(factors, self._model.labels, "factors")), self._notes
-        )
+        return self._of(apply_factors(self._model, factors_for(self._model, factors, "factors")), self._notes)
 
     @checked
     def var_bounds(self, level: float = 0.995) -> VarBounds:

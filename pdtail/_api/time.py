@@ -299,8 +299,8 @@ class Time(Core):
                 found = self._model.source.fits_for("compound(period=...)").observations
                 by_line = keep_columns or np.count_nonzero(found.rows.values, axis=1).max() == 1
                 counting = estimated_counting(found, period, on, start, end, exposure, by_line)
-            model = _period_model(self._model.by_line, counting)
-        if not keep_columns or self._model.by_line is not self._model:
+            model = _period_model(self._model.before_summing, counting)
+        if not keep_columns or self._model.before_summing is not self._model:
             model = summed(model)
         for note in notes:
             warn(note)

@@ -25,7 +25,7 @@ class Treaties(Core):
     """The questions of catastrophe modelling and reinsurance."""
 
     def _treaty(self, layers: Sequence[object], is_net: bool) -> Treaty:
-        return Treaty.of(checked_layers(layers), self._model.by_line.labels, is_net)
+        return Treaty.of(checked_layers(layers), self._model.before_summing.labels, is_net)
 
     @checked
     def exceedance(
@@ -67,11 +67,10 @@ class Treaties(Core):
         10.0
         """
         model, periods = self._model, arguments.numbers(return_periods, "return_periods")
-        if periods.min() <= 1:
-            hint = f" For the level {periods.min():g}, it is {1 / (1 - periods.min()):.6g}." * (
-                0.5 <= float(periods.min()) < 1
-            )
-            raise TailRiskError(f"A return period must be above 1, not {periods.min():g}.{hint}")
+        least = float(periods.min())
+        if least <= 1:
+            hint = f" For the level {least:g}, it is {1 / (1 - least):.6g}." if 0.5 <= least < 1 else ""
+            raise TailRiskError(f"A return period must be above 1, not {least:g}.{hint}")
         index = pd.Index(periods if (periods % 1).any() else periods.astype(np.int64), name="return_period")
         table = pd.DataFrame((estimate := exceedance_curves(model, 1 / periods, method)).T, index, CURVES)
         if confidence is not None and model.evidence.has_fit:

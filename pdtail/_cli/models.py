@@ -137,7 +137,7 @@ def gross(frame: Any, args: Namespace) -> TailModel:
 
 def layers_for(model: TailModel, args: Namespace) -> list[Layer]:
     """The layers, with each column's name as the model has it, which may be a number."""
-    lines = {str(label): label for label in model._model.by_line.labels}
+    lines = {str(label): label for label in model._model.before_summing.labels}
     return [replace(layer, column=lines.get(layer.column, layer.column)) for layer in args.layer or []]
 
 

@@ -19,9 +19,10 @@ from pdtail._core.numerics.streams import RandomStream
 from pdtail._insurance.fourier import Parts, compound_curve, largest_curve
 from pdtail._insurance.simulation import DRAWN_ITEMS, simulate_periods, stream_weights
 
-# As many periods are simulated as these allow, within the least and the most.
-_CELLS, _LISTED_EVENTS = 2**21, 2**19 * 2 * DRAWN_ITEMS
-_LEAST_PERIODS, _RESAMPLE_PERIODS = 2**14, 2**12
+# As many periods are simulated as the memory for their cells and for their listed events allows, within these bounds.
+_LEAST_PERIODS, _MOST_PERIODS, _RESAMPLE_PERIODS = 2**14, 2**19, 2**12
+_CELLS, _LISTED_EVENTS = 2**21, _MOST_PERIODS * 2 * DRAWN_ITEMS
+_FEW_EVENTS = 8  # periods with fewer are quick to simulate, so there are twice as many
 
 
 def compound(item: Model, counting: Counting) -> Model:
@@ -64,7 +65,7 @@ def compound(item: Model, counting: Counting) -> Model:
 def _period(item: Model, counting: Counting) -> Period:
     inner, frequency = item.period, counting.frequency
     drawn = frequency.mean if frequency.mean <= 2 * DRAWN_ITEMS else DRAWN_ITEMS
-    period = Period(counting.unit, frequency, compounds=lambda change: compound(change(item), counting))
+    period = Period(counting.unit, frequency, with_items_changed=lambda change: compound(change(item), counting))
     if inner is None:
         largest = cache(lambda: largest_curve(_parts(item, counting, None)))
         return period._replace(largest_event=largest, listed_events=max(drawn, 1))
@@ -95,14 +96,14 @@ def _single(item: Model, step: Step, period: Period) -> Model:
 
 def _parts(item: Model, counting: Counting, column: int | None) -> Parts:
     """The size and the count of each stream's items: their totals, or one column."""
-    if not counting.by_line:
+    if not counting.line_streams:
         size = item.total() if column is None else item.margins()[column]
         return [(size.curve, counting.frequency)]
     table, tails = item.scenarios(), item.tails()
     values = table.total if column is None else table.losses[:, column]
     lines = range(len(tails)) if column is None else [column]
     parts = []
-    for stream in counting.by_line:
+    for stream in counting.line_streams:
         weight = stream_weights(table, stream)
         own_tails = [tails[i] for i in lines if stream.mix is None or stream.mix[i] > 0 or not tails[i].infinite_mean]
         if weight @ (values != 0):
@@ -113,7 +114,7 @@ def _parts(item: Model, counting: Counting, column: int | None) -> Parts:
 
 def _scenarios(item: Model, counting: Counting, period: Period, total: Callable[[], Curve]) -> ScenarioTable:
     """Simulated periods, with weights under which their totals follow the transform's."""
-    most = 2**20 if period.listed_events < 8 else 2**19
+    most = 2 * _MOST_PERIODS if period.listed_events < _FEW_EVENTS else _MOST_PERIODS
     count = int(np.clip(min(_CELLS / len(item.labels), _LISTED_EVENTS / period.listed_events), _LEAST_PERIODS, most))
     seed = (item.seed, RandomStream.PERIODS, item.earlier_steps_like(Counting))
     table = simulate_periods(

@@ -74,16 +74,19 @@ class Layer:
             )
 
     def __str__(self) -> str:
-        parts = [
-            f"{100 * self.share:.6g}% of " * (self.share < 1)
-            + f"{'unlimited' if np.isinf(self.limit) else format(self.limit, ',.10g')} xs {self.attachment:,.10g}"
-            + " a period" * (self.per == "period")
-            + f" on {self.column!r}" * (self.column is not None),
-            f"aggregate deductible {self.aggregate_deductible:,.10g}" * bool(self.aggregate_deductible),
-            f"{self.reinstatements} reinstatement{'s' * (self.reinstatements != 1)}"
-            * (self.reinstatements is not None),
-        ]
-        return ", ".join(filter(None, parts))
+        limit = "unlimited" if np.isinf(self.limit) else f"{self.limit:,.10g}"
+        words = f"{limit} xs {self.attachment:,.10g}"
+        if self.share < 1:
+            words = f"{100 * self.share:.6g}% of {words}"
+        if self.per == "period":
+            words += " a period"
+        if self.column is not None:
+            words += f" on {self.column!r}"
+        if self.aggregate_deductible:
+            words += f", aggregate deductible {self.aggregate_deductible:,.10g}"
+        if self.reinstatements is not None:
+            words += f", {self.reinstatements} reinstatement{'' if self.reinstatements == 1 else 's'}"
+        return words
 
 
 def cost(layer: Layer, losses: Array) -> Array:

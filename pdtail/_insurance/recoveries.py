@@ -120,6 +120,7 @@ def _unpaid_shares(
     if lump_costs is None:
         return np.minimum(unpaid(before, costs) / costs, 1), None
 
+    # The lumps are spread evenly over the period, so before each hit they have used the share of it that has elapsed.
     elapsed = (hits - starts[period] + 1) / (np.diff(starts)[period] + 1)
     by_hit = unpaid(before + elapsed * lump_costs[period], costs)
     periods = len(lump_costs)

@@ -1,16 +1,35 @@
 """The model of what layers leave, or of what they pay. Nothing is refitted.
 
 The scenario table is always the gross one under the treaty. The total is exact wherever it is a function of one
-distribution that is known, and is otherwise read from that table.
+distribution that is known, and is otherwise read from that table:
+
+=================================================  ===============================================================
+Layers                                             Total
+=================================================  ===============================================================
+on a claim's total; stop losses on a period's      the gross total, mapped
+ceded, on one line of a claim                      that line's margin, mapped
+per event with no aggregate terms, on a plain sum  the layers go on the items, which are then added up again
+one, ceded, with aggregate terms, on a plain sum   the sum of what the items cost it, mapped by those terms
+per event and then stop losses, net                in two steps, each by this table
+any others                                         from the scenario table, which is exact only for a year table
+=================================================  ===============================================================
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 
-from pdtail._aggregation.derived import far_tail, inherited_error, made_by, own_asymptotics, summed, with_largest_event
+from pdtail._aggregation.derived import (
+    Total,
+    far_tail,
+    made_by,
+    own_asymptotics,
+    summed,
+    total_following,
+    total_of_scenarios,
+    with_largest_event,
+)
 from pdtail._aggregation.model import Columns, Model, Step
 from pdtail._aggregation.scenarios import ScenarioTable
 from pdtail._aggregation.theorems.asymptotics import Asymptotics
@@ -25,20 +44,20 @@ from pdtail._margins.column_tail import BOUNDED_TAIL, ColumnTail
 
 def apply_layers(gross: Model, treaty: Treaty) -> Model:
     """The model on one side of a treaty. The treaty's places are those of the model's lines."""
-    if gross.by_line is not gross:
-        return summed(apply_layers(gross.by_line, treaty))
-    step = Step(apply_layers, gross, treaty, "net" if treaty.is_net else "ceded", partial(_transform, treaty))
+    if gross.before_summing is not gross:
+        return summed(apply_layers(gross.before_summing, treaty))
     period, per_event, stop_losses = gross.period, treaty.per_event, treaty.stop_losses
-
     if period is None:
         _refuse_terms_of_a_period(treaty)
-    elif per_event.covers and stop_losses.covers and treaty.is_net:
-        return made_by(step, apply_layers(apply_layers(gross, per_event), stop_losses))
-    elif per_event.covers and period.largest_event is None:
+    elif period.largest_event is None:
         _refuse_terms_of_an_event(treaty)
-    elif period.compounds is not None and not stop_losses.covers and not treaty.has_aggregate_terms:
-        # Each event is reinsured alone, so that may come before they are added up, and the total stays exact.
-        return made_by(step, period.compounds(lambda claim: apply_layers(claim, treaty)))
+
+    step = Step(apply_layers, gross, treaty, "net" if treaty.is_net else "ceded", partial(_transform, treaty))
+    if per_event.covers and stop_losses.covers and treaty.is_net:
+        return made_by(step, apply_layers(apply_layers(gross, per_event), stop_losses))
+    is_event_by_event = not stop_losses.covers and not treaty.has_aggregate_terms
+    if is_event_by_event and period is not None and period.with_items_changed is not None:
+        return made_by(step, period.with_items_changed(lambda item: apply_layers(item, treaty)))
     return _reinsured(step, gross, treaty)
 
 
@@ -87,56 +106,51 @@ def _acts_on_whole_scenarios(gross: Model, treaty: Treaty) -> bool:
 def _reinsured(step: Step, gross: Model, treaty: Treaty) -> Model:
     slopes = treaty.far_slopes(len(gross.labels))
     scenarios = cache(partial(_scenarios, gross, treaty))
+    exact = _exact_total(gross, treaty)
+    total = total_of_scenarios(scenarios, lambda: far_tail(gross, slopes), gross) if exact is None else exact
     model: Model = Model(
         step=step,
         columns=Columns.of_losses(gross.labels, gross.columns.names),
         evidence=gross.evidence,
         seed=gross.seed,
-        total=cache(lambda: scenarios().distribution(scenarios().total, far_tail(gross, slopes))),
+        total=total.distribution,
         scenarios=scenarios,
         margins=cache(lambda: [_margin(model, gross, treaty, i) for i in range(len(slopes))]),
         tails=cache(lambda: _tails(gross.tails(), slopes)),
         asymptotics=cache(lambda: _asymptotics(model, gross, slopes)),
         varying=gross.varying if treaty.is_net else np.arange(len(slopes)),
         period=with_largest_event(gross.period, partial(_largest_event, gross, slopes, scenarios)),
-        ceiling=gross.ceiling if treaty.is_net else _capacity(gross, treaty),
-        numerical_error=lambda operation, at: scenarios().standard_error(operation, at),
-        simulated_reach=lambda: max(scenarios().reach(), gross.simulated_reach()),
+        ceiling=gross.ceiling if treaty.is_net else sum(most_paid(layer, gross) for layer in treaty.layers),
+        numerical_error=total.numerical_error,
+        simulated_reach=total.simulated_reach,
     )
-    exact = _exact_total(gross, treaty)
-    if exact is not None:
-        known, total = exact[0], cache(exact[1])
-        model = replace(
-            model,
-            total=total,
-            numerical_error=lambda operation, at: inherited_error(total(), known, operation, at),
-            simulated_reach=known.simulated_reach,
-        )
     return model
 
 
-def _exact_total(gross: Model, treaty: Treaty) -> tuple[Model, Callable[[], Curve]] | None:
-    """A model of which this one's total is a function, and that total; None if there is no such model."""
+def _exact_total(gross: Model, treaty: Treaty) -> Total | None:
+    """The total as a function of one known distribution; None if it is no such function."""
     (place, *other_places) = treaty.places
     if other_places:
         return None
     if _acts_on_whole_scenarios(gross, treaty):
         if place is None:
-            return gross, lambda: treaty.mapped(gross.total().curve, None)
-        return None if treaty.is_net else (gross, lambda: treaty.mapped(gross.margins()[place].curve, place))
-    if treaty.is_net or len(treaty.covers) > 1 or gross.period is None or gross.period.compounds is None:
+            return total_following(gross, lambda: treaty.mapped(gross.total().curve, None))
+        if treaty.is_net:
+            return None
+        return total_following(gross, lambda: treaty.mapped(gross.margins()[place].curve, place))
+    if treaty.is_net or len(treaty.covers) > 1 or gross.period is None or gross.period.with_items_changed is None:
         return None
     # One layer's aggregate terms are a stop loss on the compound sum of what the events cost it.
     (layer,) = treaty.layers
     costs = apply_layers(gross, treaty.without_aggregate_terms().with_terms(share=1))
     terms = Treaty((Cover(Layer(layer.aggregate_deductible, capacity(layer), share=layer.share), None),), is_net=False)
-    return costs, lambda: terms.mapped(costs.total().curve, None)
+    return total_following(costs, lambda: terms.mapped(costs.total().curve, None))
 
 
 def _scenarios(gross: Model, treaty: Treaty) -> ScenarioTable:
     """The same periods without aggregate terms have an exact total, so only those terms' effect is left to chance."""
     table = reinsured_table(treaty, gross.scenarios())
-    if gross.period is None or gross.period.compounds is None or not treaty.per_event.covers:
+    if gross.period is None or gross.period.with_items_changed is None or not treaty.per_event.covers:
         return table
     unlimited = treaty.without_aggregate_terms()
     control = reinsured_table(unlimited, gross.scenarios()).total
@@ -182,6 +196,6 @@ def _asymptotics(model: Model, gross: Model, slopes: Array) -> Asymptotics:
     return gross.asymptotics() if (slopes == 1).all() else gross.asymptotics().scaled(slopes)
 
 
-def _capacity(gross: Model, treaty: Treaty) -> float:
-    """The most that the layers can pay in one draw."""
-    return sum(layer.share * (layer.limit if gross.period is None else capacity(layer)) for layer in treaty.layers)
+def most_paid(layer: Layer, gross: Model) -> float:
+    """The most that a layer can pay in one draw from the model."""
+    return layer.share * (layer.limit if gross.period is None else capacity(layer))

@@ -16,8 +16,9 @@ from pdtail._aggregation.scenarios import ScenarioTable, importance, rarity
 from pdtail._core.distributions.counts import Stream, any_of, drawn_counts
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.ratios import ratio
+from pdtail._core.numerics.streams import RandomStream
 
-DRAWN_ITEMS = 12  # a period, that are drawn one by one; up to twice as many if they are then all
+DRAWN_ITEMS = 12  # how many of a period's items are drawn one by one; all of them, if it has at most twice as many
 _MOST_BOOST = 30  # periods drawn for each one kept, where most have no loss
 _MOST_SKEWNESS = 1.5  # for which Wilson and Hilferty's cube is close to a gamma distribution
 
@@ -50,7 +51,7 @@ def simulate_periods(
 
 
 def _drawn_one_by_one(rates: Array, rarities: Array) -> Array:
-    """Which items are: the rarest, as far as their rates add up to `DRAWN_ITEMS`."""
+    """Whether each item is drawn, and not lumped. The rarest are, until their rates add up to `DRAWN_ITEMS`."""
     is_drawn = rates > 0
     if rates.sum() > 2 * DRAWN_ITEMS:
         order = np.argsort(rarities, kind="stable")
@@ -103,7 +104,7 @@ def _small_sums(losses: Array, members: sparse.csr_array, counts: Array, rng: np
 def _events(items: ScenarioTable, drawn: sparse.csr_array, small: Lumps, seed: tuple[int, ...]) -> Events:
     """The periods' events: the items themselves, or if those are periods, all of their events."""
     if small.counts.shape[1] > 1:
-        drawn = _shuffled_in_time(drawn, np.random.default_rng([*seed, 1]))
+        drawn = _shuffled_in_time(drawn, np.random.default_rng([*seed, RandomStream.ORDER_IN_TIME]))
     if items.events is None:
         return Events(items.losses, drawn, small, seed)
 

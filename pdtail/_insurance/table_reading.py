@@ -169,10 +169,9 @@ def _sampled(frame: pd.DataFrame, uses: dict[str, Hashable | None]) -> tuple[pd.
     remark = ""
     if label == oasis_column(frame.columns, "sample") and ((ids := _numbers(frame, label, -np.inf)) < 0).any():
         is_used = ids > 0 if ids.max() > 0 else ids == (-1 if -1 in ids else ids.max())
-        frame, remark = (
-            frame[is_used],
-            f", without its {len(ids) - is_used.sum():,} rows of means and other statistics" * (not is_used.all()),
-        )
+        frame = frame[is_used]
+        if not is_used.all():
+            remark = f", without its {len(ids) - is_used.sum():,} rows of means and other statistics"
     codes, samples = pd.factorize(frame[label], use_na_sentinel=False)
     return frame, codes, max(len(samples), 1), remark
 
@@ -201,7 +200,7 @@ def _contradiction(distinct: pd.Index, years: int) -> int:
     if distinct.dtype.kind not in "iuf" or distinct.min() * len(distinct) > 15 * (last := distinct.max()):
         return 0
     is_too_few, is_too_many = last - distinct.min() >= years, (years - last) * len(distinct) > 15 * years
-    return int(last) * bool(is_too_few or is_too_many)
+    return int(last) if is_too_few or is_too_many else 0
 
 
 def year_table(
@@ -248,7 +247,8 @@ def year_table(
     if uses["summary"] is not None and frame[uses["summary"]].nunique() > 1:
         labels, losses, places = _by_summary(frame, uses, places, losses)
     weight = np.append(weight, 0 if (empty := 1 - weight.sum()) < 1e-12 else empty)
-    words = f"a table of {years:,} years" + f" in {sample_count:,} samples" * (sample_count > 1) + remark
+    in_samples = f" in {sample_count:,} samples" if sample_count > 1 else ""
+    words = f"a table of {years:,} years{in_samples}{remark}"
     return YearTable(
         labels, losses, places, weight / weight.sum(), np.append(origins[first], 0), years * sample_count, words
     )

@@ -66,7 +66,7 @@ def checked_layers(given: Sequence[object]) -> tuple[Layer, ...]:
     return layers
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Treaty:
     """The `covers` as the user listed them, and which side of them is wanted: what they leave, or what they pay."""
 

@@ -14,7 +14,7 @@ from pdtail._aggregation.derived import heaviest_margin, own_asymptotics
 from pdtail._aggregation.events import Events
 from pdtail._aggregation.importance_draws import draw_items
 from pdtail._aggregation.model import Columns, Model, Period, Step
-from pdtail._aggregation.scenarios import ScenarioTable, importance, rarity
+from pdtail._aggregation.scenarios import RESAMPLE_ROWS, ScenarioTable, importance, rarity
 from pdtail._core.distributions.counts import fixed_count
 from pdtail._core.distributions.curve import Curve
 from pdtail._core.errors import AssumptionWarning, warn
@@ -32,9 +32,10 @@ _RAREST = 1e-7  # a rarer row, fed back through the filter, would make every mea
 _WILDEST = 5  # times the greatest volatility on record
 _TAIL = 0.05  # the share of the rows that come from the fitted tail; the others are observed ones
 _MOST_PATHS, _MOST_RESAMPLE_PATHS = 2**18, 2**12
-_RESAMPLE_ROWS = 3000
+_CELLS_A_PATH, _LEAST_COLUMNS = 128, 4  # steps times columns, beyond which there are fewer; narrow rows cost as much
+_MOST_CUT, _LEAST_PATHS = 32, 1024  # the factor by which there may be fewer, and a number that there always are
 _KEPT_CELLS = 2**20  # paths times steps times columns
-_FEWEST_BEYOND = 10  # paths beyond a quantile, or times the chance of a row that was too rare to be drawn
+_FEWEST_PATHS_BEYOND = 10  # paths beyond a quantile, or times the chance of a row that was too rare to be drawn
 
 
 class Horizon(NamedTuple):
@@ -84,7 +85,8 @@ def warn_of_steady_volatility(model: Model) -> None:
 def path_count(row: Model, count: int) -> int:
     """How many paths are simulated: fewer where they are long or wide."""
     most = _MOST_RESAMPLE_PATHS if row.evidence.is_resample else _MOST_PATHS
-    return int(np.clip(most * 128 // (count * max(len(row.labels), 4)), most // 32 + 1024, most))
+    affordable = most * _CELLS_A_PATH // (count * max(len(row.labels), _LEAST_COLUMNS))
+    return int(np.clip(affordable, most // _MOST_CUT + _LEAST_PATHS, most))
 
 
 def simulate_forward(row: Model, horizon: Horizon) -> Model:
@@ -124,7 +126,7 @@ def simulate_forward(row: Model, horizon: Horizon) -> Model:
         period=Period("period", fixed_count(count), cache(largest_event), count),
         ceiling=float(observations.layout.weights.sum()) if is_capped.all() and row is row.source else np.inf,
         numerical_error=lambda operation, at: scenarios().standard_error(operation, at),
-        simulated_reach=lambda: _FEWEST_BEYOND * max(1 / path_count(row, count), _RAREST * count),
+        simulated_reach=lambda: _FEWEST_PATHS_BEYOND * max(1 / path_count(row, count), _RAREST * count),
         own_resamples=partial(_resamples, row, rows, count),
     )
     return model
@@ -204,7 +206,7 @@ def _resamples(row: Model, rows: Callable[[], ScenarioTable], steps: int, count:
     if refit:
         yield from (simulate_forward(resample, Horizon(steps)) for resample in row.resamples(count, refit))
         return
-    observations, table = row.source.fits_for("compound").observations, rows().thinned(_RESAMPLE_ROWS)
+    observations, table = row.source.fits_for("compound").observations, rows().thinned(RESAMPLE_ROWS)
     rng, depth = np.random.default_rng([row.seed, RandomStream.RESAMPLED_DRIFT]), np.linspace(-np.log(_TAIL), 14, 40)
     observed, counts = observations.losses, observations.rows.counts
     mean, quantiles = np.average(observed, 0, counts), row.source.total().curve.at_depth(depth)

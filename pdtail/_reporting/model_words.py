@@ -19,14 +19,14 @@ _KIND_WORDS = {"prices": "price changes", "log_returns": "log returns"}
 
 def headline(model: Model) -> str:
     """What the model is of, in a line."""
-    return _headline(model.by_line, has_lines=len(model.labels) > 1)
+    return _headline(model.before_summing, has_lines=len(model.labels) > 1)
 
 
 def _headline(model: Model, has_lines: bool) -> str:
     terms, parent = model.step.terms, model.parent
     if parent is None:
         return f"{summed_words(model.labels, model.columns.given_weights)}{_source_words(terms)}"
-    before = _headline(parent.by_line, has_lines)
+    before = _headline(parent.before_summing, has_lines)
     if isinstance(terms, Treaty):
         return f"{before}, {terms.words()}"
     if isinstance(terms, Horizon):
@@ -63,7 +63,7 @@ def _source_words(terms: object) -> str:
 
 def method_words(model: Model, level: float) -> str:
     """How the default estimate at `level` is made."""
-    model = model.by_line
+    model = model.before_summing
     terms, parent = model.step.terms, model.parent
     if isinstance(terms, Default):
         return terms.words(level)
@@ -93,7 +93,7 @@ def _counting_words(parent: Model, counting: Counting) -> str:
     words = (
         f"The number of {item}s is {law}; {item}s are taken to be independent, and are added up by Fourier transform."
     )
-    if len(counting.by_line) > 1:
+    if len(counting.line_streams) > 1:
         words += " Each line has its own count, and one factor moves those that vary together."
     return words
 
@@ -111,6 +111,7 @@ def _step_words(model: Model, parent: Model) -> str:
         how = "Returns compound, with no rebalancing" if returns_compound(observations) else "The rows are added up"
         paths = path_count(parent, terms.steps)
         return f"The period is simulated on {paths:,} paths of {terms.steps:,} rows{filtered}. {how}. For one row:"
+    assert isinstance(terms, RandomFactors), "a new kind of step needs its words here"
     return f"Method 'auto' draws the weights once for each {model.unit} of the model without them."
 
 

@@ -87,11 +87,11 @@ def _exceedance(model: Analysis) -> pd.DataFrame:
 
 def _reinsurance(model: Analysis, level: float) -> dict[str, Any]:
     """The figures before and after the last layers that were applied, and each layer's."""
-    by_line = model._model.by_line
-    treaty, gross = by_line.step.terms, by_line.parent
+    lines = model._model.before_summing
+    treaty, gross = lines.step.terms, lines.parent
     if not isinstance(treaty, Treaty) or gross is None:
         return {"sides": None, "layers": None}
-    before, layers = model._of(gross if by_line is model._model else summed(gross)), treaty.layers
+    before, layers = model._of(gross if lines is model._model else summed(gross)), treaty.layers
     sides = {"Before": before, "Net": model if treaty.is_net else before.net(layers)}
     sides["Ceded"] = before.ceded(layers) if treaty.is_net else model
     figures = [{"label": name, "var": each.var(level), "es": each.es(level)} for name, each in sides.items()]

@@ -25,9 +25,8 @@ def money(model: Model) -> str:
     """What the amounts are in."""
     if (fits := model.source.fits) is not None and fits.observations.layout.is_priced:
         return "the money of the weights"
-    return "the units of the data" + " times their weights" * bool(
-        np.any(np.abs(model.source.columns.given_weights) != 1)
-    )
+    is_weighted = np.any(np.abs(model.source.columns.given_weights) != 1)
+    return "the units of the data times their weights" if is_weighted else "the units of the data"
 
 
 def subject(model: Model) -> list[str]:
@@ -80,9 +79,10 @@ def doubts(model: Model, headline: pd.Series, poorly_fitted: list[Hashable], lev
         return ["The figures follow from what was stated or tabled. Any error in that is not shown here."]
     beyond, low, high = model.evidence.reach * (1 - level), headline["var_lower"], headline["var_upper"]
     evidence = f"about {beyond:,.0f} of them" if beyond >= 1 else "probably none"
+    is_extrapolated = beyond < 10 and model.evidence.extrapolates
     sentences = [
         f"The data are worth {plural(model.evidence.reach, model.unit)}, and {evidence} would exceed the value at risk."
-        + " The figure rests on how the largest losses are extended." * (beyond < 10 and model.evidence.extrapolates)
+        + (" The figure rests on how the largest losses are extended." if is_extrapolated else "")
     ]
     if 0 < low < headline["var"] < high < np.inf:
         sentences.append(

@@ -35,7 +35,7 @@ def contributions(model: Model, p: float, measure: str) -> Array:
     for note in notes:
         warn(note)
 
-    if len(model.varying) < 2:
+    if model.has_one_risk:
         result = model.column_quantiles(np.array([0.5]))[:, 0]
         result[model.varying] = figure - model.offset
         return result

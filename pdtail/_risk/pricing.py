@@ -12,8 +12,8 @@ from pdtail._aggregation.scenarios import ScenarioTable
 from pdtail._core.distributions.counts import Counting
 from pdtail._core.distributions.curve import Curve
 from pdtail._core.numerics import Array
-from pdtail._insurance.layer import Layer, capacity
-from pdtail._insurance.reinsurance import apply_layers
+from pdtail._insurance.layer import Layer
+from pdtail._insurance.reinsurance import apply_layers, most_paid
 from pdtail._insurance.treaty import Cover, Treaty
 from pdtail._risk.measures.moments import curve_mean, curve_variance
 from pdtail._risk.measures.reach import check_reach, warn_of_infinite_mean
@@ -37,7 +37,7 @@ def layer_figures(model: Model, treaty: Treaty, p: float, reinstatement_rate: fl
         expected = curve_mean(payments)
         warn_of_infinite_mean(ceded, np.array([expected]), f"the expected loss of the layer {layer} is infinite")
 
-        most = layer.share * (layer.limit if model.period is None else capacity(layer))
+        most = most_paid(layer, model)
         nearly_all = most - _NEARLY * layer.share * layer.limit if np.isfinite(most) else most
         attach, exhaust = payments.sf(np.array([0, nearly_all]))
         others = treaty.only(lambda other, cover=cover: other is not cover)  # type: ignore[misc]

@@ -20,9 +20,9 @@ def by_theorem(model: Model, shares: Array) -> tuple[float, float, Verdict]:
     """Chi and chibar by Theorem 3.1, and whether it applies."""
     if not has_bounded_factors(model):
         return np.nan, np.nan, Verdict(False, "the random weights are not bounded")
-    first, second = shares[model.plain.varying].T
+    first, second = shares[model.before_factors.varying].T
     chibar = portfolio_chibar(first, second, gaussian_scales(model))
-    return float(chibar > 1 - 1e-12), chibar, assumptions.gaussian_like(model.plain)
+    return float(chibar > 1 - 1e-12), chibar, assumptions.gaussian_like(model.before_factors)
 
 
 def from_data(model: Model, shares: Array) -> Array:

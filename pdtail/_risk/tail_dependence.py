@@ -12,6 +12,7 @@ from pdtail._dependence.coefficients import Pair, Ranked, default_level
 
 _SCENARIO_LEVEL = 0.99  # at which scenarios are read, unless the user gives a level
 _MOST_SCENARIOS = 2**17
+_ROWS_A_ROOT, _LEAST_ROWS = 4, 1e5  # eta is estimated from this multiple of the root of the number of rows
 
 
 def pair_dependence(model: Model, pairs: Sequence[tuple[int, int]], level: float | None) -> tuple[list[Pair], float]:
@@ -48,8 +49,8 @@ def observed_ranks(model: Model) -> Ranked | None:
 
 def _limits(model: Model) -> tuple[Array, Array] | None:
     """Chi and eta in the limit. A period's lines share a count as well as their claims' copula, and so have none."""
-    is_summed_up = any(each.step.transform is None for each in model.lineage[1:])
-    return None if is_summed_up else model.asymptotics().tail_coefficients()
+    is_compounded = any(each.step.combines_rows for each in model.lineage)
+    return None if is_compounded else model.asymptotics().tail_coefficients()
 
 
 def _from_scenarios(model: Model, pairs: Sequence[tuple[int, int]], level: float) -> list[Pair]:
@@ -57,12 +58,12 @@ def _from_scenarios(model: Model, pairs: Sequence[tuple[int, int]], level: float
     table = model.scenarios().thinned(_MOST_SCENARIOS)
     is_used = table.weight > 0
     # Counted as so many rows, the scenarios give eta at the same level as chi.
-    ranked = Ranked.of(table.losses[is_used], table.weight[is_used] * max(16 / (1 - level) ** 2, 1e5))
+    rows = max((_ROWS_A_ROOT / (1 - level)) ** 2, _LEAST_ROWS)
+    ranked = Ranked.of(table.losses[is_used], table.weight[is_used] * rows)
     found = []
     for i, j in tracked(pairs, "pairs"):
         pair = ranked.pair(i, j, level)
-        values = np.repeat(pair.values[::3], 3)
-        if np.isfinite(model.evidence.rows):
-            values[np.arange(len(values)) % 3 > 0] = np.nan
-        found.append(Pair(values, pair.verdict, pair.linked))
+        estimates = pair.values[::3]  # each is followed by the ends of its interval
+        ends = estimates if np.isinf(model.evidence.rows) else np.full(len(estimates), np.nan)
+        found.append(Pair(np.column_stack([estimates, ends, ends]).ravel(), pair.verdict, pair.linked))
     return found

@@ -107,3 +107,31 @@ def test_secondary_uncertainty_in_a_large_table(shared):
     expected = optimize.brentq(lambda x: table["Rate"] @ beta.sf(x / table["most"]) + np.log(0.995), 1e6, 1e8)
     year = table.tail_risk.event_table(rate="Rate", columns="Loss", sd="sd", maximum="most")
     assert year.exceedance(200)["oep"].item() == pytest.approx(expected, rel=0.003)
+
+
+@pytest.fixture
+def two_years_of_a_book(stated):
+    """Each line has a mean of 10 a year. A copula joins them, so the events are not known."""
+    line = stated([stats.expon()]).compound(10)
+    return stated({"a": line, "b": line}).compound(count=2, keep_columns=True)
+
+
+def test_no_step_is_lost_on_periods_without_events(two_years_of_a_book):
+    doubled, half = {"a": 2, "b": 2}, Layer(0, np.inf, share=0.5, per="period")
+    assert two_years_of_a_book.net(half).randomly_weighted(doubled).mean() == pytest.approx(40, rel=1e-3)
+    assert two_years_of_a_book.net(Layer(0, np.inf, share=0.5, column="a")).mean() == pytest.approx(30, rel=1e-3)
+
+
+def test_a_constant_column_takes_its_share_of_a_layer_on_the_total(stated, rng):
+    """Against a million simulated claims."""
+    net = stated({"x": stats.lognorm(1.2), "fee": stats.rv_discrete(values=([5], [1]))}).net(Layer(20, 100))
+    gross = np.sort(rng.lognormal(0, 1.2, 1_000_000))[-50_000:] + 5
+    fee = 5 * (gross - np.clip(gross - 20, 0, 100)) / gross
+    assert net.allocate(0.95)["fee"] == pytest.approx(fee.mean(), rel=0.01)
+
+
+def test_a_summed_year_takes_factors_by_line(stated):
+    claim = stated({"a": stats.expon(), "b": stats.expon(scale=2)})
+    assert claim.compound(10).randomly_weighted({"b": [1, 2]}).mean() == pytest.approx(10 + 20 * 1.5, rel=2e-3)
+    with pytest.raises(pdtail.TailRiskError, match="'c'"):
+        claim.compound(10).randomly_weighted({"c": 2})

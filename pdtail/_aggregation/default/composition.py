@@ -21,6 +21,8 @@ _MOST_REWEIGHTING = 3.0  # of one source's scenarios, so that a few cannot stand
 _MOST_STRETCH = 0.01  # of a loss, before its scenario is reweighted
 _FEWEST_IN_A_BAND = 10  # observed rows, for a column to be held to their share
 _COPIES, _COARSE_COPIES = 4e4, 1e4  # of the large rows, over all the columns and the total
+_LEAST_COPIES, _MOST_COPIES = 300, 8000  # for each of those series
+_COPIES_A_ROW = 20  # of each large row, where that is more
 _CELLS = 2.2e5  # scenarios times columns from each source, unless the data can use more
 _DRAWS_A_ROW = 8  # from the copula, which make the simulation's error small beside that of the data
 _SLICES = np.append(np.arange(0, 12, 0.005), np.arange(12, 40, 0.1))  # in depth
@@ -109,9 +111,12 @@ class Composition:
         """The observed rows, with the large ones carried past the data."""
         fits = self.default.fits
         in_all = min(_COARSE_COPIES if self.default.coarse else _COPIES, _CELLS / len(fits.varying))
-        copies = int(np.clip(in_all / (len(fits.varying) + 1), 300, 8000))
+        series, size = len(fits.varying) + 1, fits.observations.rows.size
+        copies = int(np.clip(in_all / series, _LEAST_COPIES, _MOST_COPIES))
+        if not self.default.coarse:  # a long frame has so many large rows that those copies would use few of them
+            copies = int(max(copies, min(_COPIES_A_ROW * default_count(size), _CELLS / series**2)))
         laws = [*self._laws, self.default.distribution.curve]
-        return Conditional(*self._observed, fits.observations.rows.size, laws).rows(copies)
+        return Conditional(*self._observed, size, laws).rows(copies)
 
     @property
     def _is_exclusive(self) -> bool:

@@ -30,9 +30,9 @@ class Default:
         columns = {} if total_only or not self._is_blended else fits.smooth
         doubts = [fits.labels[i] for i, tail in columns.items() if tail.infinite_mean_probability > DOUBTFUL_MEAN]
         own_counts = fits.total.has_tail and not (columns and trusted_place(fits.total.sample) is not None)
-        return doubts or list(fits.labels) * (
-            own_counts and fits.total.smooth.infinite_mean_probability > DOUBTFUL_MEAN
-        )
+        if not doubts and own_counts and fits.total.smooth.infinite_mean_probability > DOUBTFUL_MEAN:
+            return list(fits.labels)
+        return doubts
 
     @cached_property
     def simulation(self) -> ImportanceSample:
@@ -134,9 +134,9 @@ def _own_tail(fits: Fits) -> str:
     families = ", ".join(f"{_FAMILY_WORDS[name]} {w:.0%}" for name, w in tail.family_weights.items() if w >= 0.005)
     low, middle, high = (number(tail.break_at(probability)) for probability in (0.1, 0.5, 0.9))
     doubt = "" if low == high else f" (most likely between {low} and {high})"
-    form = (
-        "capped at the largest total" if tail.sample.is_capped else "on the totals' lattice" * bool(total.outline.step)
-    )
+    form = "on the totals' lattice" if total.outline.step else ""
+    if tail.sample.is_capped:
+        form = "capped at the largest total"
     return (
         f"the data themselves up to about {middle}{doubt}, and above that a smooth average of tail families "
         f"({families}), with a local shape of {xi:.2f} ± {error:.2f} at the end of the data{form and ', ' + form}"

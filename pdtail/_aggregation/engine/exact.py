@@ -36,9 +36,10 @@ class Exact(WholeDistribution):
 
     def with_error(self, measure: str, values: Sequence[float] | Array) -> Array:
         """Rows of (result, numerical error) of "sf", "isf" or "tail_mean"."""
+        solve = {"sf": self._sf, "isf": self._isf, "tail_mean": self._tail_mean}[measure]
         for value in map(float, values):
             if (measure, value) not in self._known:
-                self._known[measure, value] = getattr(self, "_" + measure)(value)
+                self._known[measure, value] = solve(value)
         return np.array([self._known[measure, float(value)] for value in values])
 
     def _monotone(self, measure: str, values: Sequence[float] | Array) -> Array:

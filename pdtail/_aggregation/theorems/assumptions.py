@@ -83,7 +83,7 @@ def gaussian_like(model: Model) -> Verdict:
     """That the columns are independent, with tails like the normal's."""
     if not model.asymptotics().weights_are_independent():
         return Verdict(False, "the random weights are scenarios of all columns together, and not independent")
-    model = model.plain
+    model = model.before_factors
     varying, labels, tails = model.varying, model.labels, model.tails()
     unlike = [
         labels[i]

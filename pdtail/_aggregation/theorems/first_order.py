@@ -26,7 +26,7 @@ def sum_of_tails(model: Model, margins: Sequence[WholeDistribution], x: Array) -
 
 def largest_quantile(model: Model, p: Array) -> Array:
     """The largest column's quantile, from which to search for the total's."""
-    margins = margins_for_theorems(model.plain)
+    margins = margins_for_theorems(model.before_factors)
     return np.max([margins[i].isf(p) for i in model.varying], axis=0) + model.offset
 
 

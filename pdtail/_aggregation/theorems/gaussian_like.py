@@ -47,8 +47,8 @@ def _parameters(model: Model, i: int) -> tuple[float, float, float, float]:
 
 def gaussian_scales(model: Model) -> Array:
     """The greatest scale that each varying column can have in the total."""
-    varying = model.plain.varying
-    return np.array([_parameters(model.plain, i)[1] for i in varying]) * _upper_ends(model)[varying]
+    varying = model.before_factors.varying
+    return np.array([_parameters(model.before_factors, i)[1] for i in varying]) * _upper_ends(model)[varying]
 
 
 def gaussian_like(model: Model) -> FromSurvival:
@@ -59,7 +59,7 @@ def gaussian_like(model: Model) -> FromSurvival:
     """
     if not has_bounded_factors(model):
         raise TailRiskError("method='gaussian_like' needs bounded random weights. Use method='auto'.")
-    plain, ends = model.plain, _upper_ends(model)
+    plain, ends = model.before_factors, _upper_ends(model)
     location, scale, power, constant = np.array([_parameters(plain, i) for i in plain.varying]).T
     location, scale = location * ends[plain.varying], scale * ends[plain.varying]
     constants = np.setdiff1d(np.arange(len(ends)), plain.varying)

@@ -49,7 +49,7 @@ def backtest(
     levels, losses = arguments.levels(level), history.losses
     sources = dict(given) if isinstance(given, dict) else {} if given is None else {"given": given}
     found: dict[Hashable, Array] = {
-        key: own_forecasts(history, each, levels, "forecasts" + f"[{key!r}]" * isinstance(given, dict))
+        key: own_forecasts(history, each, levels, f"forecasts[{key!r}]" if isinstance(given, dict) else "forecasts")
         for key, each in sources.items()
     }
     offered = np.any([~np.isnan(each[:, 0]).all(axis=1) for each in found.values()], axis=0)

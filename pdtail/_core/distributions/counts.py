@@ -89,18 +89,18 @@ class History(NamedTuple):
 class Counting(NamedTuple):
     """How rows make up a period, which is called a `unit`.
 
-    `by_line` are the streams that together have about that `frequency`, if the lines' counts need their own.
+    `line_streams` are the streams that together have about that `frequency`, if the lines' counts need their own.
     """
 
     frequency: Frequency
     unit: str = "period"
-    by_line: tuple[Stream, ...] = ()
+    line_streams: tuple[Stream, ...] = ()
     history: History | None = None
 
     @property
     def streams(self) -> tuple[Stream, ...]:
-        """One at least."""
-        return self.by_line or (Stream(self.frequency),)
+        """The lines' own streams, or else a single one for all claims."""
+        return self.line_streams or (Stream(self.frequency),)
 
     def resampled(self, rng: np.random.Generator) -> "Counting":
         """With each mean drawn from the uncertainty of its estimate."""
@@ -111,8 +111,8 @@ class Counting(NamedTuple):
             factor = np.exp(rng.normal() * np.sqrt(count.variance / count.periods) / count.mean)
             return count._replace(mean=count.mean * factor, variance=count.variance * factor)
 
-        by_line = tuple(stream._replace(frequency=drawn(stream.frequency)) for stream in self.by_line)
-        return self._replace(frequency=drawn(self.frequency), by_line=by_line)
+        streams = tuple(stream._replace(frequency=drawn(stream.frequency)) for stream in self.line_streams)
+        return self._replace(frequency=drawn(self.frequency), line_streams=streams)
 
 
 def fixed_count(count: float, periods: float = np.inf) -> Frequency:

@@ -14,6 +14,7 @@ SLICE_DEPTHS = np.concatenate(
 )
 FEWEST_VALUES = 30  # fewer weighted values than this say little of a probability
 ROUNDING = 1e-11  # values this close, relatively, are one amount whose parts were added in another order
+_LEAST_HELD = 0.05  # of an atom's probability, by the values at it, for them to be given all of it
 _ATOM_SLACK = 1e-9  # a value this close to an atom, relatively, belongs to it
 _MATCHING_STEP = 0.25  # in depth, between the amounts at which weights are matched to a distribution
 _KNOT_SPACING = 0.01  # of a tabulated curve, in log odds and in log amount
@@ -149,19 +150,29 @@ def matching_places(weight: Array) -> Array:
     return places[places > 0] - 1
 
 
+def _either_side_of_atoms(values: Array, weight: Array, law: Curve) -> Array:
+    """Amounts just above and just below each atom of the law that the descending `values` share.
+
+    Where they hardly do, a band of its own would give the whole atom to a few unlikely values.
+    """
+    slack = _ATOM_SLACK * np.abs(law.atoms)
+    sides = np.array([law.atoms + slack, np.nextafter(law.atoms - slack, -np.inf)])
+    reached = np.append(0, np.cumsum(weight)) / weight.sum()
+    held = np.diff(reached[np.searchsorted(-values, -sides)], axis=0)[0]
+    return sides[:, held >= _LEAST_HELD * (law.sf(sides[1]) - law.sf(sides[0]))].ravel()
+
+
 def matched_weights(values: Array, weight: Array, law: Curve, *, is_blurred: bool) -> Array:
     """Probabilities under which the values follow `law`: the weights, each band of them times one factor.
 
-    Each atom of the law has a band of its own. A law that `is_blurred`, as by a lattice, may have spread its atoms, so
+    An atom of the law has a band of its own. A law that `is_blurred`, as by a lattice, may have spread its atoms, so
     it is read halfway between the values and not at them.
     """
     order = np.argsort(-values)
     order = order[weight[order] > 0]
     values, ordered = values[order], weight[order]
 
-    slack = _ATOM_SLACK * np.abs(law.atoms)
-    below_atoms = np.nextafter(law.atoms - slack, -np.inf)
-    bounds = np.concatenate([values[matching_places(ordered)], law.atoms + slack, below_atoms])
+    bounds = np.append(values[matching_places(ordered)], _either_side_of_atoms(values, ordered, law))
     if is_blurred:
         bounds += 1e-10 * np.abs(bounds)
     bounds = np.sort(bounds)[::-1]

@@ -16,3 +16,4 @@ class RandomStream(IntEnum):
     RESAMPLED_DRIFT = 8
     FACTORS = 9
     RATES = 10
+    ORDER_IN_TIME = 11

@@ -122,7 +122,7 @@ def doubts(
     for i, j in _likely_pairs(logs):
         if j in repeated or len(repeated) == _MOST_NAMED:
             continue
-        by_name = "they are named as two views of it" * named_as_views(amounts[i].label, amounts[j].label)
+        by_name = "they are named as two views of it" if named_as_views(amounts[i].label, amounts[j].label) else ""
         if why := _twice(logs[i], logs[j], orders) or by_name:
             repeated.add(j)
             yield (

@@ -49,7 +49,8 @@ class Restatement:
         first, how = self.trends[0], "column by column"
         if all(each is first or each == first for each in self.trends):
             how = "by an index" if isinstance(first, Schedule) else f"at {np.expm1(first):.2%} a year"
-        how += f" (estimated, ± {self.error:.2%})" * bool(self.error)
+        if self.error:
+            how += f" (estimated, ± {self.error:.2%})"
         return f"restated to {year_words(self.as_of)} {how}"
 
 

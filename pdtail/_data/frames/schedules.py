@@ -22,7 +22,8 @@ def in_years(times: Array) -> Array:
 
 def year_words(year: float) -> str:
     """A decimal year as a month, or as a year if it is the middle of one."""
-    return f"{year // 1:.0f}" + f"-{int(year % 1 * 12) + 1:02d}" * bool(year % 1 != 0.5)
+    whole, part = divmod(year, 1)
+    return f"{whole:.0f}" if part == 0.5 else f"{whole:.0f}-{int(part * 12) + 1:02d}"
 
 
 def _stretches(stamps: Array) -> tuple[Array, Array]:

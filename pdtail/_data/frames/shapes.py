@@ -87,7 +87,7 @@ def shapes_of(cells: Array) -> list[Shape]:
         return []
     if cells.dtype.kind != "S":
         short = (
-            cell if len(cell) <= _LONGEST else cell.strip()[:_LONGEST] + "…" * (len(cell.strip()) > _LONGEST)
+            cell if len(cell) <= _LONGEST else cell.strip()[:_LONGEST] + ("…" if len(cell.strip()) > _LONGEST else "")
             for cell in cells
         )
         cells = np.array([cell.encode(errors="replace") for cell in short], dtype=bytes)

@@ -21,7 +21,7 @@ def diversification(model: Model, p: Array, method: str) -> Array:
     """VaR of the sum over the sum of VaRs."""
     total = distribution(model, method)
     check_reach(model, p, method)
-    if len(model.varying) < 2:
+    if model.has_one_risk:
         return np.ones(len(p))
     separate = sum_of_quantiles(model, p, method)
     if (separate <= 0).any():

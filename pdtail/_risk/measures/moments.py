@@ -83,8 +83,8 @@ def std(model: Model, method: str) -> float:
         rows = ", or method='empirical' for that of the rows" if model.source.fits else ""
         warn(
             InfiniteMeanWarning(
-                f"The tail of the total of {listed(model.by_line.labels, 4)} has a shape xi of 1/2 or more, so its "
-                f"standard deviation is infinite. Use VaR or a cap on the losses{rows}."
+                f"The tail of the total of {listed(model.before_summing.labels, 4)} has a shape xi of 1/2 or more, "
+                f"so its standard deviation is infinite. Use VaR or a cap on the losses{rows}."
             )
         )
     elif np.isfinite(variance) and estimate.total().curve.xi > 0 and method != "empirical":
@@ -157,7 +157,7 @@ def _has_wild_gains(model: Model, moment: int) -> bool:
 def _warn_of_wild_gains(model: Model, what: str) -> None:
     warn(
         InfiniteMeanWarning(
-            f"The gains of {listed(model.by_line.labels, 4)} have so heavy a tail that the total has no finite {what}. "
-            "Use quantile()."
+            f"The gains of {listed(model.before_summing.labels, 4)} have so heavy a tail that the total has no "
+            f"finite {what}. Use quantile()."
         )
     )

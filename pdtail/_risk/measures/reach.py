@@ -45,7 +45,7 @@ def check_reach(model: Model, p: Array, method: str = "auto") -> None:
         warn(
             ExtrapolationWarning(
                 f"A tail probability of {least:.3g} is far beyond what {plural(model.evidence.reach, model.unit)} of "
-                f"{listed(model.by_line.labels, 4)} can support. {_remedy(model, method)}"
+                f"{listed(model.before_summing.labels, 4)} can support. {_remedy(model, method)}"
             )
         )
     elif method == "empirical" and fits is not None and _is_censored(model, least, fits.total.sample.survival[-1]):
@@ -86,7 +86,7 @@ def _warn_of_overruled_copula(source: Model) -> None:
 def warn_of_infinite_mean(model: Model, result: Array, consequence: str) -> None:
     """Warn if a result is infinite."""
     if np.isinf(result).any() and not model.evidence.is_resample:
-        who = listed(model.infinite_mean or model.by_line.labels, 4)
+        who = listed(model.infinite_mean or model.before_summing.labels, 4)
         warn(
             InfiniteMeanWarning(
                 f"The tail of {who} has an infinite mean (shape xi of 1 or more), so {consequence}. Use VaR, or cap "

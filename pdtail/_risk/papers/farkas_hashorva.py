@@ -14,6 +14,6 @@ def findings(asked: Inquiry) -> Findings:
     model = asked.model
     var = float(gaussian_like(model).isf(np.array([asked.p]))[0])
     short = [label for label, weight in zip(model.labels, model.columns.given_weights, strict=True) if weight < 0]
-    signs = Verdict(True, f"for {listed(short)} the lower tail counts, and need not mirror the upper" * bool(short))
+    signs = Verdict(True, f"for {listed(short)} the lower tail counts, and need not mirror the upper" if short else "")
     name = "VaR of the deflated sum" if model.factors else "VaR of the weighted sum"
     return {name: (var, all_of(assumptions.gaussian_like(model), signs).at(var, asked.var))}

@@ -14,7 +14,7 @@ from pdtail.theory._weighted import moment_bound
 
 
 def _all_pareto(asked: Inquiry) -> Verdict:
-    plain = asked.model.plain
+    plain = asked.model.before_factors
     kinds = {plain.labels[i]: plain.tails()[i].kind for i in plain.varying}
     if lighter := [label for label, kind in kinds.items() if kind not in (PARETO, UNDECIDED)]:
         return Verdict(False, f"the tails of {listed(lighter)} are not Pareto-type")
@@ -40,7 +40,7 @@ def _long_horizon(asked: Inquiry) -> Findings:
 
 def findings(asked: Inquiry) -> Findings:
     """The first-order VaR under each of three sufficient sets of conditions, and the exponent of ruin."""
-    model, plain = asked.model, asked.model.plain
+    model, plain = asked.model, asked.model.before_factors
     is_independent = plain.asymptotics().independent_and_light()[0]
     independent = Verdict(is_independent, f"the columns {'show no dependence' if is_independent else 'are dependent'}")
     one_order = all_of(independent, assumptions.heavy_tails(plain), plain.asymptotics().of_one_order())

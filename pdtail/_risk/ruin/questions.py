@@ -65,8 +65,9 @@ def terms_for(model: Model, horizon: int, premium: Numbers, rates: Rates, period
         if np.isinf(expected):
             warn(
                 InfiniteMeanWarning(
-                    f"The tail of {listed(model.infinite_mean or model.by_line.labels, 4)} has an infinite mean, so "
-                    "no premium covers it in the long run. Cap the losses with net() and a Layer, if they have a limit."
+                    f"The tail of {listed(model.infinite_mean or model.before_summing.labels, 4)} has an infinite "
+                    "mean, so no premium covers it in the long run. Cap the losses with net() and a Layer, if they "
+                    "have a limit."
                 )
             )
         elif terms.premium.mean() < 0.999 * expected:
