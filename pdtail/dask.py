@@ -58,7 +58,8 @@ def _read(partition: pd.DataFrame | pd.Series, part: int, layout: Layout | None,
 
 def _with_weight_column(data: Any, options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
     """Weights that came as a Dask Series become a column."""
-    if isinstance(given := options["sample_weight"], _dataframe.Series):
+    given = options["sample_weight"]
+    if isinstance(given, _dataframe.Series):
         frame = data.to_frame(as_frame(data._meta).columns[0]) if data.ndim == 1 else data
         return frame.assign(**{GIVEN: given}), options | {"sample_weight": GIVEN}
     if not isinstance(given, Hashable):

@@ -43,7 +43,8 @@ def _figures(default: Default) -> str:
 def warn_of_suspects(default: Default) -> None:
     """Name the cells, with the figures of fits with and without their rows."""
     observations, effect = default.fits.observations, ""
-    if not (suspects := observations.suspects):
+    suspects = observations.suspects
+    if not suspects:
         return
     rows = observations.rows
     kept = ~np.any([_holds(rows.values[:, suspect.column], suspect) for suspect in suspects], axis=0)

@@ -72,7 +72,8 @@ class Estimates(Core):
             or "undecided". A model without data gives `family`, `xi` and `tail_class` only.
         """
         model = self._model
-        if (fits := model.fits) is not None:
+        fits = model.fits
+        if fits is not None:
             rows = [describe(fit, fits.smooth.get(i)) for i, fit in enumerate(tracked(fits.columns, "margins"))]
         else:
             rows = [{"family": column_family(model, i), "xi": tail.xi} for i, tail in enumerate(model.tails())]

@@ -105,7 +105,8 @@ def refitted(frame: pd.DataFrame, options: Mapping[str, Any]) -> Model:
     else:
         found = Observations.of(summarise(frame, layout, settings.seed), layout, None, is_checked=False)
         found = found if options["trend"] is None else _restated(found, frame, options, settings.seed)
-    (fits := Fits(found, settings)).check()
+    fits = Fits(found, settings)
+    fits.check()
     return fitted_model(Default(fits))
 
 
@@ -162,7 +163,8 @@ def fitted(
 
 def fitted_frame(data: Data, options: Mapping[str, Any]) -> tuple[Model, list[TailRiskWarning]]:
     """As `fitted`, for a table in memory."""
-    if not len(frame := as_frame(data)):
+    frame = as_frame(data)
+    if not len(frame):
         raise TooFewRowsError("The frame is empty: it has no rows. Check the filter or the file it came from.")
     with collect() as notes:
         frame, options = prepared(frame, options)

@@ -72,7 +72,8 @@ class Treaties(Core):
             hint = f" For the level {least:g}, it is {1 / (1 - least):.6g}." if 0.5 <= least < 1 else ""
             raise TailRiskError(f"A return period must be above 1, not {least:g}.{hint}")
         index = pd.Index(periods if (periods % 1).any() else periods.astype(np.int64), name="return_period")
-        table = pd.DataFrame((estimate := exceedance_curves(model, 1 / periods, method)).T, index, CURVES)
+        estimate = exceedance_curves(model, 1 / periods, method)
+        table = pd.DataFrame(estimate.T, index, CURVES)
         if confidence is not None and model.evidence.has_fit:
             confidence = arguments.level(confidence, "confidence")
             count = intervals.resample_count(None, confidence)
@@ -172,7 +173,8 @@ class Treaties(Core):
         1.0
         """
         model, treaty = self._model, self._treaty(layers, is_net=True)
-        if (rate := arguments.number(reinstatement_rate, "reinstatement_rate")) < 0:
+        rate = arguments.number(reinstatement_rate, "reinstatement_rate")
+        if rate < 0:
             raise TailRiskError(f"reinstatement_rate must not be negative; got {rate:g}.")
         figures = pricing.layer_figures(model, treaty, 1 - arguments.level(level), rate)
         table = pd.DataFrame(figures, pd.Index(map(str, treaty.layers), name="layer"), pricing.FIELDS)

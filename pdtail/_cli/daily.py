@@ -19,7 +19,8 @@ from pdtail._io.reader import read
 
 
 def _picture_path(args: Namespace) -> Path:
-    check_writable(path := Path(args.plot))
+    path = Path(args.plot)
+    check_writable(path)
     inputs = [args.file, args.holdings, getattr(args, "forecasts", None), args.output]
     if path.suffix.lower() not in (".png", ".svg", ".pdf") or os.path.abspath(path) in map(
         os.path.abspath, filter(None, inputs)

@@ -73,7 +73,8 @@ def _schedule(text: str, flag: str, args: Namespace) -> pd.Series:
 
 
 def _trend(args: Namespace) -> Any:
-    if (text := args.trend) in (None, "auto"):
+    text = args.trend
+    if text in (None, "auto"):
         return text
     try:
         return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)

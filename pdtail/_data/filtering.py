@@ -169,7 +169,8 @@ def check_current(frame: pd.DataFrame, layout: Layout) -> None:
     """Warn of columns that stop early, or that stand still at either end for too long to be chance."""
     for label in layout.labels:
         values = as_floats(frame[label])
-        if (blank := int(np.argmax(~np.isnan(values[::-1])))) >= 3:
+        blank = int(np.argmax(~np.isnan(values[::-1])))
+        if blank >= 3:
             warn(
                 DataWarning(
                     f"Column {label!r} has no value in the last {blank:,} rows, so its volatility is out of date. "
@@ -178,7 +179,8 @@ def check_current(frame: pd.DataFrame, layout: Layout) -> None:
             )
         values = values[~np.isnan(values)]
         is_still = (np.diff(values) if layout.kind == "prices" else values) == 0
-        if not len(moved := np.flatnonzero(~is_still)):
+        moved = np.flatnonzero(~is_still)
+        if not len(moved):
             continue
         chance = max(is_still[moved[0] : moved[-1] + 1].mean(), 0.1)
         for end, run in (("first", moved[0]), ("last", len(is_still) - 1 - moved[-1])):

@@ -37,7 +37,8 @@ def time_order(frame: pd.DataFrame, on: Hashable | None) -> tuple[Array, Array |
             )
     if times is None:
         return np.arange(len(frame)), None
-    if undated := int(np.sum(np.isnat(times) & frame.notna().any(axis=1).to_numpy())):
+    undated = int(np.sum(np.isnat(times) & frame.notna().any(axis=1).to_numpy()))
+    if undated:
         raise TailRiskError(
             f"{clock_name(on)} has no readable date in {undated:,} rows, so they cannot be put in order. Fill the "
             "dates in."

@@ -42,13 +42,15 @@ def rows_a_year(counts: pd.Series) -> float | None:
         return each if each in _ROWS_OF_A_YEAR and _usual(np.diff(_months(counts))) == 12 else None
     days = counts.index.to_numpy().astype("datetime64[D]")
     apart = np.diff(days).astype(np.int64)
-    if (usual := np.median(apart)) >= 7:  # such steps vary with the calendar, and a few may be missing
+    usual = np.median(apart)
+    if usual >= 7:  # such steps vary with the calendar, and a few may be missing
         alike = apart[np.abs(apart / usual - 1) <= 0.26]
         steps = YEAR_DAYS / alike.mean() if len(alike) >= max(0.75 * len(apart), 7) else 0.0
         known = [number for number in (1, 2, 3, 4, 6, 12, 24) if abs(steps / number - 1) < 0.015]
         return each * (known[0] if known else steps) or None
     for ticks, year in ((apart, YEAR_DAYS), (np.busday_count(days[:-1], days[1:]), YEAR_DAYS * 5 / 7)):
-        if step := _usual(ticks):
+        step = _usual(ticks)
+        if step:
             return each * year / ticks[ticks <= 10 * step].mean()
     return None
 

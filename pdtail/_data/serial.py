@@ -52,7 +52,8 @@ def serial_dependence(totals: Array | None) -> SerialDependence:
 
     size, large = len(totals), totals > np.quantile(totals, 0.9)
     series = [np.maximum(rankdata(totals), 0.75 * size)] + ([large.astype(float)] if large.sum() >= 10 else [])
-    if not (series := [values for values in series if np.ptp(values)]):
+    series = [values for values in series if np.ptp(values)]
+    if not series:
         return SerialDependence(False, np.nan, np.nan, 1)
     correlations = [acf(values, nlags=min(size // 5, 500), fft=True)[1:] for values in series]
     p_value = min(2 * min(float(q_stat(rho[:10], size)[1][-1]) for rho in correlations), 1.0)

@@ -51,7 +51,8 @@ def _days(start: Date | None, end: Date | None) -> tuple[Any, Any]:
 
 
 def _within(name: str, rows: pd.Series, low: Any, high: Any) -> pd.Series:
-    if not len(inside := rows.loc[low:high]):
+    inside = rows.loc[low:high]
+    if not len(inside):
         raise TailRiskError(
             f"{name} runs from {shown(rows.index[0])} to {shown(rows.index[-1])}, and has no row between start and "
             "end. Correct them."
@@ -63,7 +64,8 @@ def days_between(name: str, days: pd.Series, start: Date | None, end: Date | Non
     """The rows on each day from `start` to `end`, and those two days."""
     low, high = _days(start, end)
     days = _within(name, days, low, high)
-    if len(far := days[(days.index <= CALENDAR[0]) | (days.index >= CALENDAR[1])]):
+    far = days[(days.index <= CALENDAR[0]) | (days.index >= CALENDAR[1])]
+    if len(far):
         raise TailRiskError(
             f"{name} has {far.sum():,} rows dated {shown(far.index[0])}, which can only be a placeholder. Correct the "
             "dates, or give frequency=."

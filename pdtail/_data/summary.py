@@ -135,11 +135,13 @@ def _truncation(
     """Check the losses against their truncation points, and sketch those that differ by row."""
     sketches, at_point = {}, np.zeros(len(columns), dtype=int)
     for i, (label, values) in enumerate(zip(layout.labels, columns, strict=True)):
-        if (point := layout.truncation.get(label)) is None:
+        point = layout.truncation.get(label)
+        if point is None:
             continue
         points = np.nan_to_num(as_floats(frame[point[0]])) if isinstance(point, list) else np.full(len(values), point)
         is_loss = np.abs(values) > 0
-        if (below := is_loss & (values < points) & ~_is_at(values, points)).any():
+        below = is_loss & (values < points) & ~_is_at(values, points)
+        if below.any():
             row = below.argmax()
             raise TailRiskError(
                 f"Column {label!r} is below its truncation point in {below.sum():,} rows: in row {frame.index[row]} "

@@ -51,7 +51,8 @@ def size_trend(years: Array, totals: Array) -> tuple[float, float] | None:
         return None
     levels, variances = np.array([_trimmed_mean(logs[part]) for part in parts]).T
     times, sizes = np.array([(np.median(years[part]), part.sum()) for part in parts]).T
-    if not (pooled := np.mean(variances * sizes)) > 1e-12:
+    pooled = np.mean(variances * sizes)
+    if not pooled > 1e-12:
         return None
     near = np.abs(times - np.median(times)) <= 5 * np.subtract(*np.quantile(times, [0.75, 0.25]))  # no placeholders
     slope = significant_slope(times[near], levels[near], pooled / sizes[near])

@@ -107,7 +107,8 @@ def estimated_filter(x: Array, name: str, subject: str) -> tuple[Recursion, ...]
     average = Recursion(0, 1 - DECAY, 0, DECAY)
     if name == "ewma":
         return (average,)
-    if (garch := _garch(x)) is None:
+    garch = _garch(x)
+    if garch is None:
         cause = f"needs {_FEWEST_FOR_GARCH} rows" if len(x) < _FEWEST_FOR_GARCH else "did not converge"
         warn(
             AssumptionWarning(

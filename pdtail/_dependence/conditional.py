@@ -181,6 +181,7 @@ class Conditional:
             self._keep_to_atoms(i, column)
         source, own, every = np.repeat(copied, count), np.zeros(len(rows)), np.full(len(rows), 1e-300)
         for s, values in enumerate((*rows.T, rows.sum(axis=1))):
-            every += (rarity := self._rarity(s, values))
+            rarity = self._rarity(s, values)
+            every += rarity
             own[source == s] = rarity[source == s]
         return np.vstack([self.losses[ordinary], rows]), np.append(self.weight[ordinary], weight * own / every)

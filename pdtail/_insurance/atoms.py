@@ -29,7 +29,8 @@ def common_unit(claims: Sequence[Curve], span: float) -> float:
     first, *others = [amount for _, amount in sorted(found, reverse=True)] or [0.0]
     unit = first
     for amount in others:
-        if (finer := _divisor(unit, amount)) > span / _FINEST:
+        finer = _divisor(unit, amount)
+        if finer > span / _FINEST:
             unit = first / round(first / finer)
     return float(unit)
 

@@ -68,7 +68,8 @@ def check_record(name: str, counts: pd.Series, scale: Array, length: float, mean
 def check_lines(name: str, labels: Sequence[Hashable], counts: pd.DataFrame) -> None:
     """Warn of lines whose number of claims has a trend that the total does not show."""
     levels = {label: record.latest_level(counts.iloc[:, i]) for i, label in enumerate(labels)}
-    if moved := [f"{label!r} at {level:.2g} times its mean" for label, level in levels.items() if level]:
+    moved = [f"{label!r} at {level:.2g} times its mean" for label, level in levels.items() if level]
+    if moved:
         warn(
             DataWarning(
                 f"{name} shows that the number of claims by line changes with time, and ends with "

@@ -41,7 +41,8 @@ def _offset(period: Any) -> tuple[Any, float]:
         period = pd.Timedelta(period) if isinstance(period, np.timedelta64) else period
         offset = pd.tseries.frequencies.to_offset(_ALIASES.get(period, period))
         origin = pd.Timestamp("2001-01-01").as_unit("s") + offset
-        if (days := (origin + 240 * offset - origin) / pd.Timedelta(days=240)) >= 1 and offset.rule_code:
+        days = (origin + 240 * offset - origin) / pd.Timedelta(days=240)
+        if days >= 1 and offset.rule_code:
             return offset, days / record.YEAR_DAYS
     except (TypeError, ValueError, KeyError, NotImplementedError, OverflowError):
         pass
@@ -68,7 +69,8 @@ def _calendar(timeline: Timeline, on: Hashable | None) -> tuple[str, Calendar, p
         )
     name, counts = clock_name(on), calendars[on].counts
     counts = counts[counts.index.notna()].sort_index()
-    if undated := timeline.rows - int(counts.sum()):
+    undated = timeline.rows - int(counts.sum())
+    if undated:
         raise TailRiskError(f"{name} has no readable date in {undated:,} rows. Fill them in, or give frequency=.")
     return name, calendars[on], counts
 
@@ -77,7 +79,8 @@ def _window(days: pd.Series, offset: Any, low: Any, high: Any) -> Window:
     """The periods that were observed: from `low` to `high`, or as the rows suggest."""
     first, last = days.index[0], days.index[-1]
     wait = pd.Timedelta(days=max((last - first).days / len(days), 1))
-    if months := record.resolution(days):
+    months = record.resolution(days)
+    if months:
         unit = "M" if months == 1 else "Q"
         first, last = first.to_period(unit).start_time, last.to_period(unit).end_time.normalize()
         wait = pd.Timedelta(days=max((last - first).days / days.sum(), 1))
@@ -97,7 +100,8 @@ def _observed(
     name: str, calendar: Calendar, rows: pd.Series, offset: Any, length: float, start: Date | None, end: Date | None
 ) -> tuple[pd.Series, Window]:
     """The rows between `start` and `end`, and the periods."""
-    if (months := record.resolution(rows)) == 12:
+    months = record.resolution(rows)
+    if months == 12:
         if not offset.rule_code.startswith("Y") or offset.n != 1:
             raise TailRiskError(f"{name} holds only years, so period must be 'YE'.")
         years = rows if calendar.rank >= YEARS else rows.set_axis(rows.index.year)
@@ -155,7 +159,8 @@ def estimated_counting(
     lines = Periods(window.observed, volume[:, None] * _recorded(found, calendar, every, window, shares))
     past = Periods(window.observed, lines.scale @ shares[:, None])
     count = (record.rows_a_year(rows) or 0) * length * (found.occurred == 1 and exposure is None)
-    if is_fixed := count > 0 and (start is None and end is None or counts.sum() > 0.75 * count * periods):
+    is_fixed = count > 0 and (start is None and end is None or counts.sum() > 0.75 * count * periods)
+    if is_fixed:
         count_checks.check_fixed(name, found.timeline, calendar, length, count)
         frequency = fixed_count(round(count) if abs(count - round(count)) < 1e-4 * count else count, periods)
     else:

@@ -102,10 +102,12 @@ def _typical(claim: Curve, frequency: Frequency) -> tuple[float, float, float, f
 def _transformed(parts: Parts, coarse: bool) -> Curve:
     """Past the transform's precision, the tail grows as the largest claim's does, or at its own last pace."""
     count, mean, variance, reach = np.sum([_typical(*part) for part in parts], axis=0)
-    if not (span := mean + 8 * np.sqrt(reach)):
+    span = mean + 8 * np.sqrt(reach)
+    if not span:
         return Curve.constant(0.0)
     claims = [claim for claim, _ in parts]
-    if unit := common_unit(claims, span):
+    unit = common_unit(claims, span)
+    if unit:
         span = unit * 2 ** np.ceil(np.log2(span / unit))  # so that its multiples are on the lattice
     is_smooth = not unit and all(claim.x[0] >= 0 for claim in claims)
     # The lattice adds a variance of a sixth of its step squared to each claim.

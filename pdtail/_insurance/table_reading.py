@@ -77,7 +77,8 @@ def _column(frame: pd.DataFrame, given: Hashable | None, name: str, role: str) -
 
 def _numbers(frame: pd.DataFrame, label: Hashable, least: float = 0.0) -> Array:
     values = as_floats(frame[label])
-    if (bad := ~(np.isfinite(values) & (values >= least))).any():
+    bad = ~(np.isfinite(values) & (values >= least))
+    if bad.any():
         raise TailRiskError(
             f"Column {label!r} is {values[bad.argmax()]:g} in row {frame.index[bad.argmax()]}. Give every event a "
             f"finite value{' of zero or more' * (least == 0)}."
@@ -100,7 +101,8 @@ def _losses(frame: pd.DataFrame, columns: Labels | None, others: list[Hashable])
                 "secondary uncertainty, give event_table sd= and maximum=; or choose with columns=."
             )
         )
-    if both := [label for label in labels if label in others]:
+    both = [label for label in labels if label in others]
+    if both:
         raise TailRiskError(f"Column {both[0]!r} has another use here, so it is no loss. Leave it out of columns=.")
     return labels, np.column_stack([_numbers(frame, label, -np.inf) for label in labels])
 
@@ -116,9 +118,11 @@ def event_table(
         name: _column(frame, label, name, "") for name, label in (("sd", sd), ("maximum", maximum)) if label is not None
     }
     labels, losses = _losses(frame, columns, [rate, *given.values()])
-    if not (rates := _numbers(frame, rate)).any():
+    rates = _numbers(frame, rate)
+    if not rates.any():
         raise TailRiskError(f"Column {rate!r} has no positive rate. Give each event's mean number a year.")
-    if (event := oasis_column(frame.columns, "event")) is not None and (again := frame[event].duplicated()).any():
+    event = oasis_column(frame.columns, "event")
+    if event is not None and (again := frame[event].duplicated()).any():
         warn(
             DataWarning(
                 f"Column {event!r} repeats an event in {again.sum():,} rows, but each row is taken as an event of its "
@@ -128,9 +132,8 @@ def event_table(
     if not given:
         return EventTable(labels, losses, rates, None, None)
     deviation, top, total = _numbers(frame, sd), _numbers(frame, maximum), losses.sum(axis=1)
-    if (
-        bad := (deviation > 0) & (total > 0) & (deviation**2 >= total * (top - total)) | (total > top * (1 + 1e-9))
-    ).any():
+    bad = (deviation > 0) & (total > 0) & (deviation**2 >= total * (top - total)) | (total > top * (1 + 1e-9))
+    if (bad).any():
         row = bad.argmax()
         raise TailRiskError(
             f"In {bad.sum():,} rows no loss up to {maximum!r} can have that mean and {sd!r}: in row {frame.index[row]} "
@@ -164,7 +167,8 @@ def _sampled(frame: pd.DataFrame, uses: dict[str, Hashable | None]) -> tuple[pd.
     """The rows that are samples, each one's sample by number, how many there are, and a remark on the others."""
     if uses["type"] is not None and frame[uses["type"]].nunique() > 1:
         raise TailRiskError(f"Column {uses['type']!r} mixes kinds of mean, which would be added up. Keep one kind.")
-    if (label := uses["sample"]) is None:
+    label = uses["sample"]
+    if label is None:
         return frame, np.zeros(len(frame), dtype=int), 1, ""
     remark = ""
     if label == oasis_column(frame.columns, "sample") and ((ids := _numbers(frame, label, -np.inf)) < 0).any():
@@ -231,7 +235,8 @@ def year_table(
                 f"Column {uses['weight']!r} may be rounded: it means {years:,} years, but column {year!r} runs to "
                 f"{shown:,}. Give years=."
             )
-    if (years := arguments.count(years, "years", 1, 10**12)) < len(distinct):
+    years = arguments.count(years, "years", 1, 10**12)
+    if years < len(distinct):
         raise TailRiskError(
             f"years is {years:,}, but column {year!r} has {len(distinct):,}. Count every simulated year; if there are "
             "samples, name their column with sample=."

@@ -156,7 +156,8 @@ class Bulk:
                 add(block if block and block.start == start else self._checked(start, end, line))
         records = [record for record in self.text.records(start, line) if any(record.cells)]
         self.head.check(records)
-        if kept := self.head.without_foot(records, not blocks):
+        kept = self.head.without_foot(records, not blocks)
+        if kept:
             add(self._checked(start, kept[-1].end, line))
         while stale := [block for block in blocks if block.styles != self.styles]:
             list(self.pool.map(self._parse, stale))
@@ -186,7 +187,8 @@ class Bulk:
         columns = list(self.pool.map(joined, range(len(self.styles))))
         named = len(self.head.names)
         for i, cells in reversed(list(enumerate(columns))[named:] if named else []):
-            if len(extra := np.flatnonzero(~_is_blank(cells))):
+            extra = np.flatnonzero(~_is_blank(cells))
+            if len(extra):
                 raise TailRiskError(
                     f"Line {lines[extra[0]]} has {i + 1} cells, but the header has {named}. Numbers with commas need "
                     "quotation marks in a comma-separated file; otherwise give --separator or --header (separator=, "

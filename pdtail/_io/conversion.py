@@ -96,7 +96,8 @@ def _narrowest(name: str, values: Array, conventions: Conventions) -> Array:
     if named_role(name) == "date":
         floats = values.astype(float)
         known = ~np.isnan(floats)
-        if (form := dates.numbered_form(floats[known][:PROBE_ROWS])) in conventions.numbered:
+        form = dates.numbered_form(floats[known][:PROBE_ROWS])
+        if form in conventions.numbered:
             times = dates.numbered_times(floats, str(form), conventions.origin)
             if not np.isnat(times[known]).any() and (form != dates.DAY_NUMBER or floats[known].max() < 1e8):
                 return times
@@ -107,7 +108,8 @@ def _narrowest(name: str, values: Array, conventions: Conventions) -> Array:
 
 
 def _is_uncalculated(name: str, shapes: list[Shape]) -> bool:
-    if found := {shape.text for shape in shapes} - {""} == {amounts.UNCALCULATED}:
+    found = {shape.text for shape in shapes} - {""} == {amounts.UNCALCULATED}
+    if found:
         warn(
             DataWarning(
                 f"Column {name!r} holds formulas with no stored results, so it has no amounts. If it is needed, open "
@@ -131,7 +133,9 @@ def _converted(head: Head, conventions: Conventions, pool: Executor) -> pd.DataF
     def shaped() -> dict[int, list[Shape]]:
         return dict(zip(spelt, pool.map(shapes_of, [columns[i] for i in spelt]), strict=True))
 
-    if len(subtotals := _subtotals(shapes := shaped(), kinds, lines)):
+    shapes = shaped()
+    subtotals = _subtotals(shapes, kinds, lines)
+    if len(subtotals):
         columns, lines = [np.delete(cells, subtotals) for cells in columns], np.delete(lines, subtotals)
         shapes = shaped()
     kinds = [TEXT if i in shapes and _is_uncalculated(names[i], shapes[i]) else kind for i, kind in enumerate(kinds)]

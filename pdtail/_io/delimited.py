@@ -38,13 +38,15 @@ class Text:
     @classmethod
     def of_rows(cls, rows: Iterable[Iterable[str]]) -> "Text":
         """Cells that are already apart."""
-        csv.writer(buffer := io.StringIO(), delimiter=";", lineterminator="\r\n").writerows(rows)
+        buffer = io.StringIO()
+        csv.writer(buffer, delimiter=";", lineterminator="\r\n").writerows(rows)
         content = buffer.getvalue().replace("\0", "").encode(errors="replace")
         return cls(_LONE_RETURN.sub(b"\n", content), ";", 0, True)
 
     def records(self, start: int, line: int, stop: int | None = None) -> Iterator[Record]:
         """The records from a `start`, which is that of record `line`, up to the last that begins before `stop`."""
-        (buffer := io.BytesIO(self.content)).seek(start)
+        buffer = io.BytesIO(self.content)
+        buffer.seek(start)
         reader = _reader(map(bytes.decode, buffer), self.separator)
         try:
             while start < (len(self.content) if stop is None else min(stop, len(self.content))):
@@ -123,7 +125,8 @@ def _single_spaced(content: bytes, start: int) -> Text:
     text = Text(re.sub(rb"(?m)^ +| +(?=\r?$)| +(?= )", b"", content[start:]), " ")
     rows = (record for record in text.records(0, 1) if record.cells)
     width = len(next(rows).cells)
-    if short := next((record for record in rows if len(record.cells) != width), None):
+    short = next((record for record in rows if len(record.cells) != width), None)
+    if short:
         raise TailRiskError(
             f"Line {short.line} has {len(short.cells)} cells between spaces, but the first has {width}. Fill in blank "
             "cells, or save the file with commas."
@@ -136,7 +139,8 @@ def delimited(content: bytes, separator: str | None) -> Text:
     if b"\r" in content and _LONE_RETURN.search(content):
         content = re.sub(rb"\r\r\n|\r(?!\n)", b"\n", content)
     start = len(codecs.BOM_UTF8) * content.startswith(codecs.BOM_UTF8)
-    if declared := re.compile(rb'(?i)"?sep=([ -~\t])"?[ \t]*(?=[\r\n])').match(content, start):
+    declared = re.compile(rb'(?i)"?sep=([ -~\t])"?[ \t]*(?=[\r\n])').match(content, start)
+    if declared:
         start, separator = declared.end(), separator or declared[1].decode()
     if content[start : start + 100].lstrip().startswith(b"```"):
         content, start = re.sub(rb"(?m)^[ \t]*```\w*[ \t]*(?=\r|$)", b"", content[start:]), 0

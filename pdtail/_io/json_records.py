@@ -48,7 +48,8 @@ def _records(documents: list[Any]) -> list[dict[str, Any]]:
     found = documents[0] if len(documents) == 1 else documents
     if isinstance(found, dict):
         lists = [value for value in found.values() if isinstance(value, list)]
-        if len(inner := list(filter(_are_records, lists))) == 1:
+        inner = list(filter(_are_records, lists))
+        if len(inner) == 1:
             found = inner[0]
         elif lists and len(lists) == len(found) and len(set(map(len, lists))) == 1 and "columns" not in found:
             found = [dict(zip(found, row, strict=True)) for row in zip(*lists, strict=True)]

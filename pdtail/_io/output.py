@@ -28,7 +28,8 @@ def _descriptor(path: Path) -> int | None:
 def replace_file(path: Path, content: str | bytes) -> None:
     """Write beside the file and rename, so that a reader sees the old content or the new."""
     data = content.encode() if isinstance(content, str) else content
-    if (descriptor := _descriptor(path)) is not None:
+    descriptor = _descriptor(path)
+    if descriptor is not None:
         with open(descriptor, "wb", closefd=False) as stream:
             stream.write(data)
         return

@@ -76,7 +76,8 @@ def _schema(schemas: dict[str, Any]) -> Any:
             raise TailRiskError(f"File {name!r} does not match those before it ({error}). Write them alike.") from None
     present = {name: set(schema.names) for name, schema in schemas.items()}
     for column in (column for column in unified.names if not column.startswith("__")):
-        if lacking := [name for name, columns in present.items() if column not in columns]:
+        lacking = [name for name, columns in present.items() if column not in columns]
+        if lacking:
             warn(
                 DataWarning(
                     f"Column {column!r} is not in {listed(lacking, 3)}, so it is missing in those rows. If that means "

@@ -69,7 +69,8 @@ def content_of(source: str | os.PathLike[str] | IO[Any], member: str | None) -> 
     if isinstance(content, str):
         return content.encode(errors="replace"), True
     for _ in range(_DEEPEST):
-        if module := next((module for mark, module in _COMPRESSED.items() if re.match(mark, content)), None):
+        module = next((module for mark, module in _COMPRESSED.items() if re.match(mark, content)), None)
+        if module:
             with unpacking(f"compressed by {module.__name__}"):
                 content = module.decompress(content)
         elif content.startswith(ZIP) and (inner := _member(content, member)) is not None:
@@ -85,7 +86,8 @@ def _in_utf8(content: bytes, encoding: str, errors: str = "strict") -> bytes:
     unchanged = codecs.lookup(encoding).name == "utf-8"
     if unchanged and content.isascii():
         return content
-    for start in range(0, len(content), size := 2**20):
+    size = 2**20
+    for start in range(0, len(content), size):
         text = decoder.decode(content[start : start + size], start + size >= len(content))
         pieces.append(b"" if unchanged else text.encode())
     return content if unchanged else b"".join(pieces)

@@ -45,7 +45,8 @@ def _without_subtotals(frame: pd.DataFrame) -> pd.DataFrame:
     for column in sorted(amounts, key=lambda column: -np.nan_to_num(float(column.iloc[:1000].astype(float).skew())))[
         :_MOST_TRIED
     ]:
-        if rows := _subtotals(frame, column.to_numpy(float, na_value=np.nan)):
+        rows = _subtotals(frame, column.to_numpy(float, na_value=np.nan))
+        if rows:
             warn(
                 DataWarning(
                     f"{len(rows):,} rows are left out as subtotals: each holds the sum of the rows above it in "
@@ -63,7 +64,8 @@ def _ends_in_its_sum(column: pd.Series) -> bool | None:
     if not (np.isfinite(last) and last and any((part.abs() > 0).sum() >= 4 for part in (above.iloc[:50], above))):
         return None
     values = above.to_numpy() if above.dtype == float else above.to_numpy(float, na_value=np.nan)
-    total = values.sum(where=~np.isnan(values)) if np.isnan(total := values.sum()) else total
+    total = values.sum()
+    total = values.sum(where=~np.isnan(values)) if np.isnan(total) else total
     return bool(abs(last - total) <= _ROUNDING * abs(last))
 
 

@@ -175,7 +175,8 @@ class _Ods(Markup):
                 row += repeats
                 element.clear()
             elif tag == "table":
-                _check_extent(name := _attributes(element).get("name", ""), rows, columns)
+                name = _attributes(element).get("name", "")
+                _check_extent(name, rows, columns)
                 self.found[name], cells, row, rows, columns = cells, {}, 0, 0, 0
             elif tag == "null-date":
                 self.from_1904 = _attributes(element).get("date-value", "").startswith("1904")

@@ -128,7 +128,8 @@ class Tail(ByScore):
     @cached_property
     def _entries(self) -> tuple[Array, Array]:
         """The excesses of the truncation points that lie above the threshold, and their counts."""
-        if (truncation := self.sample.truncation) is None:
+        truncation = self.sample.truncation
+        if truncation is None:
             return np.empty(0), np.empty(0)
         above, weight = (
             truncation.points > self.threshold,

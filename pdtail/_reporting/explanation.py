@@ -44,7 +44,8 @@ def regime_words(model: Model) -> str:
         tails = f"The data cannot tell whether the heaviest tails ({names}) are heavy or light."
     if len(model.varying) < 2:
         return tails
-    if offsets := model.asymptotics().offsets:
+    offsets = model.asymptotics().offsets
+    if offsets:
         hedges = listed((model.labels[i] for i in offsets), 6)
         return f"{tails} Large gains in {hedges} come with them, and offset a part of them however far out."
     if len(regime.leading) == 1 and (follows := model.asymptotics().follows_the_leader()) is not False:
@@ -94,14 +95,17 @@ def _serial_words(serial: SerialDependence, is_filtered: bool) -> str:
 def explanation(model: Model, level: float) -> list[str]:
     """The paragraphs of `explain`."""
     paragraphs = [f"This is the {headline(model)}.", regime_words(model), method_words(model, level)]
-    if (fits := model.source.fits) is not None and (layout := fits.observations.layout).left_out:
+    fits = model.source.fits
+    if fits is not None and (layout := fits.observations.layout).left_out:
         paragraphs[0] += f" {layout.left_out_words}"
     if model.fits is not None:
         if len(model.varying) > 1 and model.asymptotics().regime.heavy is not False:
             paragraphs[1] += f" As a check, {model.asymptotics().gumbel_conditions().why}."
-        if moved := moved_columns(model, 1 - level):
+        moved = moved_columns(model, 1 - level)
+        if moved:
             paragraphs.append(moved)
-        if (filtering := model.fits.observations.filtering) is not None:
+        filtering = model.fits.observations.filtering
+        if filtering is not None:
             paragraphs.append(
                 f"Past rows are rescaled to the volatility forecast for the next, by {FILTER_WORDS[filtering.name]}. "
                 f"That forecast has a standard error of about {filtering.error:.0%}, which is in the intervals."

@@ -110,7 +110,8 @@ def _content(model: Analysis, levels: Numbers, level: float) -> dict[str, Any]:
         claims.compare(level),
         _dependence(claims),
     )
-    is_smooth = (fits := claims._model.fits) is not None and fits.settings.family == "auto"
+    fits = claims._model.fits
+    is_smooth = fits is not None and fits.settings.family == "auto"
     shape_plot = margins.local_shape if is_smooth else margins.threshold_stability
     tails, headline, is_wide = _tails(claims), summary.loc[level], len(claims._model.varying) > _FEW_COLUMNS
     size, size_name = prose.unit_of(headline["var"])

@@ -23,7 +23,8 @@ def unit_of(amount: float) -> tuple[float, str]:
 
 def money(model: Model) -> str:
     """What the amounts are in."""
-    if (fits := model.source.fits) is not None and fits.observations.layout.is_priced:
+    fits = model.source.fits
+    if fits is not None and fits.observations.layout.is_priced:
         return "the money of the weights"
     is_weighted = np.any(np.abs(model.source.columns.given_weights) != 1)
     return "the units of the data times their weights" if is_weighted else "the units of the data"

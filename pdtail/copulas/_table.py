@@ -40,7 +40,8 @@ def as_copula(copula: object) -> Copula:
         return copula
     name = type(copula).__name__ if type(copula).__module__.startswith("statsmodels.") else ""
     for family in _FAMILIES:
-        if (equal := family._from_statsmodels(name, copula)) is not None:
+        equal = family._from_statsmodels(name, copula)
+        if equal is not None:
             return equal
     close = closest(copula, COPULAS) if isinstance(copula, str) else None
     raise TailRiskError(

@@ -62,7 +62,8 @@ def first_depth(total: Sample) -> float:
 
 
 def _trusted_depth(total: Sample) -> float:
-    return np.inf if (place := trusted_place(total)) is None else float(depth_of(total.survival[place]))
+    place = trusted_place(total)
+    return np.inf if place is None else float(depth_of(total.survival[place]))
 
 
 @dataclass(frozen=True, eq=False)

@@ -30,7 +30,8 @@ def _pair_quantiles(joint: Joint, offset: float, sf: Callable[[Array], Array]) -
     x = np.unique(joint.losses(np.repeat(np.arange(-6, 13.1, 0.5)[:, None], 2, axis=1)).sum(axis=1) + offset)
     for _ in range(8):
         z = np.clip(-ndtri(sf(x)), -5.5, 13)
-        if not (wide := np.diff(z) > 0.3).any():
+        wide = np.diff(z) > 0.3
+        if not wide.any():
             break
         x = np.union1d(x, (x[:-1] + x[1:])[wide] / 2)
     z, first = np.unique(np.clip(-ndtri(sf(x)), -5.5, 13), return_index=True)

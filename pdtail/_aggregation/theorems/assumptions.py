@@ -41,7 +41,8 @@ def gumbel_tails(model: Model) -> Verdict:
 
 def light_left_tails(model: Model) -> Verdict:
     """That no gains offset the leading losses."""
-    if not (offsets := model.asymptotics().offsets):
+    offsets = model.asymptotics().offsets
+    if not offsets:
         return Verdict(True, "")
     return Verdict(
         False,

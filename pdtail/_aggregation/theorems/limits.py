@@ -27,7 +27,8 @@ def _limit_q(far: Asymptotics) -> float:
         return regular_variation_q(far)
     if far.regime.heavy and far.one_column_leads():
         return 1.0
-    if (finite := far.light_q()) is not None:
+    finite = far.light_q()
+    if finite is not None:
         return finite
     upper = far.far_scales(np.inf)[0]
     return 0.0 if _limit_diversification(far) * upper.sum() < 0.99 * upper.max() else np.inf

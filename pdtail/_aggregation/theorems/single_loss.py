@@ -41,10 +41,12 @@ class SingleLoss:
         for j, column in enumerate(leading):
             own, others = losses[:, column], np.arange(losses.shape[1]) != column
             for k, x in enumerate(Sample.of(own, weight).isf(p)):
-                counts[j, k] = np.count_nonzero(large := own > x)
+                large = own > x
+                counts[j, k] = np.count_nonzero(large)
                 if counts[j, k] >= _FEWEST:
                     excess = np.average(own[large] - x, weights=weight[large])
-                    near = own > (bar := min(3 * excess, 0.75 * x))
+                    bar = min(3 * excess, 0.75 * x)
+                    near = own > bar
                     both = weight[large] @ (np.abs(losses[large]) > excess), weight[near] @ (losses[near] > bar)
                     ratios[:, j, k] = np.max(both, axis=1, where=others, initial=0) / weight[large].sum()
         return cls(leading, ratios, counts)

@@ -26,7 +26,8 @@ def own_forecasts(history: History, given: Any, levels: Array, name: str) -> Arr
     if history.times is None and "row" in table:  # as the command line writes them
         table = table.set_index(table["row"] - 1)
     names = field_names(levels, len(levels) == 1 and "var" in table)
-    if absent := [label for label in names[0] if label not in table]:
+    absent = [label for label in names[0] if label not in table]
+    if absent:
         raise TailRiskError(f"{name} has no column {listed(absent)}, only {listed(table)}. Name the VaR so.")
     values = by_row(table.reindex(columns=names[0] + names[1]), history.index, history.times, name, False)
     values = values[history.complete].reshape(-1, 2, len(levels))
@@ -54,7 +55,8 @@ def backtest(
     }
     offered = np.any([~np.isnan(each[:, 0]).all(axis=1) for each in found.values()], axis=0)
     if method is not None:
-        if clash := {method, "empirical", "normal"} & set(found):
+        clash = {method, "empirical", "normal"} & set(found)
+        if clash:
             raise TailRiskError(f"forecasts has the name {listed(clash)}, which is a method's. Rename it.")
         starts = history.schedule(window, step)
         own = rolled(history, levels, starts, [method, "empirical", "normal"], False)
@@ -68,7 +70,8 @@ def backtest(
         raise TooFewRowsError(
             f"Only {used.sum()} of the {len(used):,} rows have forecasts: too few to test on. {remedy}."
         )
-    if unused := int(np.sum(offered & ~used)):
+    unused = int(np.sum(offered & ~used))
+    if unused:
         warn(
             DataWarning(
                 f"{unused:,} rows of forecasts= are not tested, because another method has none for them. To test "

@@ -59,7 +59,8 @@ class History:
         order, times = time_order(frame, on)
         frame = frame.iloc[order]
         layout, options = settled(frame, options)
-        if by_row_points := [label for label, point in layout.truncation.items() if isinstance(point, list)]:
+        by_row_points = [label for label, point in layout.truncation.items() if isinstance(point, list)]
+        if by_row_points:
             raise TailRiskError(
                 f"The truncation points of {listed(by_row_points)} differ by row, so the recorded losses are no fair "
                 "test of a forecast for all losses. Backtest the losses above the highest point."
@@ -97,7 +98,8 @@ class History:
         window = arguments.count(min(size // 2, 1000) if window is None else window, "window", FEWEST_ROWS, 10**12)
         if size <= window:
             raise TooFewRowsError(f"A window of {window:,} leaves too few of the {size:,} rows to test on. Shorten it.")
-        if not (is_known := np.isfinite(self.weights[window:]).all(axis=1)).all():
+        is_known = np.isfinite(self.weights[window:]).all(axis=1)
+        if not is_known.all():
             row = self.index[self.complete[window + is_known.argmin()]]
             raise TailRiskError(f"weights has no value, or a missing one, for row {row}. Fill it in (0 is allowed).")
         usual = -(-(size - window) // _USUAL_REFITS) if self.options["volatility"] is None else window // 4

@@ -33,7 +33,8 @@ def draw_backtest(
         values, first = rolled(history, levels, starts, [method], True)[method], starts.start
     else:
         values = own_forecasts(history, given, levels, "forecasts")
-    if not (used := ~np.isnan(values[:, 0, 0] + history.losses[first:])).any():
+    used = ~np.isnan(values[:, 0, 0] + history.losses[first:])
+    if not used.any():
         raise TailRiskError("forecasts has a value for no row of the frame. Check its index or its dates.")
     times = (history.complete if history.times is None else history.times[history.complete])[first:]
     return answers.backtest(

@@ -268,7 +268,8 @@ def by_keys(frame: pd.DataFrame, keys: GroupKey | list[Any], options: Mapping[st
         .set_axis(pd.Index(names, tupleize_cols=False), axis=1)
     )
     rows = [np.array(place, dtype=int) for place in places]
-    if lost := len(frame) - sum(map(len, rows)):
+    lost = len(frame) - sum(map(len, rows))
+    if lost:
         warn(DataWarning(f"{lost:,} rows have no date in {listed(names)}, and are in no group. Fill the dates in."))
     own = tuple(label for label, column in frame.items() if any(_is_column(key, label, column) for key in given))
     return Pieces(

@@ -34,7 +34,8 @@ def closest(given: object, names: Iterable[object]) -> str | None:
 
 def suggestion(given: object, names: Iterable[object]) -> str:
     """A sentence to end a message with, or nothing."""
-    return "" if (close := closest(given, names)) is None else f" Did you mean {close!r}?"
+    close = closest(given, names)
+    return "" if close is None else f" Did you mean {close!r}?"
 
 
 def spelt(function: Function) -> Function:

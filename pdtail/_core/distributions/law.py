@@ -35,7 +35,8 @@ def discrete_atoms(source: Any, name: str) -> tuple[Array, Array] | None:
     bases = {base.__name__ for each in (source, getattr(source, "dist", None)) for base in type(each).__mro__}
     if not bases & {"rv_discrete", "DiscreteDistribution"} or isinstance(source, stats.rv_discrete) and source.numargs:
         return None
-    if (listed := getattr(getattr(source, "dist", source), "xk", None)) is not None:
+    listed = getattr(getattr(source, "dist", source), "xk", None)
+    if listed is not None:
         return listed + (source.support()[0] - listed.min()), np.asarray(getattr(source, "dist", source).pk)
     middle, (least, greatest) = _quietly(lambda _: source.median(), 0), source.support()
     if middle.ndim or not np.isfinite(middle):
@@ -171,7 +172,8 @@ class Law:
         """The normal score of `x`."""
         x = np.asarray(x, dtype=float)
         z = np.array(-ndtri(self.sf(x)))
-        if (low := z < -3).any():
+        low = z < -3
+        if low.any():
             z[low] = ndtri(np.clip(np.nan_to_num(self._beyond(-1, -x[low])), 0, 1))
         return z
 

@@ -18,7 +18,8 @@ def among_largest(values: Array, count: int) -> Array:
     """The places of some values that include the `count` largest, and are seldom many more."""
     probe = np.sort(values[:: max(len(values) // 4000, 1)])
     expected = len(probe) * count / max(len(values), 1)
-    if (rank := int(expected + 4 * np.sqrt(expected)) + 2) < len(probe):
+    rank = int(expected + 4 * np.sqrt(expected)) + 2
+    if rank < len(probe):
         parts = [np.flatnonzero(values[part] >= probe[-rank]) + part.start for part in chunks(len(values), 100_000)]
         if sum(map(len, parts)) >= count:
             return np.concatenate(parts)

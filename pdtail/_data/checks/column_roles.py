@@ -78,11 +78,13 @@ def role_of(column: Column) -> str | None:
         return None
     role = named_role(column.label)
     with np.errstate(over="ignore", invalid="ignore"):
-        if why := _date(column, role):
+        why = _date(column, role)
+        if why:
             return why
         if _counts_rows(column):
             return COUNTER
-        if why := _named(column, role):
+        why = _named(column, role)
+        if why:
             return why
     if column.is_whole and (column.low, column.high) == (0, 1):
         return FLAG

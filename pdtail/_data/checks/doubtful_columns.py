@@ -23,7 +23,8 @@ def _is_round(column: Column) -> bool:
 
 def _alone(column: Column, losses: Sequence[Column]) -> str | None:
     """Why a column is unlike the largest of the others that look like `losses`."""
-    if (role := named_role(column.label)) in ("id", "postcode", *TERMS) or role == "index" and column.is_whole:
+    role = named_role(column.label)
+    if role in ("id", "postcode", *TERMS) or role == "index" and column.is_whole:
         return "it is not named like a loss"
     if not losses or len(column.values) < _FEWEST or column.distinct < 2 or named_as_loss(column.label):
         return None
@@ -106,7 +107,8 @@ def doubts(
     flagged, losses = [], [c for c in columns if c.distinct > 30 and not c.is_flat and c.at(0.999) > 0]
     losses = sorted(losses, key=lambda c: (not named_as_the_loss(c.label), -c.at(0.99)))[:_COMPARED]
     for column in judged if len(columns) > 1 else ():
-        if why := _alone(column, [other for other in losses if other is not column]):
+        why = _alone(column, [other for other in losses if other is not column])
+        if why:
             flagged.append(column)
             yield f"Column {column.label!r} is added to the total, but {why}. Choose with columns=."
     amounts = [
@@ -123,7 +125,8 @@ def doubts(
         if j in repeated or len(repeated) == _MOST_NAMED:
             continue
         by_name = "they are named as two views of it" if named_as_views(amounts[i].label, amounts[j].label) else ""
-        if why := _twice(logs[i], logs[j], orders) or by_name:
+        why = _twice(logs[i], logs[j], orders) or by_name
+        if why:
             repeated.add(j)
             yield (
                 f"Columns {amounts[i].label!r} and {amounts[j].label!r} are both added to the total, but may be one "

@@ -19,14 +19,16 @@ _OTHER_UNITS = 30  # the factor by which the typical loss of a stretch of rows m
 def _wanders(totals: Array) -> bool:
     """Whether each total is the one before it and a small step up or down, so that the steps add up."""
     moves = np.diff(totals)
-    if len(moves := moves[moves != 0]) < 100 or abs(np.mean(moves > 0) - 0.5) > 0.2:
+    moves = moves[moves != 0]
+    if len(moves) < 100 or abs(np.mean(moves > 0) - 0.5) > 0.2:
         return False
     return bool(np.median(np.abs(totals[25:] - totals[:-25])) > 3.6 * np.median(np.abs(moves)))
 
 
 def _other_units(totals: Array) -> str | None:
     """Where the typical total leaps, unless the rows are sorted by size."""
-    if len(used := np.flatnonzero(totals > 0)) < 10 * _STRETCHES or np.mean(totals < 0) > 0.05:
+    used = np.flatnonzero(totals > 0)
+    if len(used) < 10 * _STRETCHES or np.mean(totals < 0) > 0.05:
         return None
     parts = np.array_split(used, _STRETCHES)
     low, middle, high = np.array([np.quantile(totals[part], [0.25, 0.5, 0.75]) for part in parts]).T

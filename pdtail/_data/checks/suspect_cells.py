@@ -47,7 +47,8 @@ class Places:
         largest = (float(losses[place]), index[place]) if len(rest) else (-np.inf, None)
         for _ in range(_MOST_CODES):
             ends = np.array([rest.min(), rest.max() if rest is not losses else largest[0]] if len(rest) else [])
-            if not len(ends := ends[_is_code(sign * ends) | (np.abs(ends) >= _HUGE)]):
+            ends = ends[_is_code(sign * ends) | (np.abs(ends) >= _HUGE)]
+            if not len(ends):
                 break
             found, rest = found | set(ends.tolist()), rest[~np.isin(rest, ends)]
         places = ((code, np.flatnonzero(losses == code)) for code in sorted(found))

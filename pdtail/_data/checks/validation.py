@@ -94,7 +94,8 @@ def _check_steps(label: Hashable, sample: Sample) -> None:
     points, counts = _ROUND[is_full], counts[is_full]
     contrast = np.array([0.5, -1.5, 1.5, -0.5])
     step, error = np.log(counts) @ contrast, np.sqrt((1 / counts) @ contrast**2)
-    if len(points := points[(step > np.maximum(4 * error, np.log(1.5))) & (counts[:, 2] > 1.3 * counts[:, 1])]):
+    points = points[(step > np.maximum(4 * error, np.log(1.5))) & (counts[:, 2] > 1.3 * counts[:, 1])]
+    if len(points):
         warn(
             DataWarning(
                 f"In column {label!r}, losses are suddenly commoner above {' and '.join(f'{x:,.0f}' for x in points)}, "

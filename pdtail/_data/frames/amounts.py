@@ -46,7 +46,8 @@ def _is_infinite(cell: str) -> bool:
 
 def is_amount(cell: str) -> bool:
     """Whether a stripped cell is a number under either decimal mark."""
-    if found := _match(cell):
+    found = _match(cell)
+    if found:
         return any(pattern.fullmatch(found["digits"]) for pattern in _GROUPED.values())
     return _is_infinite(cell) or bool(_ZERO.fullmatch(cell))
 
@@ -96,7 +97,8 @@ def decimal_mark(name: str, evidence: Evidence, elsewhere: set[str], separator: 
             f"Column {name!r} mixes decimal points ({proof['.']}) and decimal commas ({proof[',']}). Correct one of "
             "them."
         )
-    if len(marks := set(proof) or elsewhere) == 1:
+    marks = set(proof) or elsewhere
+    if len(marks) == 1:
         return next(iter(marks))
     if "," in doubt or "." in doubt and (separator == ";" or marks or grouped > (10 if separator == "," else 0)):
         raise TailRiskError(
@@ -145,6 +147,7 @@ def parse_amounts(name: str, shapes: list[Shape], lines: Array, decimal: str) ->
             values[shape.places] = float(cell) if _is_infinite(cell) else 0.0
         elif cell.lower() not in MISSING:
             raise _unreadable(name, cell, int(lines[shape.places[0]]), decimal if found else None)
-    if len(currencies := currencies - {None}) > 1:
+    currencies = currencies - {None}
+    if len(currencies) > 1:
         raise TailRiskError(f"Column {name!r} mixes the currencies {listed(sorted(currencies))}. Convert it to one.")
     return values

@@ -21,7 +21,8 @@ def whole_number(given: Any) -> int | None:
 
 
 def _period(given: Any, name: str) -> pd.Period:
-    if (whole := whole_number(given)) is not None:
+    whole = whole_number(given)
+    if whole is not None:
         text = str(whole)
         return pd.Period(f"{text[:4]}-{text[4:6] or 1}-{text[6:] or 1}", {4: "Y", 6: "M", 8: "D"}[len(text)])
     if isinstance(given, Real):
@@ -35,7 +36,8 @@ def _period(given: Any, name: str) -> pd.Period:
 def stretch_of(given: Any, name: str) -> pd.Period:
     """The year, quarter, month or day that is meant."""
     try:
-        if CALENDAR[0] < (period := _period(given, name)).start_time < CALENDAR[1]:
+        period = _period(given, name)
+        if CALENDAR[0] < period.start_time < CALENDAR[1]:
             return period
     except TailRiskError:
         raise

@@ -123,7 +123,8 @@ def parse_dates(name: str, shapes: list[Shape], lines: Array, dayfirst: bool | N
     """A ``datetime64[us]`` for each line, NaT where the cell is no date. An order that cannot be told raises."""
     matches = ((shape, _match(shape.text, _DAYS + _WHOLE_MONTHS)) for shape in shapes)
     parsed = [(shape, _fields(shape, found)) for shape, found in matches if found]
-    if (either := [pair for pair in parsed if "first" in pair[1]]) and dayfirst is None:
+    either = [pair for pair in parsed if "first" in pair[1]]
+    if either and dayfirst is None:
         dayfirst = _day_first(name, either, lines)
     times = np.full(len(lines), np.datetime64("NaT", "us"))
     for shape, fields in parsed:

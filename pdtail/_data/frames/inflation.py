@@ -82,7 +82,8 @@ def estimated_rate(columns: Sequence[Sizes], years: Array) -> tuple[float, float
     """The log of the yearly factor that the columns share, and its standard error; NaN if the sizes do not tell."""
     step = 0.02 / max(float(np.std(years)), 0.1)
     score, error = _standardised(columns, years, 0.0, None)
-    if np.isnan(rate := _crossing(columns, years, 0.0, 0.0, error, step if score > 0 else -step)):
+    rate = _crossing(columns, years, 0.0, 0.0, error, step if score > 0 else -step)
+    if np.isnan(rate):
         return np.nan, np.nan
     error = _standardised(columns, years, rate, None)[1]
     low, high = (_crossing(columns, years, rate, -side * _Z, error, side * step) for side in (-1, 1))

@@ -16,7 +16,8 @@ from pdtail._data.frames.layout import plan
 
 def line_codes(labels: pd.Series, used: np.ndarray) -> tuple[np.ndarray, list[Hashable]]:
     """Each row's line by number, and the lines in order. Only the `used` rows must have one."""
-    if (blank := labels.isna().to_numpy() & used).any():
+    blank = labels.isna().to_numpy() & used
+    if blank.any():
         raise TailRiskError(
             f"Column {labels.name!r} names no line in {blank.sum():,} rows, such as row "
             f"{labels.index[blank.argmax()]}. Give them a label of their own."
@@ -41,7 +42,8 @@ def _by_line(option: Any, amounts: tuple[Hashable, ...]) -> Any:
 
 def with_line_columns(frame: pd.DataFrame, options: Mapping[str, Any]) -> tuple[pd.DataFrame, Mapping[str, Any]]:
     """If `lines` is given: a frame with a column for each, and the options for that frame. Rows stay as they are."""
-    if (label := options.get("lines")) is None:
+    label = options.get("lines")
+    if label is None:
         return frame, options
     arguments.known([arguments.label(label, "lines")], [*frame.columns, *frame.index.names], "lines")
     labels = frame[label] if label in frame.columns else pd.Series(frame.index.get_level_values(label), frame.index)
@@ -60,7 +62,8 @@ def with_line_columns(frame: pd.DataFrame, options: Mapping[str, Any]) -> tuple[
         raise TailRiskError(
             f"{listed(amounts)}: a value is missing in row {frame.index[np.isnan(loss).argmax()]}. Fill it in."
         )
-    if partly := int(np.sum(np.isnan(loss) & ~np.isnan(parts).all(axis=1))):
+    partly = int(np.sum(np.isnan(loss) & ~np.isnan(parts).all(axis=1)))
+    if partly:
         warn(
             DataWarning(
                 f"{partly:,} rows are left out because one of {listed(amounts)} is missing. If a blank means no loss, "
@@ -69,7 +72,8 @@ def with_line_columns(frame: pd.DataFrame, options: Mapping[str, Any]) -> tuple[
         )
     codes, lines = line_codes(labels, ~np.isnan(loss))
     rest = frame.drop(columns=list(amounts))
-    if clash := [line for line in lines if line in rest.columns]:
+    clash = [line for line in lines if line in rest.columns]
+    if clash:
         raise TailRiskError(f"The lines {listed(clash)} have the names of other columns. Rename those columns.")
     columns = np.where((codes[:, None] == np.arange(len(lines))) | np.isnan(loss)[:, None], loss[:, None], 0.0)
     wide = pd.concat([pd.DataFrame(columns, frame.index, pd.Index(lines, dtype=object)), rest], axis=1)

@@ -36,7 +36,8 @@ def log_returns(frame: pd.DataFrame, layout: Layout) -> pd.DataFrame:
 
 def simple_returns(values: Array, label: Hashable, index: pd.Index, kind: str) -> Array:
     """From log returns."""
-    if (is_wild := np.abs(values) > _GREATEST).any():
+    is_wild = np.abs(values) > _GREATEST
+    if is_wild.any():
         found, remedy = f"changes by a factor of over {np.exp(_GREATEST):,.0f}", "Correct the price"
         if kind == "log_returns":
             found = f"is {values[is_wild.argmax()]:g}, which is no log return,"

@@ -40,7 +40,8 @@ class Restatement:
 
     def factors(self, years: Array, i: int) -> Array:
         """What restates a loss of column `i`."""
-        if isinstance(trend := self.trends[i], Schedule):
+        trend = self.trends[i]
+        if isinstance(trend, Schedule):
             return trend.smoothly_at(np.array([self.as_of])) / trend.smoothly_at(years)
         return np.exp(trend * (self.as_of - years))
 
@@ -64,7 +65,8 @@ def _row_years(frame: pd.DataFrame, layout: Layout) -> tuple[Hashable, Array, bo
         )
     label, (rank, times) = next(iter(found.items()))
     years = np.where(pd.isna(times), np.nan, in_years(times))
-    if (undated := np.isnan(years) & frame[list(layout.labels)].notna().any(axis=1).to_numpy()).any():
+    undated = np.isnan(years) & frame[list(layout.labels)].notna().any(axis=1).to_numpy()
+    if undated.any():
         raise TailRiskError(
             f"{clock_name(label)} has no date in {undated.sum():,} rows, which cannot be restated. Fill them in."
         )
@@ -100,7 +102,8 @@ def _stated(trend: Any, name: str, by_year: bool) -> float | Schedule:
         return index
     if isinstance(trend, str):
         raise TailRiskError(f"{name} must be a yearly rate or an index by date, or 'auto' for all; got {trend!r:.40}.")
-    if not -1 < (rate := arguments.number(trend, name)) <= 1:
+    rate = arguments.number(trend, name)
+    if not -1 < rate <= 1:
         raise TailRiskError(
             f"{name} must be a yearly rate above -1 and at most 1, not {rate:g}. Write 3% as 0.03; give faster "
             "inflation as an index."
@@ -116,7 +119,8 @@ def _amount(frame: pd.DataFrame, amounts: Amounts, label: Hashable, none: float)
 
 def _check_threshold(label: Hashable, losses: Array, years: Array) -> None:
     """Warn if old and new losses start abruptly at one amount, which restating turns into many."""
-    if (used := losses > 0).sum() < 100 or np.ptp(years[used]) == 0:
+    used = losses > 0
+    if used.sum() < 100 or np.ptp(years[used]) == 0:
         return
     is_old = years[used] <= np.median(years[used])
     halves = [
@@ -170,7 +174,8 @@ def restatement(frame: pd.DataFrame, layout: Layout, trend: Any, as_of: Any) -> 
         trends = [rate] * len(layout.labels)
     elif arguments.is_mapping(trend) and any(key in layout.labels for key in list(trend.keys())):
         arguments.known(trend.keys(), [*layout.labels, *layout.left_out], "trend")
-        if absent := [label for label in layout.labels if label not in trend]:
+        absent = [label for label in layout.labels if label not in trend]
+        if absent:
             raise TailRiskError(f"trend has no value for {listed(absent)}. Give every loss column one (0 is allowed).")
         trends = [_stated(trend[label], f"The trend of {label!r}", by_year) for label in layout.labels]
     else:
@@ -196,7 +201,8 @@ def restated(frame: pd.DataFrame, layout: Layout, how: Restatement, years: Array
         result[label] = losses = as_floats(frame[label]) * factors
         for old, new, none in ((layout.limits, limits, np.inf), (layout.truncation, points, 0.0)):
             if label in old:
-                new[label] = [name := spare_label(frame, f"({'limit' if none else 'point'} {i})")]
+                name = spare_label(frame, f"({'limit' if none else 'point'} {i})")
+                new[label] = [name]
                 result[name] = _amount(frame, old, label, none) * factors
                 if not none and (sizes := np.sort(losses[losses > 0])).size:
                     # Nothing is known between two losses, so points that lie there are one.

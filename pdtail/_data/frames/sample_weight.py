@@ -45,11 +45,13 @@ def with_weight_column(frame: pd.DataFrame, options: Mapping[str, Any]) -> tuple
 def row_weights(frame: pd.DataFrame, label: Hashable, filled: Array) -> Array:
     """The weights, checked in the rows that are `filled`."""
     weight = as_floats(frame[label])
-    if (bad := filled & ~(np.isfinite(weight) & (weight >= 0))).any():
+    bad = filled & ~(np.isfinite(weight) & (weight >= 0))
+    if bad.any():
         raise TailRiskError(
             f"The sample weight {'' if GIVEN in str(label) else f'in column {label!r} '}is {weight[bad.argmax()]:g} in "
             f"row {frame.index[bad.argmax()]}. Give every row a finite weight of zero or more."
         )
-    if not 1 / _RANGE < (largest := weight[filled].max(initial=0) or 1) < _RANGE:
+    largest = weight[filled].max(initial=0) or 1
+    if not 1 / _RANGE < largest < _RANGE:
         raise TailRiskError(f"The largest sample weight is {largest:g}. Rescale the weights to be nearer 1.")
     return np.where(weight > 0, np.maximum(weight, 1e-30 / _RANGE), 0)

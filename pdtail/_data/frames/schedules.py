@@ -54,9 +54,11 @@ class Schedule:
         if not isinstance(series, pd.Series) or not len(series) or not series.index.is_unique:
             raise TailRiskError(f"{name} must be a Series with one value for each year, period or date.")
         index, values, stamps = series.index, as_floats(series.rename(name)), None
-        if (bad := ~(np.isfinite(values) & (values > 0))).any():
+        bad = ~(np.isfinite(values) & (values > 0))
+        if bad.any():
             raise TailRiskError(f"{name} is {values[bad.argmax()]:g} at {index[bad.argmax()]}. Make it positive.")
-        if (times := as_times(index.rename(index.name or "period"))) is not None and not np.isnat(times).any():
+        times = as_times(index.rename(index.name or "period"))
+        if times is not None and not np.isnat(times).any():
             order = np.argsort(times)
             starts, ends = _stretches(times[order])
             if isinstance(index, pd.PeriodIndex):

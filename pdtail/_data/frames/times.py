@@ -101,7 +101,8 @@ def _years(column: Values) -> Clock | None:
     probe = pd.Series(np.asarray(_first(column)))
     if not len(probe) or not holds_numbers(probe) or (as_floats(probe).clip(-1, 1e15) % 1).any():
         return None
-    if not holds_numbers(column := pd.Series(_uncoded(column))):
+    column = pd.Series(_uncoded(column))
+    if not holds_numbers(column):
         return None
     values, role = as_floats(column), named_role(column.name)
     if np.mean(probe.astype(float).between(1900, 2200)) >= 0.9 and not np.mean(values < 1900) > 0.1:
@@ -113,7 +114,8 @@ def _years(column: Values) -> Clock | None:
 
 
 def _clock(column: Values, with_years: bool) -> Clock | None:
-    if (times := as_times(column)) is None:
+    times = as_times(column)
+    if times is None:
         return _years(column) if with_years and not isinstance(column, pd.MultiIndex) else None
     first = _first_cell(column) if not isinstance(column, pd.MultiIndex) else None
     is_spelt = (

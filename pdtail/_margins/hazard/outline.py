@@ -90,7 +90,8 @@ class Outline:
         sample = self.sample
         if len(sample.values) > min(sample.ties.sum() / 2, _MOST_STEPS):
             return 0.0
-        steps = (sample.values - sample.values[0]) / (step := np.diff(sample.values).min())
+        step = np.diff(sample.values).min()
+        steps = (sample.values - sample.values[0]) / step
         is_coarse = sample.isf(0.1) - sample.values[0] < step * _MOST_STEPS / 2
         return float(step) if is_coarse and np.abs(steps - steps.round()).max() < 1e-6 else 0.0
 

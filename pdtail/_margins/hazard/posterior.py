@@ -60,7 +60,8 @@ class Posterior:
         log = np.log(weight + 1e-300) - (squares - mean * (cross + score) - move * score + np.log(gain)) / 2
         log += self.evidence.log_weights[:, :, None, None]
         peak = log.max(axis=(1, 2, 3, 4), keepdims=True)
-        total = (chance := np.exp(log - peak)).sum(axis=(1, 2, 3, 4), keepdims=True)
+        chance = np.exp(log - peak)
+        total = chance.sum(axis=(1, 2, 3, 4), keepdims=True)
         return (peak + np.log(total)).ravel(), chance / total, mean + move, variance / gain
 
     @cached_property

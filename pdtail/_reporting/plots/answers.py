@@ -76,7 +76,8 @@ def compare(ax: Axes, table: pd.DataFrame, level: float) -> Axes:
         ("undecided", GREY, "undecided"),
         ("fail", ORANGE, "fail at this level"),
     ):
-        if len(rows := np.flatnonzero((table["assumptions"] == verdict).to_numpy() & np.isfinite(values))):
+        rows = np.flatnonzero((table["assumptions"] == verdict).to_numpy() & np.isfinite(values))
+        if len(rows):
             ax.bar_label(
                 ax.barh(rows, values[rows], 0.65, color=colour, label=label),
                 list(map(number, values[rows])),

@@ -61,7 +61,8 @@ def mean_excess(ax: Axes, model: Analysis, column: Hashable | None) -> Axes:
     band(
         ax, thresholds, mean, np.maximum(mean - 1.96 * error, 0), mean + 1.96 * error, "mean excess, with 95% interval"
     )
-    if (tail := summary_fit(fit, smooth)).xi < 1:
+    tail = summary_fit(fit, smooth)
+    if tail.xi < 1:
         above = np.array([tail.threshold, max(thresholds[-1], tail.threshold)])
         ax.plot(
             above, (tail.scale + tail.xi * (above - tail.threshold)) / (1 - tail.xi), color=ORANGE, label="Pareto fit"

@@ -14,7 +14,8 @@ from pdtail.theory import extreme_risk_index, q_bounds
 def findings(asked: Inquiry) -> Findings:
     """The limit of Q, its bounds, and the extreme risk index of the model's weights."""
     model, far = asked.model, asked.model.asymptotics()
-    if (pareto := assumptions.pareto_tails(model)).holds is False or not far.regime.xi > LEAST_SHAPE:
+    pareto = assumptions.pareto_tails(model)
+    if pareto.holds is False or not far.regime.xi > LEAST_SHAPE:
         raise TailRiskError(
             pareto.why if not pareto.holds else "the tail index is too large for the limits to be of use"
         )

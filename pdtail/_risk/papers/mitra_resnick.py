@@ -24,7 +24,8 @@ def _criterion(asked: Inquiry) -> tuple[float, Verdict]:
     leading = model.asymptotics().regime.leading
     margins = [asked.unweighted_margins[i] for i in leading]
     found = np.array([margin.sf(margin.tail_mean(p) - margin.isf(p)) ** 2 / p for margin in margins])
-    here, further = found[worst := int(found[:, 0].argmax())]
+    worst = int(found[:, 0].argmax())
+    here, further = found[worst]
     trend = Verdict(
         further < here,
         f"for {asked.name(leading[worst])} it is {further:.2g} a hundred times further, and must tend to 0",

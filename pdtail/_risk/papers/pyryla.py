@@ -16,9 +16,11 @@ from pdtail.theory._weighted import moment_bound
 def _all_pareto(asked: Inquiry) -> Verdict:
     plain = asked.model.before_factors
     kinds = {plain.labels[i]: plain.tails()[i].kind for i in plain.varying}
-    if lighter := [label for label, kind in kinds.items() if kind not in (PARETO, UNDECIDED)]:
+    lighter = [label for label, kind in kinds.items() if kind not in (PARETO, UNDECIDED)]
+    if lighter:
         return Verdict(False, f"the tails of {listed(lighter)} are not Pareto-type")
-    if unknown := [label for label, kind in kinds.items() if kind == UNDECIDED]:
+    unknown = [label for label, kind in kinds.items() if kind == UNDECIDED]
+    if unknown:
         return Verdict(None, f"the tails of {listed(unknown)} may or may not be Pareto-type")
     return Verdict(True, "every tail is Pareto-type")
 
@@ -26,7 +28,8 @@ def _all_pareto(asked: Inquiry) -> Verdict:
 def _long_horizon(asked: Inquiry) -> Findings:
     """Theorem 6.1, with a row as a period; nothing for tails that have no index."""
     model, alpha = asked.model, asked.model.asymptotics().alpha
-    if (pareto := assumptions.pareto_tails(model)).holds is False or not model.asymptotics().regime.xi > LEAST_SHAPE:
+    pareto = assumptions.pareto_tails(model)
+    if pareto.holds is False or not model.asymptotics().regime.xi > LEAST_SHAPE:
         return {}
     if alpha <= 1 or model.infinite_mean:
         return {"long-horizon exponent": (1 - alpha, Verdict(False, "the theorem needs a finite mean"))}

@@ -85,7 +85,8 @@ def _check_rates(rates: Array, typical: float) -> None:
 def _law(rates: SciPyDistribution | pd.Series) -> Factor:
     factor = Factor.of(rates, "rates")
     if factor.law is not None and factor.support[0] <= -1:
-        if (chance := 1 - float(factor.law.sf(-1.0))) > _NEGLIGIBLE:
+        chance = 1 - float(factor.law.sf(-1.0))
+        if chance > _NEGLIGIBLE:
             raise TailRiskError(
                 f"rates is at or below -1 with probability {chance:.2g}. Use a distribution above -1, such as "
                 "lognorm(s, loc=-1)."
