@@ -71,8 +71,8 @@ def far_tail(parent: Model, slopes: Array) -> Curve | None:
     """A distribution whose far tail is that of a total with these multiples of the columns; None if all are zero."""
     if not slopes.any():
         return None
-    # So far out, only a tail with no mean can still move a figure. Then it matters which columns are left.
-    if np.ptp(slopes) == 0 or not parent.infinite_mean:
+    # So far out, only a tail with no variance can still move a figure. Then it matters which columns are left.
+    if np.ptp(slopes) == 0 or (parent.total().curve.xi < 0.5 and not parent.infinite_mean):
         return parent.total().curve.moved(slopes.max(), 0.0)
     margins = zip(parent.margins(), slopes, strict=True)
     return heaviest_margin([margin.curve.moved(slope, 0.0) for margin, slope in margins if slope > 0])

@@ -22,6 +22,7 @@ from pdtail._aggregation.derived import (
     total_of_scenarios,
     with_largest_event,
 )
+from pdtail._aggregation.engine.discrete import is_discrete
 from pdtail._aggregation.engine.problem import Problem
 from pdtail._aggregation.model import Model, Step
 from pdtail._aggregation.random_factors import RandomFactors, paired_with_scores
@@ -140,14 +141,17 @@ def _with_fresh_factors(
 def _exact_problem(parent: Model, terms: RandomFactors) -> Problem | None:
     """Margins under a copula stay with the exact engine, which draws the factors along with them.
 
-    None for other models; and for a single column, whose product with a random factor is a plain integral.
+    None for other models; for a single column, whose product with a random factor is a plain integral; and for
+    discrete columns, whose atoms the scenario table keeps.
     """
     if parent.engine is None or not parent.engine.problem.is_plain_sum:
         return None
     joint = parent.engine.joint
     if terms.constants is not None:
         return Problem(replace(joint, weights=joint.weights * terms.constants))
-    return None if len(parent.labels) == 1 else Problem(joint, extra=terms.scores, transform=terms.multiply)
+    if len(parent.labels) == 1 or is_discrete(parent.engine.problem):
+        return None
+    return Problem(joint, extra=terms.scores, transform=terms.multiply)
 
 
 def _largest_event(parent: Model, terms: RandomFactors, scenarios: Callable[[], ScenarioTable]) -> Curve:

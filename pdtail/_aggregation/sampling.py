@@ -10,6 +10,7 @@ from pdtail._aggregation.events import Events
 from pdtail._aggregation.matching import Support, rescale_to_total
 from pdtail._aggregation.model import Model
 from pdtail._aggregation.scenarios import ScenarioTable
+from pdtail._core.distributions.tabulation import distinct_values
 from pdtail._core.errors import TailRiskError
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.ratios import ratio, row_sums
@@ -34,16 +35,29 @@ def draw(model: Model, n: int, seed: int) -> ScenarioTable:
 
 def draw_beyond(model: Model, n: int, p: float, seed: int) -> ScenarioTable:
     """`n` independent draws from the worst `p` of the totals."""
-    return scenarios_at(model, p * (1 - np.random.default_rng(seed).random(n)), seed)
+    drawn = p * (1 - np.random.default_rng(seed).random(n))
+    return scenarios_at(
+        model, drawn, seed, ranks=drawn if len(model.labels) == 1 else _over_the_whole_atom(model, drawn, p)
+    )
 
 
-def scenarios_at(model: Model, p: Array, seed: int) -> ScenarioTable:
-    """The totals at tail probabilities `p`, each made up as the scenario of the same rank is."""
+def _over_the_whole_atom(model: Model, drawn: Array, p: float) -> Array:
+    """Tail probabilities up to `p`, with those in an atom at VaR spread over all its equally bad scenarios."""
+    table = model.scenarios()
+    order = table.ranking.order
+    ends = np.append(0, np.cumsum(distinct_values(table.total[order], table.weight[order])[1]))
+    last = min(int(np.searchsorted(ends, p)), len(ends) - 1)
+    start, end = ends[last - 1], ends[last]
+    return np.where(drawn > start, start + (drawn - start) * (end - start) / (p - start), drawn)
+
+
+def scenarios_at(model: Model, p: Array, seed: int, ranks: Array | None = None) -> ScenarioTable:
+    """The totals at tail probabilities `p`, each made up as the scenario at that probability is, or at its `ranks`."""
     totals = model.total().curve.isf(p)
 
     def places() -> Array:
         order, reached = model.scenarios().ranking
-        return order[np.minimum(np.searchsorted(reached, p), len(order) - 1)]
+        return order[np.minimum(np.searchsorted(reached, p if ranks is None else ranks), len(order) - 1)]
 
     if len(model.labels) == 1:
         losses = totals[:, None]

@@ -22,7 +22,9 @@ from pdtail._market.forward import (
     MOST_STEPS,
     Horizon,
     goes_forward,
+    longer_horizon,
     simulate_forward,
+    warn_of_resets,
     warn_of_steady_volatility,
     warn_of_sums,
 )
@@ -76,9 +78,13 @@ def ruin_statistic(
 def _period_model(model: Model, counting: Counting) -> Model:
     """The sum of independent rows; or, for a filter or a known holding, their simulation forward."""
     count = counting.frequency
+    longer = longer_horizon(model, count)
+    if longer is not None:
+        return longer
     if count.family == FIXED and count.mean < 1.5 or not goes_forward(model):
         if count.family != FIXED or count.mean > 1:
             warn_of_steady_volatility(model)
+            warn_of_resets(model)
         return compound(model, counting)
     if count.family != FIXED:
         raise TailRiskError("These rows are steps in time and not claims, so their number is not random. Give count=.")

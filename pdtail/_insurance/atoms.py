@@ -36,13 +36,17 @@ def common_unit(claims: Sequence[Curve], span: float) -> float:
 
 
 def gathered(edges: Array, survival: Array, claims: Sequence[Curve], unit: float) -> Array:
-    """The cells' upper `edges`, closed up wherever the mass at a claim's atom or at a multiple of `unit` stands out."""
+    """The cells' upper `edges`, closed up wherever the mass at a claim's atom or at a multiple of `unit` stands out.
+
+    If claims can be gains, the periods without any are such a mass too, at zero.
+    """
     step, mass, edges = (edges[-1] - edges[0]) / (len(edges) - 1), -np.diff(survival, prepend=survival[0]), edges.copy()
     origin = edges[0] - step / 2
     multiples = unit * np.arange(1, edges[-1] // unit + 1) if unit > 3.9 * step else np.empty(0)
     digits = 12 - int(np.log10(edges[-1]))  # so that three tenths are 0.3
-    for amounts in (np.round(multiples, digits) if 0 < digits < 20 else multiples, *(claim.atoms for claim in claims)):
-        amounts = amounts[(amounts > max(origin, 0) + 2 * step) & (amounts < edges[-1] - 3 * step)]
+    multiples = np.round(multiples, digits) if 0 < digits < 20 else multiples
+    for amounts in (np.zeros(1), multiples, *(claim.atoms for claim in claims)):
+        amounts = amounts[(amounts > origin + 2 * step) & (amounts < edges[-1] - 3 * step)]
         place = (amounts - origin) / step
         low, high = np.floor(place + 1e-6).astype(int), np.ceil(place - 1e-6).astype(int)
         stands_out = survival[low - 1] - survival[high] > 4 * (np.abs(mass[low - 1]) + np.abs(mass[high + 1])) + 1e-11

@@ -41,6 +41,8 @@ from pdtail._insurance.recoveries import reinsured_table
 from pdtail._insurance.treaty import Cover, Treaty
 from pdtail._margins.column_tail import BOUNDED_TAIL, ColumnTail
 
+_IDLE = 1e-10  # layers that take a smaller share of a column's mean leave its margin as it is
+
 
 def apply_layers(gross: Model, treaty: Treaty) -> Model:
     """The model on one side of a treaty. The treaty's places are those of the model's lines."""
@@ -62,11 +64,15 @@ def apply_layers(gross: Model, treaty: Treaty) -> Model:
 
 
 def without_stop_losses(model: Model) -> Model | None:
-    """The same model with no stop loss in any of its steps; None if only stop losses pay anything."""
+    """The same model with no stop loss in its steps; None if only stop losses pay anything.
+
+    Those that come before ceded per-event layers stay, since they decide what the layers pay.
+    """
     parent, terms = model.parent, model.step.terms
     if parent is None:
         return model
-    before = without_stop_losses(parent)
+    is_recovery = isinstance(terms, Treaty) and not terms.is_net and terms.per_event.covers
+    before = parent if is_recovery else without_stop_losses(parent)
     if before is None:
         return None
     if not isinstance(terms, Treaty) or not terms.stop_losses.covers:
@@ -170,11 +176,12 @@ def _margin(model: Model, gross: Model, treaty: Treaty, i: int) -> WholeDistribu
     if None not in treaty.places and _acts_on_whole_scenarios(gross, treaty):
         return treaty.mapped(gross.margins()[i].curve, i)
     table, slopes = model.scenarios(), treaty.far_slopes(len(gross.labels))
-    if slopes[i] == 1 and np.array_equal(table.losses[:, i], gross.scenarios().losses[:, i]):  # no layer reaches it
+    before = gross.scenarios().losses[:, i]
+    if slopes[i] == 1 and table.weight @ (before - table.losses[:, i]) <= _IDLE * (table.weight @ np.abs(before)):
         return gross.margins()[i]
     if gross.period is not None and gross.evidence.is_resample:  # which is spared a transform for each line
         return table.distribution(table.losses[:, i], gross.total().curve if slopes[i] and not table.is_exact else None)
-    return _after(table, table.losses[:, i], gross.scenarios().losses[:, i], gross.margins()[i].curve, slopes[i])
+    return _after(table, table.losses[:, i], before, gross.margins()[i].curve, slopes[i])
 
 
 def _largest_event(gross: Model, slopes: Array, scenarios: Callable[[], ScenarioTable]) -> Curve:

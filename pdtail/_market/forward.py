@@ -15,7 +15,7 @@ from pdtail._aggregation.events import Events
 from pdtail._aggregation.importance_draws import draw_items
 from pdtail._aggregation.model import Columns, Model, Period, Step
 from pdtail._aggregation.scenarios import RESAMPLE_ROWS, ScenarioTable, importance, rarity
-from pdtail._core.distributions.counts import fixed_count
+from pdtail._core.distributions.counts import Counting, Frequency, fixed_count
 from pdtail._core.distributions.curve import Curve
 from pdtail._core.errors import AssumptionWarning, warn
 from pdtail._core.numerics import Array
@@ -80,6 +80,28 @@ def warn_of_steady_volatility(model: Model) -> None:
                 "rows, call compound(count=) on the fitted model; for the long run, leave volatility= out."
             )
         )
+
+
+def warn_of_resets(model: Model) -> None:
+    """Warn that periods of a holding are added up, and not compounded."""
+    fits = model.source.fits
+    if fits is not None and model.period is not None and fits.observations.layout.is_priced:
+        warn(
+            AssumptionWarning(
+                f"The periods' losses on {listed(model.labels, 4)} are added up, as if the holding were reset at the "
+                "start of each. For returns that compound throughout, call compound(count=) on the model of one row."
+            )
+        )
+
+
+def longer_horizon(period: Model, count: Frequency) -> Model | None:
+    """Several periods that go forward, as one longer horizon; None if the model is no such period."""
+    row, rows = period.parent, period.period and period.period.frequency
+    is_plain = isinstance(period.step.terms, Horizon | Counting) and row is not None and goes_forward(row)
+    if not is_plain or row is None or rows is None or rows.variance or count.variance or count.mean == 1:
+        return None
+    steps = round(count.mean * rows.mean)
+    return simulate_forward(row, Horizon(steps)) if steps <= MOST_STEPS else None
 
 
 def path_count(row: Model, count: int) -> int:

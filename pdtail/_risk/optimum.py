@@ -57,6 +57,8 @@ class Choice(NamedTuple):
 def choose(model: Model, goal: Goal, admissible: Admissible, method: str) -> tuple[Choice, Choice, float]:
     """The method's choice, the asymptotic rule's, and what that rule costs against the best that was found."""
     arguments.count(len(model.labels), "To optimise, the number of columns", 1, MOST_OPTIMIZED_COLUMNS)
+    if model.labels == model.source.labels:  # a step changes the losses, but not the units of the weights
+        model = replace(model, columns=model.source.columns)
     if model.columns.given_weights.min() < 0:  # it is the tails of the columns as they were given that count
         model = own_model(model, np.sign(model.columns.given_weights)) or model
     if goal.measure == "es" and model.infinite_mean:

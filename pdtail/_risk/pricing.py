@@ -65,7 +65,8 @@ def _premium(layer: Layer, payments: Curve, rate: float) -> float:
     if not layer.reinstatements or np.isinf(layer.limit):
         return curve_mean(payments)
     limit = layer.share * layer.limit
-    return curve_mean(payments) / (1 + rate * payments.layer(0, layer.reinstatements * limit) / limit)
+    reinstated = float(payments.capped_mean(np.array(layer.reinstatements * limit)))
+    return curve_mean(payments) / (1 + rate * reinstated / limit)
 
 
 def _burning_cost(ceded: Model) -> float:

@@ -34,6 +34,7 @@ class Operation(NamedTuple):
     words: str
     on_model: Callable
     on_world: Callable
+    cedes_events: bool = False
 
 
 class Chain(NamedTuple):
@@ -48,9 +49,10 @@ class Chain(NamedTuple):
         return model
 
     def world(self, stop_losses=True):
+        """Stop losses that come before ceded per-event layers are never left out."""
         world = self.source.world
-        for operation in self.operations:
-            world = operation.on_world(world, stop_losses)
+        for place, operation in enumerate(self.operations, 1):
+            world = operation.on_world(world, stop_losses or any(op.cedes_events for op in self.operations[place:]))
         return world
 
     def __str__(self):
@@ -100,7 +102,8 @@ def layers(terms, is_net):
     def on_world(world, stop_losses):
         return brute_force.reinsured(world, [each for each in terms if stop_losses or each.per == "event"], is_net)
 
-    return Operation(f"{'net' if is_net else 'ceded'} {[str(as_layer(each)) for each in terms]}", on_model, on_world)
+    words = f"{'net' if is_net else 'ceded'} {[str(as_layer(each)) for each in terms]}"
+    return Operation(words, on_model, on_world, not is_net and any(each.per == "event" for each in terms))
 
 
 def random_terms(rng, draws, is_period):

@@ -135,3 +135,87 @@ def test_a_summed_year_takes_factors_by_line(stated):
     assert claim.compound(10).randomly_weighted({"b": [1, 2]}).mean() == pytest.approx(10 + 20 * 1.5, rel=2e-3)
     with pytest.raises(pdtail.TailRiskError, match="'c'"):
         claim.compound(10).randomly_weighted({"c": 2})
+
+
+@pytest.mark.parametrize("factor", [stats.lognorm(0.1), stats.lognorm(0.3), stats.gamma(100, scale=0.01)])
+def test_the_deviation_of_a_year_table_under_inflation(factor):
+    """The variance of a product is E[S²] E[F²] - (E[S] E[F])²."""
+    year = pd.DataFrame({"year": [1, 2, 3, 4], "loss": [1.0, 2, 3, 10]}).tail_risk.year_table(years=4)
+    expected = np.sqrt(28.5 * factor.moment(2) - (4 * factor.mean()) ** 2)
+    assert year.randomly_weighted(factor).std() == pytest.approx(expected, rel=1e-3)
+
+
+def test_capping_the_heavy_line_leaves_a_finite_deviation(stated):
+    """Closed forms: min(a, 10) has the mean 3 - 2 / √10 and the mean square 4 √10 - 3."""
+    net = stated({"a": stats.pareto(1.5), "b": stats.expon()}).net(Layer(10, np.inf, column="a"))
+    assert net.std() ** 2 == pytest.approx(4 * 10**0.5 - 3 - (3 - 2 / 10**0.5) ** 2 + 1, rel=0.005)
+
+
+@pytest.mark.parametrize("chances", [[0.3, 0.1, 0.05], [0.02, 0.01]], ids=len)
+def test_fixed_benefits_keep_their_atoms_in_a_year(stated, chances):
+    """Each line's number of benefits is Poisson. Neither of two lines has any if no claim is in either."""
+    benefits = [5, 10, 20][: len(chances)]
+    year = stated([stats.bernoulli(p) for p in chances], weights=benefits).compound(3, keep_columns=True)
+    assert year.mean() == pytest.approx(3 * np.dot(chances, benefits), rel=1e-4)
+    assert year.var(0.99) % 5 == 0
+    first, second = np.exp(-3 * np.array(chances[:2]))
+    neither = np.exp(-3 * (1 - (1 - chances[0]) * (1 - chances[1])))
+    assert year.prob({0: 1, 1: 1}) == pytest.approx(1 - first - second + neither, rel=0.02)
+
+
+def test_a_benefit_beside_a_continuous_loss_keeps_its_mean(stated):
+    claim = stated([stats.lognorm(1), stats.bernoulli(0.1)], weights=[1, 10])
+    assert claim.compound(count=1).mean() == pytest.approx(np.exp(0.5) + 1, rel=0.002)
+
+
+def test_periods_without_a_claim_stay_at_zero_among_gains(stated):
+    """A Poisson mixture of normal tails."""
+    counts = np.arange(1, 30)
+    above = stats.poisson(0.5).pmf(counts) @ stats.norm.cdf(np.sqrt(counts))
+    year = stated([stats.norm(1, 1)]).compound(0.5)
+    assert year.prob([-1e-9, 0]).tolist() == pytest.approx([above + np.exp(-0.5), above], rel=1e-3)
+
+
+def test_optimal_weights_keep_their_units_through_steps(stated):
+    """Two like exponentials are best held equally, and their mean is then a gamma variable."""
+    claim = stated({"a": stats.expon(), "b": stats.expon()}, weights=[10, 1])
+    var = stats.gamma(2, scale=0.5).isf(0.01)
+    for model in (claim, claim.net(Layer(1e6, 1)), claim.compound(count=1, keep_columns=True)):
+        best = model.optimize("es", level=0.99)
+        assert best.weights.tolist() == pytest.approx([0.5, 0.5], abs=0.01)
+        assert best.value == pytest.approx(stats.gamma(3, scale=0.5).sf(var) / 0.01, rel=0.005)
+
+
+@pytest.mark.filterwarnings("ignore:Column 'a' has 36 values at its maximum")
+def test_bounded_lines_with_zeros():
+    """Against the rows, of which 400 lie beyond the level."""
+    rng = np.random.default_rng(0)
+    capped = np.minimum(rng.lognormal(1, 1, 4000), 25) * (rng.random(4000) < 0.6)
+    frame = pd.DataFrame({"a": capped, "b": rng.uniform(0, 10, 4000) * (rng.random(4000) < 0.2)})
+    worst = frame.loc[frame.sum(axis=1).nlargest(400).index]
+    assert ((pdtail.fit(frame).allocate(0.9) - worst.mean()).abs() < 2 * worst.sem()).all()
+
+
+def test_the_largest_recovery_after_a_stop_loss():
+    """By hand: the stop loss halves the three events of 100, and each then costs the layer 30."""
+    events = pd.DataFrame({"year": np.repeat(np.arange(1, 101), 3), "loss": 100.0})
+    ceded = events.tail_risk.year_table(years=100).net(Layer(150, np.inf, per="period")).ceded(Layer(20, 80))
+    assert ceded.exceedance(10, confidence=None)[["aep", "oep"]].iloc[0].tolist() == pytest.approx([90, 30])
+
+
+def test_periods_of_returns_compound_into_longer_ones(rng):
+    day = pdtail.fit(pd.Series(rng.normal(0, 0.03, 1000), name="x"), kind="log_returns")
+    month = day.compound(count=20).var(0.99)
+    assert day.compound(count=5).compound(count=4).var(0.99) == month
+    assert day.compound(count=1).compound(count=20).var(0.99) == month
+    with pytest.warns(pdtail.AssumptionWarning, match="'x' are added up"):
+        day.compound(count=5).net(Layer(0.1, 1, per="period")).compound(count=4)
+
+
+def test_bad_years_within_an_atom_are_all_of_that_atom(stated):
+    """Under a stop loss, every year above its attachment is equally bad."""
+    year = stated({"a": stats.pareto(1.5), "b": stats.expon()}).compound(2, keep_columns=True)
+    net, gross = year.net(Layer(20, np.inf, per="period")), year.sample(500_000)
+    capped = gross[gross.sum(axis=1) > 20]
+    expected = (20 * capped["b"] / capped.sum(axis=1)).mean()
+    assert net.sample(50_000, beyond=0.995)["b"].mean() == pytest.approx(expected, rel=0.02)

@@ -49,6 +49,9 @@ def test_a_year_table_has_the_moments_of_its_years(rng):
     assert (year.mean(), year.std()) == pytest.approx((totals.mean(), totals.std()), rel=1e-9)
     assert year.quantile(0.401) == pytest.approx(np.sort(totals)[80])
     assert year.layer_table(layer, confidence=None)["std"].item() == pytest.approx(paid.std(), rel=1e-9)
+    paid = np.minimum(np.bincount(events["year"] - 1, np.clip(events["loss"] - 10, 0, 20), 200), 40)
+    premium = year.layer_table(Layer(10, 20, reinstatements=1), confidence=None, reinstatement_rate=0.5)["premium"]
+    assert premium.item() == pytest.approx(paid.mean() / (1 + 0.5 * np.minimum(paid, 20).mean() / 20), rel=1e-9)
 
 
 def test_a_negative_binomial_year(stated):

@@ -151,5 +151,6 @@ class Composition:
         order = table.ranking.order
         own = table.weight[order]
         matched = matched_weights(table.total[order], own, total, is_blurred=False)
-        depth = depth_of(np.cumsum(matched) - matched / 2)
+        # Rows beyond the end of a bounded total have no weight, and need only some finite depth.
+        depth = depth_of(np.maximum(np.cumsum(matched) - matched / 2, np.finfo(float).tiny))
         return table.losses[order], np.minimum(matched, _MOST_REWEIGHTING * own), depth

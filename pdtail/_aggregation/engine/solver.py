@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from pdtail._aggregation.engine.discrete import discrete_scenarios, is_discrete
 from pdtail._aggregation.engine.exact import Exact
 from pdtail._aggregation.engine.importance import ImportanceSample, tabulated_draws
 from pdtail._aggregation.engine.joint import Joint
@@ -90,6 +91,8 @@ class Engine:
 
     def scenarios(self) -> ScenarioTable:
         """One table for all levels, whose totals follow `total`."""
+        if is_discrete(self.problem) and not self.is_resample:
+            return discrete_scenarios(self.joint)
         total = self.total().curve
         if len(self.varying) < 2 and self.problem.is_plain_sum:
             return sliced_table(total, self._constants, self.varying, self.is_resample)

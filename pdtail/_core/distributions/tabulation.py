@@ -19,6 +19,7 @@ _ATOM_SLACK = 1e-9  # a value this close to an atom, relatively, belongs to it
 _MATCHING_STEP = 0.25  # in depth, between the amounts at which weights are matched to a distribution
 _KNOT_SPACING = 0.01  # of a tabulated curve, in log odds and in log amount
 _FEW_KNOTS = 6000  # so many are all kept
+_LEAST_RISE = 1e-6  # in depth, between two knots that are not the ends of a jump
 _DEEPEST = 300.0  # a depth that stands for the end of a bounded distribution
 
 
@@ -107,8 +108,11 @@ def curve_of_survival(sf: Callable[[Array], Array], amounts: Array, score_step: 
         places = np.flatnonzero(is_wide) + 1
         x, p = np.insert(x, places, added), np.insert(p, places, sf(added))
     depth = depth_of(p) + SLIVER
-    if p[-1] > 0:
+    if p[-1] > 0 and depth[-1] - depth[-2] > _LEAST_RISE:
         return Curve.with_jumps(depth, x, xi)
+    if p[-1] > 0:  # a curve goes on with its last slope, which must not be that of a jump
+        pace = x[-1] - np.interp(depth[-1] - 1, depth, x)
+        return Curve.with_jumps(np.append(depth, depth[-1] + 1), np.append(x, x[-1] + pace), xi)
     inside = np.count_nonzero(p)
     end = np.max(depth[:inside], initial=0) + np.array([SLIVER, 1, 2])
     return Curve.with_jumps(np.append(depth[:inside], end), np.append(x[:inside], [x[inside]] * 3))
