@@ -53,10 +53,11 @@ _remembered_split = lru_cache(maxsize=1)(_split_events)
 def _after_layer(events: Events, cover: Cover) -> Events:
     """Split events after one per-event layer."""
     covered = events.losses.copy()
-    cover.cede(covered)
-    paid = np.hsplit(covered - events.losses, 2)[1]
+    hit = cover.cede(covered)
+    paid = np.zeros((len(covered), covered.shape[1] // 2))
+    paid[hit] = np.maximum(np.hsplit(covered[hit] - events.losses[hit], 2)[1], 0)
     seed = (*events.seed, RandomStream.SMALL_EVENTS)
-    lump_paid = events.lumped_sums(np.maximum(paid, 0), np.random.default_rng(seed))
+    lump_paid = events.lumped_sums(paid, np.random.default_rng(seed))
     if lump_paid is not None:  # the next layer takes other random numbers
         events = replace(events, seed=seed)
     if has_aggregate_terms(cover.layer):

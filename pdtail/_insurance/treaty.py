@@ -36,8 +36,11 @@ class Cover(NamedTuple):
         net = np.hsplit(split, 2)[0]
         return row_sums(net) if self.place is None else net[:, self.place]
 
-    def cede(self, split: Array) -> None:
-        """Move what the layer pays for each row, as if its cover never ran out. On the total, it goes pro rata."""
+    def cede(self, split: Array) -> Array:
+        """Move what the layer pays for each row, as if its cover never ran out, and give the places of those rows.
+
+        A payment on the total is shared pro rata.
+        """
         layer, subject = self.layer, self.subject(split)
         net, ceded = np.hsplit(split, 2)
         hit = np.flatnonzero(subject > layer.attachment)
@@ -45,11 +48,12 @@ class Cover(NamedTuple):
         if self.place is not None:
             ceded[hit, self.place] += paid
             net[hit, self.place] = left
-            return
+            return hit
         gains = np.minimum(net[hit], 0)
         shares = row_shares(net[hit] - gains)
         ceded[hit] += shares * paid[:, None]
         net[hit] = gains + shares * (left - row_sums(gains))[:, None]
+        return hit
 
 
 def as_split(losses: Array) -> Array:

@@ -125,8 +125,9 @@ class Curve(ByScore):
         """The curve through knots that rounding may have left slightly out of order."""
         usable = np.isfinite(depth) & np.isfinite(x)
         depth, x = np.maximum.accumulate(depth[usable]), np.maximum.accumulate(x[usable])
-        rising = np.diff(depth, prepend=0.0) > 1e-13
-        return cls(np.append(0.0, depth[rising]), np.append(x[0], x[rising]), xi)
+        depth, x = np.concatenate([[0.0], depth]), np.concatenate([x[:1], x])
+        is_rising = np.concatenate([[True], depth[1:] - depth[:-1] > 1e-13])
+        return cls(depth[is_rising], x[is_rising], xi)
 
     @classmethod
     def with_jumps(cls, depth: Array, x: Array, xi: float = 0.0) -> "Curve":
@@ -192,11 +193,13 @@ class Curve(ByScore):
     def sf(self, x: Values) -> Array:
         """The probability of exceeding `x`."""
         x = np.asarray(x, dtype=float)
-        knot = np.clip(np.searchsorted(self.x, x, side="right") - 1, 0, len(self.x) - 2)
+        knot = self.x[1:-1].searchsorted(x, side="right")
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            within = self.depth[knot] + (x - self.x[knot]) / self._slopes[knot]
-            beyond = self.depth[-1] + growth_inverse(self.xi, (x - self.x[-1]) / self._slopes[-1])
-        depth = np.where(x >= self.x[-1], beyond if self._slopes[-1] > 0 else np.inf, within)
+            depth = self.depth[knot] + (x - self.x[knot]) / self._slopes[knot]
+            is_beyond = x >= self.x[-1]
+            if is_beyond.any():
+                beyond = self.depth[-1] + growth_inverse(self.xi, (x - self.x[-1]) / self._slopes[-1])
+                depth = np.where(is_beyond, beyond if self._slopes[-1] > 0 else np.inf, depth)
         return np.exp(-np.where(x < self.x[0], 0.0, depth))
 
     def capped_mean(self, cap: Array) -> Array:

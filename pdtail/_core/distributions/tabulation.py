@@ -27,7 +27,7 @@ def distinct_values(descending: Array, weight: Array) -> tuple[Array, Array, Arr
     """Each distinct amount, its weight, and how many of the values hold it."""
     is_new = descending[1:] < descending[:-1] - ROUNDING * np.abs(descending[:-1])
     starts = np.flatnonzero(np.append(True, is_new))
-    counts = np.diff(starts, append=len(descending))
+    counts = np.append(starts[1:], len(descending)) - starts
     # The least of equal values stands for them, so that rounding never makes an amount exceed itself.
     return descending[starts + counts - 1], np.add.reduceat(weight, starts), counts
 
@@ -159,11 +159,14 @@ def _either_side_of_atoms(values: Array, weight: Array, law: Curve) -> Array:
 
     Where they hardly do, a band of its own would give the whole atom to a few unlikely values.
     """
+    if not len(law.atoms):
+        return law.atoms
     slack = _ATOM_SLACK * np.abs(law.atoms)
     sides = np.array([law.atoms + slack, np.nextafter(law.atoms - slack, -np.inf)])
     reached = np.append(0, np.cumsum(weight)) / weight.sum()
     held = np.diff(reached[np.searchsorted(-values, -sides)], axis=0)[0]
-    return sides[:, held >= _LEAST_HELD * (law.sf(sides[1]) - law.sf(sides[0]))].ravel()
+    exceeded, attained = law.sf(sides)
+    return sides[:, held >= _LEAST_HELD * (attained - exceeded)].ravel()
 
 
 def matched_weights(values: Array, weight: Array, law: Curve, *, is_blurred: bool) -> Array:
@@ -185,10 +188,9 @@ def matched_weights(values: Array, weight: Array, law: Curve, *, is_blurred: boo
     inside = (starts > 0) & (starts < len(values))
     starts = starts[inside]
     read_at = (values[starts - 1] + values[starts]) / 2 if is_blurred else bounds[first[inside]]
-    wanted = np.diff(law.sf(read_at), prepend=0, append=1)
+    beyond, ends = np.concatenate([[0], law.sf(read_at), [1]]), np.concatenate([[0], starts, [len(values)]])
 
-    starts = np.append(0, starts)
-    factors = np.maximum(wanted, 0) / np.add.reduceat(ordered, starts)
+    factors = np.maximum(beyond[1:] - beyond[:-1], 0) / np.add.reduceat(ordered, ends[:-1])
     matched = np.zeros(len(weight))
-    matched[order] = ordered * np.repeat(factors, np.diff(starts, append=len(values)))
+    matched[order] = ordered * np.repeat(factors, ends[1:] - ends[:-1])
     return matched
