@@ -7,17 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pdtail._aggregation.engine.joint import Joint
 from pdtail._aggregation.model import SUMMED, Columns, Model, Period, Step
 from pdtail._aggregation.scenarios import ScenarioTable
-from pdtail._aggregation.theorems.asymptotics import Asymptotics, Risks
-from pdtail._aggregation.theorems.known import Known
-from pdtail._aggregation.theorems.tabulated_tails import Tabulated
 from pdtail._core.distributions.curve import Curve, WholeDistribution
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.ratios import ratio
 from pdtail._margins.column_tail import ColumnTail, heaviest
-from pdtail.copulas import Independent
 
 TOTAL = "total"  # the label of a period's lines added up
 
@@ -27,7 +22,7 @@ def summed(model: Model, terms: Any = None) -> Model:
 
     A later step is taken on `Model.before_summing`, and its result is summed again. So a layer can still name a line.
     """
-    result: Model = Model(
+    return Model(
         step=Step(summed, model, terms, SUMMED, lambda table, seed: _added_up(table)),
         columns=Columns.of_losses((TOTAL,)),
         evidence=model.evidence,
@@ -36,14 +31,12 @@ def summed(model: Model, terms: Any = None) -> Model:
         scenarios=cache(lambda: _added_up(model.scenarios())),
         margins=lambda: [model.total()],
         tails=lambda: (heaviest(model.tails()),),
-        asymptotics=cache(lambda: own_asymptotics(result)),
         varying=np.arange(1),
         period=model.period,
         ceiling=model.ceiling,
         numerical_error=model.numerical_error,
         simulated_reach=model.simulated_reach,
     )
-    return result
 
 
 def _added_up(table: ScenarioTable) -> ScenarioTable:
@@ -56,15 +49,6 @@ def made_by(step: Step, equivalent: Model) -> Model:
     before, after = step.parent.period, equivalent.period
     period = after._replace(unit=before.unit, frequency=before.frequency) if before and after else after
     return replace(equivalent, step=step, period=period, own_resamples=None, factors=())
-
-
-def own_asymptotics(model: Model) -> Asymptotics:
-    """The far tail of a model that cannot take its parent's, from its own margins and scenarios."""
-    size = len(model.labels)
-    curves = tuple(margin.curve for margin in model.margins())
-    joint = Joint(curves, np.ones(size), np.ones(size), Independent(), model.seed)
-    risks = Risks(model.labels, joint, model.tails(), model.varying, model.evidence.rows)
-    return Known(risks) if size == 1 else Tabulated(risks, model.scenarios)
 
 
 def far_tail(parent: Model, slopes: Array) -> Curve | None:

@@ -49,7 +49,9 @@ def fitted_model(default: Default) -> Model:
         scenarios=scenarios,
         margins=cache(partial(_margins, default, scenarios)),
         tails=lambda: fits.tails,
-        asymptotics=cache(lambda: Estimated(Risks(fits.labels, fits.joint, fits.tails, fits.varying, rows.size), fits)),
+        known_asymptotics=cache(
+            lambda: Estimated(Risks(fits.labels, fits.joint, fits.tails, fits.varying, rows.size), fits)
+        ),
         varying=fits.varying,
         ceiling=fits.total.ceiling,
         own_resamples=resamples,

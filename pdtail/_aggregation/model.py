@@ -9,23 +9,28 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from pdtail._aggregation.default.estimate import Default
 from pdtail._aggregation.default.fits import Fits
+from pdtail._aggregation.engine.joint import Joint
 from pdtail._aggregation.scenarios import ScenarioTable
+from pdtail._aggregation.theorems.asymptotics import Asymptotics, Risks
+from pdtail._aggregation.theorems.known import Known
+from pdtail._aggregation.theorems.tabulated_tails import Tabulated
 from pdtail._core.distributions.counts import Frequency
 from pdtail._core.distributions.curve import Curve, WholeDistribution
 from pdtail._core.distributions.factor import Factor
 from pdtail._core.errors import TailRiskError
 from pdtail._core.numerics import Array
 from pdtail._margins.column_tail import ColumnTail
+from pdtail.copulas import Independent
 
 if TYPE_CHECKING:
     from pdtail._aggregation.engine.solver import Engine
-    from pdtail._aggregation.theorems.asymptotics import Asymptotics
 
 SUMMED = "summed"  # the adjective of the step that adds a period's lines up into one column
 
@@ -123,6 +128,10 @@ class Period(NamedTuple):
     with_items_changed: Callable[[Callable[[Model], Model]], Model] | None = None
 
 
+def _unknown() -> None:
+    return None
+
+
 def _whole_range() -> float:
     return 0.0
 
@@ -135,6 +144,8 @@ def _no_error(operation: str, at: Array) -> Array:
 class Model:
     """A joint distribution of labelled losses. A part that takes work is a function, which does it once.
 
+    No part of a derived model refers to the model itself, so its large tables are freed as soon as it is dropped.
+
     Attributes
     ----------
     total
@@ -143,8 +154,10 @@ class Model:
         The scenario table, from which every question about more than the total is answered.
     margins
         The distribution of each weighted column.
-    tails, asymptotics
-        What is known of each column's far tail, and of how those tails combine.
+    tails
+        What is known of each column's far tail.
+    known_asymptotics
+        How those tails combine, if a copula or the parent says so; otherwise None. See `asymptotics`.
     varying
         The places of the columns that are not constant.
     period
@@ -173,8 +186,8 @@ class Model:
     scenarios: Callable[[], ScenarioTable]
     margins: Callable[[], Sequence[WholeDistribution]]
     tails: Callable[[], tuple[ColumnTail, ...]]
-    asymptotics: Callable[[], Asymptotics]
     varying: Array
+    known_asymptotics: Callable[[], Asymptotics | None] = _unknown
     period: Period | None = None
     ceiling: float = np.inf
     engine: Engine | None = None
@@ -216,6 +229,18 @@ class Model:
                 parent = self.parent.under(method)
                 self._variants[method] = None if parent is self.parent else self.rebuilt_on(parent)
         return self._variants[method] or self
+
+    def asymptotics(self) -> Asymptotics:
+        """How the columns' far tails combine: as is known, or else as the margins and the scenarios show."""
+        return self.known_asymptotics() or self._own_asymptotics
+
+    @cached_property
+    def _own_asymptotics(self) -> Asymptotics:
+        size = len(self.labels)
+        curves = tuple(margin.curve for margin in self.margins())
+        joint = Joint(curves, np.ones(size), np.ones(size), Independent(), self.seed)
+        risks = Risks(self.labels, joint, self.tails(), self.varying, self.evidence.rows)
+        return Known(risks) if size == 1 else Tabulated(risks, self.scenarios)
 
     @property
     def parent(self) -> Model | None:

@@ -101,10 +101,14 @@ class RandomFactors:
 
 
 def paired_with_scores(
-    table: ScenarioTable, dimension: int, seed: Sequence[int], is_resample: bool
+    table: ScenarioTable, dimension: int, seed: Sequence[int], is_resample: bool, most: int = _CELLS
 ) -> tuple[ScenarioTable, Array]:
-    """Copies of a table's scenarios, each with independent normal scores of its own. High scores are oversampled."""
-    copies = max((_RESAMPLE_CELLS if is_resample else _CELLS) // table.losses.size, 1)
+    """Copies of a table's scenarios, up to `most` in all, each with independent normal scores of its own.
+
+    High scores are oversampled.
+    """
+    cells = _RESAMPLE_CELLS if is_resample else _CELLS
+    copies = max(min(cells // table.losses.size, most // len(table.weight)), 1)
     # Neighbours in the ranking get neighbours in a quasi-random sequence, so every size of loss meets every score.
     places = np.repeat(table.ranking.order, copies)
     u = Points(dimension + 1, seed).take(2 ** int(np.ceil(np.log2(len(places)))))[: len(places)]

@@ -16,7 +16,6 @@ from pdtail._aggregation.derived import (
     Total,
     heaviest_margin,
     made_by,
-    own_asymptotics,
     summed,
     total_following,
     total_of_scenarios,
@@ -36,6 +35,9 @@ from pdtail._core.distributions.products import Product, Scaled
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.streams import RandomStream
 from pdtail.theory._weighted import moment_bound
+
+_LISTED_EVENTS = 2**21  # in all the scenarios of the result, unless that leaves too few of them
+_LEAST_SCENARIOS = 2**16
 
 
 def factors_for(model: Model, given: Factors, name: str, *, bounded: bool = False) -> RandomFactors:
@@ -86,7 +88,7 @@ def _weighted(step: Step, parent: Model, terms: RandomFactors, stream: tuple[int
     else:
         total, scenarios = total_of_scenarios(multiplied, lambda: heaviest_margin(margins()), parent), multiplied
 
-    model: Model = Model(
+    return Model(
         step=step,
         columns=parent.columns,
         evidence=parent.evidence,
@@ -95,7 +97,7 @@ def _weighted(step: Step, parent: Model, terms: RandomFactors, stream: tuple[int
         scenarios=scenarios,
         margins=margins,
         tails=tails,
-        asymptotics=cache(lambda: _asymptotics(model, parent, terms)),
+        known_asymptotics=cache(partial(_asymptotics, parent, terms)),
         varying=varying,
         period=with_largest_event(parent.period, partial(_largest_event, parent, terms, multiplied)),
         ceiling=parent.ceiling * max(factor.support[1] for factor in terms.factors),
@@ -104,7 +106,6 @@ def _weighted(step: Step, parent: Model, terms: RandomFactors, stream: tuple[int
         numerical_error=total.numerical_error,
         simulated_reach=total.simulated_reach,
     )
-    return model
 
 
 def _product(is_resample: bool, base: WholeDistribution, factor: Factor) -> WholeDistribution:
@@ -123,7 +124,13 @@ def _scenarios(parent: Model, terms: RandomFactors, stream: tuple[int, int]) -> 
     if terms.constants is not None:
         return _multiplied(parent.scenarios(), terms.constants[None])
     seed, is_resample = [parent.seed, *stream], parent.evidence.is_resample
-    table, scores = paired_with_scores(parent.scenarios(), terms.scores, seed, is_resample)
+    table = parent.scenarios()
+    # Under a factor of its own, each period needs its own copy of its events.
+    events = 1 if parent.period is None else parent.period.listed_events
+    most = max(int(_LISTED_EVENTS / events), _LEAST_SCENARIOS)
+    table, scores = paired_with_scores(
+        table if table.is_exact else table.thinned(most), terms.scores, seed, is_resample, most
+    )
     # The parent's total is known, and so the copies are first made to follow it again.
     table = replace(table, controls=()).matched_to(table.total, parent.total().curve)
     return _multiplied(table, terms.at_scores(scores))
@@ -165,8 +172,8 @@ def _largest_event(parent: Model, terms: RandomFactors, scenarios: Callable[[], 
     return table.distribution(table.events().largest(), beyond)
 
 
-def _asymptotics(model: Model, parent: Model, terms: RandomFactors) -> Asymptotics:
+def _asymptotics(parent: Model, terms: RandomFactors) -> Asymptotics | None:
     before = parent.asymptotics()
     if not before.knows_dependence:
-        return own_asymptotics(model)
+        return None
     return Multiplied(before, terms) if terms.constants is None else before.scaled(terms.constants)

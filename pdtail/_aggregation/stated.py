@@ -116,7 +116,7 @@ def stated_model(statement: Statement) -> Model:
         scenarios=cache(engine.scenarios),
         margins=margins,
         tails=tails,
-        asymptotics=cache(lambda: Known(Risks(statement.labels, joint, tails(), varying, rows))),
+        known_asymptotics=cache(lambda: Known(Risks(statement.labels, joint, tails(), varying, rows))),
         varying=varying,
         period=_period(statement),
         engine=engine,

@@ -6,7 +6,6 @@ from functools import cache, partial
 
 import numpy as np
 
-from pdtail._aggregation.derived import own_asymptotics
 from pdtail._aggregation.events import Events
 from pdtail._aggregation.model import Columns, Evidence, Model, Period, Step
 from pdtail._aggregation.scenarios import ScenarioTable
@@ -67,7 +66,7 @@ def _tabled(step: Step, labels: tuple[Hashable, ...], scenarios: Callable[[], Sc
     def margins() -> list[Curve]:
         return [total()] if len(labels) == 1 else [scenarios().distribution(column) for column in scenarios().losses.T]
 
-    model: Model = Model(
+    return Model(
         step=step,
         columns=Columns.of_losses(labels),
         evidence=Evidence(),
@@ -76,11 +75,9 @@ def _tabled(step: Step, labels: tuple[Hashable, ...], scenarios: Callable[[], Sc
         scenarios=scenarios,
         margins=cache(margins),
         tails=lambda: (BOUNDED_TAIL,) * len(labels),
-        asymptotics=cache(lambda: own_asymptotics(model)),
         varying=np.arange(len(labels)),
         variant=_same_under_every_method,
     )
-    return model
 
 
 def _same_under_every_method(method: str) -> None:

@@ -6,7 +6,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from pdtail._aggregation.derived import inherited_error, own_asymptotics, pareto_shape
+from pdtail._aggregation.derived import inherited_error, pareto_shape
 from pdtail._aggregation.events import Events
 from pdtail._aggregation.model import Columns, Model, Period, Step
 from pdtail._aggregation.scenarios import ScenarioTable
@@ -41,7 +41,7 @@ def compound(item: Model, counting: Counting) -> Model:
             [total()] if len(columns) == 1 else [compound_curve(_parts(item, counting, i), is_coarse) for i in columns]
         )
 
-    model: Model = Model(
+    return Model(
         step=step,
         columns=Columns.of_losses(item.labels, item.columns.names),
         evidence=item.evidence._replace(
@@ -52,14 +52,13 @@ def compound(item: Model, counting: Counting) -> Model:
         scenarios=cache(partial(_scenarios, item, counting, period, total)),
         margins=cache(margins),
         tails=item.tails,
-        asymptotics=cache(lambda: _asymptotics(model, item)),
+        known_asymptotics=partial(_asymptotics, item),
         varying=np.arange(len(item.labels)),
         period=period,
         numerical_error=partial(_numerical_error, item, counting, total),
         simulated_reach=lambda: 0.0 if item.period is None else frequency.mean * item.simulated_reach(),
         own_resamples=partial(_resamples, item, counting),
     )
-    return model
 
 
 def _period(item: Model, counting: Counting) -> Period:
@@ -135,11 +134,11 @@ def _numerical_error(
     return error if item.period is None else np.hypot(error, inherited_error(total(), item, operation, at))
 
 
-def _asymptotics(model: Model, item: Model) -> Asymptotics:
+def _asymptotics(item: Model) -> Asymptotics | None:
     """Where one large claim makes a large total, the lines combine as a claim's columns do."""
     if len(item.labels) > 1 and item.asymptotics().knows_dependence and item.asymptotics().regime.heavy is not False:
         return item.asymptotics()
-    return own_asymptotics(model)
+    return None
 
 
 def _resamples(item: Model, counting: Counting, count: int, refit: bool) -> Iterator[Model]:

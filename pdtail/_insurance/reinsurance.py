@@ -24,7 +24,6 @@ from pdtail._aggregation.derived import (
     Total,
     far_tail,
     made_by,
-    own_asymptotics,
     summed,
     total_following,
     total_of_scenarios,
@@ -114,23 +113,22 @@ def _reinsured(step: Step, gross: Model, treaty: Treaty) -> Model:
     scenarios = cache(partial(_scenarios, gross, treaty))
     exact = _exact_total(gross, treaty)
     total = total_of_scenarios(scenarios, lambda: far_tail(gross, slopes), gross) if exact is None else exact
-    model: Model = Model(
+    return Model(
         step=step,
         columns=Columns.of_losses(gross.labels, gross.columns.names),
         evidence=gross.evidence,
         seed=gross.seed,
         total=total.distribution,
         scenarios=scenarios,
-        margins=cache(lambda: [_margin(model, gross, treaty, i) for i in range(len(slopes))]),
+        margins=cache(lambda: [_margin(gross, treaty, total, scenarios, i) for i in range(len(slopes))]),
         tails=cache(lambda: _tails(gross.tails(), slopes)),
-        asymptotics=cache(lambda: _asymptotics(model, gross, slopes)),
+        known_asymptotics=cache(partial(_asymptotics, gross, slopes)),
         varying=gross.varying if treaty.is_net else np.arange(len(slopes)),
         period=with_largest_event(gross.period, partial(_largest_event, gross, slopes, scenarios)),
         ceiling=gross.ceiling if treaty.is_net else sum(most_paid(layer, gross) for layer in treaty.layers),
         numerical_error=total.numerical_error,
         simulated_reach=total.simulated_reach,
     )
-    return model
 
 
 def _exact_total(gross: Model, treaty: Treaty) -> Total | None:
@@ -168,14 +166,16 @@ def _after(table: ScenarioTable, values: Array, before: Array, law: Curve, slope
     return table.matched_to(before, law).distribution(values, law.moved(slope, 0.0) if slope else None)
 
 
-def _margin(model: Model, gross: Model, treaty: Treaty, i: int) -> WholeDistribution:
+def _margin(
+    gross: Model, treaty: Treaty, total: Total, scenarios: Callable[[], ScenarioTable], i: int
+) -> WholeDistribution:
     if len(gross.labels) == 1 or not treaty.is_net and treaty.places == {i}:
-        return model.total()
+        return total.distribution()
     if not treaty.places & {None, i}:
         return gross.margins()[i] if treaty.is_net else Curve.constant(0.0)
     if None not in treaty.places and _acts_on_whole_scenarios(gross, treaty):
         return treaty.mapped(gross.margins()[i].curve, i)
-    table, slopes = model.scenarios(), treaty.far_slopes(len(gross.labels))
+    table, slopes = scenarios(), treaty.far_slopes(len(gross.labels))
     before = gross.scenarios().losses[:, i]
     if slopes[i] == 1 and table.weight @ (before - table.losses[:, i]) <= _IDLE * (table.weight @ np.abs(before)):
         return gross.margins()[i]
@@ -196,10 +196,10 @@ def _tails(gross: tuple[ColumnTail, ...], slopes: Array) -> tuple[ColumnTail, ..
     return tuple(tail if slope else BOUNDED_TAIL for tail, slope in zip(gross, slopes, strict=True))
 
 
-def _asymptotics(model: Model, gross: Model, slopes: Array) -> Asymptotics:
+def _asymptotics(gross: Model, slopes: Array) -> Asymptotics | None:
     """Far out, layers with a limit are negligible, and those without one take a fixed share."""
     if not slopes[gross.varying].any() or not gross.asymptotics().knows_dependence:
-        return own_asymptotics(model)
+        return None
     return gross.asymptotics() if (slopes == 1).all() else gross.asymptotics().scaled(slopes)
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pdtail._aggregation.derived import heaviest_margin, own_asymptotics
+from pdtail._aggregation.derived import heaviest_margin
 from pdtail._aggregation.events import Events
 from pdtail._aggregation.importance_draws import draw_items
 from pdtail._aggregation.model import Columns, Model, Period, Step
@@ -134,7 +134,7 @@ def simulate_forward(row: Model, horizon: Horizon) -> Model:
 
     every = np.arange(len(row.labels))
     total = cache(lambda: scenarios().distribution(scenarios().total, beyond(every)))
-    model: Model = Model(
+    return Model(
         step=Step(simulate_forward, row, horizon, "compounded"),
         columns=Columns.of_losses(row.labels, row.columns.names),
         evidence=row.evidence._replace(reach=row.evidence.reach / count),
@@ -143,7 +143,6 @@ def simulate_forward(row: Model, horizon: Horizon) -> Model:
         scenarios=scenarios,
         margins=cache(lambda: [scenarios().distribution(scenarios().losses[:, i], beyond(every[[i]])) for i in every]),
         tails=tails,
-        asymptotics=cache(lambda: own_asymptotics(model)),
         varying=every,
         period=Period("period", fixed_count(count), cache(largest_event), count),
         ceiling=float(observations.layout.weights.sum()) if is_capped.all() and row is row.source else np.inf,
@@ -151,7 +150,6 @@ def simulate_forward(row: Model, horizon: Horizon) -> Model:
         simulated_reach=lambda: _FEWEST_PATHS_BEYOND * max(1 / path_count(row, count), _RAREST * count),
         own_resamples=partial(_resamples, row, rows, count),
     )
-    return model
 
 
 def _rows_to_draw(fit: Model, observations: Observations) -> ScenarioTable:

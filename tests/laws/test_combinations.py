@@ -1,5 +1,8 @@
 """Features that are used together, on worked cases. Each test says where its expected value is from."""
 
+import gc
+import weakref
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -219,3 +222,17 @@ def test_bad_years_within_an_atom_are_all_of_that_atom(stated):
     capped = gross[gross.sum(axis=1) > 20]
     expected = (20 * capped["b"] / capped.sum(axis=1)).mean()
     assert net.sample(50_000, beyond=0.995)["b"].mean() == pytest.approx(expected, rel=0.02)
+
+
+def test_a_dropped_model_frees_its_scenarios_at_once(stated):
+    """They can take a gigabyte, and a loop over programmes cannot wait for the garbage collector."""
+    year = stated([stats.expon(), stats.expon()]).compound(0.5, keep_columns=True)
+    net = year.randomly_weighted({1: [1, 2]}).net(Layer(2, 3, reinstatements=0))
+    net.allocate(0.99)
+    table = weakref.ref(net._model.scenarios())
+    gc.disable()
+    try:
+        del net
+        assert table() is None
+    finally:
+        gc.enable()

@@ -41,7 +41,7 @@ class Setting:
         """The model of the periods in play."""
         if not self.terms.by_column or self._in_play.all():
             return self.model
-        return replace(self.model, asymptotics=cache(lambda: self.model.asymptotics().scaled(self._in_play)))
+        return replace(self.model, known_asymptotics=cache(lambda: self.model.asymptotics().scaled(self._in_play)))
 
     @property
     def _in_play(self) -> Array:
