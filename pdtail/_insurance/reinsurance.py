@@ -62,6 +62,19 @@ def apply_layers(gross: Model, treaty: Treaty) -> Model:
     return _reinsured(step, gross, treaty)
 
 
+def without_layers(model: Model) -> Model | None:
+    """The same model, gross of all its layers; None if it is of what layers pay."""
+    parent, terms = model.parent, model.step.terms
+    if parent is None:
+        return model
+    before = without_layers(parent)
+    if isinstance(terms, Treaty):
+        return before if terms.is_net else None
+    if before is None:
+        return None
+    return model if before is parent else model.rebuilt_on(before)
+
+
 def without_stop_losses(model: Model) -> Model | None:
     """The same model with no stop loss in its steps; None if only stop losses pay anything.
 

@@ -14,10 +14,12 @@ from pdtail._core import arguments
 from pdtail._core.errors import AssumptionWarning, PrecisionWarning, TailRiskError, collect, warn
 from pdtail._core.numerics import Array
 from pdtail._core.progress import tracked
+from pdtail._insurance.reinsurance import without_layers
 from pdtail._insurance.treaty import Treaty
 from pdtail._risk.measures.measure import Measure
 
 _FEWEST_FITTED = 0.9  # of the resamples, for an interval to be given without a warning
+_WHOLE_EFFECT = 0.1  # the relative change in a figure from which layers count as having made it
 _HUGE = 1e300  # stands for an infinite figure, so that percentiles can be interpolated
 _NEARLY_HUGE = 1e290
 
@@ -68,7 +70,9 @@ def resampled(
     low, median, high = np.quantile(values, [tail, 0.5, 1 - tail], axis=0, method="hazen")
     percentiles = np.array([low, high])
     is_plain = np.isinf(estimate) | (median > _NEARLY_HUGE) | _stick_at_a_layer(model, values)
-    ends = np.where(is_plain, percentiles, _centred(percentiles, median, estimate, widening))
+    centred, effect = _centred(percentiles, median, estimate, widening), _effect_of_layers(model, measure, estimate)
+    with np.errstate(invalid="ignore"):
+        ends = np.where(is_plain | (effect == 1), percentiles, centred + effect * (percentiles - centred))
     ends = np.where(percentiles > _NEARLY_HUGE, np.inf, ends)
     return np.array([np.minimum(ends[0], estimate), np.maximum(ends[1], estimate)])
 
@@ -79,6 +83,21 @@ def _centred(ends: Array, median: Array, estimate: Array, widening: float) -> Ar
         by_ratio = estimate * (ends / median) ** widening
         by_difference = estimate + (ends - median) * widening
     return np.where((ends[0] >= 0) & (median > 0) & (estimate > 0), by_ratio, by_difference)
+
+
+def _effect_of_layers(model: Model, measure: Callable[[Model], Array], estimate: Array) -> Array:
+    """How far layers have moved each figure, from 0 to 1. So far its interval is left as the plain percentiles.
+
+    Layers put a floor under a net figure, and centring by ratio would go through it.
+    """
+    gross = without_layers(model)
+    if gross is model:
+        return np.zeros(np.shape(estimate))
+    if gross is not None:
+        with collect(), suppress(TailRiskError), np.errstate(all="ignore"):
+            change = np.nan_to_num(np.abs(estimate / measure(gross) - 1), nan=1.0)
+            return np.minimum(change / _WHOLE_EFFECT, 1)
+    return np.ones(np.shape(estimate))
 
 
 def _stick_at_a_layer(model: Model, values: Array) -> Array:

@@ -236,3 +236,8 @@ def test_a_dropped_model_frees_its_scenarios_at_once(stated):
         assert table() is None
     finally:
         gc.enable()
+
+
+def test_an_interval_keeps_to_the_floor_of_a_layer(fires):
+    """Over 1% of the fires pass the attachment, so in every resample the worst 0.1% cost at least 20 net."""
+    assert fires.net(Layer(20, 200)).interval("es", 0.999).low >= 20
