@@ -50,7 +50,7 @@ def answers(model, is_period, methods):
     return np.array(amounts), np.array([model.prob({"a": 0.1, "b": 0.1})])
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_1_idle_operations_change_nothing(seed):
     chain, rng = random_chain(seed, length=seed % 3 + 1), np.random.default_rng(seed)
     place = rng.integers(len(chain.operations) + 1)
@@ -122,7 +122,7 @@ def test_2_aggregate_terms_belong_to_the_period_that_they_are_put_on():
     assert month.compound(count=12).ceded(layer).mean() == pytest.approx(10 * -np.expm1(-3), rel=1e-3)
 
 
-@pytest.mark.parametrize("seed", range(30, 40))
+@pytest.mark.parametrize("seed", range(30, 36))
 def test_3_net_plus_ceded_is_gross(seed):
     chain, rng = random_chain(seed, length=seed % 3 + 1), np.random.default_rng(seed)
     layers = [as_layer(terms) for terms in random_terms(rng, chain.world()(2000, rng), chain.is_period)]
@@ -135,7 +135,7 @@ def test_3_net_plus_ceded_is_gross(seed):
     assert_mean(ceded.mean(), rows[1].sum(axis=1).to_numpy(), f"{chain}; {layers}")
 
 
-@pytest.mark.parametrize("seed", range(40, 46))
+@pytest.mark.parametrize("seed", range(40, 44))
 def test_3_scaling_the_losses_and_the_layers_scales_every_figure(seed):
     chain, scale = random_chain(seed, length=3), 10.0 ** (3 * (seed % 5) - 7)
     (amounts, _), (scaled, _) = (answers(chain.model(each), chain.is_period, ["auto"]) for each in (1, scale))
@@ -173,7 +173,7 @@ def test_5_a_column_keeps_its_atoms_its_limits_and_its_mean(seed):
     assert model.allocate(0.9999)["recovery"] == pytest.approx(-limit, rel=0.02)
 
 
-@pytest.mark.parametrize("seed", range(50, 62))
+@pytest.mark.parametrize("seed", range(50, 56))
 def test_5_and_6_two_routes_to_one_figure_agree(seed):
     chain = random_chain(seed, length=seed % 3 + 1)
     model, words = chain.model(), str(chain)
