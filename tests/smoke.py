@@ -23,7 +23,8 @@ if __name__ == "__main__":
     assert len(fires.tail_risk.by(fires["Date"].dt.year // 4, columns=lines).summary()) == 3
     assert len(fires.tail_risk.rolling("2000D", step="1500D", columns=lines).var()) == 2
     assert isclose(pdtail.TailModel.from_distributions([stats.Normal()] * 4).var(0.995), 2 * 2.575829, rel_tol=1e-3)
-    assert all(resources.files("pdtail").joinpath(name).is_file() for name in ("py.typed", "_reporting/report.html.jinja"))
+    for name in ("py.typed", "_reporting/report.html.jinja"):
+        assert resources.files("pdtail").joinpath(name).is_file()
     try:
         model.plot.tail()
     except pdtail.MissingExtraError as error:
