@@ -204,8 +204,8 @@ class Model:
         return step.operation, (step.terms,) if step.parent is None else (step.parent, step.terms)
 
     def rebuilt_on(self, parent: Model) -> Model:
-        """The model that this one's last step makes of another parent."""
-        return self.step.operation(parent, self.step.terms)
+        """The model that this one's last step makes of another parent; itself, if that is its own."""
+        return self if parent is self.parent else self.step.operation(parent, self.step.terms)
 
     def resamples(self, count: int, refit: bool) -> Iterator[Model]:
         """Copies that differ as the data might have.
@@ -295,9 +295,13 @@ class Model:
     def fits_for(self, what: str) -> Fits:
         """`fits`, or an error that says that `what` needs them."""
         if self.fits is None:
-            remedy = "Fit a frame" if self.source.fits is None else "Ask the fitted model that it was made from"
-            raise TailRiskError(f"{what} needs rows of data, and this model is {self.adjective}. {remedy}.")
+            raise self.no_rows_error(what)
         return self.fits
+
+    def no_rows_error(self, what: str) -> TailRiskError:
+        """The error for a question that needs rows of data, of which this model has none."""
+        remedy = "Fit a frame" if self.source.fits is None else "Ask the fitted model that it was made from"
+        return TailRiskError(f"{what} needs rows of data, and this model is {self.adjective}. {remedy}.")
 
     @property
     def infinite_mean(self) -> list[Hashable]:
@@ -313,8 +317,10 @@ class Model:
 
         A layer on the total is shared among the columns, and so can move one that is otherwise constant.
         """
-        if len(self.varying) > 1 or len(self.labels) == 1:
-            return len(self.labels) == 1
+        if len(self.labels) == 1:
+            return True
+        if len(self.varying) > 1:
+            return False
         others = np.delete(self.scenarios().losses, self.varying, axis=1)
         return np.allclose(others, others[0], rtol=1e-9, atol=0)
 

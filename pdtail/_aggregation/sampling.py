@@ -11,7 +11,6 @@ from pdtail._aggregation.matching import Support, rescale_to_total
 from pdtail._aggregation.model import Model
 from pdtail._aggregation.scenarios import ScenarioTable
 from pdtail._core.distributions.tabulation import distinct_values
-from pdtail._core.errors import TailRiskError
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.ratios import ratio, row_sums
 
@@ -98,8 +97,11 @@ def observed_rows(model: Model) -> ScenarioTable | None:
     None if the source is stated, or a step has added its rows up.
     """
     if model.parent is not None:
-        before = None if model.step.transform is None else observed_rows(model.parent)
-        return None if before is None or model.step.transform is None else model.step.transform(before, model.seed)
+        transform = model.step.transform
+        if transform is None:
+            return None
+        before = observed_rows(model.parent)
+        return None if before is None else transform(before, model.seed)
     if model.fits is not None:
         return ScenarioTable(model.fits.observations.losses, model.fits.observations.rows.counts)
     if model.evidence.extrapolates:
@@ -111,6 +113,5 @@ def rows_for(model: Model, what: str) -> ScenarioTable:
     """`observed_rows`, or an error that says that `what` needs them."""
     rows = observed_rows(model)
     if rows is None:
-        remedy = "Fit a frame" if model.source.fits is None else "Ask the fitted model that it was made from"
-        raise TailRiskError(f"{what} needs rows of data, and this model is {model.adjective}. {remedy}.")
+        raise model.no_rows_error(what)
     return rows

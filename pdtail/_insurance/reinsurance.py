@@ -70,9 +70,7 @@ def without_layers(model: Model) -> Model | None:
     before = without_layers(parent)
     if isinstance(terms, Treaty):
         return before if terms.is_net else None
-    if before is None:
-        return None
-    return model if before is parent else model.rebuilt_on(before)
+    return None if before is None else model.rebuilt_on(before)
 
 
 def without_stop_losses(model: Model) -> Model | None:
@@ -88,7 +86,7 @@ def without_stop_losses(model: Model) -> Model | None:
     if before is None:
         return None
     if not isinstance(terms, Treaty) or not terms.stop_losses.covers:
-        return model if before is parent else model.rebuilt_on(before)
+        return model.rebuilt_on(before)
     if terms.per_event.covers:
         return apply_layers(before, terms.per_event)
     return before if terms.is_net else None

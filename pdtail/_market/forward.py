@@ -96,9 +96,13 @@ def warn_of_resets(model: Model) -> None:
 
 def longer_horizon(period: Model, count: Frequency) -> Model | None:
     """Several periods that go forward, as one longer horizon; None if the model is no such period."""
-    row, rows = period.parent, period.period and period.period.frequency
-    is_plain = isinstance(period.step.terms, Horizon | Counting) and row is not None and goes_forward(row)
-    if not is_plain or row is None or rows is None or rows.variance or count.variance or count.mean == 1:
+    row, is_of_rows = period.parent, isinstance(period.step.terms, Horizon | Counting)
+    if row is None or not is_of_rows or not goes_forward(row):
+        return None
+    assert period.period is not None and period.period.frequency is not None
+    rows = period.period.frequency
+    is_fixed = not rows.variance and not count.variance
+    if not is_fixed or count.mean == 1:
         return None
     steps = round(count.mean * rows.mean)
     return simulate_forward(row, Horizon(steps)) if steps <= MOST_STEPS else None

@@ -86,9 +86,10 @@ def _centred(ends: Array, median: Array, estimate: Array, widening: float) -> Ar
 
 
 def _effect_of_layers(model: Model, measure: Callable[[Model], Array], estimate: Array) -> Array:
-    """How far layers have moved each figure, from 0 to 1. So far its interval is left as the plain percentiles.
+    """The weight of the plain percentiles in each figure's interval, against the centred ones.
 
-    Layers put a floor under a net figure, and centring by ratio would go through it.
+    It is 0 if layers leave the figure as it is, and rises to 1 as they change it by `_WHOLE_EFFECT`. Layers put a
+    floor under a net figure, and centring by ratio would go through it.
     """
     gross = without_layers(model)
     if gross is model:
