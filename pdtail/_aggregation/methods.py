@@ -45,9 +45,9 @@ def _pot_verdict(model: Model) -> Verdict:
 
 def _exact_verdict(model: Model) -> Verdict:
     default = model.source.default
-    if default is None or default.comparison is None:
+    if default is None or default.blend is None:
         return Verdict(True, "the model's own value")
-    agreement = default.comparison.agreement
+    agreement = default.blend.agreement
     holds = True if agreement > 0.5 else False if agreement < CONTRADICTED else None
     verb = {True: "agree with", False: "contradict", None: "only partly bear out"}[holds]
     return Verdict(holds, f"the observed totals {verb} the fitted margins joined by {default.fits.given_copula!r}")

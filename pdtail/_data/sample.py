@@ -13,11 +13,17 @@ from pdtail._data.sketch import Sketch
 from pdtail._data.truncation import Truncation
 
 _ROUNDING = 1e-13  # sums this close are one value, whatever order their parts were added in
+_NOISE = 1e-11  # so are amounts this close, which a change of units or of format can set apart
+_NOISE_IN_RANGE = 1e-9  # unless that is more than this share of their range, as it is far from zero
 
 
 def run_starts(values: Array) -> Array:
     """Where each run of equal ascending values begins."""
-    return np.flatnonzero(np.append(len(values) > 0, values[1:] > values[:-1] + _ROUNDING * np.abs(values[:-1])))
+    if not len(values):
+        return np.empty(0, dtype=int)
+    sizes = np.abs(values[:-1])
+    noise = np.minimum(_NOISE * sizes, _NOISE_IN_RANGE * (values[-1] - values[0]))
+    return np.flatnonzero(np.append(True, np.diff(values) > np.maximum(noise, _ROUNDING * sizes)))
 
 
 def _from_the_top(amounts: Array) -> Array:
@@ -171,6 +177,11 @@ class Sample(WholeDistribution):
         return self.information * (1 - self.censored)
 
     @cached_property
+    def uncensored_ties(self) -> Array:
+        """How many complete observations hold each value."""
+        return self.ties * (1 - self.censored)
+
+    @cached_property
     def hazard(self) -> tuple[Array, Array]:
         """Nelson and Aalen's estimate of ``-log P(X > value)``, and its variance. Tied rows leave one at a time."""
         events = self.weight * (1 - self.censored)
@@ -186,13 +197,6 @@ class Sample(WholeDistribution):
             )
         return np.cumsum(steps), np.cumsum(steps**2 / count)
 
-    def upper_ends(self, index: Array) -> Array:
-        """Where the largest of a value's rows would lie, had they been rounded to it."""
-        below = np.minimum(index, len(self.values) - 2)
-        gap = self.values[below + 1] - self.values[below]
-        gap = np.minimum(gap, np.where(index > 0, self.values[index] - self.values[index - 1], gap))
-        return self.values[index] + gap * (1 - 1 / np.maximum(self.ties[index], 1)) / 2
-
     @cached_property
     def first_loss(self) -> int:
         """The index after the atom that zeros, or any other common value, form in the body."""
@@ -205,12 +209,6 @@ class Sample(WholeDistribution):
     def active(self) -> float:
         """The number of observations above that atom."""
         return float(self.above[self.first_loss - 1]) if self.first_loss else self.size
-
-    @cached_property
-    def is_capped(self) -> bool:
-        """Whether rows pile up at the maximum, as under a limit that was not declared."""
-        pile = self.ties[-1] * (1 - self.censored[-1])
-        return bool(len(self.values) > 10 and pile >= max(3, 3 * self.ties[-6:-1].mean()))
 
     def exceedances(self, threshold: float, *, as_recorded: bool = False) -> tuple[Array, Array, Array]:
         """Values strictly above `threshold`, their counts for a likelihood, and the counts of the censored ones.

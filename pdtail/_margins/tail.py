@@ -8,6 +8,7 @@ from scipy.optimize import minimize, minimize_scalar
 
 from pdtail._core.distributions.curve import DEPTHS, ByScore, Curve, depth_of, growth_inverse
 from pdtail._core.numerics import Array, Values
+from pdtail._data.heaps import is_capped
 from pdtail._data.sample import Sample
 from pdtail._margins.families import FAMILIES, HIGHEST_RATE, transformed
 from pdtail._margins.gpd import fit_gpd
@@ -25,7 +26,7 @@ def has_tail(sample: Sample) -> bool:
     """Whether there are enough different large values to fit."""
     return bool(
         len(sample.values) > 5
-        and np.count_nonzero(sample.uncensored[sample.first_loss :]) > 2 + sample.is_capped
+        and np.count_nonzero(sample.uncensored[sample.first_loss :]) > 2 + is_capped(sample)
         and sample.active - float(sample.information @ sample.censored) >= 1.5 * FEWEST_EXCEEDANCES
     )
 

@@ -1,4 +1,9 @@
-"""The table of copula families: to fit one, to choose one, or to accept statsmodels' in its place."""
+"""The table of copula families: to fit one, to weigh them, or to accept statsmodels' in its place."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import softmax
 
 from pdtail._core.arguments.spelling import closest
 from pdtail._core.errors import TailRiskError
@@ -22,16 +27,27 @@ COPULAS: dict[str, type[Copula]] = {
     "rotated_clayton": Rotated,
 }
 _FAMILIES = tuple(dict.fromkeys(COPULAS.values()))
+_LEAST_WEIGHT = 0.1  # is taken off each candidate's, so that few need to be simulated
 
 
-def fit_copula(ranges: RankRanges, family: type[Copula] | None) -> Copula:
-    """A member of `family`; without one, the best candidate for the upper halves of the columns."""
+class WeightedCopula(NamedTuple):
+    """A copula, and its weight in an average."""
+
+    weight: float
+    copula: Copula
+
+
+def fit_copulas(ranges: RankRanges, family: type[Copula] | None) -> list[WeightedCopula]:
+    """A member of `family`; without one, the candidates for the upper halves of the columns, the likeliest first."""
     if len(ranges.varying) < 2:
-        return Independent()
+        return [WeightedCopula(1.0, Independent())]
     if family is not None:
-        return family._fit(ranges)
+        return [WeightedCopula(1.0, family._fit(ranges))]
     upper = ranges.upper_halves()
-    return max(filter(None, (family._candidate(upper) for family in _FAMILIES)), key=lambda scored: scored[0])[1]
+    scores, copulas = zip(*filter(None, (family._candidate(upper) for family in _FAMILIES)), strict=True)
+    weights = np.maximum(softmax(np.array(scores) / upper.repeats) - _LEAST_WEIGHT, 0)
+    weights /= weights.sum()
+    return [WeightedCopula(float(weights[i]), copulas[i]) for i in np.argsort(-weights, kind="stable") if weights[i]]
 
 
 def as_copula(copula: object) -> Copula:

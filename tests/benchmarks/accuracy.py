@@ -17,6 +17,7 @@ def trial(name, rows, repeat):
 def ratios(errors, measure):
     pair = errors.set_index(["suite", "portfolio", "rows", "level"])[[f"{measure}_auto", f"{measure}_pot"]]
     rms = (pair[np.isfinite(pair).all(axis=1)] ** 2).groupby(level=[0, 1, 2, 3], sort=False).mean() ** 0.5
+    rms = np.hypot(rms, 0.002)  # the truth's own error; on a heap, an estimate can have none
     return rms.iloc[:, 0] / rms.iloc[:, 1]
 
 

@@ -5,7 +5,7 @@ levels, of the root mean square error of VaR as a ratio to a rival's. To that ar
 score of the local shape and its standard error, without which nothing would hold the posterior's spread.
 """
 
-from dataclasses import asdict, astuple, dataclass
+from dataclasses import asdict, astuple, dataclass, replace
 from itertools import chain
 from multiprocessing import Pool
 
@@ -13,7 +13,7 @@ import harness  # noqa: F401
 import numpy as np
 import pandas as pd
 import series
-from random_portfolios import LEVELS, SCORES, TUNING, portfolio
+from random_portfolios import LEVELS, SCORES, TUNING, VARIED_TUNING, portfolio
 from scipy.optimize import brentq
 from scipy.special import log_ndtr, ndtri
 
@@ -23,47 +23,17 @@ from pdtail._aggregation.engine.importance import ImportanceSample, smoothed_qua
 from pdtail._aggregation.engine.problem import Draws, Problem
 from pdtail._core.distributions.curve import DEPTHS, growth
 from pdtail._data.sample import Sample
-from pdtail._margins.hazard.bins import Bins, edge_places
+from pdtail._margins.hazard.bins import Bins
 from pdtail._margins.hazard.constants import CONSTANTS, Constants
 from pdtail._margins.hazard.outline import Outline
 from pdtail._margins.hazard.pooling import shared
 from pdtail._margins.hazard.posterior import Posterior
 from pdtail._margins.hazard.quantiles import estimates
+from pdtail._margins.hazard.ranks import Ranks
 from pdtail._margins.hazard.shape import local_shape
 from pdtail._margins.tail import Tail
 
-START = Constants(
-    pareto_mean=0.28,
-    pareto_deviation=0.14,
-    light_weight=0.25,
-    heavy_weight=0.4,
-    lognormal_weight=0.45,
-    lognormal_mean=1.7,
-    lognormal_deviation=0.45,
-    weibull_weight=0.7,
-    weibull_mean=1.6,
-    weibull_deviation=0.4,
-    gaussian_weight=0.03,
-    body_deviation=0.4,
-    body_decay=1.5,
-    bend_deviation=2.0,
-    bend_decay=1.0,
-    calm_wiggle=0.012,
-    restless_wiggle=0.12,
-    restless_weight=0.2,
-    wiggle_length=7.0,
-    roughness=1.2,
-    break_tilt=0.5,
-    break_scarcity=12.0,
-    unbroken_weight=0.3,
-    related_odds=0.8,
-    stranger_odds=0.3,
-    own_odds=0.5,
-    joint_odds=5.0,
-    halving_deviance=2.5,
-    joint_ramp=3.0,
-    handover_totals=1.5,
-)
+START = CONSTANTS
 SHARES = {"portfolio": 1.2, "total": 0.5, "column": 0.3, "heavy": 0.5, "published": 0.2, "rare": 0.1}
 POWERS = {"published": 3}  # and 2 for the others, so that the worst cases count for more
 UNDERSTATEMENT = 1.1  # how much more an error counts if it is downwards
@@ -73,8 +43,7 @@ P = 1 - LEVELS
 
 
 def binned(samples):
-    places = [edge_places(sample) for sample in samples]
-    return Bins.of(samples, places), [Outline.of(*pair) for pair in zip(samples, places, strict=True)]
+    return Bins.of([Ranks(sample) for sample in samples], [None] * len(samples)), [Outline.of(s) for s in samples]
 
 
 def rival_error(values, truths):
@@ -114,25 +83,29 @@ class SeriesCase:
 
 @dataclass
 class Frame:
-    """What no constant changes in the fit of one frame: its bins, and a simulation of its copula."""
+    """What no constant changes in the fit of one frame: its bins, and a simulation of each copula."""
 
     columns: tuple
     total: tuple
     correlation: np.ndarray
-    depths: np.ndarray
-    weight: np.ndarray
+    simulations: list  # of the copula's weight, the columns' depths, and the rows' weights
 
     @classmethod
     def of(cls, frame):
         fits = pdtail.fit(frame, columns=list(frame))._model.fits
-        simulation = ImportanceSample.of(Problem(fits.joint), 2**12)
+        simulations = []
+        for share, copula in fits.copulas:
+            drawn = ImportanceSample.of(Problem(replace(fits.joint, copula=copula)), 2**11)
+            simulations.append((share, -log_ndtr(-drawn.scores.T), drawn.draws.weight))
         bins = binned(fits.observations.columns), binned([fits.observations.total])
-        return cls(*bins, fits.correlation, -log_ndtr(-simulation.scores.T), simulation.draws.weight)
+        return cls(*bins, fits.correlation, simulations)
 
     def var_and_q(self, constants):
         margins = estimates(shared(Posterior.of(self.columns[0], constants), self.correlation), self.columns[1])
-        totals = sum(margin.curve.at_depth(depth) for margin, depth in zip(margins, self.depths, strict=True))
-        joint = smoothed_quantiles(Draws(totals, self.weight), np.minimum(DEPTHS, 20))
+        joint = 0
+        for share, depths, weight in self.simulations:
+            totals = sum(margin.curve.at_depth(depth) for margin, depth in zip(margins, depths, strict=True))
+            joint += share * smoothed_quantiles(Draws(totals, weight), np.minimum(DEPTHS, 20))
         (own,) = estimates(Posterior.of(self.total[0], constants), self.total[1])
         blend = Blend(own.outline.sample, deviance(joint, own.outline.sample, own.curve), constants)
         var = own.outline.curve(*blend.knots(own.curve, joint), 0.0).isf(P)
@@ -225,5 +198,5 @@ def derived(rounds):
 
 if __name__ == "__main__":
     with Pool(2) as workers:
-        CASES = [*other_cases(), *chain.from_iterable(workers.imap(cases_of, TUNING))]
+        CASES = [*other_cases(), *chain.from_iterable(workers.imap(cases_of, [*TUNING, *VARIED_TUNING]))]
     print(pd.DataFrame({"derived": asdict(derived(rounds=2)), "in use": asdict(CONSTANTS)}))

@@ -9,12 +9,12 @@ from multiprocessing import Pool
 import numpy as np
 import pandas as pd
 from portfolios import PORTFOLIOS, SUITES, truth
-from random_portfolios import REPORTING, TUNING, portfolio
+from random_portfolios import REPORTING, TUNING, VARIED, VARIED_TUNING, portfolio
 
 import pdtail
 
 SIZES = (500, 3000)
-RANDOM = {"random": REPORTING, "tuning": TUNING}
+RANDOM = {"random": REPORTING, "varied": VARIED, "tuning": TUNING, "varied_tuning": VARIED_TUNING}
 warnings.simplefilter("ignore", pdtail.TailRiskWarning)
 pd.set_option("display.width", 200, "display.max_rows", 200, "display.max_columns", 30)
 
@@ -57,7 +57,7 @@ def over_portfolios(trial, description, samples, sizes=SIZES):
     """Run `trial(name, rows, repeat)`, which gives a table by level, on every sample of every portfolio."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--samples", type=int, default=samples, help="per portfolio and size")
-    parser.add_argument("--suites", nargs="+", default=["random"], choices=[*RANDOM, *SUITES])
+    parser.add_argument("--suites", nargs="+", default=["random", "varied"], choices=[*RANDOM, *SUITES])
     parser.add_argument("--sizes", nargs="+", type=int, default=sizes)
     parser.add_argument("--processes", type=int, default=2)
     parser.add_argument("--save", help="a CSV file for the result of every sample")

@@ -1,10 +1,11 @@
 """A seeded generator of portfolios: margins, copulas, mixtures and zeros, each with its truth by brute force.
 
-The constants of the default fit are derived on TUNING. Figures are reported on REPORTING.
+The constants of the default fit are derived on TUNING and VARIED_TUNING. Figures are reported on REPORTING and VARIED.
+Each varied portfolio also has one of the TRAITS of real books.
 """
 
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -14,6 +15,8 @@ from scipy import stats
 from scipy.special import ndtr, ndtri, stdtr
 
 TUNING, REPORTING = range(192), range(2000, 2048)
+VARIED_TUNING, VARIED = range(10_000, 10_064), range(12_000, 12_048)
+TRAITS = ("rounded", "heaped", "tapered", "blocks")
 LEVELS = np.array([0.995, 0.999, 0.9999])
 SCORES = np.linspace(-6, 7, 2601)
 LAWS = {
@@ -44,14 +47,41 @@ def _margin(g, family, zeros):
     return np.where(ndtr(SCORES) < zeros, 0, x) / (law.isf(0.01) - law.median()) * g.lognormal(0, 0.5)
 
 
+def _tapered(g, quantiles):
+    """A margin that ends, as under sums insured, or that fades out exponentially, at a probability of 2% to 0.01%."""
+    p, rarity = ndtr(-SCORES), np.exp(-g.uniform(4, 9))
+    end = np.interp(-ndtri(rarity), SCORES, quantiles)
+    if g.random() < 0.5:
+        return np.interp(-ndtri(rarity + p * (1 - rarity)), SCORES, quantiles)
+    depth = -np.log(p)
+    return np.interp(depth, depth + np.maximum(quantiles, 0) / end, quantiles)
+
+
+def to_digits(x, digits):
+    """The amounts rounded to so many significant digits."""
+    step = 10 ** (np.floor(np.log10(np.where(x == 0, 1, np.abs(x)))) - digits + 1)
+    return np.round(x / step) * step
+
+
 @dataclass(frozen=True, eq=False)
 class Portfolio:
+    """Amounts are multiples of `step`, if there is one, and a share `heaped` of them have only so many `digits`.
+
+    The columns from `first_of_block` on follow the copula of the portfolio `block`, independently of the others.
+    """
+
     seed: int
     families: list
     quantiles: np.ndarray
     copula: str
     strength: float
     loadings: np.ndarray
+    trait: str = "plain"
+    step: float = 0.0
+    heaped: float = 0.0
+    digits: int = 1
+    block: "Portfolio | None" = None
+    first_of_block: int = 0
 
     def scores(self, g, n):
         d, s = len(self.loadings), self.strength
@@ -74,10 +104,16 @@ class Portfolio:
         return z
 
     def draw(self, g, n):
-        position = np.clip((self.scores(g, n) - SCORES[0]) / (SCORES[1] - SCORES[0]), 0, len(SCORES) - 1.001)
+        scores = self.scores(g, n)
+        if self.block is not None:
+            scores[:, self.first_of_block :] = self.block.scores(g, n)[:, self.first_of_block :]
+        position = np.clip((scores - SCORES[0]) / (SCORES[1] - SCORES[0]), 0, len(SCORES) - 1.001)
         index, column = position.astype(int), np.arange(len(self.loadings))
         low = self.quantiles[column, index]
-        return low + (position - index) * (self.quantiles[column, index + 1] - low)
+        x = low + (position - index) * (self.quantiles[column, index + 1] - low)
+        if self.heaped:
+            x = np.where(g.random(x.shape) < self.heaped, to_digits(x, self.digits), x)
+        return np.round(x / self.step) * self.step if self.step else x
 
     def frame(self, rows, repeat):
         return pd.DataFrame(self.draw(np.random.default_rng([self.seed, rows, repeat]), rows))
@@ -109,7 +145,8 @@ class Portfolio:
 def portfolio(seed):
     """Two to ten columns, often of one family. In one portfolio in four they have one shape, and in as many zeros."""
     g = np.random.default_rng([seed, 7])
-    size = g.choice([2, 3, 4, 6, 10], p=[0.25, 0.25, 0.2, 0.2, 0.1])
+    trait = TRAITS[seed // 4 % 4] if seed >= VARIED_TUNING[0] else "plain"
+    size = max(g.choice([2, 3, 4, 6, 10], p=[0.25, 0.25, 0.2, 0.2, 0.1]), 4 if trait == "blocks" else 2)
     families = g.choice(list(LAWS), size, p=CHANCES)
     families = [families[0]] * size if g.random() < 0.5 else list(families)
     zeros = g.uniform(0.1, 0.85, size) * (g.random() < 0.25) * ~np.isin(families, ["student", "normal"])
@@ -119,4 +156,18 @@ def portfolio(seed):
     copula = g.choice(COPULAS)
     if seed % 4 == 3:
         families, quantiles = [families[0]] * size, quantiles[0] * g.lognormal(0, 0.5, (size, 1))
-    return Portfolio(seed, families, quantiles, copula, strength, loadings)
+    return _with_trait(g, Portfolio(seed, families, quantiles, copula, strength, loadings, trait))
+
+
+def _with_trait(g, book):
+    if book.trait == "rounded":
+        var = np.quantile(book.draw(g, 10**4).sum(axis=1), 0.99)
+        return replace(book, step=var / np.exp(g.uniform(np.log(50), np.log(1000))))
+    if book.trait == "heaped":
+        return replace(book, heaped=min(g.uniform(0.2, 1.4), 1), digits=g.choice([1, 1, 2]))
+    if book.trait == "tapered":
+        return replace(book, quantiles=np.array([_tapered(g, column) for column in book.quantiles]))
+    if book.trait == "blocks":
+        block = replace(book, copula=g.choice(COPULAS[1:]), strength=g.uniform(0.5, 0.95))
+        return replace(book, block=block, first_of_block=len(book.loadings) // 2)
+    return book

@@ -12,6 +12,7 @@ import numpy as np
 
 from pdtail._core.distributions.curve import DEPTHS, Curve, WholeDistribution, depth_of
 from pdtail._core.numerics import Array, Values
+from pdtail._core.numerics.ratios import ratio
 from pdtail._data.sample import Sample
 from pdtail._margins.hazard.constants import (
     APART,
@@ -22,6 +23,7 @@ from pdtail._margins.hazard.constants import (
     PLENTY,
     Constants,
 )
+from pdtail._margins.hazard.ranks import Ranks
 
 CONTRADICTED = 0.02  # the agreement under which a user is told that the totals contradict the joint model
 
@@ -40,11 +42,12 @@ def deviance(joint: Array, total: Sample, own: Curve) -> float:
 
     Counts do not show sizes, so a joint model that ends far from the total's `own` tail is charged for that too.
     """
-    most, last = max(min(total.active / 5, 20 * np.sqrt(total.active)), FEWEST_CHECKED), trusted_place(total)
-    places = np.minimum(total.cut(np.geomspace(most, FEWEST_CHECKED, 6)), len(total.values) if last is None else last)
-    depth, variance = (each[places] for each in total.hazard)
-    error = np.interp(total.upper_ends(places), joint, DEPTHS) - depth
-    counts = float(np.mean(2 * (error + np.expm1(-error)) * -np.expm1(-depth) / np.maximum(variance, 1e-300)))
+    ranks, last = Ranks(total), trusted_place(total)
+    most = max(min(ranks.losses / 5, 20 * np.sqrt(ranks.losses)), FEWEST_CHECKED)
+    fewest = 0.0 if last is None else ranks.above(total.values[last]) + 1
+    _, amounts, depth, variance = ranks.at(np.maximum(np.geomspace(most, FEWEST_CHECKED, 6) + 1, fewest))
+    error = np.interp(amounts, joint, DEPTHS) - depth
+    counts = float(np.mean(ratio(2 * (error + np.expm1(-error)) * -np.expm1(-depth), variance)))
     end = depth_with(total, 1)
     spans = np.array([np.interp(end, DEPTHS, joint), own.at_depth(end)]) - own.at_depth(np.log(2))
     return counts if last is not None or spans.min() <= 0 else counts + float(np.log(spans[0] / spans[1]) / APART) ** 4
@@ -58,7 +61,9 @@ def depth_with(total: Sample, rows: float) -> float:
 
 def first_depth(total: Sample) -> float:
     """Below this depth the totals speak alone: they are plentiful or in the lower half, and not censored."""
-    return min(depth_with(total, min(PLENTY, total.active / 2)), _trusted_depth(total))
+    ranks = Ranks(total)
+    plentiful = ranks.at(np.array([min(PLENTY, ranks.losses / 2) + 1])).depth[0]
+    return min(float(plentiful), _trusted_depth(total))
 
 
 def _trusted_depth(total: Sample) -> float:

@@ -53,10 +53,15 @@ class Composition:
         fits = self.default.fits
         wanted = max(_CELLS / len(fits.varying), _DRAWS_A_ROW * fits.observations.rows.size)
         count = 2**12 if self.default.coarse else 2 ** int(np.clip(np.log2(wanted) + 0.5, 13, 15))
-        simulation = ImportanceSample.of(Problem(fits.joint.subset(fits.varying_order)), count, evenness=0.5)
-        rows = np.tile(fits.constants, (len(simulation.losses), 1))
-        rows[:, fits.varying_order] = simulation.losses
-        return rows[:, fits.order], simulation.draws.weight
+        losses, weights = [], []
+        for share, copula in fits.copulas:
+            problem = Problem(replace(fits.joint, copula=copula).subset(fits.varying_order))
+            simulation = ImportanceSample.of(problem, 2 ** round(np.log2(max(share, 1 / 8) * count)), evenness=0.5)
+            losses.append(simulation.losses)
+            weights.append(share * simulation.draws.weight)
+        rows = np.tile(fits.constants, (sum(map(len, losses)), 1))
+        rows[:, fits.varying_order] = np.concatenate(losses)
+        return rows[:, fits.order], np.concatenate(weights)
 
     @cached_property
     def misfit(self) -> float:
@@ -81,10 +86,10 @@ class Composition:
         rows, blend = self.default.fits.observations.rows, self.default.blend
         if rows.counts @ rows.total_censored > default_count(rows.size) / 2:
             return np.ones(len(depth))
-        if self.default.fits.has_given_copula and self.default.comparison is not None:
-            return np.full(len(depth), self.default.comparison.agreement)
         if blend is None:
             return np.zeros(len(depth))
+        if self.default.fits.has_given_copula:
+            return np.full(len(depth), blend.agreement)
         return blend.weight(depth) / (1 + (self.misfit / HALVING_MISFIT) ** 2)
 
     def scenarios(self) -> ScenarioTable:

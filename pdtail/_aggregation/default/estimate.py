@@ -12,9 +12,14 @@ from pdtail._aggregation.engine.importance import ImportanceSample, smoothed_qua
 from pdtail._aggregation.engine.problem import Problem
 from pdtail._core.distributions.curve import DEPTHS, Curve, WholeDistribution
 from pdtail._core.numerics import Array
+from pdtail._core.numerics.ratios import ratio
 from pdtail._core.words import number
+from pdtail._data.heaps import is_capped
 from pdtail._margins.hazard.constants import DOUBTFUL_MEAN
+from pdtail.copulas import Copula
 
+DEEPEST_SIMULATED = 25.0
+_CELLS = 2e5  # rows times columns, in the simulation of one copula
 _FAMILY_WORDS = {"gpd": "Pareto", "lognormal": "lognormal", "weibull": "Weibull", "gaussian": "Gaussian"}
 
 
@@ -27,7 +32,7 @@ class Default:
     def doubtful_means(self, total_only: bool) -> list[Hashable]:
         """The series whose mean has a fair chance of being infinite."""
         fits = self.fits
-        columns = {} if total_only or not self._is_blended else fits.smooth
+        columns = {} if total_only or not self._has_joint_model else fits.smooth
         doubts = [fits.labels[i] for i, tail in columns.items() if tail.infinite_mean_probability > DOUBTFUL_MEAN]
         own_counts = fits.total.has_tail and not (columns and trusted_place(fits.total.sample) is not None)
         if not doubts and own_counts and fits.total.smooth.infinite_mean_probability > DOUBTFUL_MEAN:
@@ -35,56 +40,44 @@ class Default:
         return doubts
 
     @cached_property
-    def simulation(self) -> ImportanceSample:
-        """Simulated rows of the joint model's varying columns, and their totals with the constant ones."""
-        order = self.fits.varying_order
-        count = 2**12 if self.coarse else 2 ** int(np.clip(np.log2(2e5 / len(order)), 12, 15))
-        found = ImportanceSample.of(Problem(self.fits.joint.subset(order)), count)
-        return replace(found, draws=replace(found.draws, outcome=found.draws.outcome + self.fits.constants.sum()))
-
-    @cached_property
     def joint_quantiles(self) -> Array:
-        """The joint model's quantiles of the total at `DEPTHS`; past the simulation they grow as its columns do."""
-        last = min(self.simulation.draws.deepest - 1, 25.0)
-        simulated = smoothed_quantiles(self.simulation.draws, np.minimum(DEPTHS, last))
-        growth = self.fits.joint.isf(np.exp(-np.append(last, np.maximum(DEPTHS, last))))
-        growth = growth[:, 1:] - growth[:, :1]
-        before = self.fits.joint.isf(np.exp(-np.array([last - 3, last])))
-        pace = np.diff(smoothed_quantiles(self.simulation.draws, np.array([last - 3, last])))[0] / max(
-            np.diff(before).sum(), 1e-300
-        )
-        return simulated + min(pace, 1.0) * growth.sum(axis=0)
+        """The joint model's quantiles of the total at `DEPTHS`: their mean over the copulas."""
+        weights, copulas = zip(*self.fits.copulas, strict=True)
+        return np.average([self._quantiles_under(copula) for copula in copulas], axis=0, weights=weights)
+
+    def _quantiles_under(self, copula: Copula) -> Array:
+        """By importance sampling. Past the simulation, the total grows as its columns do."""
+        joint, order = replace(self.fits.joint, copula=copula), self.fits.varying_order
+        count = 2**12 if self.coarse else 2 ** int(np.clip(np.log2(_CELLS / len(order)), 12, 15))
+        draws = ImportanceSample.of(Problem(joint.subset(order)), count).draws
+        last = min(draws.deepest - 1, DEEPEST_SIMULATED)
+        simulated = smoothed_quantiles(draws, np.minimum(DEPTHS, last)) + self.fits.constants.sum()
+
+        def added_up(depth: Array) -> Array:
+            return joint.isf(np.exp(-depth)).sum(axis=0)
+
+        last_stretch = np.array([last - 3, last])
+        pace = ratio(np.diff(smoothed_quantiles(draws, last_stretch)), np.diff(added_up(last_stretch)))
+        beyond = added_up(np.maximum(DEPTHS, last))
+        return simulated + np.minimum(pace, 1.0) * (beyond - beyond[0])
 
     @property
     def _has_joint_model(self) -> bool:
         fits = self.fits
         return len(fits.varying) > 1 and fits.total.has_tail and any(fit.has_tail for fit in fits.columns)
 
-    @property
-    def _is_blended(self) -> bool:
-        """Totals on a lattice or under a cap have a structure that no copula would keep."""
-        total = self.fits.total
-        if not self._has_joint_model:
-            return False
-        return trusted_place(total.sample) is not None or not (total.outline.step or total.sample.is_capped)
-
     @cached_property
-    def comparison(self) -> Blend | None:
-        """The joint model against the observed totals; None where there is one series only, or no tail."""
+    def blend(self) -> Blend | None:
+        """How the joint model is weighed against the observed totals; None where there is one series only, or no tail."""
         if not self._has_joint_model:
             return None
         total = self.fits.total
         return Blend(total.sample, deviance(self.joint_quantiles, total.sample, total.distribution.curve))
 
-    @property
-    def blend(self) -> Blend | None:
-        """How `distribution` is made; None where the total is fitted alone."""
-        return self.comparison if self._is_blended else None
-
     @cached_property
     def distribution(self) -> WholeDistribution:
         """The most accurate distribution of the total."""
-        if self._is_blended:
+        if self._has_joint_model:
             return Blended(
                 self.fits.total.distribution, np.exp(-first_depth(self.fits.total.sample)), self._blended_curve
             )
@@ -118,9 +111,17 @@ class Default:
             f"At level {level:.10g}, method 'auto' gives weight {1 - weight:.0%} to the total's own tail and weight "
             f"{weight:.0%} to the joint model. "
             f"The total's own tail is {_own_tail(self.fits)}. The joint model is the columns' tails joined by "
-            f"{self.fits.given_copula!r}; {reason}. Beyond the data its rate of growth, which tends to the "
+            f"{_copula_words(self.fits)}; {reason}. Beyond the data its rate of growth, which tends to the "
             "theorem's, gradually takes over."
         )
+
+
+def _copula_words(fits: Fits) -> str:
+    (weight, _), *others = fits.copulas
+    if not others:
+        return repr(fits.given_copula)
+    rivals = " and ".join(f"{fits.as_given(copula)!r} with {share:.0%}" for share, copula in others)
+    return f"{fits.given_copula!r} with weight {weight:.0%}, and by {rivals}"
 
 
 def _own_tail(fits: Fits) -> str:
@@ -135,7 +136,7 @@ def _own_tail(fits: Fits) -> str:
     low, middle, high = (number(tail.break_at(probability)) for probability in (0.1, 0.5, 0.9))
     doubt = "" if low == high else f" (most likely between {low} and {high})"
     form = "on the totals' lattice" if total.outline.step else ""
-    if tail.sample.is_capped:
+    if is_capped(tail.sample):
         form = "capped at the largest total"
     return (
         f"the data themselves up to about {middle}{doubt}, and above that a smooth average of tail families "

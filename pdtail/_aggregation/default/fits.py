@@ -19,7 +19,7 @@ from pdtail._margins.hazard.smooth import SmoothTail, smooth_tails
 from pdtail._margins.series import SeriesFit
 from pdtail.copulas import Copula, Independent
 from pdtail.copulas._rotated import turned
-from pdtail.copulas._table import fit_copula
+from pdtail.copulas._table import WeightedCopula, fit_copulas
 from pdtail.theory._classes import BOUNDED
 
 
@@ -102,24 +102,34 @@ class Fits:
         return isinstance(self.settings.copula, Copula)
 
     @cached_property
-    def copula(self) -> Copula:
-        """The user's copula, or the fitted one."""
+    def copulas(self) -> list[WeightedCopula]:
+        """The copulas over which the default averages, the likeliest first; or the user's alone."""
         if isinstance(self.settings.copula, Copula):
-            return self.settings.copula
-        return Independent() if len(self.varying) < 2 else self._fitted_copula(self._ranges)
+            return [WeightedCopula(1.0, self.settings.copula)]
+        return [WeightedCopula(1.0, Independent())] if len(self.varying) < 2 else self._fitted_copulas(self._ranges)
+
+    @property
+    def copula(self) -> Copula:
+        """The user's copula, or the likeliest."""
+        return self.copulas[0].copula
+
+    def as_given(self, copula: Copula) -> Copula:
+        """A copula of the losses, as the user would give it for the columns before their weights."""
+        return turned(copula, np.sign(self.observations.layout.given_weights))
 
     @property
     def given_copula(self) -> Copula:
-        """The copula of the columns before their weights, as the user would give it."""
-        return turned(self.copula, np.sign(self.observations.layout.given_weights))
+        """`copula`, as the user would give it."""
+        return self.as_given(self.copula)
 
     def copula_of(self, rows: Rows) -> Copula:
-        """The copula that other rows of the same columns would be given."""
-        return self._fitted_copula(self._ranges_of(rows))
+        """The likeliest copula of other rows of the same columns."""
+        return self._fitted_copulas(self._ranges_of(rows))[0].copula
 
-    def _fitted_copula(self, ranges: RankRanges) -> Copula:
+    def _fitted_copulas(self, ranges: RankRanges) -> list[WeightedCopula]:
         assert not isinstance(self.settings.copula, Copula)
-        return fit_copula(ranges, self.settings.copula)._subset(np.argsort(self.order))
+        fitted = fit_copulas(ranges, self.settings.copula)
+        return [WeightedCopula(weight, copula._subset(np.argsort(self.order))) for weight, copula in fitted]
 
     @cached_property
     def smooth(self) -> dict[int, SmoothTail]:
@@ -173,8 +183,7 @@ class Fits:
 
     def with_weights(self, weights: Array) -> "Fits":
         """The same columns in other non-negative multiples; those of weight zero go."""
-        settings = replace(self.settings, copula=self.copula._subset(np.flatnonzero(weights)), total_threshold=None)
-        found = Fits(self.observations.with_weights(weights), settings)
+        found = self._of_holding(self.observations.with_weights(weights), weights)
         if weights.all() and self.settings.family == "auto":  # the columns' tails do not depend on their weights
             found.smooth = self.smooth
         return found
@@ -183,8 +192,15 @@ class Fits:
         """As `with_weights`, for multiples of either sign."""
         if weights.min() >= 0 and self.observations.filtering is None:
             return self.with_weights(weights)
-        copula = turned(self.copula, np.where(weights < 0, -1, 1))._subset(np.flatnonzero(weights))
+        return self._of_holding(self.observations.holding(weights), weights)
+
+    def _of_holding(self, observations: Observations, weights: Array) -> "Fits":
+        """The fits of a holding's `observations`, under these fits' copulas."""
+        signs, kept = np.where(weights < 0, -1, 1), np.flatnonzero(weights)
+        copulas = [WeightedCopula(share, turned(copula, signs)._subset(kept)) for share, copula in self.copulas]
         upright = [label for label, weight in zip(self.labels, weights, strict=True) if weight > 0]
         thresholds = {label: u for label, u in self.settings.thresholds.items() if label in upright}
-        settings = replace(self.settings, copula=copula, total_threshold=None, thresholds=thresholds)
-        return Fits(self.observations.holding(weights), settings)
+        settings = replace(self.settings, copula=copulas[0].copula, total_threshold=None, thresholds=thresholds)
+        found = Fits(observations, settings)
+        found.copulas = copulas
+        return found

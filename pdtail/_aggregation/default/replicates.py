@@ -9,7 +9,7 @@ from itertools import cycle
 import numpy as np
 from scipy.special import log_ndtr, ndtri
 
-from pdtail._aggregation.default.estimate import Default
+from pdtail._aggregation.default.estimate import DEEPEST_SIMULATED, Default
 from pdtail._aggregation.default.fits import Fits, Settings
 from pdtail._aggregation.engine.importance import ImportanceSample, smoothed_quantiles
 from pdtail._aggregation.engine.joint import Joint
@@ -78,7 +78,7 @@ def _joint_quantiles(default: Default, margins: dict[int, TailDraws], copulas: S
             change[:2] = 0  # the grid is too coarse for the lowest values, which do not make large totals
             totals += change[index] + (position[:, column] - index)[:, None] * np.diff(change, axis=0)[index]
             spans += x
-    last = min(simulation.draws.deepest - 1, 25.0)
+    last = min(simulation.draws.deepest - 1, DEEPEST_SIMULATED)
     median, high = np.interp([0.7, 3], DEPTHS, default.joint_quantiles)
     origin, floor = 2 * median - high, max(high - median, 1e-100) / 2
 
@@ -87,7 +87,8 @@ def _joint_quantiles(default: Default, margins: dict[int, TailDraws], copulas: S
 
     by_margins = np.array([distances(Draws(total, simulation.draws.weight)) for total in totals.T])
     by_copula = np.array([distances(_totals_under(joint, copula, fits.order).draws) for copula in copulas])
-    ratios = by_margins * by_copula[np.arange(count) % len(copulas)] / distances(simulation.draws) ** 2
+    estimated = sum(share * distances(_totals_under(joint, each, fits.order).draws) for share, each in fits.copulas)
+    ratios = by_margins / distances(simulation.draws) * by_copula[np.arange(count) % len(copulas)] / estimated
     beyond = np.maximum(spans - spans[1], 1e-300).T  # past the simulation, the ratios move as the columns do
     beyond, end = beyond[1:] / beyond[0], np.searchsorted(DEPTHS, last)
     ratios[:, end:] *= beyond[:, end:] / beyond[:, [end]]
@@ -118,7 +119,9 @@ def _posterior_replicates(default: Default, count: int, rng: np.random.Generator
             return own.curve(b)
         depth, x = default.blend.knots(own.curve(b), joint[b])
         xi = max(draws.far_shapes[b] for draws in margins.values())
-        return (Curve.with_jumps if default.blend.is_censored else fits.total.outline.shaped)(depth, x, xi)
+        if default.blend.is_censored:
+            return Curve.with_jumps(depth, x, xi)
+        return fits.total.outline.shaped(depth, x, xi, float(own.is_capped[b]))
 
     @cache
     def joined(b: int) -> Curve:

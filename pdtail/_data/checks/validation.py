@@ -11,11 +11,14 @@ from pdtail._data.checks.column_roles import RATE
 from pdtail._data.checks.kinds import check_kind
 from pdtail._data.checks.suspect_cells import Suspect
 from pdtail._data.frames.layout import Layout
+from pdtail._data.heaps import is_capped
 from pdtail._data.sample import Sample
 from pdtail._data.summary import Summary
 
 _ROUND = np.outer(10.0 ** np.arange(2, 8), [1, 1.5, 2, 2.5, 3, 5]).ravel()
 _WEAK_LINK = 0.3  # the standard error of the log of the share of losses that are recorded
+
+_FEW_VALUES = 10  # a column with no more is a count or a grade, whose greatest value is no surprise
 
 
 def check_rows(summary: Summary, layout: Layout) -> None:
@@ -64,8 +67,8 @@ def _check_limit(label: Hashable, sample: Sample, over: int) -> None:
 
 
 def _check_cap(label: Hashable, sample: Sample, sign: float, kind: str) -> None:
-    if sample.is_capped and sample.values[-1] != 0:
-        pile, takes_limits = sample.ties[-1] * (1 - sample.censored[-1]), sign > 0 and kind == "losses"
+    if len(sample.values) > _FEW_VALUES and is_capped(sample) and sample.values[-1] != 0:
+        pile, takes_limits = sample.uncensored_ties[-1], sign > 0 and kind == "losses"
         remedy = (
             "That is right for what is paid under a limit: change nothing. Only if you want the larger losses before "
             "the limit, declare it with limits=."

@@ -1,45 +1,74 @@
 """Order statistics in bins: the data of the default tail."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
+from scipy.optimize import isotonic_regression
 from scipy.special import digamma, zeta
 
 from pdtail._core.numerics import Array
-from pdtail._data.sample import Sample
-from pdtail._margins.hazard.constants import LOWEST_EDGE, RANK_RATIO, TOP_RANKS, WIDEST_BIN
+from pdtail._core.numerics.ratios import ratio
+from pdtail._margins.hazard.constants import (
+    LEAST_SCALE,
+    LOWEST_EDGE,
+    NEIGHBOURS,
+    RANK_RATIO,
+    TOP_RANKS,
+    WIDEST_BIN,
+)
+from pdtail._margins.hazard.ranks import OrderStatistics, Ranks
 
 
-@lru_cache(maxsize=64)
-def _ranks(events: int) -> Array:
-    ranks, last = [rank for rank in TOP_RANKS if rank <= events], max(int(LOWEST_EDGE * events), 1)
-    while (rank := int(min(ranks[-1] * RANK_RATIO + 1, ranks[-1] + max(WIDEST_BIN * events, 3)))) < last:
-        ranks.append(rank)
-    return np.array(ranks[:-1] + [last] if len(ranks) > len(TOP_RANKS) else ranks)
+def edge_ranks(losses: float) -> Array:
+    """The ranks of the edges among so many losses. They move smoothly with that number: a new bin starts from one row."""
+    last = max(LOWEST_EDGE * losses, min(losses, 2))
+    ranks: list[float] = [rank for rank in TOP_RANKS if rank <= last]
+    while ranks[-1] + 1 <= last:
+        widest = ranks[-1] + max(WIDEST_BIN * losses, 3)
+        ranks.append(min(int(RANK_RATIO * ranks[-1] + 1), widest, last))
+    return np.array(ranks, dtype=float)
 
 
-def edge_places(sample: Sample, threshold: float | None = None) -> Array:
-    """Which of the sample's values are edges of bins, from the top. A pile at the maximum is no part of the tail."""
-    first = max(sample.first_loss, 0 if threshold is None else int(np.searchsorted(sample.values, threshold, "right")))
-    events = sample.uncensored[first : len(sample.values) - sample.is_capped][::-1]
-    top = first + len(events) - 1
-    if np.count_nonzero(events) <= len(TOP_RANKS):
-        return top - np.flatnonzero(events)
-    reached = np.cumsum(events)
-    places = np.unique(np.searchsorted(reached, np.minimum(_ranks(round(reached[-1])) - 0.5, reached[-1])))
-    if len(places) <= len(TOP_RANKS):  # a few values hold most rows
-        places = np.union1d(places, np.flatnonzero(events)[: len(TOP_RANKS) + 1])
-    return top - places
+def _edges(ranks: Ranks, threshold: float | None) -> OrderStatistics:
+    losses = ranks.losses if threshold is None else min(ranks.losses, ranks.above(threshold))
+    edges = ranks.at(edge_ranks(max(losses, 2)))
+    return edges._replace(x=_apart(edges))
+
+
+def _apart(edges: OrderStatistics) -> Array:
+    """The edges' amounts, moved as little as will leave no bin far narrower than those on both sides of it.
+
+    Such a bin lies within a heap of equal or nearly equal amounts, and would be read as a collapse of the scale.
+    """
+    x, depth, count = edges.x, edges.depth, len(edges.x) - 1
+    top = np.arange(count)
+    higher, lower = np.maximum(top - NEIGHBOURS, 0), np.minimum(top + 1 + NEIGHBOURS, count)
+    scale_above = ratio(x[higher] - x[top], depth[higher] - depth[top], np.inf)
+    scale_below = ratio(x[top + 1] - x[lower], depth[top + 1] - depth[lower], np.inf)
+    scale = np.nan_to_num(np.minimum(scale_above, scale_below), posinf=0.0)
+
+    width = -np.diff(depth)
+    events = width**2 / -np.diff(edges.variance)
+    least = scale * width * np.minimum(LEAST_SCALE, np.exp(-3 * np.sqrt(zeta(2, events))))
+    if np.all(-np.diff(x) >= least):
+        return x
+    floors = np.append(0, np.cumsum(least))
+    return np.asarray(isotonic_regression(x + floors, increasing=False).x - floors)
 
 
 @dataclass(frozen=True, eq=False)
 class Bins:
-    """The edges of several series' bins, from the top down. Axes: series, edge.
+    """The edges of several series' bins, from the top down. A series with fewer bins repeats its last edge.
 
-    `x` is an edge's amount, `depth` the estimate of minus the log of its tail probability, and `variance` that
-    estimate's. A series with fewer bins than the others repeats its last edge. `origin` is the depth of the zeros.
+    Attributes
+    ----------
+    places, x, depth, variance
+        For each edge: which of the sample's values holds it, its amount, the estimate of minus the log of its tail
+        probability, and that estimate's variance. Axes: series, edge.
+    origin
+        The depth at which the losses begin. Axes: series, one.
     """
 
     places: Array
@@ -49,34 +78,38 @@ class Bins:
     origin: Array
 
     @classmethod
-    def of(cls, samples: Sequence[Sample], places: Sequence[Array]) -> "Bins":
-        """From each sample's `edge_places`."""
-        most = np.arange(max(map(len, places)))
-        padded = np.array([each[np.minimum(most, len(each) - 1)] for each in places])
-        rows = [(s.upper_ends(at), s.hazard[0][at], s.hazard[1][at]) for s, at in zip(samples, padded, strict=True)]
-        origin = [s.hazard[0][s.first_loss - 1] if s.first_loss else 0.0 for s in samples]
-        x, depth, variance = np.moveaxis(np.array(rows), 1, 0)
-        return cls(padded, x, depth, variance, np.array(origin)[:, None])
+    def of(cls, series: Sequence[Ranks], thresholds: Sequence[float | None]) -> "Bins":
+        """Of each series' losses above its threshold, if it has one."""
+        edges = [_edges(ranks, threshold) for ranks, threshold in zip(series, thresholds, strict=True)]
+        most = np.arange(max(len(each.x) for each in edges))
+        places, x, depth, variance = (
+            np.array([each.take(most, mode="clip") for each in part]) for part in zip(*edges, strict=True)
+        )
+        return cls(places, x, depth, variance, np.array([[ranks.origin] for ranks in series]))
 
-    @cached_property
-    def used(self) -> Array:
-        """Which bins are no padding. Axes here and below: series, bin."""
-        return np.diff(self.places) < 0
+    def only(self, i: int) -> "Bins":
+        """Those of series `i`."""
+        return Bins(*(getattr(self, field.name)[[i]] for field in fields(self)))
 
     @cached_property
     def width(self) -> Array:
-        """In depth."""
+        """Each bin's width in depth. Axes here and below: series, bin."""
         return -np.diff(self.depth)
 
     @cached_property
+    def used(self) -> Array:
+        """Which bins are no padding."""
+        return self.width > 0
+
+    @cached_property
     def middle(self) -> Array:
-        """The depth among the losses that are not zero."""
+        """The depth of each bin's middle, measured from the origin."""
         return self.depth[:, 1:] + self.width / 2 - self.origin
 
     @cached_property
     def events(self) -> Array:
-        """The effective number of values."""
-        return np.divide(self.width**2, -np.diff(self.variance), out=np.ones_like(self.width), where=self.used)
+        """The effective number of rows in each bin."""
+        return ratio(self.width**2, -np.diff(self.variance), 1.0)
 
     @cached_property
     def noise(self) -> Array:
@@ -90,19 +123,22 @@ class Bins:
 
     @cached_property
     def _log_slope(self) -> Array:
-        return (
-            np.log(np.divide(-np.diff(self.x), self.width, out=np.ones_like(self.width), where=self.used)) - self.bias
-        )
+        return np.log(ratio(-np.diff(self.x), self.width, 1.0)) - self.bias
 
     @cached_property
     def anchor(self) -> Array:
-        """The edge from which extrapolation usually starts. Axes: series, one."""
+        """The edge from which extrapolation usually starts. Axes here and below: series, one."""
         return np.minimum(self.used.sum(axis=1, keepdims=True), len(TOP_RANKS) - 1)
 
     @cached_property
     def centre(self) -> Array:
         """The middle of the bin just above the anchor."""
         return np.take_along_axis(self.middle, self.anchor - 1, axis=1)
+
+    @property
+    def end(self) -> Array:
+        """The depth of the largest loss, measured from the origin."""
+        return self.depth[:, :1] - self.origin
 
     @cached_property
     def level(self) -> Array:
@@ -111,5 +147,5 @@ class Bins:
 
     @cached_property
     def log_scale(self) -> Array:
-        """An unbiased estimate of the log of ``dx / d depth``, less `level`."""
+        """An unbiased estimate of the log of ``dx / d depth``, less `level`. Axes: series, bin."""
         return (self._log_slope - self.level) * self.used

@@ -19,6 +19,10 @@ class Constants:
     weibull_mean: float = 1.8
     weibull_deviation: float = 0.53
     gaussian_weight: float = 0.02
+    taper_weight: float = 0.05
+    taper_mean: float = 0.5
+    taper_deviation: float = 0.3
+    taper_fall: float = 2.0
     # Departures from a regime.
     body_deviation: float = 0.38
     body_decay: float = 1.2
@@ -32,7 +36,6 @@ class Constants:
     roughness: float = 1.1
     break_tilt: float = 0.75
     break_scarcity: float = 32.0
-    unbroken_weight: float = 0.28
     # Evidence that columns share.
     related_odds: float = 0.87
     stranger_odds: float = 0.65
@@ -51,6 +54,11 @@ TOP_RANKS = (1, 3, 5, 8)  # the first edges of the bins; the last is the anchor
 RANK_RATIO = 1.45
 WIDEST_BIN = 0.11  # as a share of the losses
 LOWEST_EDGE = 0.95
+COARSEST_STEP = 10.0  # how many times as far one neighbour of a rounded amount may be as the other
+NEIGHBOURS = 3  # the bins on either side against which a bin is judged too narrow
+LEAST_SCALE = 0.5  # of theirs, that a bin of many rows keeps
+ZERO_SHARES = (0.1, 0.3)  # of the rows, between which zeros come to be the start of the losses
+TAPERED_ROWS = (2, 8, 32)  # about how many rows each tapered regime has cut off
 LIGHT_PARETO, HEAVY_PARETO = (0.0, 0.08), (0.7, 0.3)  # mean and deviation
 WIDE_PARETO = (0.05, 0.5, 1.0)  # weight, mean and deviation of a regime for the shapes that the others do not expect
 GAUSSIAN_DEVIATION = 0.05

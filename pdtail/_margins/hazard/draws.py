@@ -16,7 +16,6 @@ from pdtail._core.numerics.solve import interpolated
 from pdtail._margins.hazard.constants import FURTHEST_DEPARTURE, NUGGET, Constants
 from pdtail._margins.hazard.posterior import depths_after
 from pdtail._margins.hazard.quantiles import KNOTS, far_shape, rise
-from pdtail._margins.hazard.regimes import shapes
 from pdtail._margins.hazard.shape import component_shapes
 from pdtail._margins.hazard.smooth import SmoothTail
 
@@ -54,11 +53,25 @@ class Chance:
 
 @dataclass(frozen=True, eq=False)
 class TailDraws:
-    """For each draw: the edges' depths from the bottom up, and the log scale at `KNOTS` past the estimate's start."""
+    """Draws of one series' `tail`.
+
+    Attributes
+    ----------
+    depths
+        The edges' depths, from the bottom up. Axes: draw, edge.
+    log_scale
+        At `KNOTS` past the anchor. Axes: draw, knot.
+    starts
+        The estimate's depth of the edge from which each draw extrapolates: the anchor, or a break above it.
+    is_capped
+        Whether each draw ends at the largest value.
+    """
 
     tail: SmoothTail
     depths: Array
     log_scale: Array
+    starts: Array
+    is_capped: Array
 
     @classmethod
     def of(cls, tail: SmoothTail, chance: Chance, noise: Array, rng: np.random.Generator) -> "TailDraws":
@@ -82,7 +95,7 @@ class TailDraws:
         residual = response - whitened * above - parameter[:, None] * regressor
         residual = (residual @ evidence.whitening[0])[wiggle, each]
 
-        base, basis = (shape[regime] for shape in shapes(np.append(centre, past)))
+        base, basis = (shape[0, regime] for shape in evidence.shapes(np.append(centre, past)[None]))
         regimes = base + parameter[:, None] * basis
         departure = departure[:, size:] + (residual @ evidence.departures(bins.middle, past[None])[0])[wiggle, each]
         # Far past the data, a departure stops growing: else its slope alone would make many a mean infinite.
@@ -91,7 +104,9 @@ class TailDraws:
         lowest = np.exp(np.sqrt(bins.variance[0, -1]) / bins.depth[0, -1] * noise[:, -1:])
         depths = depths_after(bins, np.exp(np.minimum(error, 3))) + bins.depth[0, -1] * (lowest - 1)
         log_scale = bins.level[0] + regimes[:, 1:] - regimes[:, :1] + departure
-        return cls(tail, depths[:, np.count_nonzero(bins.used) :: -1], log_scale)
+        starts = posterior.true_depths[0, np.minimum(last + 1, bins.anchor[0])]
+        is_capped = chance.rank < tail.estimate.outline.cap_weight
+        return cls(tail, depths[:, np.count_nonzero(bins.used) :: -1], log_scale, starts, is_capped)
 
     def _moved(self, depth: Array, b: int) -> Array:
         """Where draw `b` puts the amounts that the estimate puts at `depth`."""
@@ -100,7 +115,7 @@ class TailDraws:
 
     @cached_property
     def _beyond(self) -> tuple[Array, Array, Array]:
-        """For each draw: the depth at which its extrapolation starts, its rise from there, and its far shape."""
+        """For each draw: the depth of the anchor, the rise from there, and its far shape."""
         start = np.array([self._moved(np.array(self.tail.estimate.start), b) for b in range(len(self.depths))])
         log_scale = (
             self.log_scale + np.gradient(self.log_scale, KNOTS, axis=1) * (start - self.tail.estimate.start)[:, None]
@@ -115,7 +130,10 @@ class TailDraws:
     def curve(self, b: int) -> Curve:
         """The distribution under draw `b`."""
         estimate, (start, excess, xi) = self.tail.estimate, self._beyond
-        known = np.searchsorted(estimate.curve.depth, estimate.start + 1e-6)
-        depth = np.append(self._moved(estimate.curve.depth[:known], b), start[b] + DEPTHS[1:])
-        x = np.append(estimate.curve.x[:known], estimate.curve.x[known - 1] + excess[b, 1:])
-        return estimate.outline.shaped(depth, x, float(xi[b]))
+        is_known = estimate.curve.depth < self.starts[b]
+        known = self._moved(np.append(estimate.curve.depth[is_known], self.starts[b]), b)
+        lead = max(known[-1] - start[b], 0.0)  # over the anchor
+        further = excess[b, lead < DEPTHS] - np.interp(lead, DEPTHS, excess[b])
+        depth = np.append(known, start[b] + DEPTHS[lead < DEPTHS])
+        x = np.append(estimate.curve.x[is_known], estimate.curve.at_depth(self.starts[b]) + np.append(0, further))
+        return estimate.outline.shaped(depth, x, float(xi[b]), float(self.is_capped[b]))

@@ -34,6 +34,10 @@ class Evidence:
         mixing[:, np.arange(size), np.arange(size)] = np.maximum(1 + self.pilot * width / 2, 0.5)
         return mixing
 
+    def shapes(self, depth: Array) -> tuple[Array, Array]:
+        """The regimes' shapes at some depths of each series; see `regimes.shapes`."""
+        return shapes(depth, self.bins.end, self.constants)
+
     def departures(self, first: Array, second: Array) -> Array:
         """The covariance of the log scale's departure from its regime. Axes: series, wiggle, first, second."""
         c, centre = self.constants, self.bins.centre[..., None]
@@ -64,7 +68,7 @@ class Evidence:
     def regression(self) -> tuple[Array, Array]:
         """Each regime's response and regressor, whitened. Each shape is moved to zero at the anchor."""
         at = self.bins.anchor[..., None] - 1
-        base, basis = (shape - np.take_along_axis(shape, at, axis=2) for shape in shapes(self.bins.middle))
+        base, basis = (shape - np.take_along_axis(shape, at, axis=2) for shape in self.shapes(self.bins.middle))
         growth = self.pilot * self.bins.width  # a bin's mean scale exceeds that at its middle
         log_scale = self.bins.log_scale - np.log(exprel(growth)) + growth / 2
         return self.whitened(log_scale[:, None] - base), self.whitened(basis)
@@ -79,9 +83,8 @@ class Evidence:
     def log_weights(self) -> Array:
         """The part of the log posterior that no regime changes. Axes: series, wiggle, break."""
         bins, c = self.bins, self.constants
-        place, count = np.arange(1, bins.width.shape[1] + 1), bins.used.sum(axis=1, keepdims=True)
-        chance = np.minimum(bins.width, 1) + c.unbroken_weight * (place == count)
         prior = c.break_tilt * bins.depth[:, 1:] - c.break_scarcity / np.cumsum(bins.events, axis=1)
-        prior = np.where(place <= count, prior + np.log(chance + 1e-300), -np.inf)
+        with np.errstate(divide="ignore"):  # padding has no width, and no break lies under it
+            prior += np.log(bins.width)
         scale = np.log(np.diagonal(self.whitening, axis1=2, axis2=3) / np.sqrt(2 * np.pi))
         return (prior + self.below)[:, None] + np.cumsum(scale, axis=2) + np.log([1.0, c.restless_weight])[:, None]

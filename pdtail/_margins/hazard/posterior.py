@@ -1,6 +1,6 @@
 """The posterior of the log scale: a mixture of normal distributions."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +11,7 @@ from pdtail._margins.hazard import body
 from pdtail._margins.hazard.bins import Bins
 from pdtail._margins.hazard.constants import CONSTANTS, HEAVY_PILOT, NARROWEST, PILOT_SHAPE, Constants
 from pdtail._margins.hazard.evidence import Evidence
-from pdtail._margins.hazard.regimes import Prior, shapes
+from pdtail._margins.hazard.regimes import Prior
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +34,14 @@ class Posterior:
     def only(self, i: int) -> "Posterior":
         """Of series `i`."""
         evidence, prior = self.evidence, self.prior
-        bins = Bins(*(getattr(self.bins, field.name)[[i]] for field in fields(Bins)))
+        bins = self.bins.only(i)
         parts = (each[[min(i, len(each) - 1)]] for each in (prior.weight, prior.mean, prior.variance))
         return Posterior(Evidence(bins, evidence.pilot[[i]], evidence.below[[i]], evidence.constants), Prior(*parts))
+
+    def given(self, is_possible: Array) -> "Posterior":
+        """The posterior if only some of the breaks are possible."""
+        below = np.where(is_possible, self.evidence.below, -np.inf)
+        return Posterior(replace(self.evidence, below=below), self.prior)
 
     @property
     def bins(self) -> Bins:
@@ -94,7 +99,7 @@ class Posterior:
     def log_scale(self, depth: Array) -> Array:
         """The mean of the log of ``dx / d depth``, at depths among the losses that are not zero."""
         (weight, parameter, residual), bins = self._means, self.bins
-        base, basis = shapes(np.hstack([bins.centre, depth]))
+        base, basis = self.evidence.shapes(np.hstack([bins.centre, depth]))
         regime = (weight[:, None] @ base + parameter[:, None] @ basis)[:, 0]
         departure = (residual[:, :, None] @ self.evidence.departures(bins.middle, depth)).sum(axis=(1, 2))
         return bins.level + regime[:, 1:] - regime[:, :1] + departure

@@ -8,16 +8,18 @@ import numpy as np
 
 from pdtail._core.distributions.curve import Curve
 from pdtail._core.numerics import Array
+from pdtail._data.heaps import is_capped
 from pdtail._data.sample import Sample
 from pdtail._margins.column_tail import ColumnTail
 from pdtail._margins.hazard import shape
-from pdtail._margins.hazard.bins import Bins, edge_places
+from pdtail._margins.hazard.bins import Bins
 from pdtail._margins.hazard.constants import NORMAL_LIKE
 from pdtail._margins.hazard.likeness import class_support
 from pdtail._margins.hazard.outline import Outline
 from pdtail._margins.hazard.pooling import shared
 from pdtail._margins.hazard.posterior import Posterior
 from pdtail._margins.hazard.quantiles import Estimate, estimates
+from pdtail._margins.hazard.ranks import Ranks
 from pdtail._margins.hazard.regimes import FAMILY_OF
 from pdtail.theory._classes import BOUNDED
 
@@ -49,8 +51,9 @@ class SmoothTail:
     def breaks(self) -> tuple[Array, Array]:
         """The ascending thresholds above which the tail may be smooth, and their probabilities."""
         bins = self.posterior.bins
-        lower = np.arange(np.count_nonzero(bins.used), 0, -1)
-        return self.sample.threshold_at(bins.places[0, lower]), self.posterior.break_weights[0, lower - 1]
+        under_the_maximum = np.minimum(bins.places[0, 1:], len(self.sample.values) - 2)
+        places, which = np.unique(under_the_maximum, return_inverse=True)  # several edges may lie in one heap
+        return self.sample.threshold_at(places), np.bincount(which, self.posterior.break_weights[0])
 
     def break_at(self, probability: float) -> float:
         """A quantile of the break."""
@@ -75,12 +78,12 @@ class SmoothTail:
 
     @property
     def infinite_mean_probability(self) -> float:
-        """Zero under a cap."""
-        return 0.0 if self.sample.is_capped else float(shape.infinite_mean_probability(self.posterior)[0])
+        """The probability that the tail has a shape of one or more, and no cap."""
+        return (1 - self.estimate.outline.cap_weight) * float(shape.infinite_mean_probability(self.posterior)[0])
 
     def column_tail(self, infinite_mean: bool) -> ColumnTail:
         """What the theorems need to know."""
-        if self.sample.is_capped:
+        if is_capped(self.sample):
             return ColumnTail({BOUNDED: 1.0}, np.nan, np.nan, infinite_mean)
         normal = self.family_weights["gaussian"]
         is_normal = True if normal > NORMAL_LIKE[1] else False if normal < NORMAL_LIKE[0] else None
@@ -91,9 +94,8 @@ def smooth_tails(
     samples: Sequence[Sample], thresholds: Sequence[float | None], correlation: Array | None = None
 ) -> list[SmoothTail]:
     """Fit each sample above its threshold, if it has one. Given their `correlation`, they share their evidence."""
-    places = [edge_places(sample, threshold) for sample, threshold in zip(samples, thresholds, strict=True)]
-    posterior = Posterior.of(Bins.of(samples, places))
+    posterior = Posterior.of(Bins.of([Ranks(sample) for sample in samples], thresholds))
     if correlation is not None:
         posterior = shared(posterior, correlation)
-    outlines = [Outline.of(sample, each) for sample, each in zip(samples, places, strict=True)]
+    outlines = [Outline.of(sample) for sample in samples]
     return [SmoothTail(posterior.only(i), estimate) for i, estimate in enumerate(estimates(posterior, outlines))]

@@ -1,0 +1,106 @@
+"""A sample's amounts and depths at any rank from the top, whole or not, so that they move smoothly with the data.
+
+A rounded amount is an interval: the rows of a tied value are spread over the amounts that would be rounded to it.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import digamma, zeta
+
+from pdtail._core.numerics import Array
+from pdtail._core.numerics.ramps import ramp
+from pdtail._data.sample import Sample
+from pdtail._margins.hazard.constants import COARSEST_STEP, ZERO_SHARES
+
+
+class OrderStatistics(NamedTuple):
+    """At some ranks: the place of the value that holds each, the amount, the estimated depth, and its variance."""
+
+    places: Array
+    x: Array
+    depth: Array
+    variance: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Ranks:
+    """Ranks count the uncensored rows of the `sample`.
+
+    Of several rows at the maximum only the lowest is counted, because they may stand for anything larger.
+    """
+
+    sample: Sample
+
+    @cached_property
+    def _seen(self) -> Array:
+        """The places of the values that have uncensored rows, from the top down."""
+        return np.flatnonzero(self.sample.uncensored)[::-1]
+
+    @cached_property
+    def _reached(self) -> Array:
+        """How many rows lie at or above each of those values."""
+        return np.cumsum(self.sample.uncensored[self._seen])
+
+    @cached_property
+    def _uncounted(self) -> float:
+        return max(float(self._reached[0]) - 1, 0.0) if len(self._seen) > 1 else 0.0
+
+    def above(self, amount: float) -> float:
+        """The rank of the last row that exceeds an amount."""
+        values = np.count_nonzero(self.sample.values[self._seen] > amount)
+        return float(self._reached[values - 1]) - self._uncounted if values else 0.0
+
+    @cached_property
+    def losses(self) -> float:
+        """How many rows are losses: not zeros, and not those of a tied least value.
+
+        Rows under many zeros are no losses either. Under a few zeros, as among returns, they are.
+        """
+        sample = self.sample
+        count = self.above(sample.values[0] if sample.ties[0] > 1 or sample.first_loss else -np.inf)
+        zero = min(np.searchsorted(sample.values, 0.0), len(sample.values) - 1)
+        if zero == 0 or sample.values[zero] != 0:
+            return count
+        positive = self.above(0.0)
+        share = sample.mass[zero] / sample.mass.sum()
+        return count - float(ramp(share, *ZERO_SHARES)) * (count - positive)
+
+    @cached_property
+    def origin(self) -> float:
+        """The depth at which the losses begin."""
+        if self.losses >= self.above(-np.inf):
+            return 0.0
+        return float(self.at(np.array([self.losses + 1])).depth[0])
+
+    def at(self, ranks: Array) -> OrderStatistics:
+        """Between the rows that are known, depth is straight in the digamma of the rank, as it is among distinct rows."""
+        sample, ranks = self.sample, ranks + self._uncounted
+        holder = np.minimum(np.searchsorted(self._reached, ranks - 1e-9), len(self._seen) - 1)
+        near = np.unique(np.clip([holder - 1, holder, holder + 1], 0, len(self._seen) - 1))
+        places, lowest_row = self._seen[near], self._reached[near]
+        highest_row = lowest_row - np.maximum(sample.uncensored[places] - 1, 0)
+
+        # Under the least value stands a row of depth zero.
+        rows = np.append(highest_row, self._reached[-1] + 1)
+        depth = np.interp(-digamma(ranks), -digamma(rows[::-1]), np.append(sample.hazard[0][places], 0)[::-1])
+        variance = np.interp(zeta(2, ranks), zeta(2, rows[::-1]), np.append(sample.hazard[1][places], 0)[::-1])
+
+        both_rows = np.column_stack([highest_row, lowest_row]).ravel()
+        x = np.interp(digamma(ranks), digamma(both_rows), _spread(sample, places).ravel())
+        return OrderStatistics(self._seen[holder], x, depth, variance)
+
+
+def _spread(sample: Sample, places: Array) -> Array:
+    """Where the highest and the lowest of each value's rows would lie, had they been rounded to it.
+
+    An interval reaches half way to the next value on either side, unless that is across a gap in the losses.
+    """
+    values = sample.values[places]
+    below = values - sample.values[np.maximum(places - 1, 0)]
+    above = sample.values[np.minimum(places + 1, len(sample.values) - 1)] - values
+    below, above = np.where(below > 0, below, above), np.where(above > 0, above, below)
+    reach = np.column_stack([np.minimum(above, COARSEST_STEP * below), -np.minimum(below, COARSEST_STEP * above)]) / 2
+    return values[:, None] + reach * (1 - 1 / np.maximum(sample.ties[places], 1))[:, None]
