@@ -72,6 +72,11 @@ class PairTables:
         exponent = np.exp(r * np.logaddexp(np.log(-np.log(first)) / r, np.log(-np.log(second)) / r))
         return self._log_likelihood(1 - first - second + np.exp(-exponent))
 
+    def clayton(self, theta: float) -> float:
+        """The log-likelihood of a Clayton copula, in which small values occur together."""
+        first, second = self.edges[:, 0, :, None], self.edges[:, 1, None, :]
+        return self._log_likelihood(1 - first - second + (first**-theta + second**-theta - 1) ** (-1 / theta))
+
     def rotated_clayton(self, theta: float) -> float:
         """The log-likelihood of a Clayton copula in which large values occur together."""
         powers = (1 - self.edges) ** -theta

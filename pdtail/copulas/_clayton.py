@@ -50,7 +50,10 @@ class Clayton(Copula):
 
     @classmethod
     def _candidate(cls, ranges: RankRanges) -> tuple[float, Copula] | None:
-        return None
+        tables = ranges.tables
+        best = minimize_scalar(lambda v: -tables.clayton(np.exp(v)), bounds=np.log(_RANGE), method="bounded")
+        # Of the candidates it has the weakest extremes, so it pays as much as the one with the strongest.
+        return -best.fun - 3 * ranges.repeats, cls(np.exp(best.x))
 
     @classmethod
     def _from_statsmodels(cls, name: str, copula: Any) -> Copula | None:

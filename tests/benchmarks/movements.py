@@ -8,12 +8,11 @@ from random_portfolios import LEVELS, portfolio
 import pdtail
 
 
-def changed_frames(frame, g):
+def changed_frames(book, frame, g):
     totals = frame.sum(axis=1)
     step = totals.quantile(0.99) / 1000
-    small = frame[totals <= totals.median()]
-    # A new small row is a mix of two old ones, so that it ties with neither.
-    new_row = small.iloc[g.integers(len(small), size=2)].mean().to_frame().T
+    more = pd.DataFrame(book.draw(g, 100))
+    new_row = more[more.sum(axis=1) <= totals.quantile(0.75)].head(1)
     return {
         "rounded": (frame / step).round() * step,
         "one more row": pd.concat([frame, new_row], ignore_index=True),
@@ -27,7 +26,7 @@ def var(frame):
 
 def trial(name, rows, repeat):
     frame = portfolio(name).frame(rows, repeat)
-    before, changes = var(frame), changed_frames(frame, np.random.default_rng([name, repeat]))
+    before, changes = var(frame), changed_frames(portfolio(name), frame, np.random.default_rng([name, repeat]))
     moves = {change: np.abs(var(changed) / before - 1) for change, changed in changes.items()}
     return pd.DataFrame({"level": LEVELS, "repeat": repeat, **moves})
 

@@ -45,9 +45,9 @@ def deviance(joint: Array, total: Sample, own: Curve) -> float:
     ranks, last = Ranks(total), trusted_place(total)
     most = max(min(ranks.losses / 5, 20 * np.sqrt(ranks.losses)), FEWEST_CHECKED)
     fewest = 0.0 if last is None else ranks.above(total.values[last]) + 1
-    _, amounts, depth, variance = ranks.at(np.maximum(np.geomspace(most, FEWEST_CHECKED, 6) + 1, fewest))
-    error = np.interp(amounts, joint, DEPTHS) - depth
-    counts = float(np.mean(ratio(2 * (error + np.expm1(-error)) * -np.expm1(-depth), variance)))
+    checked = ranks.at(np.maximum(np.geomspace(most, FEWEST_CHECKED, 6) + 1, fewest))
+    error = np.interp(checked.x, joint, DEPTHS) - checked.depth
+    counts = float(np.mean(ratio(2 * (error + np.expm1(-error)) * -np.expm1(-checked.depth), checked.variance)))
     end = depth_with(total, 1)
     spans = np.array([np.interp(end, DEPTHS, joint), own.at_depth(end)]) - own.at_depth(np.log(2))
     return counts if last is not None or spans.min() <= 0 else counts + float(np.log(spans[0] / spans[1]) / APART) ** 4

@@ -11,9 +11,11 @@ from scipy.special import digamma, zeta
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.ratios import ratio
 from pdtail._margins.hazard.constants import (
+    HEAP_ERROR,
     LEAST_SCALE,
     LOWEST_EDGE,
     NEIGHBOURS,
+    NUGGET,
     RANK_RATIO,
     TOP_RANKS,
     WIDEST_BIN,
@@ -67,6 +69,8 @@ class Bins:
     places, x, depth, variance
         For each edge: which of the sample's values holds it, its amount, the estimate of minus the log of its tail
         probability, and that estimate's variance. Axes: series, edge.
+    tied_pairs
+        See `OrderStatistics`. Axes: series, edge.
     origin
         The depth at which the losses begin. Axes: series, one.
     """
@@ -75,6 +79,7 @@ class Bins:
     x: Array
     depth: Array
     variance: Array
+    tied_pairs: Array
     origin: Array
 
     @classmethod
@@ -82,10 +87,10 @@ class Bins:
         """Of each series' losses above its threshold, if it has one."""
         edges = [_edges(ranks, threshold) for ranks, threshold in zip(series, thresholds, strict=True)]
         most = np.arange(max(len(each.x) for each in edges))
-        places, x, depth, variance = (
+        places, x, depth, variance, tied_pairs = (
             np.array([each.take(most, mode="clip") for each in part]) for part in zip(*edges, strict=True)
         )
-        return cls(places, x, depth, variance, np.array([[ranks.origin] for ranks in series]))
+        return cls(places, x, depth, variance, tied_pairs, np.array([[ranks.origin] for ranks in series]))
 
     def only(self, i: int) -> "Bins":
         """Those of series `i`."""
@@ -115,6 +120,12 @@ class Bins:
     def noise(self) -> Array:
         """The variance of the log of a bin's true width."""
         return zeta(2, self.events)
+
+    @cached_property
+    def nugget(self) -> Array:
+        """The variance of the error in a bin's log scale that is not in its width: mostly that of spreading heaps."""
+        heap_size = np.diff(self.tied_pairs) / self.events
+        return NUGGET**2 + (HEAP_ERROR * np.tanh(heap_size / self.events)) ** 2
 
     @cached_property
     def bias(self) -> Array:

@@ -8,7 +8,6 @@ from pdtail._margins.hazard.bins import Bins
 from pdtail._margins.hazard.constants import (
     JUMP,
     LEVEL_DEVIATION,
-    NUGGET,
     PILOT_SHAPE,
     POPULATION_DRIFT,
     ROUGH_FREEDOM,
@@ -18,8 +17,8 @@ from pdtail._margins.hazard.constants import (
 
 def _rough(bins: Bins, c: Constants) -> Array:
     """Each bin but the first, given the one above it: a step of Student's t."""
-    step = -np.diff(bins.middle)
-    variance = ROUGH_FREEDOM * (c.roughness**2 * step + bins.noise[:, 1:] + bins.noise[:, :-1])
+    step, noise = -np.diff(bins.middle), bins.noise + bins.nugget
+    variance = ROUGH_FREEDOM * (c.roughness**2 * step + noise[:, 1:] + noise[:, :-1])
     surprise = np.log1p((np.diff(bins.log_scale) + PILOT_SHAPE * step) ** 2 / variance)
     return -(np.log(variance) + (ROUGH_FREEDOM + 1) * surprise) / 2 - betaln(0.5, ROUGH_FREEDOM / 2)
 
@@ -30,7 +29,7 @@ def _population(bins: Bins) -> Array:
     first, second = depth[:, :, None], depth[:, None, :]
     trend = PILOT_SHAPE**2 * first * second + np.log(first) * np.log(second)
     covariance = LEVEL_DEVIATION**2 + trend + POPULATION_DRIFT**2 * np.minimum(first, second)
-    own = np.where(used, bins.noise[:, :0:-1] + NUGGET**2, 1)[:, :, None] * np.eye(depth.shape[1])
+    own = np.where(used, (bins.noise + bins.nugget)[:, :0:-1], 1)[:, :, None] * np.eye(depth.shape[1])
     root = np.linalg.cholesky(covariance * (used[:, :, None] & used[:, None, :]) + own)
     residual = np.linalg.solve(root, (bins.log_scale[:, :0:-1] * used)[..., None])[..., 0]
     return -(residual**2 / 2 + np.log(np.diagonal(root, axis1=1, axis2=2) * np.sqrt(2 * np.pi)))[:, ::-1]
@@ -48,7 +47,7 @@ def rough_body(bins: Bins, c: Constants) -> Array:
 
 def any_body(bins: Bins, c: Constants, pilot: Array) -> Array:
     """Where the scale jumps up, a break may lie above the anchor too, and the body be a smooth population."""
-    variance = bins.noise * np.maximum(1 + pilot * bins.width / 2, 1) ** 2
+    variance = bins.noise * np.maximum(1 + pilot * bins.width / 2, 1) ** 2 + bins.nugget
     level = bins.log_scale - np.maximum(pilot, 0) * bins.middle
     lower = np.maximum(
         level, np.where(np.roll(bins.used, -1, axis=1), np.append(level[:, 1:], level[:, -1:], axis=1), level)

@@ -13,7 +13,7 @@ from scipy.special import ndtri
 from pdtail._core.distributions.curve import DEPTHS, Curve
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.solve import interpolated
-from pdtail._margins.hazard.constants import FURTHEST_DEPARTURE, NUGGET, Constants
+from pdtail._margins.hazard.constants import FURTHEST_DEPARTURE, Constants
 from pdtail._margins.hazard.posterior import depths_after
 from pdtail._margins.hazard.quantiles import KNOTS, far_shape, rise
 from pdtail._margins.hazard.shape import component_shapes
@@ -87,7 +87,8 @@ class TailDraws:
 
         departure = chance.departures(at, centre, wiggle, c)
         error = np.sqrt(bins.noise[0]) * noise[:, :-1]
-        simulated = departure[:, :size] + error @ evidence.mixing[0].T + NUGGET * rng.normal(size=error.shape)
+        nugget = np.sqrt(bins.nugget[0]) * rng.normal(size=error.shape)
+        simulated = departure[:, :size] + error @ evidence.mixing[0].T + nugget
         whitened = (simulated @ evidence.whitening[0].swapaxes(1, 2))[wiggle, each]
         response, regressor = (part[0, wiggle, regime] * above for part in evidence.regression)
         moved = chance.parameter / np.sqrt(posterior.prior.variance[0, source, regime])

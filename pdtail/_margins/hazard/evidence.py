@@ -8,7 +8,7 @@ from scipy.special import exprel
 
 from pdtail._core.numerics import Array
 from pdtail._margins.hazard.bins import Bins
-from pdtail._margins.hazard.constants import LEVEL_DEVIATION, NUGGET, Constants
+from pdtail._margins.hazard.constants import LEVEL_DEVIATION, Constants
 from pdtail._margins.hazard.regimes import shapes
 
 
@@ -57,7 +57,7 @@ class Evidence:
     def whitening(self) -> Array:
         """The inverse of the Cholesky factor of the bins' covariance, given the regime and its parameter."""
         bins, mixing = self.bins, self.mixing
-        noise = (mixing * bins.noise[:, None]) @ mixing.swapaxes(1, 2) + NUGGET**2 * np.eye(mixing.shape[1])
+        noise = (mixing * bins.noise[:, None]) @ mixing.swapaxes(1, 2) + bins.nugget[:, None] * np.eye(mixing.shape[1])
         return np.linalg.inv(np.linalg.cholesky(self.departures(bins.middle, bins.middle) + noise[:, None]))
 
     def whitened(self, rows: Array) -> Array:

@@ -13,16 +13,20 @@ from scipy.special import digamma, zeta
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.ramps import ramp
 from pdtail._data.sample import Sample
-from pdtail._margins.hazard.constants import COARSEST_STEP, ZERO_SHARES
+from pdtail._margins.hazard.constants import COARSEST_STEP, ROUNDED_TO_ZERO, ZERO_SHARES
 
 
 class OrderStatistics(NamedTuple):
-    """At some ranks: the place of the value that holds each, the amount, the estimated depth, and its variance."""
+    """At some ranks: the place of the value that holds each, the amount, the estimated depth, and its variance.
+
+    `tied_pairs` adds up, over the rows from the top to each rank, how many other rows each is tied with.
+    """
 
     places: Array
     x: Array
     depth: Array
     variance: Array
+    tied_pairs: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,18 +59,22 @@ class Ranks:
 
     @cached_property
     def losses(self) -> float:
-        """How many rows are losses: not zeros, and not those of a tied least value.
+        """How many rows are losses. The others make an atom at the least value, or at zero.
 
         Rows under many zeros are no losses either. Under a few zeros, as among returns, they are.
         """
         sample = self.sample
-        count = self.above(sample.values[0] if sample.ties[0] > 1 or sample.first_loss else -np.inf)
-        zero = min(np.searchsorted(sample.values, 0.0), len(sample.values) - 1)
+        count = self.above(-np.inf) - self._true_share(0) * sample.uncensored[0]
+        zero = np.searchsorted(sample.values[:-1], 0.0)
         if zero == 0 or sample.values[zero] != 0:
             return count
-        positive = self.above(0.0)
-        share = sample.mass[zero] / sample.mass.sum()
-        return count - float(ramp(share, *ZERO_SHARES)) * (count - positive)
+        share = self._true_share(zero) * sample.mass[zero] / sample.mass.sum()
+        return count - float(ramp(share, *ZERO_SHARES)) * (count - self.above(0.0))
+
+    def _true_share(self, place: int) -> float:
+        """The share of a value's rows that are not small losses rounded to it, to judge by the next value's."""
+        own, following = self.sample.mass.take([place, place + 1], mode="clip")
+        return float(max(1 - ROUNDED_TO_ZERO * following / own, 0.0))
 
     @cached_property
     def origin(self) -> float:
@@ -90,7 +98,10 @@ class Ranks:
 
         both_rows = np.column_stack([highest_row, lowest_row]).ravel()
         x = np.interp(digamma(ranks), digamma(both_rows), _spread(sample, places).ravel())
-        return OrderStatistics(self._seen[holder], x, depth, variance)
+
+        others, rows = sample.ties[self._seen] - 1, sample.uncensored[self._seen]
+        tied_pairs = np.cumsum(others * rows)[holder] - others[holder] * (self._reached[holder] - ranks)
+        return OrderStatistics(self._seen[holder], x, depth, variance, tied_pairs)
 
 
 def _spread(sample: Sample, places: Array) -> Array:
