@@ -19,7 +19,7 @@ class Constants:
     weibull_mean: float = 1.8
     weibull_deviation: float = 0.53
     gaussian_weight: float = 0.02
-    taper_weight: float = 0.05
+    taper_weight: float = 0.02
     taper_mean: float = 0.5
     taper_deviation: float = 0.3
     taper_fall: float = 2.0
