@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from pdtail._aggregation.engine.solver import Engine
 
 SUMMED = "summed"  # the adjective of the step that adds a period's lines up into one column
+PREDICTIVE = "predictive"  # and of the step that averages over the parameters
 
 
 class Step(NamedTuple):
@@ -175,7 +176,8 @@ class Model:
     own_resamples
         Draws the resamples, if this step estimates anything. Otherwise the step is taken from its parent's resamples.
     variant
-        Of a source: gives the same source as another method estimates it, or None if that makes no difference.
+        Of a source, or of an average over its resamples: gives the same model as another method estimates it, or None
+        if that makes no difference.
     """
 
     step: Step
@@ -223,7 +225,7 @@ class Model:
         their source's `Step`, so they are never pickled or handed to the user.
         """
         if method not in self._variants:
-            if self.parent is None:
+            if self.parent is None or self.step.adjective == PREDICTIVE:
                 self._variants[method] = self.variant(method) if self.variant else None
             else:
                 parent = self.parent.under(method)
@@ -266,6 +268,11 @@ class Model:
     def before_summing(self) -> Model:
         """The model before its lines were added up into one column; itself if they were not."""
         return self.parent if self.step.adjective == SUMMED and self.parent is not None else self
+
+    @property
+    def is_predictive(self) -> bool:
+        """Whether the model is an average over its parameters."""
+        return self.adjective == PREDICTIVE
 
     @property
     def before_factors(self) -> Model:

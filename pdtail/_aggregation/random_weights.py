@@ -24,6 +24,7 @@ from pdtail._aggregation.derived import (
 from pdtail._aggregation.engine.discrete import is_discrete
 from pdtail._aggregation.engine.problem import Problem
 from pdtail._aggregation.model import Model, Step
+from pdtail._aggregation.predictive import beneath_averaging
 from pdtail._aggregation.random_factors import RandomFactors, paired_with_scores
 from pdtail._aggregation.scenarios import ScenarioTable
 from pdtail._aggregation.theorems.asymptotics import Asymptotics
@@ -54,6 +55,8 @@ def apply_factors(parent: Model, terms: RandomFactors) -> Model:
     constants = terms.constants
     if constants is not None and (constants == 1).all():
         return parent
+    if parent.is_predictive:
+        return beneath_averaging(parent, lambda plain: apply_factors(plain, terms))
     if parent.before_summing is not parent:
         return summed(apply_factors(parent.before_summing, terms))
 

@@ -25,7 +25,7 @@ def draw(model: Model, n: int, seed: int) -> ScenarioTable:
     rng, parent, transform = np.random.default_rng(seed), model.parent, model.step.transform
     # A plain compound sum in one column has the totals of its lines' draws, and is spared their simulation.
     is_plain_total = model.before_summing is not model and model.before_summing.step.transform is None
-    if parent is not None and transform is not None and not is_plain_total:
+    if parent is not None and transform is not None and not is_plain_total and not model.is_predictive:
         return transform(draw(parent, n, seed), seed)
     if model.engine is not None:
         return ScenarioTable(model.engine.joint.sample(n, rng), np.full(n, 1 / n))
@@ -74,7 +74,7 @@ def scenarios_at(model: Model, p: Array, seed: int, ranks: Array | None = None) 
         left[np.abs(left) <= 1e-12 * row_sums(np.abs(losses))[:, None]] = 0
         return rescaled.with_losses(rescaled.losses, rescaled.lumps.sums + left)
 
-    has_events = model.period is not None and model.period.largest_event is not None
+    has_events = model.period is not None and model.period.largest_event is not None and not model.is_predictive
     return ScenarioTable(losses, np.full(len(p), 1 / len(p)), events if has_events else None)
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pdtail._aggregation.random_weights import apply_factors, factors_for
 from pdtail._api.calls import checked
-from pdtail._api.core import Core
+from pdtail._api.core import Core, Statistic
 from pdtail._api.results import Optimum, Sharing
 from pdtail._core import arguments
 from pdtail._core.arguments.types import AmountMeasure, Bounds, Factors, OptimumMethod, PerColumn, Revenue, TailMeasure
@@ -29,6 +29,16 @@ class VarBounds(NamedTuple):
 
     best: float
     worst: float
+
+
+def allocation_statistic(columns: pd.Index, level: float, measure: AmountMeasure) -> Statistic:
+    """The contributions, with the arguments of `allocate`."""
+    p, measure = 1 - arguments.level(level), arguments.choice(measure, "measure", get_args(AmountMeasure))
+    return Statistic(
+        lambda model: allocation.contributions(model, p, measure),
+        lambda parts: pd.Series(parts, columns, name=measure),
+        refit=False,
+    )
 
 
 class Decisions(Core):
@@ -69,8 +79,7 @@ class Decisions(Core):
         >>> (parts / model.es(0.99)).round(2).to_dict()  # as the variances, 9 to 16
         {'a': 0.36, 'b': 0.64}
         """
-        p, measure = 1 - arguments.level(level), arguments.choice(measure, "measure", get_args(AmountMeasure))
-        return pd.Series(allocation.contributions(self._model, p, measure), self.columns, name=measure)
+        return allocation_statistic(self.columns, level, measure).of(self._model)
 
     @checked
     def allocation_table(self, level: float = 0.995, measure: AmountMeasure = "es") -> pd.DataFrame:

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from pdtail._aggregation.model import Model
+from pdtail._aggregation.predictive import without_averaging
 from pdtail._aggregation.random_factors import RandomFactors
 from pdtail._aggregation.sampling import rows_for
 from pdtail._aggregation.stated import Statement
@@ -44,7 +45,7 @@ class Estimates(Core):
     @property
     def copula(self) -> Copula:
         """The copula of the columns, as losses after `kind`. The weights' signs do not enter it."""
-        model = self._model
+        model = without_averaging(self._model)
         while isinstance(model.step.terms, RandomFactors) and model.parent is not None:
             model = model.parent
         if model.fits is not None:

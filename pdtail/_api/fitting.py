@@ -75,7 +75,9 @@ def _restated(nominal: Observations, frame: pd.DataFrame, options: Mapping[str, 
     with collect():
         found = Observations.of(summarise(frame, layout, seed), layout, frame.index)
     for label, sample in zip(layout.labels, found.columns, strict=True):
-        check_truncation(label, sample)
+        check_truncation(f"column {label!r}", sample)
+    if layout.total_truncation is not None:
+        check_truncation("the total", found.total)
     return replace(found, layout=nominal.layout, suspects=(), restatement=how)
 
 
@@ -134,7 +136,7 @@ def fitted(
         fits = nominal = Fits(found, settings)
         if options["trend"] is not None and frame is not None:
             fits = Fits(_restated(found, frame, options, settings.seed), settings)
-        if fits is nominal or not layout.truncation:  # under a restated threshold, old losses are rightly larger
+        if fits is nominal or not layout.is_truncated:  # under a restated threshold, old losses are rightly larger
             check_drift(fits.observations.timeline, layout.labels, layout.kind, fits is not nominal)
         if volatility is None:
             check_clustering(found.timeline, found.total, layout)

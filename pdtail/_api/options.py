@@ -34,6 +34,7 @@ class FitOptions(TypedDict, total=False):
     copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula
     limits: Limits | None
     truncation: Limits | None
+    total_truncation: float | Hashable | None
     sample_weight: SampleWeight | None
     lines: Hashable | None
     trend: Trend | None
@@ -52,6 +53,7 @@ DEFAULTS: FitOptions = {
     "copula": "auto",
     "limits": None,
     "truncation": None,
+    "total_truncation": None,
     "sample_weight": None,
     "lines": None,
     "trend": None,

@@ -3,15 +3,17 @@
 import inspect
 import textwrap
 from collections.abc import Mapping
-from typing import Any, get_args
+from typing import Any, Self, get_args
 
 import numpy as np
 import pandas as pd
 
 from pdtail._aggregation.methods import METHODS, available, distribution, is_theorem
 from pdtail._aggregation.model import Model
+from pdtail._aggregation.predictive import predictive
 from pdtail._api.calls import bound, checked
 from pdtail._api.core import Core, labelled
+from pdtail._api.decisions import allocation_statistic
 from pdtail._api.measures import joint_statistic, moment_statistic, statistic, values_of
 from pdtail._api.results import Text, card
 from pdtail._api.time import RUIN_MEASURES, compared, ruin_statistic
@@ -41,6 +43,36 @@ class Overview(Core):
     """How sure the figures are, and how they were made."""
 
     @checked
+    def predictive(self) -> Self:
+        """The model averaged over the uncertainty of its estimated parameters.
+
+        A plain VaR far beyond the data is exceeded more often than its level says, because an estimate that is too
+        low costs more than one that is too high saves. The predictive VaR allows for that.
+
+        Returns
+        -------
+        TailModel
+            With the same columns. Each draw of the parameters holds for a whole period and a whole horizon of ruin,
+            whether `compound` and layers come before this or after it. A model with no fit is returned as it is.
+
+        Notes
+        -----
+        ``P(S > x)`` is the mean of that probability over the 200 resamples that `interval` uses. From about a
+        thousand times as rare as anything in the data, the tail grows in proportion to the plain model's, so ES is
+        finite wherever the plain ES is. Intervals are those of the plain model.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import pandas as pd
+        >>> import pdtail
+        >>> model = pdtail.fit(pd.Series(np.random.default_rng(0).lognormal(size=200)))
+        >>> model.predictive().var(0.999) > model.var(0.999)
+        True
+        """
+        return self._of(predictive(self._model), self._notes)
+
+    @checked
     def interval(
         self,
         measure: IntervalMeasure,
@@ -57,8 +89,9 @@ class Overview(Core):
 
         Parameters
         ----------
-        measure : {"var", "es", "prob", "q", "diversification", "quantile", "mean", "std", "ruin", "capital"}
-            The method whose result is uncertain.
+        measure : str
+            The method whose result is uncertain: "var", "es", "prob", "q", "diversification", "quantile", "mean",
+            "std", "ruin", "capital" or "allocate".
         *args, **kwargs
             That method's arguments.
         confidence : float, default 0.95
@@ -101,6 +134,8 @@ class Overview(Core):
         is_joint = isinstance(call.get("x"), Mapping)
         if name in RUIN_MEASURES:
             asked, bounds = ruin_statistic(model, name, *call.values()), RUIN_MEASURES[name].bounds
+        elif name == "allocate":
+            asked, bounds = allocation_statistic(self.columns, *call.values()), (-np.inf, np.inf)
         elif name in MOMENTS:
             asked, bounds = moment_statistic(name, *call.values()), (0.0 if name == "std" else -np.inf, np.inf)
         else:

@@ -149,6 +149,7 @@ def fit(
     copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
     limits: Limits | None = None,
     truncation: Limits | None = None,
+    total_truncation: float | Hashable | None = None,
     sample_weight: SampleWeight | None = None,
     lines: Hashable | None = None,
     trend: Trend | None = None,
@@ -186,6 +187,8 @@ def fit(
     truncation : mapping, float or label, optional
         As `limits`: the amount below which a loss was never recorded, such as a deductible. Losses are from the
         ground up, and the results are for those above the lowest such point.
+    total_truncation : float or label, optional
+        As `truncation`, for a threshold on the sum of a row's losses, before any weights.
     sample_weight : label or Series, optional
         Each row's relative probability. Its scale changes nothing.
     lines : label, optional

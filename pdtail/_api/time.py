@@ -8,16 +8,19 @@ import pandas as pd
 
 from pdtail._aggregation.derived import summed
 from pdtail._aggregation.model import Model
+from pdtail._aggregation.predictive import predictive, without_averaging
 from pdtail._api.calls import checked
 from pdtail._api.core import Core, Statistic, labelled
 from pdtail._core import arguments
 from pdtail._core.arguments.types import Date, Horizons, Numbers, Periods, Rates, RuinMethod, SciPyDistribution, Several
-from pdtail._core.distributions.counts import FIXED, MOST_CLAIMS, Counting, Frequency, fixed_count, stated_frequency
+from pdtail._core.distributions.counting import Counting
+from pdtail._core.distributions.counts import FIXED, MOST_CLAIMS, Frequency, fixed_count, stated_frequency
 from pdtail._core.errors import TailRiskError, collect, warn
 from pdtail._core.numerics import Array
 from pdtail._insurance.compounding import compound
 from pdtail._insurance.count_checks import check_stated
 from pdtail._insurance.count_estimation import estimated_counting
+from pdtail._insurance.line_counts import counting_by_line
 from pdtail._market.forward import (
     MOST_STEPS,
     Horizon,
@@ -226,26 +229,26 @@ class Time(Core):
     @checked
     def compound(
         self,
-        frequency: float | SciPyDistribution | None = None,
+        frequency: float | SciPyDistribution | Mapping[Any, float | SciPyDistribution] | pd.Series | None = None,
         *,
         count: int | None = None,
         period: str | None = None,
         on: Hashable | None = None,
         start: Date | None = None,
         end: Date | None = None,
-        exposure: pd.Series | Mapping[Any, float] | None = None,
+        exposure: pd.Series | pd.DataFrame | Mapping[Any, Any] | None = None,
         keep_columns: bool = False,
     ) -> Self:
         """The model of the total per period, when each row is one claim, or the total of a shorter time.
 
         Parameters
         ----------
-        frequency : float or scipy.stats distribution, optional
-            The mean of a Poisson number of claims a period, or a frozen ``poisson``, ``nbinom`` or ``binom``.
+        frequency : float, scipy.stats distribution or mapping, optional
+            The mean of a Poisson number of claims a period, or any discrete distribution of that number; or a mapping
+            from every line to either, for independent counts. A claim counts for the line of its largest loss.
         count : int, optional
             Instead, a fixed number of rows, such as 12 for a year of monthly totals or of modelled months. With
-            `volatility`, prices or
-            log returns, the rows are simulated forward, and returns compound.
+            `volatility`, prices or log returns, the rows are simulated forward, and returns compound.
         period : str, optional
             Instead, estimate the count over calendar periods such as "YE", "QE" or "ME". Periods without claims
             count, and a partly observed first or last one counts in part. Rows at regular steps give a fixed count.
@@ -254,9 +257,9 @@ class Time(Core):
         start, end : date or year, optional
             The first and the last day, month or year in which rows are counted. By default they are inferred from the
             first and last claims. The sizes come from all rows.
-        exposure : Series, optional
+        exposure : Series or DataFrame, optional
             With `period`: the size of the business by year, period or date. Counts are in proportion to it, and the
-            model is for its last value.
+            model is for its last value. A DataFrame, or a mapping of Series, has a column for each line.
         keep_columns : bool, default False
             Keep a column for each line, so that `allocate`, `q` and `margins` work on the period. With `period`, each
             line has its own count.
@@ -293,21 +296,27 @@ class Time(Core):
             )
         if period is not None and self._model.period is not None:
             raise TailRiskError(f"The model is of a {self._model.unit} already. To add several up, give count=.")
+        plain = without_averaging(self._model)
+        item = plain.before_summing
         with collect() as notes:
             if count is not None:
                 counting = Counting(fixed_count(arguments.count(count, "count", 1, MOST_CLAIMS)))
+            elif arguments.is_mapping(frequency):
+                item, counting = counting_by_line(item, dict(frequency))
             elif period is None:
                 counting = Counting(stated_frequency(frequency))
-                fits = None if self._model.period else self._model.source.fits
+                fits = None if plain.period else plain.source.fits
                 if fits is not None and not hasattr(frequency, "cdf"):
                     check_stated(fits.observations.timeline, counting.frequency.mean)
             else:
-                found = self._model.source.fits_for("compound(period=...)").observations
+                found = plain.source.fits_for("compound(period=...)").observations
                 by_line = keep_columns or np.count_nonzero(found.rows.values, axis=1).max() == 1
                 counting = estimated_counting(found, period, on, start, end, exposure, by_line)
-            model = _period_model(self._model.before_summing, counting)
-        if not keep_columns or self._model.before_summing is not self._model:
+            model = _period_model(item, counting)
+        if not keep_columns or plain.before_summing is not plain:
             model = summed(model)
+        if self._model.is_predictive:
+            model = predictive(model)
         for note in notes:
             warn(note)
         return self._of(model, (*self._notes, *notes))

@@ -14,7 +14,7 @@ import pandas as pd
 
 from pdtail._api.tail_model import TailModel
 from pdtail._api.treaties import RETURN_PERIODS
-from pdtail._cli.models import fit_options, gross, is_table, layers_for, parts, per_period, reinsured
+from pdtail._cli.models import finished, fit_options, gross, is_table, layers_for, parts, per_period
 from pdtail._core.errors import TailRiskError, require
 from pdtail._core.words import summed_words
 from pdtail._io.parquet import Piece, pieces
@@ -45,7 +45,7 @@ def load(args: Namespace, stack: ExitStack) -> Any:
     if args.file == "-" and sys.stdin.isatty():
         raise TailRiskError("No file was named, and nothing is piped in. Give a file.")
     others = [part.rpartition("=")[2] for part in parts(args.limits) + parts(args.truncation)] + [
-        getattr(args, name, None) for name in ("sample_weight", "event_table", "sd", "maximum")
+        getattr(args, name, None) for name in ("total_truncation", "sample_weight", "event_table", "sd", "maximum")
     ]
     needed = None if args.columns is None else [*args.columns, *parts(args.columns), *filter(None, others)]
     options = {
@@ -88,10 +88,11 @@ def _question(args: Namespace) -> tuple[Callable[[TailModel], pd.DataFrame], pd.
     return lambda model: model.summary(levels, method=args.method, confidence=args.confidence).reset_index(), blank
 
 
-def _layer_words(args: Namespace) -> str:
-    if args.command == "layers" or not args.layer:
-        return ""
-    return f", {'as ceded to' if args.ceded else 'net of'} {'; '.join(map(str, args.layer))}"
+def _later_steps(args: Namespace) -> str:
+    words = ""
+    if args.command != "layers" and args.layer:
+        words = f", {'as ceded to' if args.ceded else 'net of'} {'; '.join(map(str, args.layer))}"
+    return f"{words}, predictive" if args.predictive else words
 
 
 def subject(model: TailModel, args: Namespace) -> str:
@@ -100,18 +101,18 @@ def subject(model: TailModel, args: Namespace) -> str:
     words = f"the {summed_words(claims.labels, claims.columns.given_weights, len(claims.labels))}"
     how, count = claims.fits.observations.scale_words if claims.fits else "", model.frequency
     rows = "" if count is None else f" of {count.mean:.4g} rows ({count.family})"
-    return f"{words}{how}, per {risks.unit}{rows}{_layer_words(args)}"
+    return f"{words}{how}, per {risks.unit}{rows}{_later_steps(args)}"
 
 
 def results(frame: Any, args: Namespace) -> tuple[pd.DataFrame, str]:
     """The table that a command prints, and what it is of."""
     ask, blank = _question(args)
     if is_table(args) or not args.by:
-        model = reinsured(gross(frame, args), args)
+        model = finished(gross(frame, args), args)
         return ask(model), subject(model, args)
     groups = frame.tail_risk.by(parts(args.by, frame.columns), **fit_options(args, frame.columns))
-    table = groups._each(lambda model: ask(reinsured(per_period(model, args), args)), blank, {})
+    table = groups._each(lambda model: ask(finished(per_period(model, args), args)), blank, {})
     unit = "row" if args.period is None and args.frequency is None and args.count is None else "period"
     layout = groups._settled({})[1]
     words = summed_words(layout.labels, layout.given_weights, len(layout.labels))
-    return table, f"the {words}, per {unit}, in each group{_layer_words(args)}"
+    return table, f"the {words}, per {unit}, in each group{_later_steps(args)}"

@@ -27,7 +27,7 @@ def _run(args: Namespace, notes: list[TailRiskWarning]) -> tuple[str, str]:
     with progress(bars), ExitStack() as stack:
         frame = commands.load(args, stack)
         if args.command == "report":
-            model = models.reinsured(models.gross(frame, args), args)
+            model = models.finished(models.gross(frame, args), args)
             model = model._of(model._model, notes)  # so that the report also shows what the reader warned of
             model.report(args.output, title=args.title, levels=args.levels or [0.99, 0.995, 0.999])
             return "", commands.subject(model, args)

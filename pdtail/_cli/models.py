@@ -14,13 +14,14 @@ from pdtail._data.frames import dates
 from pdtail._insurance.layer import Layer
 from pdtail._io.reader import read
 
-_MAY_NAME_COLUMNS = ("--limits", "--truncation")
+_MAY_NAME_COLUMNS = ("--limits", "--truncation", "--total-truncation")
 _PERIOD_FLAGS = ("frequency", "count", "period", "on", "start", "end", "exposure")
 _FIT_FLAGS = (
     "weights",
     "threshold",
     "limits",
     "truncation",
+    "total_truncation",
     "sample_weight",
     "lines",
     "trend",
@@ -60,11 +61,13 @@ def _by_column(given: list[str] | None, flag: str, present: Collection[Hashable]
     return dict(zip((name for name, _, _ in items), values, strict=True))
 
 
-def _schedule(text: str, flag: str, args: Namespace) -> pd.Series:
-    """Values by date: from a file of two columns, or from items such as 2019=104.5."""
+def _schedule(text: str, flag: str, args: Namespace) -> pd.Series | pd.DataFrame:
+    """Values by date: from a file, or from items such as 2019=104.5. Only an exposure may have several columns."""
     if "=" in text and not os.path.exists(text):
         return pd.Series(_by_column([text], flag, ()))
     table = read(text, dayfirst=args.dayfirst)
+    if flag == "--exposure" and table.shape[1] > 2:
+        return table.set_index(table.columns[0])
     if table.shape[1] != 2:
         raise TailRiskError(
             f"{flag} needs a file of two columns, the date and the value; {text!r} has {table.shape[1]}."
@@ -99,6 +102,7 @@ def fit_options(args: Namespace, present: Collection[Hashable]) -> dict[str, Any
     }
     return options | {
         "columns": parts(args.columns, present) or None,
+        "total_truncation": args.total_truncation and _value(args.total_truncation, "--total-truncation", present),
         "trend": _trend(args),
         "as_of": _date(args, "as_of"),
     }
@@ -110,7 +114,14 @@ def per_period(model: TailModel, args: Namespace) -> TailModel:
     if set(options.values()) == {None} and not args.keep_columns:
         return model
     options |= {name: _date(args, name) for name in ("start", "end")}
-    options["exposure"] = args.exposure and _schedule(args.exposure, "--exposure", args)
+    lines = {str(label): label for label in model.columns}
+    frequency = _by_column(args.frequency and [args.frequency], "--frequency", lines)
+    exposure = args.exposure and _schedule(args.exposure, "--exposure", args)
+    if isinstance(frequency, dict):
+        frequency = {lines.get(name, name): mean for name, mean in frequency.items()}
+    if isinstance(exposure, pd.DataFrame):
+        exposure = exposure.rename(columns=lines)
+    options |= {"frequency": frequency, "exposure": exposure}
     return model.compound(**options, keep_columns=args.keep_columns or args.command == "allocate")
 
 
@@ -142,8 +153,8 @@ def layers_for(model: TailModel, args: Namespace) -> list[Layer]:
     return [replace(layer, column=lines.get(layer.column, layer.column)) for layer in args.layer or []]
 
 
-def reinsured(model: TailModel, args: Namespace) -> TailModel:
-    """The model net of the layers, or as ceded to them; as it is if there are none, or they are the question."""
-    if args.command == "layers" or not (args.layer or args.ceded):
-        return model
-    return (model.ceded if args.ceded else model.net)(layers_for(model, args))
+def finished(model: TailModel, args: Namespace) -> TailModel:
+    """The model net of the layers or as ceded to them, unless they are the question; and predictive, if asked."""
+    if args.command != "layers" and (args.layer or args.ceded):
+        model = (model.ceded if args.ceded else model.net)(layers_for(model, args))
+    return model.predictive() if args.predictive else model

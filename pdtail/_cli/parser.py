@@ -81,6 +81,7 @@ def _shared(parser: argparse.ArgumentParser, is_series: bool) -> None:
     model.add_argument(
         "--truncation", action="append", metavar="A=POINT", help="below which no loss was recorded: amounts or columns"
     )
+    model.add_argument("--total-truncation", metavar="POINT", help="the same for a row's total: an amount or a column")
     model.add_argument("--sample-weight", metavar="COLUMN", help="each row's relative probability")
     model.add_argument("--lines", metavar="COLUMN", help="in a long table, the column that names each row's line")
     model.add_argument(
@@ -108,13 +109,17 @@ def _series(parser: argparse.ArgumentParser) -> None:
 
 def _periods(parser: argparse.ArgumentParser) -> None:
     periods = parser.add_argument_group("totals per period, when each row is a claim")
-    periods.add_argument("--frequency", type=float, metavar="N", help="the mean number of claims a period")
+    periods.add_argument("--frequency", metavar="N|A=N,B=N", help="the mean number of claims a period, or by line")
     periods.add_argument("--count", type=int, metavar="N", help="a fixed number of rows a period instead")
     periods.add_argument("--period", metavar="YE|QE|ME", help="estimate the number from dates instead")
     periods.add_argument("--on", metavar="COLUMN", help="the column of dates or years")
     periods.add_argument("--start", metavar="DATE", help="the first day, month or year to count")
     periods.add_argument("--end", metavar="DATE", help="the last")
-    periods.add_argument("--exposure", metavar="INDEX", help="the size of the business by date, given as for --trend")
+    periods.add_argument(
+        "--exposure",
+        metavar="INDEX",
+        help="the size of the business by date, as for --trend; a file may have a column per line",
+    )
     periods.add_argument("--keep-columns", action="store_true", help="keep a column for each line")
     tables = parser.add_argument_group("catastrophe tables, which are not fitted")
     tables.add_argument("--event-table", nargs="?", const="", metavar="RATE", help="a row per event, with its rate")
@@ -123,6 +128,7 @@ def _periods(parser: argparse.ArgumentParser) -> None:
     tables.add_argument("--year-table", nargs="?", const="", metavar="YEAR", help="a row per event of simulated years")
     tables.add_argument("--years", type=int, metavar="N", help="how many years were simulated")
     tables.add_argument("--sample", metavar="COLUMN", help="which sample of those years a row is in")
+    parser.add_argument("--predictive", action="store_true", help="average over the uncertainty of the fit")
     treaties = parser.add_argument_group("reinsurance")
     treaties.add_argument(
         "--layer",

@@ -159,6 +159,7 @@ def rescaled_frame(frame: pd.DataFrame, layout: Layout, filtering: Filtering) ->
 def check_filterable(layout: Layout, has_trend: bool) -> None:
     """Raise if another option treats the rows as claims or as scenarios."""
     given = {"limits": layout.limits, "truncation": layout.truncation, "trend": has_trend}
+    given["total_truncation"] = layout.total_truncation is not None
     for name in (
         name for name, value in (given | {"sample_weight": layout.sample_weight is not None}).items() if value
     ):

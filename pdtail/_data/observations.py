@@ -7,8 +7,9 @@ import pandas as pd
 
 from pdtail._core.errors import TailRiskError
 from pdtail._core.numerics import Array
+from pdtail._core.numerics.ratios import row_sums
 from pdtail._data.checks.suspect_cells import Suspect, suspects
-from pdtail._data.checks.validation import check_columns, check_rows
+from pdtail._data.checks.validation import check_columns, check_rows, check_truncation
 from pdtail._data.filtering import Filtering, as_losses
 from pdtail._data.frames.layout import Layout
 from pdtail._data.frames.restating import Restatement
@@ -56,32 +57,47 @@ class Observations:
         """Raise or warn about what the summary shows, if that `is_checked`; and unpack it."""
         check_rows(summary, layout)
         *columns, total = (Sample.from_sketches(*pair) for pair in summary.sketches)
+        series = [*columns, total if summary.sums is None else Sample.from_sketches(*summary.sums)]
         for i, sketch in summary.truncation.items():
             if len(sketch.top):
-                columns[i] = columns[i].truncated_at(Sample.from_sketches(sketch), strictly=not summary.at_point[i])
+                series[i] = series[i].truncated_at(Sample.from_sketches(sketch), strictly=not summary.at_point[i])
+        *columns, sums = series
         each = zip(columns, summary.places, layout.signs, strict=True)
         found: tuple[Suspect, ...] = ()
         if is_checked:
             found = tuple(suspect for i, parts in enumerate(each) for suspect in suspects(i, *parts, len(columns)))
             check_columns(columns, total, summary, layout, found)
-        return cls(layout, tuple(columns), total, summary.rows.unpacked(), summary.timeline, index, found)._completed()
+            check_truncation("the total", sums)
+        recorded = cls(layout, tuple(columns), total, summary.rows.unpacked(), summary.timeline, index, found)
+        return recorded._completed(sums)
 
-    def _completed(self) -> "Observations":
-        """Each row also stands for the rows like it that truncation hid."""
-        rows, truncated = (
-            self.rows,
-            {i: sample.truncation for i, sample in enumerate(self.columns) if sample.truncation},
-        )
-        if not truncated:
+    def _completed(self, sums: Sample) -> "Observations":
+        """Each row also stands for the rows like it that truncation hid: of a column, or of the columns' `sums`."""
+        rows, weights = self.rows, self.layout.weights
+        truncated = {i: sample.truncation for i, sample in enumerate(self.columns) if sample.truncation}
+        if truncated and sums.truncation:
+            raise TailRiskError(
+                "The points of both truncation and total_truncation differ by row or with trend, and the data cannot "
+                "tell which hid a loss. Give only the one that decided whether a row was recorded."
+            )
+        if sums.truncation:
+            recorded = sums.truncation.recorded(row_sums(rows.values))
+        elif truncated:
+            recorded = np.prod([each.recorded(rows.values[:, i]) for i, each in truncated.items()], axis=0)
+        else:
             return self
-        recorded = np.prod([each.recorded(rows.values[:, i]) for i, each in truncated.items()], axis=0)
         occurred = float(np.average(1 / recorded, weights=rows.counts))
         completed = self.with_rows(replace(rows, weight=(1 if rows.weight is None else rows.weight) / recorded))
+
+        # A series that only its own points have selected keeps its product-limit estimate.
         columns, total = list(completed.columns), completed.total
-        if len(truncated) == 1:  # then no other column's points select this one's rows
+        if len(truncated) == 1:
             columns[min(truncated)] = self.columns[min(truncated)]
         if len(columns) == 1:
-            total = columns[0].times(self.layout.weights[0])
+            columns = [sums] if sums.truncation else columns
+            total = columns[0].times(weights[0])
+        elif sums.truncation and np.ptp(weights) == 0:
+            total = sums.times(weights[0])
         return replace(completed, columns=tuple(columns), total=total, index=self.index, occurred=occurred)
 
     @property
@@ -105,7 +121,7 @@ class Observations:
         """The same columns in multiples of either sign. A filtered total is filtered anew."""
         rows, layout, turns = self.rows, self.layout, np.where(weights < 0, -1.0, 1.0)
         for label in (label for label, turn in zip(layout.labels, turns, strict=True) if turn < 0):
-            if label in layout.limits or label in layout.truncation:
+            if label in layout.limits or label in layout.truncation or layout.total_truncation is not None:
                 raise TailRiskError(f"Column {label!r} is censored or truncated, so its weight cannot be negative.")
         values = rows.values
         if self.filtering is not None:

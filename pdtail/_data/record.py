@@ -119,14 +119,22 @@ def _is_near(part: Array, parts: list[Array], months: Array) -> bool:
     return bool(np.abs(months[max(parts, key=len)] - months[part[0]]).min() <= 120)
 
 
-def latest_level(counts: pd.Series) -> float | None:
-    """The number of rows at the end of the record over the mean number, if it has a significant trend."""
+def latest_level(counts: pd.Series, has_gaps: bool = False) -> float | None:
+    """The number of rows at the end of the record over the mean number, if it has a significant trend.
+
+    If the record `has_gaps`, they count in the mean, but are no evidence of a trend.
+    """
     units, rows, unit = _by_unit(counts)
     series = np.bincount(units, rows)
     series = series if resolution(counts) else series[1:-1]  # the ends may be partly observed
     width = 12 // unit if len(series) * unit >= 48 else 1  # whole years, so that seasons do not count
     series = series[len(series) % width :].reshape(-1, width).sum(axis=1)
-    if len(series) < 3 or not (mean := series.mean()):
+    times = np.flatnonzero(series) if has_gaps else np.arange(len(series))
+    if len(times) < 3 or not series.any():
         return None
-    slope = significant_slope(np.arange(len(series), dtype=float), series / mean, np.full(len(series), 1 / mean))
-    return None if slope is None else max(1 + slope * (len(series) - 1) / 2, series[-1] / mean / 2)
+    mean = series[times].mean()
+    slope = significant_slope(times.astype(float), series[times] / mean, np.full(len(times), 1 / mean))
+    if slope is None:
+        return None
+    latest = mean * (1 + slope * (times[-1] - times.mean()))
+    return float(max(latest, series[-1] / 2) / series.mean())

@@ -9,9 +9,10 @@ import pandas as pd
 from pdtail._core.errors import TailRiskError
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.scanning import has_nan
+from pdtail._core.words import listed
 from pdtail._data.checks.suspect_cells import Places
 from pdtail._data.frames.cells import as_floats
-from pdtail._data.frames.layout import Layout
+from pdtail._data.frames.layout import Amount, Layout
 from pdtail._data.frames.prices import simple_returns
 from pdtail._data.frames.sample_weight import row_weights
 from pdtail._data.kept import KeptRows, sampling_keys
@@ -20,6 +21,7 @@ from pdtail._data.timeline import Timeline
 
 EXACT_COLUMN_VALUES = 50_000
 EXACT_TOTALS = 250_000
+_ROUNDED_PARTS = 1e-3  # the share by which the sum of rounded parts may fall short of the total that was recorded
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,16 +29,18 @@ class Summary:
     """Sketches of each column and, last, of the total; the kept rows; and what the checks need.
 
     `truncation` has a sketch of the points of each column whose points differ by row, and `at_point` counts the
-    losses that equal theirs.
+    losses that equal theirs. One past the last column stands for the columns' plain sum, which is then sketched
+    as `sums`.
     """
 
     sketches: tuple[tuple[Sketch, Sketch], ...]
     truncation: dict[int, Sketch]
+    sums: tuple[Sketch, Sketch] | None
     rows: KeptRows
     incomplete: int
     gaps: Array
     over_limit: Array
-    at_point: Array
+    at_point: dict[int, int]
     places: tuple[Places, ...]
     timeline: Timeline
 
@@ -46,11 +50,12 @@ class Summary:
         return Summary(
             tuple((mine[0].merge(theirs[0]), mine[1].merge(theirs[1])) for mine, theirs in pairs),
             {i: points.merge(later.truncation[i]) for i, points in self.truncation.items()},
+            self.sums and later.sums and (self.sums[0].merge(later.sums[0]), self.sums[1].merge(later.sums[1])),
             self.rows.merge(later.rows),
             self.incomplete + later.incomplete,
             self.gaps + later.gaps,
             self.over_limit + later.over_limit,
-            self.at_point + later.at_point,
+            {i: count + later.at_point[i] for i, count in self.at_point.items()},
             tuple(map(Places.merge, self.places, later.places)),
             self.timeline.merge(later.timeline),
         )
@@ -129,29 +134,37 @@ def _is_at(values: Array, amount: Array | float) -> Array:
     return np.isclose(values, amount, rtol=1e-9, atol=0) | single & np.isfinite(amount)
 
 
-def _truncation(
-    frame: pd.DataFrame, layout: Layout, columns: list[Array], weight: Array | None
-) -> tuple[dict[int, Sketch], Array]:
-    """Check the losses against their truncation points, and sketch those that differ by row."""
-    sketches, at_point = {}, np.zeros(len(columns), dtype=int)
-    for i, (label, values) in enumerate(zip(layout.labels, columns, strict=True)):
-        point = layout.truncation.get(label)
-        if point is None:
-            continue
-        points = np.nan_to_num(as_floats(frame[point[0]])) if isinstance(point, list) else np.full(len(values), point)
-        is_loss = np.abs(values) > 0
-        below = is_loss & (values < points) & ~_is_at(values, points)
-        if below.any():
-            row = below.argmax()
-            raise TailRiskError(
-                f"Column {label!r} is below its truncation point in {below.sum():,} rows: in row {frame.index[row]} "
-                f"it is {values[row]:,.10g}, for {points[row]:,.10g}. Amounts are from the ground up, so if these are "
-                "net of a deductible, add it back."
-            )
+def _truncation_points(frame: pd.DataFrame, point: Amount, values: Array, name: str, slack: float) -> Array:
+    """Each row's point, or NaN where it has no loss. A loss may be under its point by the share `slack`."""
+    points = np.nan_to_num(as_floats(frame[point[0]])) if isinstance(point, list) else np.full(len(values), point)
+    is_loss = np.abs(values) > 0
+    is_below = is_loss & (values < points * (1 - slack)) & ~_is_at(values, points)
+    if is_below.any():
+        row = is_below.argmax()
+        raise TailRiskError(
+            f"{name} is below its truncation point in {is_below.sum():,} rows: in row {frame.index[row]} it is "
+            f"{values[row]:,.10g}, for {points[row]:,.10g}. Amounts are from the ground up, so if these are net of a "
+            "deductible, add it back."
+        )
+    return np.where(is_loss, np.minimum(points, values), np.nan)
+
+
+def _truncation(frame: pd.DataFrame, layout: Layout, columns: list[Array]) -> dict[int, tuple[Array, Array]]:
+    """The amounts and the points of each series whose points differ by row. After the columns comes their sum."""
+    series = [
+        (i, layout.truncation[label], columns[i], f"Column {label!r}", 0.0)
+        for i, label in enumerate(layout.labels)
+        if label in layout.truncation
+    ]
+    if layout.total_truncation is not None:
+        name, sums = f"The sum of {listed(layout.labels, 4)}", weighted_total(columns, np.ones(len(columns)))
+        series.append((len(columns), layout.total_truncation, sums, name, _ROUNDED_PARTS))
+    found = {}
+    for i, point, values, name, slack in series:
+        points = _truncation_points(frame, point, values, name, slack)
         if isinstance(point, list):
-            sketches[i] = _sketch(np.minimum(points, values), is_loss, weight, EXACT_COLUMN_VALUES)
-            at_point[i] = np.count_nonzero(is_loss & (values <= points))
-    return sketches, at_point
+            found[i] = values, points
+    return found
 
 
 def summarise(frame: pd.DataFrame, layout: Layout, seed: int, part: int = 0, keep: int = EXACT_TOTALS) -> Summary:
@@ -168,7 +181,15 @@ def summarise(frame: pd.DataFrame, layout: Layout, seed: int, part: int = 0, kee
     weight = None if layout.sample_weight is None else row_weights(frame, layout.sample_weight, filled)
     sketches = [_sketches(*pair, weight, EXACT_COLUMN_VALUES) for pair in zip(columns, censored, strict=True)]
     places = tuple(Places.of(*pair, frame.index) for pair in zip(columns, layout.signs, strict=True))
-    truncation, at_point = _truncation(frame, layout, columns, weight)
+    truncated = _truncation(frame, layout, columns)
+    truncation = {i: _sketch(points, None, weight, EXACT_COLUMN_VALUES) for i, (_, points) in truncated.items()}
+    at_point = {i: np.count_nonzero(values <= points) for i, (values, points) in truncated.items()}
+    sums = None
+    if len(columns) in truncated:
+        is_censored = np.logical_or.reduce(
+            [mask for mask in censored if mask is not None] or [np.zeros(len(frame), bool)]
+        )
+        sums = _sketches(truncated[len(columns)][0], is_censored, weight, keep)
 
     total = weighted_total(columns, layout.weights)
     complete = ~np.isnan(total)
@@ -178,11 +199,12 @@ def summarise(frame: pd.DataFrame, layout: Layout, seed: int, part: int = 0, kee
     masks = [mask for mask in censored if mask is not None]
     total_sketches = _sketches(total, np.logical_or.reduce(masks) if masks else None, weight, keep)
 
-    timeline, position = Timeline.of(frame, layout, filled, complete, [total, *columns])
+    points = {i: each for i, (_, each) in truncated.items()}
+    timeline, position = Timeline.of(frame, layout, filled, complete, [total, *columns], points)
     keys = sampling_keys(total, seed, part)
     rows = KeptRows.of(columns, total, censored, position + (part << 40), np.flatnonzero(complete), keys, weight)
     incomplete = int(filled.sum() - len(total))
     timeline = timeline.keeping(rows.number)
     return Summary(
-        (*sketches, total_sketches), truncation, rows, incomplete, gaps, over_limit, at_point, places, timeline
+        (*sketches, total_sketches), truncation, sums, rows, incomplete, gaps, over_limit, at_point, places, timeline
     )

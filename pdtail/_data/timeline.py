@@ -19,14 +19,16 @@ from pdtail._data.serial import SerialDependence, serial_dependence
 
 _ORDERED_TOTALS = 100_000
 _DATED_TOTALS = 20_000
-_MOST_LINES = 50
+MOST_LINES = 50
 
 
 class Calendar(NamedTuple):
     """The rows on each day, or in each year, by one clock; and some rows' `years` with their `totals`.
 
     `blanks` are rows with a time but no loss in any column. `by_line` counts the rows by the column of their largest
-    loss, if many cells are zero. `kept` are the years of the kept rows, which do not survive a merge.
+    loss, if many cells are zero. `kept` are the years of the kept rows, which do not survive a merge. `points` are
+    the truncation points of the rows that have `years`, as `Summary.truncation` numbers them; NaN where a row has no
+    loss.
     """
 
     rank: int
@@ -36,6 +38,7 @@ class Calendar(NamedTuple):
     blanks: int
     by_line: pd.DataFrame | None
     kept: Array | None
+    points: dict[int, Array]
 
     def merge(self, later: "Calendar") -> "Calendar":
         """That of both parts. Each is thinned in proportion to its rows."""
@@ -45,13 +48,15 @@ class Calendar(NamedTuple):
         kept = [-(-_DATED_TOTALS * int(part.counts.sum()) // max(int(counts.sum()), 1)) for part in (self, later)]
         pairs = (self.years, later.years), (self.totals, later.totals)
         years, totals = (np.concatenate([*map(thinned, pair, kept)]) for pair in pairs)
+        points = {i: np.concatenate([*map(thinned, (own, later.points[i]), kept)]) for i, own in self.points.items()}
         tables = [part.by_line for part in (self, later) if part.counts.any()]
         by_line = (
             pd.concat(tables).groupby(level=0, dropna=False).sum()
             if tables and all(each is not None for each in tables)
             else None
         )
-        return Calendar(max(self.rank, later.rank), counts, years, totals, self.blanks + later.blanks, by_line, None)
+        rank, blanks = max(self.rank, later.rank), self.blanks + later.blanks
+        return Calendar(rank, counts, years, totals, blanks, by_line, None, points)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +73,13 @@ class Timeline:
 
     @classmethod
     def of(
-        cls, frame: pd.DataFrame, layout: Layout, filled: Array, complete: Array, series: list[Array]
+        cls,
+        frame: pd.DataFrame,
+        layout: Layout,
+        filled: Array,
+        complete: Array,
+        series: list[Array],
+        points: dict[int, Array],
     ) -> tuple["Timeline", Array]:
         """The timeline, and each complete row's place in time. `series` is the total, then the columns."""
         found, total = clocks(frame, layout.labels, with_years=True), series[0]
@@ -80,7 +91,7 @@ class Timeline:
         calendars, columns, lines = {}, series[1:], None
         if (
             found
-            and 1 < len(columns) <= _MOST_LINES
+            and 1 < len(columns) <= MOST_LINES
             and np.mean([thinned(each, 500) == 0 for each in columns] if len(total) else 0) > 0.2
         ):
             lines = leading_lines([each * weight for each, weight in zip(columns, layout.weights, strict=True)])
@@ -94,6 +105,7 @@ class Timeline:
                 int(np.count_nonzero(pd.notna(times[~filled]))) * (layout.sample_weight is None),
                 None if lines is None or rank == NUMBERS else _by_line(days[complete], lines, len(columns)),
                 times,
+                {i: thinned(each[complete], _DATED_TOTALS).copy() for i, each in points.items()},
             )
         in_time_order = dated is not None or not any(map(_is_sorted, series))
         return cls(calendars, int(filled.sum()), ordered if in_time_order else None), position

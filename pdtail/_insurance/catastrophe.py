@@ -9,7 +9,8 @@ import numpy as np
 from pdtail._aggregation.events import Events
 from pdtail._aggregation.model import Columns, Evidence, Model, Period, Step
 from pdtail._aggregation.scenarios import ScenarioTable
-from pdtail._core.distributions.counts import Counting, stated_frequency
+from pdtail._core.distributions.counting import Counting
+from pdtail._core.distributions.counts import stated_frequency
 from pdtail._core.distributions.curve import Curve
 from pdtail._core.errors import TailRiskError
 from pdtail._core.numerics.streams import RandomStream

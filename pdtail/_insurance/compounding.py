@@ -11,7 +11,7 @@ from pdtail._aggregation.events import Events
 from pdtail._aggregation.model import Columns, Model, Period, Step
 from pdtail._aggregation.scenarios import ScenarioTable
 from pdtail._aggregation.theorems.asymptotics import Asymptotics
-from pdtail._core.distributions.counts import Counting
+from pdtail._core.distributions.counting import Counting
 from pdtail._core.distributions.curve import Curve, WholeDistribution
 from pdtail._core.distributions.tabulation import discrete_distribution
 from pdtail._core.numerics import Array
@@ -30,7 +30,7 @@ def compound(item: Model, counting: Counting) -> Model:
     frequency, is_coarse = counting.frequency, item.evidence.is_resample
     step = Step(compound, item, counting, "compounded")
     period = _period(item, counting)
-    if (frequency.mean, frequency.variance) == (1, 0):
+    if (frequency.mean, frequency.variance) == (1, 0) and not counting.line_streams:
         return _single(item, step, period)
 
     total = cache(lambda: compound_curve(_parts(item, counting, None), is_coarse))
@@ -90,6 +90,7 @@ def _single(item: Model, step: Step, period: Period) -> Model:
         engine=item.engine if item.period else None,  # the engine knows no events
         factors=(),
         own_resamples=None,
+        variant=None,
     )
 
 
@@ -142,6 +143,6 @@ def _asymptotics(item: Model) -> Asymptotics | None:
 
 
 def _resamples(item: Model, counting: Counting, count: int, refit: bool) -> Iterator[Model]:
-    """The item's resamples, each with mean counts drawn from the uncertainty of their estimates."""
+    """The item's resamples, each with counts drawn from the uncertainty of their estimates."""
     rng = np.random.default_rng([item.seed, RandomStream.RESAMPLED_PERIODS])
-    return (compound(resample, counting.resampled(rng)) for resample in item.resamples(count, refit))
+    return map(compound, item.resamples(count, refit), counting.resamples(count, rng))

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtr
 from scipy.stats import kruskal
 
 from pdtail._core.distributions.counts import Frequency
@@ -12,14 +13,15 @@ from pdtail._core.numerics import Array
 from pdtail._core.words import number
 from pdtail._data import record
 from pdtail._data.frames.times import YEARS, clock_name
-from pdtail._data.span import shown
+from pdtail._data.span import Window, shown
 from pdtail._data.timeline import Calendar, Timeline
 
-_SEASONAL = 1e-4
+_SEASONAL, _UNREPORTED = 1e-4, 5e-3  # the p-values under which those are warned of
+_MOST_REPORTED = 0.85  # of a last period's expected claims, for it to be worth a warning
 
 
-def check_record(name: str, counts: pd.Series, scale: Array, length: float, mean: float, is_fixed: bool) -> None:
-    """Warn if the `mean` number of rows in a period of this `length` is spoilt by the record, or is out of date.
+def check_gaps(name: str, counts: pd.Series, scale: Array, length: float, mean: float, is_fixed: bool) -> None:
+    """Warn if the `mean` number of rows in a period of this `length` is spoilt by gaps in the record.
 
     Each of the `counts` is expected to be `scale` times what the same time would have in the period to come.
     """
@@ -43,8 +45,12 @@ def check_record(name: str, counts: pd.Series, scale: Array, length: float, mean
             f"recorded, pass {right}."
         )
         warn(DataWarning(f"{name} has no row {spans}, which is too long for chance. {taken}"))
-    if is_fixed or gaps or len(strays):
-        return
+
+
+def check_level(name: str, counts: pd.Series, scale: Array, mean: float) -> bool:
+    """Warn of a heap of rows on one day, and of a trend in the other rows. Gives whether there is such a trend."""
+    strays, gaps, _ = record.flaws(counts)
+    steady = (counts * np.average(scale, weights=counts) / scale).drop(strays.index)
     day, others = counts.idxmax(), counts.sum() - counts.max()
     is_edge = isinstance(day, pd.Timestamp) and (day.is_year_start or day.is_year_end) and len(counts) > 30
     if is_edge and counts.max() > max(0.02 * others, 5 * counts.nlargest(2).iloc[1]):
@@ -54,7 +60,9 @@ def check_record(name: str, counts: pd.Series, scale: Array, length: float, mean
                 f"too much. Correct the dates, or pass frequency={mean:.4g}."
             )
         )
-    elif level := record.latest_level(counts * np.average(scale, weights=counts) / scale):
+        steady = steady.drop(day, errors="ignore")
+    level = record.latest_level(steady, has_gaps=bool(gaps))
+    if level:
         warn(
             DataWarning(
                 f"{name} shows that the number of claims {'rises' if level > 1 else 'falls'} with time, to about "
@@ -63,11 +71,45 @@ def check_record(name: str, counts: pd.Series, scale: Array, length: float, mean
                 "start=."
             )
         )
+    return bool(level)
+
+
+def check_last_period(name: str, rows: pd.Series, window: Window, exposure: Array, unit: str) -> None:
+    """Warn if the last period has too few claims for chance, as it has while some are still to be reported.
+
+    The root of a count has about the same variance whatever its mean. That variance is taken from the steps between
+    the earlier periods, which a trend hardly touches, and is at least Poisson's.
+    """
+    counts, is_whole = window.counts(rows), window.observed[:-1] > 0.5
+    rates, earlier = (counts / exposure)[:-1][is_whole], exposure[:-1][is_whole]
+    if len(rates) < 3 or not rates.any():
+        return
+    dispersion = max(2 * np.mean(np.diff(np.sqrt(rates)) ** 2) * earlier.mean(), 1)
+    expected = min(rates.mean(), rates[-3:].mean()) * exposure[-1]
+    score = 2 * (np.sqrt(counts[-1] + 3 / 8) - np.sqrt(expected)) / np.sqrt(dispersion * (1 + 1 / len(rates)))
+    if stdtr(len(rates) - 1, score) < _UNREPORTED and counts[-1] < _MOST_REPORTED * expected:
+        warn(
+            DataWarning(
+                f"{name} has {counts[-1]:,.0f} rows in its last {unit}, where the others suggest {expected:,.0f}, as "
+                f"if it were not yet fully reported. That lowers the mean count and adds to its variance. Leave it out "
+                f"with end={_before_the_last(rows, window)}, or give each {unit}'s reported share as exposure=."
+            )
+        )
+
+
+def _before_the_last(rows: pd.Series, window: Window) -> str:
+    """The end of the last period but one, as `end` takes it."""
+    year, part = divmod(window.edges[-2], 1)
+    if rows.index.dtype.kind != "M" or part == 0:
+        return f"{year - 1:.0f}"
+    start, end = (np.datetime64(f"{each:04.0f}-01-01") for each in (year, year + 1))
+    return repr(str(start + round(part * (end - start).astype(int)) - 1))
 
 
 def check_lines(name: str, labels: Sequence[Hashable], counts: pd.DataFrame) -> None:
     """Warn of lines whose number of claims has a trend that the total does not show."""
-    levels = {label: record.latest_level(counts.iloc[:, i]) for i, label in enumerate(labels)}
+    has_gaps = bool(record.flaws(counts.sum(axis=1)).gaps)
+    levels = {label: record.latest_level(counts.iloc[:, i], has_gaps) for i, label in enumerate(labels)}
     moved = [f"{label!r} at {level:.2g} times its mean" for label, level in levels.items() if level]
     if moved:
         warn(

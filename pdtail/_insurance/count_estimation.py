@@ -1,7 +1,6 @@
 """The number of rows a period, estimated from their dates."""
 
 from collections.abc import Hashable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,24 +9,27 @@ import pandas as pd
 from pdtail._core import arguments
 from pdtail._core.arguments.spelling import suggestion
 from pdtail._core.arguments.types import Date
-from pdtail._core.distributions.counts import Counting, History, Stream, fixed_count
-from pdtail._core.errors import DataWarning, TailRiskError, collect, warn
+from pdtail._core.distributions.counting import Counting, History, Stream
+from pdtail._core.distributions.counts import fixed_count
+from pdtail._core.errors import DataWarning, TailRiskError, warn
 from pdtail._core.numerics import Array
 from pdtail._core.words import listed
 from pdtail._data import record
-from pdtail._data.frames.schedules import Schedule, in_years
+from pdtail._data.frames.schedules import in_years
 from pdtail._data.frames.times import INDEX, NUMBERS, YEARS, clock_name
 from pdtail._data.observations import Observations
 from pdtail._data.rows import leading_lines
 from pdtail._data.span import Window, days_between, years_between
-from pdtail._data.timeline import Calendar, Timeline
+from pdtail._data.timeline import MOST_LINES, Calendar, Timeline
 from pdtail._insurance import count_checks
 from pdtail._insurance.dispersion import Periods
+from pdtail._insurance.exposure import is_by_line, recorded_shares, volumes
 
 _ALIASES = {"Y": "YE", "A": "YE", "year": "YE", "Q": "QE", "quarter": "QE", "M": "ME", "month": "ME"}
 _ALIASES |= {"week": "W", "day": "D"}
 _UNITS = {"Y": "year", "Q": "quarter", "M": "month", "W": "week", "D": "day"}
 _MOST_REAL_YEARS = 150  # more numbered years than this are simulated
+_LEAST_FILLED = 0.75  # of its regular steps, for a stated stretch of time to have a fixed count
 _ORDINARY_GAP = 5.0  # in mean waiting times: a longer gap at either end means that the period was not wholly observed
 
 
@@ -112,27 +114,6 @@ def _observed(
     return rows, _window(rows, offset, low, high)
 
 
-def _recorded(found: Observations, calendar: Calendar, every: pd.Series, window: Window, shares: Array) -> Array:
-    """The share of losses that truncation let through. A fixed threshold was once worth more. Axes: period, line."""
-    if found.occurred == 1:
-        return np.ones((len(window.observed), len(shares)))
-    how, lines = found.restatement, calendar.by_line
-    rows = pd.DataFrame(np.outer(every, shares), every.index) if lines is None else lines[lines.index.notna()]
-
-    def share(i: int, years: Array) -> Array:
-        if how is None or i == len(found.columns) or not how.points[i]:
-            return np.ones(len(years))
-        column = found.columns[i]
-        above = column.sf(how.points[i] * how.factors(years, i) * (1 - 1e-7))
-        return np.maximum(above, 1 / column.size) / max(float(column.sf(0.0)), 1 / column.size)
-
-    # Each line's recorded rows, grossed up, are as many as the fit says occurred.
-    years, occurred = in_years(rows.index.to_numpy()), found.occurred * every.sum() * shares
-    grossed = np.array([rows.iloc[:, i] @ (1 / share(i, years)) for i in range(len(shares))])
-    by_period = np.column_stack([window.mean(partial(share, i)) for i in range(len(shares))])
-    return by_period * np.divide(grossed, occurred, out=np.ones(len(shares)), where=grossed * occurred > 0)
-
-
 def _line_shares(found: Observations) -> Array:
     lines = leading_lines(list(found.losses.T))
     return np.bincount(lines, found.rows.counts, len(found.columns) + 1) / found.rows.counts.sum()
@@ -150,34 +131,50 @@ def estimated_counting(
     """From the rows between `start` and `end`; with the lines' own counts, if they are wanted `by_line`."""
     (offset, length), (name, calendar, every) = _offset(period), _calendar(found.timeline, on)
     rows, window = _observed(name, calendar, every, offset, length, start, end)
-    counts, periods, streams = window.counts(rows), float(window.observed.sum()), tuple[Stream, ...]()
-    volume = np.ones(len(counts))
-    if exposure is not None:
-        schedule = Schedule.of(exposure, "exposure")
-        volume = window.mean(schedule.at) / schedule.values[-1]
-    shares = _line_shares(found)
-    lines = Periods(window.observed, volume[:, None] * _recorded(found, calendar, every, window, shares))
-    past = Periods(window.observed, lines.scale @ shares[:, None])
+    counts, periods, shares = window.counts(rows), float(window.observed.sum()), _line_shares(found)
+    line_rows = _line_rows(found, calendar, by_line, exposure)
+    volume = volumes(exposure, window, found.layout.labels, shares)
+    lines = Periods(window.observed, volume * recorded_shares(found, calendar, window, shares))
+    # Where lines grow apart, their shares of the claims to come are not those of the rows.
+    coming = lines.means(window.counts(line_rows)) if line_rows is not None and is_by_line(exposure) else shares
+    past, streams = lines.together(coming), tuple[Stream, ...]()
+
     count = (record.rows_a_year(rows) or 0) * length * (found.occurred == 1 and exposure is None)
-    is_fixed = count > 0 and (start is None and end is None or counts.sum() > 0.75 * count * periods)
+    is_fixed = count > 0 and (start is None and end is None or counts.sum() > _LEAST_FILLED * count * periods)
     if is_fixed:
         count_checks.check_fixed(name, found.timeline, calendar, length, count)
         frequency = fixed_count(round(count) if abs(count - round(count)) < 1e-4 * count else count, periods)
     else:
         frequency = past.frequency(counts)
         count_checks.check_count(name, frequency, calendar.blanks, found.timeline.rows)
-        if by_line and calendar.by_line is not None:
-            streams = lines.streams(window.counts(calendar.by_line[calendar.by_line.index.notna()]), shares)
-    if calendar.rank <= YEARS or len(counts) <= _MOST_REAL_YEARS:
-        scale = past.scale[window.place(in_years(rows.index.to_numpy())), 0]
-        with collect() as notes:
-            count_checks.check_record(name, rows, scale, length, frequency.mean, is_fixed)
-        for note in notes:
-            warn(note)
-        if streams and not notes and calendar.by_line is not None:
-            by_time = calendar.by_line.reindex(rows.index, fill_value=0)
-            scales = lines.scale[window.place(in_years(rows.index.to_numpy()))]
-            count_checks.check_lines(name, found.layout.labels, by_time / (scales / scales.mean(axis=0)))
-    history = None if calendar.kept is None else History(window.place(calendar.kept), window.observed * volume)
+        if line_rows is not None:
+            streams = lines.streams(window.counts(line_rows), shares)
+
     unit = _UNITS.get(offset.rule_code[0], "period") if offset.n == 1 else "period"
-    return Counting(frequency, unit, streams, history)
+    if calendar.rank <= YEARS or len(counts) <= _MOST_REAL_YEARS:
+        place = window.place(in_years(rows.index.to_numpy()))
+        count_checks.check_gaps(name, rows, past.scale[place, 0], length, frequency.mean, is_fixed)
+        if not is_fixed:
+            count_checks.check_last_period(name, rows, window, past.exposure[:, 0], unit)
+            has_trend = count_checks.check_level(name, rows, past.scale[place, 0], frequency.mean)
+            if streams and not has_trend and line_rows is not None:
+                scales = lines.scale[place] / lines.scale[place].mean(axis=0)
+                count_checks.check_lines(
+                    name, found.layout.labels, line_rows.reindex(rows.index, fill_value=0) / scales
+                )
+
+    exposures = window.observed * (volume @ coming) / coming.sum()
+    history = None if calendar.kept is None else History(window.place(calendar.kept), exposures)
+    return Counting(frequency, unit, streams, history, float(past.exposure.sum() / periods))
+
+
+def _line_rows(found: Observations, calendar: Calendar, by_line: bool, exposure: Any) -> pd.DataFrame | None:
+    """Each line's rows by day or year, if they are wanted and the rows fall into lines."""
+    if calendar.by_line is not None and (by_line or is_by_line(exposure)):
+        return calendar.by_line[calendar.by_line.index.notna()]
+    if is_by_line(exposure) and len(found.columns) > 1:
+        raise TailRiskError(
+            f"exposure is by line, but most rows have losses in all of {listed(found.layout.labels, 4)}, or there are "
+            f"over {MOST_LINES} lines, so claims are not counted by line. Give one Series for the whole business."
+        )
+    return None

@@ -5,11 +5,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import chdtrc
 
-from pdtail._core.distributions.counts import Frequency, Stream, stated_frequency, with_excess
-from pdtail._core.numerics import Array
+from pdtail._core.distributions.counting import Stream
+from pdtail._core.distributions.counts import Frequency, stated_frequency, with_excess
+from pdtail._core.numerics import Array, Values
+from pdtail._core.numerics.ramps import ramp
+from pdtail._core.numerics.ratios import ratio
 
-_SIGNIFICANCE = 0.05
-_APART = 0.01  # the significance at which the lines' counts are taken not to keep their proportions
+# The p-values between which counts come to be taken as overdispersed, and lines as not keeping their proportions.
+_OVERDISPERSED, _APART = (0.15, 0.02), (0.03, 0.003)
+_LEAST_OBSERVED = 0.25  # of a period: a few rows over its edge say nothing of how counts vary
+_NEGLIGIBLE = 1e-9  # a share of a mean
+
+
+def _belief(p_value: Values, between: tuple[float, float]) -> Array:
+    """The gradual form of a test: from 0 to 1 as the log of its p-value passes from one level to the other."""
+    no, yes = np.log(between)
+    return ramp(np.log(np.maximum(p_value, between[1])), no, yes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,36 +38,39 @@ class Periods:
         """What each count is in proportion to."""
         return self.observed[:, None] * self.scale
 
-    def _residuals(self, counts: Array) -> tuple[Array, Array]:
-        """Pearson's residuals, and the mean scale. A few rows over a period's edge say nothing of how counts vary."""
-        used = (self.observed >= 0.25) | (self.observed.sum() < 2)
-        periods = replace(self, observed=self.observed[used], scale=self.scale[used])
-        expected = periods.exposure * counts[used].sum(axis=0) / periods.exposure.sum(axis=0)
-        return (counts[used] - expected) / np.sqrt(np.maximum(expected, 1e-300)), np.average(
-            periods.scale, axis=0, weights=periods.observed
-        )
+    def means(self, counts: Array) -> Array:
+        """Each column's mean count in the period to come."""
+        return np.asarray(counts.sum(axis=0) / self.exposure.sum(axis=0))
 
-    def _excess(self, counts: Array) -> tuple[Array, Array]:
-        """The columns' means, and their covariance beyond Poisson's, in the columns where that is significant."""
-        means, (residuals, scale) = counts.sum(axis=0) / self.exposure.sum(axis=0), self._residuals(counts)
+    def together(self, shares: Array) -> "Periods":
+        """The same periods, for the sum of columns that have these shares of the claims to come."""
+        return replace(self, scale=self.scale @ shares[:, None] / shares.sum())
+
+    def _excess(self, counts: Array) -> Array:
+        """The columns' covariance beyond Poisson's, by moments, as far as Pearson's test bears it out."""
+        is_used = (self.observed >= _LEAST_OBSERVED) | (self.observed.sum() < 2)
+        used = Periods(self.observed[is_used], self.scale[is_used])
+        expected = used.exposure * used.means(counts[is_used])
+        residuals = ratio(counts[is_used] - expected, np.sqrt(expected))
         freedom, squares = max(len(residuals) - 1, 1), residuals.T @ residuals
-        varies = (chdtrc(freedom, np.diag(squares)) < _SIGNIFICANCE) & (self.observed.sum() >= 2)
-        sizes = np.sqrt(means / scale) * varies
-        return means, (squares / freedom - np.eye(len(means))) * np.outer(sizes, sizes)
+
+        belief = _belief(chdtrc(freedom, np.diag(squares)), _OVERDISPERSED) * (self.observed.sum() >= 2)
+        sizes = np.sqrt(belief * self.means(counts) / np.average(used.scale, axis=0, weights=used.observed))
+        return np.asarray((squares / freedom - np.eye(len(sizes))) * np.outer(sizes, sizes))
 
     def frequency(self, counts: Array) -> Frequency:
-        """Poisson, unless the counts vary significantly more than that; then negative binomial, by moments."""
-        means, excess = self._excess(counts[:, None])
-        return with_excess(stated_frequency(means[0]).mean, excess[0, 0], float(self.observed.sum()))
+        """Poisson, or negative binomial as far as the counts vary more than that."""
+        mean = stated_frequency(self.means(counts[:, None])[0]).mean
+        return with_excess(mean, self._excess(counts[:, None])[0, 0], float(self.observed.sum()))
 
-    def _keep_proportions(self, counts: Array) -> bool:
-        """By the chi-squared test of the table of periods and lines."""
+    def _apart(self, counts: Array) -> float:
+        """How surely the lines do not keep their proportions, by the chi-squared test of periods against lines."""
         used = np.ix_(counts.any(axis=1), counts.any(axis=0))
         counts, expected = counts[used], self.exposure[used]
         for axis in (0, 1) * 3:  # to both margins of the table
             expected = expected * counts.sum(axis, keepdims=True) / expected.sum(axis, keepdims=True)
         freedom = (len(counts) - 1) * (counts.shape[1] - 1)
-        return not freedom or chdtrc(freedom, np.sum((counts - expected) ** 2 / expected)) >= _APART
+        return float(_belief(chdtrc(freedom, np.sum((counts - expected) ** 2 / expected)), _APART)) if freedom else 0.0
 
     def streams(self, counts: Array, shares: Array) -> tuple[Stream, ...]:
         """Independent streams with the lines' means, variances and, by one common factor, covariances.
@@ -64,32 +78,38 @@ class Periods:
         `counts` has a column for each line, whose `shares` of all rows the model of a row has. There are none if
         one count, split in those shares, will do.
         """
-        means, excess = self._excess(counts)
-        periods, mix = float(self.observed.sum()), np.divide(1, shares, out=np.zeros(len(shares)), where=shares > 0)
-        if self._keep_proportions(counts):
-            is_as_fitted = np.allclose(means / means.sum(), shares, rtol=0.01, atol=1e-9)
-            together = replace(self, scale=self.scale @ means[:, None] / means.sum())
-            return () if is_as_fitted else (Stream(together.frequency(counts.sum(axis=1)), means * mix),)
-        own, loadings = np.diag(excess), _loadings(excess)
-        spread = np.max(own / np.maximum(means, 1e-100) ** 2)
-        common = np.minimum(loadings / np.sqrt(spread), means) if spread > 0 else 0 * means
-        rest, own = means - common, own - spread * common**2
-        apart = (own > 1e-9 * means) & (rest > 1e-9 * means)
-        parts = [(common, spread * common.sum() ** 2), (rest * ~apart, 0.0)]
-        parts += [(rest * (np.arange(len(means)) == i), own[i]) for i in np.flatnonzero(apart)]
+        means, mix, apart = self.means(counts), ratio(1.0, shares), self._apart(counts)
+        total = self.together(means).frequency(counts.sum(axis=1))
+        if not apart:
+            is_as_fitted = np.allclose(means / means.sum(), shares, rtol=0.01, atol=_NEGLIGIBLE)
+            return () if is_as_fitted else (Stream(total, means * mix),)
+        in_proportion = np.outer(means, means) * (total.variance - total.mean) / total.mean**2
+        excess = apart * self._excess(counts) + (1 - apart) * in_proportion
         return tuple(
-            Stream(with_excess(rates.sum(), more, periods), rates * mix)
-            for rates, more in parts
-            if rates.sum() > 1e-9 * means.sum()
+            Stream(with_excess(rates.sum(), own_excess, total.periods), rates * mix)
+            for rates, own_excess in _independent_parts(means, excess)
+            if rates.sum() > _NEGLIGIBLE * means.sum()
         )
+
+
+def _independent_parts(means: Array, excess: Array) -> list[tuple[Array, float]]:
+    """Each part's mean count by line, and its excess variance: a common part, a Poisson one, and each line's own."""
+    own = np.diag(excess)
+    contagion = np.max(ratio(own, means**2))
+    common = np.minimum(ratio(_loadings(excess), np.sqrt(contagion)), means)
+    rest, own = means - common, own - contagion * common**2
+    has_own = (own > _NEGLIGIBLE * means) & (rest > _NEGLIGIBLE * means)
+    own_parts = [(rest * (np.arange(len(means)) == i), own[i]) for i in np.flatnonzero(has_own)]
+    return [(common, contagion * common.sum() ** 2), (rest * ~has_own, 0.0), *own_parts]
 
 
 def _loadings(excess: Array) -> Array:
     """The lines' deviations in one common factor, by principal axes. They never move against each other."""
     sizes = np.sqrt(np.maximum(np.diag(excess), 0))
-    correlation = np.clip(excess / np.maximum(np.outer(sizes, sizes), 1e-300), -1, 1)
+    correlation = np.clip(ratio(excess, np.outer(sizes, sizes)), -1, 1)
     loadings = np.full(len(sizes), 0.5) * (sizes > 0)
     for _ in range(100):
         np.fill_diagonal(correlation, loadings**2)
-        loadings = np.clip((loadings + correlation @ loadings / max(loadings @ loadings, 1e-12)) / 2, 0, 1)
-    return loadings * sizes * (np.count_nonzero(loadings > 1e-3) > 1)
+        loadings = np.clip((loadings + ratio(correlation @ loadings, loadings @ loadings)) / 2, 0, 1)
+    is_shared = np.count_nonzero(loadings > 1e-3) > 1
+    return loadings * sizes * is_shared

@@ -30,6 +30,7 @@ from pdtail._aggregation.derived import (
     with_largest_event,
 )
 from pdtail._aggregation.model import Columns, Model, Step
+from pdtail._aggregation.predictive import beneath_averaging
 from pdtail._aggregation.scenarios import ScenarioTable
 from pdtail._aggregation.theorems.asymptotics import Asymptotics
 from pdtail._core.distributions.curve import Curve, WholeDistribution
@@ -45,6 +46,8 @@ _IDLE = 1e-10  # layers that take a smaller share of a column's mean leave its m
 
 def apply_layers(gross: Model, treaty: Treaty) -> Model:
     """The model on one side of a treaty. The treaty's places are those of the model's lines."""
+    if gross.is_predictive:
+        return beneath_averaging(gross, lambda plain: apply_layers(plain, treaty))
     if gross.before_summing is not gross:
         return summed(apply_layers(gross.before_summing, treaty))
     period, per_event, stop_losses = gross.period, treaty.per_event, treaty.stop_losses

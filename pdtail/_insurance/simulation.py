@@ -13,7 +13,8 @@ from scipy import sparse
 from pdtail._aggregation.events import Events, Lumps
 from pdtail._aggregation.importance_draws import draw_items
 from pdtail._aggregation.scenarios import ScenarioTable, importance, rarity
-from pdtail._core.distributions.counts import Stream, any_of, drawn_counts
+from pdtail._core.distributions.counting import Stream
+from pdtail._core.distributions.counts import any_of, drawn_counts
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.ratios import ratio
 from pdtail._core.numerics.streams import RandomStream

@@ -88,7 +88,7 @@ def _numbers(frame: pd.DataFrame, label: Hashable, least: float = 0.0) -> Array:
 
 def _losses(frame: pd.DataFrame, columns: Labels | None, others: list[Hashable]) -> tuple[tuple[Hashable, ...], Array]:
     """The loss columns, which are found among all but the `others`."""
-    options = dict.fromkeys(("weights", "threshold", "limits", "truncation", "sample_weight"))
+    options = dict.fromkeys(("weights", "threshold", "limits", "truncation", "total_truncation", "sample_weight"))
     options |= {"columns": columns, "kind": "losses", "missing": "raise"}
     ids = [oasis_column(frame.columns, "event")]
     free = [label for label in frame.columns if label not in others] if columns is None else []

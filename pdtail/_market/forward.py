@@ -15,7 +15,8 @@ from pdtail._aggregation.events import Events
 from pdtail._aggregation.importance_draws import draw_items
 from pdtail._aggregation.model import Columns, Model, Period, Step
 from pdtail._aggregation.scenarios import RESAMPLE_ROWS, ScenarioTable, importance, rarity
-from pdtail._core.distributions.counts import Counting, Frequency, fixed_count
+from pdtail._core.distributions.counting import Counting
+from pdtail._core.distributions.counts import Frequency, fixed_count
 from pdtail._core.distributions.curve import Curve
 from pdtail._core.errors import AssumptionWarning, warn
 from pdtail._core.numerics import Array

@@ -3,12 +3,15 @@
 import numpy as np
 
 from pdtail._aggregation.default.estimate import Default
-from pdtail._aggregation.model import Model
+from pdtail._aggregation.model import PREDICTIVE, Model
+from pdtail._aggregation.predictive import DRAWS
 from pdtail._aggregation.random_factors import RandomFactors
 from pdtail._aggregation.stated import Statement
-from pdtail._core.distributions.counts import FIXED, Counting
+from pdtail._core.distributions.counting import Counting
+from pdtail._core.distributions.counts import FIXED
 from pdtail._core.words import number, plural, summed_words
 from pdtail._data.frames.schedules import year_words
+from pdtail._insurance.line_counts import SEPARATED
 from pdtail._insurance.table_reading import EventTable, YearTable
 from pdtail._insurance.treaty import Treaty
 from pdtail._market.forward import Horizon, path_count, returns_compound
@@ -57,7 +60,7 @@ def _source_words(terms: object) -> str:
     observations = terms.fits.observations
     layout = observations.layout
     rows = "rows" if layout.sample_weight is None else "weighted rows"
-    values = f"{'truncated ' if layout.truncation else ''}{_KIND_WORDS.get(layout.kind, layout.kind)}"
+    values = f"{'truncated ' if layout.is_truncated else ''}{_KIND_WORDS.get(layout.kind, layout.kind)}"
     return f", fitted to {observations.rows.count:,} {rows} of {values}{observations.scale_words}"
 
 
@@ -94,12 +97,20 @@ def _counting_words(parent: Model, counting: Counting) -> str:
         f"The number of {item}s is {law}; {item}s are taken to be independent, and are added up by Fourier transform."
     )
     if len(counting.line_streams) > 1:
-        words += " Each line has its own count, and one factor moves those that vary together."
+        together = "" if is_stated else ", and one factor moves those that vary together"
+        words += f" Each line has its own count{together}."
     return words
 
 
 def _step_words(model: Model, parent: Model) -> str:
     terms = model.step.terms
+    if model.is_predictive:
+        return (
+            f"Every probability is its mean over {DRAWS} draws of the estimated parameters, each of which holds for a "
+            f"whole {model.unit}. Without that averaging:"
+        )
+    if model.adjective == SEPARATED:
+        return "Each claim is a loss of one line."
     if isinstance(terms, Treaty):
         words = "The layers transform the gross model, and nothing is refitted."
         if terms.has_aggregate_terms and model.source.period is None:
@@ -141,6 +152,8 @@ def recipe(model: Model) -> dict[str, object]:
             name, value = "count", terms.steps
         elif isinstance(terms, RandomFactors):
             name, value = "mean factors", [round(factor.moment(1), 4) for factor in terms.factors]
+        elif each.step.adjective == PREDICTIVE:
+            value = True
         else:
             continue
         while name in settings:
@@ -161,6 +174,7 @@ def _fit_options(default: Default) -> dict[str, object]:
         "copula": default.fits.given_copula if is_given else getattr(chosen.copula, "__name__", "auto"),
         "limits": layout.given(layout.limits) or None,
         "truncation": layout.given(layout.truncation) or None,
+        "total_truncation": layout.given_total_truncation,
         "sample_weight": layout.sample_weight,
     }
     if restatement is not None:

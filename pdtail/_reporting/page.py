@@ -15,6 +15,7 @@ import pandas as pd
 
 from pdtail._aggregation.derived import summed
 from pdtail._aggregation.model import Model
+from pdtail._aggregation.predictive import without_averaging
 from pdtail._api.analysis import Analysis
 from pdtail._api.estimates import dependence_table
 from pdtail._api.treaties import RETURN_PERIODS
@@ -87,15 +88,26 @@ def _exceedance(model: Analysis) -> pd.DataFrame:
 
 def _reinsurance(model: Analysis, level: float) -> dict[str, Any]:
     """The figures before and after the last layers that were applied, and each layer's."""
-    lines = model._model.before_summing
-    treaty, gross = lines.step.terms, lines.parent
+    plain = without_averaging(model._model)
+    treaty, gross = plain.before_summing.step.terms, plain.before_summing.parent
     if not isinstance(treaty, Treaty) or gross is None:
         return {"sides": None, "layers": None}
-    before, layers = model._of(gross if lines is model._model else summed(gross)), treaty.layers
+    before, layers = model._of(gross if plain.before_summing is plain else summed(gross)), treaty.layers
+    if model._model.is_predictive:
+        before = before.predictive()
     sides = {"Before": before, "Net": model if treaty.is_net else before.net(layers)}
     sides["Ceded"] = before.ceded(layers) if treaty.is_net else model
     figures = [{"label": name, "var": each.var(level), "es": each.es(level)} for name, each in sides.items()]
     return {"sides": figures, "layers": _rows(before.layer_table(layers, level=level))}
+
+
+def _counterpart(model: Analysis, levels: Numbers) -> pd.Series:
+    """VaR with the parameters' uncertainty if the model is without it, and the reverse; NaN if none is estimated."""
+    risks = model._model
+    if not risks.evidence.has_fit:
+        return pd.Series(np.nan, levels)
+    with collect():  # the headline figures have warned of what the data cannot support
+        return (model._of(without_averaging(risks)) if risks.is_predictive else model.predictive()).var(levels)
 
 
 def _content(model: Analysis, levels: Numbers, level: float) -> dict[str, Any]:
@@ -110,6 +122,7 @@ def _content(model: Analysis, levels: Numbers, level: float) -> dict[str, Any]:
         claims.compare(level),
         _dependence(claims),
     )
+    summary["counterpart"] = _counterpart(model, levels).to_numpy()
     fits = claims._model.fits
     is_smooth = fits is not None and fits.settings.family == "auto"
     shape_plot = margins.local_shape if is_smooth else margins.threshold_stability
@@ -130,6 +143,8 @@ def _content(model: Analysis, levels: Numbers, level: float) -> dict[str, Any]:
         "summary": _rows(summary),
         "headline": _rows(summary.loc[[level]])[0],
         "has_data": np.isfinite(risks.evidence.rows),
+        "has_fit": risks.evidence.has_fit,
+        "is_predictive": risks.is_predictive,
         "unit": risks.unit,
         "is_derived": claims is not model,
         "shares_are_of_claims": shared is not model,

@@ -55,6 +55,8 @@ def subject(model: Model) -> list[str]:
             changes.append(f"multiplied by factors that are drawn for each {each.unit}")
     if changes:
         sentences.append(f"They are {', and then '.join(changes)}.")
+    if model.is_predictive:
+        sentences.append("They are predictive: averaged over all that the limited data leave open.")
     if claims.fits is not None and (layout := claims.fits.observations.layout).left_out:
         sentences.append(layout.left_out_words)
     return sentences

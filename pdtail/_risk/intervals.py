@@ -10,6 +10,7 @@ from scipy.special import ndtri
 from pdtail._aggregation.default.fits import Fits
 from pdtail._aggregation.methods import is_theorem
 from pdtail._aggregation.model import Model
+from pdtail._aggregation.predictive import without_averaging
 from pdtail._core import arguments
 from pdtail._core.errors import AssumptionWarning, PrecisionWarning, TailRiskError, collect, warn
 from pdtail._core.numerics import Array
@@ -50,6 +51,12 @@ def resampled(
     """The low and the high percentile of a measure over `count` resamples. Axes: end, then the estimate's."""
     if np.isinf(model.evidence.rows):
         return np.array([estimate, estimate])
+    if model.is_predictive:  # the true figure is as uncertain as it was
+        plain = without_averaging(model)
+        with collect():
+            plain_estimate = measure(plain)
+        low, high = resampled(plain, measure, plain_estimate, confidence, count, refit)
+        return np.array([np.minimum(low, estimate), np.maximum(high, estimate)])
     found, widening = [], 1.0
     with collect():
         for resample in tracked(model.resamples(count, refit), "intervals"):

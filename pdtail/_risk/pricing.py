@@ -9,7 +9,7 @@ from pdtail._aggregation.model import Model
 from pdtail._aggregation.random_factors import RandomFactors
 from pdtail._aggregation.sampling import observed_rows
 from pdtail._aggregation.scenarios import ScenarioTable
-from pdtail._core.distributions.counts import Counting
+from pdtail._core.distributions.counting import Counting
 from pdtail._core.distributions.curve import Curve
 from pdtail._core.numerics import Array
 from pdtail._insurance.layer import Layer

@@ -68,7 +68,7 @@ class Default:
 
     @cached_property
     def blend(self) -> Blend | None:
-        """How the joint model is weighed against the observed totals; None where there is one series only, or no tail."""
+        """How the joint model is weighed against the observed totals; None for one series, or with no tail."""
         if not self._has_joint_model:
             return None
         total = self.fits.total

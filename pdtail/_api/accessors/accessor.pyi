@@ -56,6 +56,7 @@ class _TailRiskAccessor(Shortcuts):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -69,8 +70,8 @@ class _TailRiskAccessor(Shortcuts):
         ----------
         keys : label, list, Series or pandas.Grouper
             As for ``DataFrame.groupby``. Columns used as keys are not losses, and missing keys form a group.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -92,6 +93,7 @@ class _TailRiskAccessor(Shortcuts):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -110,8 +112,8 @@ class _TailRiskAccessor(Shortcuts):
             are full, and the last ends at the last row.
         on : label, optional
             The column of dates. By default, the index or the first column of dates.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -138,6 +140,7 @@ class _TailRiskAccessor(Shortcuts):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -160,8 +163,8 @@ class _TailRiskAccessor(Shortcuts):
             As for `TailModel.var`.
         on : label, optional
             As for `rolling`.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -207,6 +210,7 @@ class _TailRiskAccessor(Shortcuts):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -225,8 +229,8 @@ class _TailRiskAccessor(Shortcuts):
         forecasts : Series, DataFrame or dict of them, optional
             Your own, by the frame's index or dates: VaR as a positive loss, or columns named as `forecasts` names
             them. All methods are tested on the rows that all have.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns

@@ -60,6 +60,8 @@ class History:
         frame = frame.iloc[order]
         layout, options = settled(frame, options)
         by_row_points = [label for label, point in layout.truncation.items() if isinstance(point, list)]
+        if isinstance(layout.total_truncation, list):
+            by_row_points.append("the total")
         if by_row_points:
             raise TailRiskError(
                 f"The truncation points of {listed(by_row_points)} differ by row, so the recorded losses are no fair "

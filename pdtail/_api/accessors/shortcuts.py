@@ -185,6 +185,7 @@ class Shortcuts(ABC):
     capital = _forwarded(TailModel.capital)
     compare_ruin = _forwarded(TailModel.compare_ruin)
     compound = _forwarded(TailModel.compound)
+    predictive = _forwarded(TailModel.predictive)
     allocate = _forwarded(TailModel.allocate)
     allocation_table = _forwarded(TailModel.allocation_table)
     optimize = _forwarded(TailModel.optimize)

@@ -70,6 +70,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -105,6 +106,8 @@ class _Shortcuts(ABC):
         truncation : mapping, float or label, optional
             As `limits`: the amount below which a loss was never recorded, such as a deductible. Losses are from the
             ground up, and the results are for those above the lowest such point.
+        total_truncation : float or label, optional
+            As `truncation`, for a threshold on the sum of a row's losses, before any weights.
         sample_weight : label or Series, optional
             Each row's relative probability. Its scale changes nothing.
         lines : label, optional
@@ -243,6 +246,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -259,8 +263,8 @@ class _Shortcuts(ABC):
         method : str, default "auto"
             "auto", "empirical", "pot", "exact", "first_order", "second_order", "regular_variation" or
             "gaussian_like". A theorem warns where its assumptions fail.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -302,6 +306,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -318,8 +323,8 @@ class _Shortcuts(ABC):
         method : str, default "auto"
             "auto", "empirical", "pot", "exact", "first_order", "second_order", "regular_variation" or
             "gaussian_like". A theorem warns where its assumptions fail.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -361,6 +366,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -374,8 +380,8 @@ class _Shortcuts(ABC):
         ----------
         level, method
             As for `var`.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -416,6 +422,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -429,8 +436,8 @@ class _Shortcuts(ABC):
         ----------
         level, method
             As for `var`.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -471,6 +478,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -487,8 +495,8 @@ class _Shortcuts(ABC):
             each of those weighted columns exceeds its amount.
         method : str, default "auto"
             As for `var`.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -531,6 +539,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -547,8 +556,8 @@ class _Shortcuts(ABC):
             each of those weighted columns exceeds its amount.
         method : str, default "auto"
             As for `var`.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -591,6 +600,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -606,8 +616,8 @@ class _Shortcuts(ABC):
             Anywhere between 0 and 1.
         method : str, default "auto"
             As for `var`. A theorem gives only the upper half.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -637,6 +647,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -652,8 +663,8 @@ class _Shortcuts(ABC):
             Anywhere between 0 and 1.
         method : str, default "auto"
             As for `var`. A theorem gives only the upper half.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -681,6 +692,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -694,8 +706,8 @@ class _Shortcuts(ABC):
         ----------
         method : {"auto", "empirical", "pot", "exact"}
             As for `var`.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -724,6 +736,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -737,8 +750,8 @@ class _Shortcuts(ABC):
         ----------
         method : {"auto", "empirical", "pot", "exact"}
             As for `var`. Rows and tabled years are taken as the whole distribution, so the divisor is their number.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -770,6 +783,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -785,8 +799,8 @@ class _Shortcuts(ABC):
             Take x as VaR at this level. By default, the limit as x grows.
         method : str, default "auto"
             The method for the total at a level.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -830,6 +844,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -845,8 +860,8 @@ class _Shortcuts(ABC):
             Take x as VaR at this level. By default, the limit as x grows.
         method : str, default "auto"
             The method for the total at a level.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -890,6 +905,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -903,8 +919,8 @@ class _Shortcuts(ABC):
         ----------
         level, method
             As for `q`.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -945,6 +961,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -958,8 +975,8 @@ class _Shortcuts(ABC):
         ----------
         level, method
             As for `q`.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -997,6 +1014,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -1008,8 +1026,8 @@ class _Shortcuts(ABC):
 
         Parameters
         ----------
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1034,6 +1052,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -1049,8 +1068,8 @@ class _Shortcuts(ABC):
             "auto" describes the fit that `var` uses. That averages over the thresholds above which the tail may be
             smooth, each with its `weight`. "pot" gives the candidates of that method and of a named family, which use
             one threshold only.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1077,6 +1096,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -1095,8 +1115,8 @@ class _Shortcuts(ABC):
             How many of the largest values to use. By default, a number at which the estimate is still stable.
         confidence : float, default 0.95
             Of the interval.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1141,6 +1161,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -1155,8 +1176,8 @@ class _Shortcuts(ABC):
         level : float, optional
             The quantile above which to look: by default from 0.9 to 0.999, rising with the number of rows. Without
             rows, a stated model gives its limits by default, and a model of a period looks at 0.99.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1199,6 +1220,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -1212,8 +1234,8 @@ class _Shortcuts(ABC):
         ----------
         k : int, optional
             How many rows, by the sum of their absolute losses. The default is twice the root of their number.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1251,6 +1273,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -1262,8 +1285,8 @@ class _Shortcuts(ABC):
 
         Parameters
         ----------
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1285,6 +1308,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -1301,7 +1325,7 @@ class _Shortcuts(ABC):
 
         Parameters
         ----------
-        measure : {"var", "es", "prob", "q", "diversification", "quantile", "mean", "std", "ruin", "capital"}
+        measure : {"var", "es", "prob", "q", "diversification", "quantile", "mean", "std", "ruin", "capital", "allocate"}
             The method whose result is uncertain.
         *args, **kwargs
             That method's arguments.
@@ -1309,8 +1333,8 @@ class _Shortcuts(ABC):
             The intended coverage.
         resamples : int, optional
             By default 200, and more for a confidence above 0.95; at most 10,000.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1354,6 +1378,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -1369,8 +1394,8 @@ class _Shortcuts(ABC):
             The measure.
         at : float or list of float
             The level, or for "prob" the amount.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1393,6 +1418,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -1410,8 +1436,8 @@ class _Shortcuts(ABC):
             As for `var`.
         confidence : float or None, default 0.95
             Of the intervals. None leaves them out, which is faster.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1434,6 +1460,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -1449,8 +1476,8 @@ class _Shortcuts(ABC):
             The confidence level.
         measure : {"var", "es"}
             What to compare.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1475,6 +1502,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -1492,8 +1520,8 @@ class _Shortcuts(ABC):
             The premium for one row, on which the long-horizon exponent of ruin depends.
         powers : mapping or list, default 1
             The positive ``b_i`` in Mitra and Resnick's sum of powers, ``sum w_i X_i ** b_i``.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1523,6 +1551,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -1536,8 +1565,8 @@ class _Shortcuts(ABC):
         ----------
         level : float, default 0.995
             The level at which to give the estimate's weights.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1562,6 +1591,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -1590,8 +1620,8 @@ class _Shortcuts(ABC):
         method : str, default "auto"
             "auto" (or "exact"), or a theorem: "first_order", "regular_variation", "asymptotic_independence",
             "predictable" or "joint_variation".
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1638,6 +1668,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -1653,8 +1684,8 @@ class _Shortcuts(ABC):
             The ruin probability, such as 0.005.
         horizon, premium, rates, periods, method
             As for `ruin`.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1696,6 +1727,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -1709,8 +1741,8 @@ class _Shortcuts(ABC):
         ----------
         capital, horizon, premium, rates, periods
             As for `ruin`, with one capital and one horizon.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1721,14 +1753,14 @@ class _Shortcuts(ABC):
         """
     def compound(
         self,
-        frequency: float | SciPyDistribution | None = None,
+        frequency: float | SciPyDistribution | Mapping[Any, float | SciPyDistribution] | pd.Series | None = None,
         *,
         count: int | None = None,
         period: str | None = None,
         on: Hashable | None = None,
         start: Date | None = None,
         end: Date | None = None,
-        exposure: pd.Series | Mapping[Any, float] | None = None,
+        exposure: pd.Series | pd.DataFrame | Mapping[Any, Any] | None = None,
         keep_columns: bool = False,
         columns: Labels | None = None,
         weights: PerColumn | None = None,
@@ -1739,6 +1771,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -1750,12 +1783,12 @@ class _Shortcuts(ABC):
 
         Parameters
         ----------
-        frequency : float or scipy.stats distribution, optional
-            The mean of a Poisson number of claims a period, or a frozen ``poisson``, ``nbinom`` or ``binom``.
+        frequency : float, scipy.stats distribution or mapping, optional
+            The mean of a Poisson number of claims a period, or any discrete distribution of that number; or a mapping
+            from every line to either, for independent counts. A claim counts for the line of its largest loss.
         count : int, optional
             Instead, a fixed number of rows, such as 12 for a year of monthly totals or of modelled months. With
-            `volatility`, prices or
-            log returns, the rows are simulated forward, and returns compound.
+            `volatility`, prices or log returns, the rows are simulated forward, and returns compound.
         period : str, optional
             Instead, estimate the count over calendar periods such as "YE", "QE" or "ME". Periods without claims
             count, and a partly observed first or last one counts in part. Rows at regular steps give a fixed count.
@@ -1764,14 +1797,14 @@ class _Shortcuts(ABC):
         start, end : date or year, optional
             The first and the last day, month or year in which rows are counted. By default they are inferred from the
             first and last claims. The sizes come from all rows.
-        exposure : Series, optional
+        exposure : Series or DataFrame, optional
             With `period`: the size of the business by year, period or date. Counts are in proportion to it, and the
-            model is for its last value.
+            model is for its last value. A DataFrame, or a mapping of Series, has a column for each line.
         keep_columns : bool, default False
             Keep a column for each line, so that `allocate`, `q` and `margins` work on the period. With `period`, each
             line has its own count.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1798,6 +1831,58 @@ class _Shortcuts(ABC):
         >>> round(year.prob(20), 3)  # a Poisson mixture of gamma tails
         0.026
         """
+    def predictive(
+        self,
+        *,
+        columns: Labels | None = None,
+        weights: PerColumn | None = None,
+        kind: Kind = "losses",
+        missing: Missing = "drop",
+        threshold: Threshold | None = None,
+        family: FamilyName = "auto",
+        copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
+        limits: Limits | None = None,
+        truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
+        sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
+        volatility: Volatility | None = None,
+        rng: Seed = 0,
+    ) -> TailModel:
+        """The model averaged over the uncertainty of its estimated parameters.
+
+        A plain VaR far beyond the data is exceeded more often than its level says, because an estimate that is too
+        low costs more than one that is too high saves. The predictive VaR allows for that.
+
+        Parameters
+        ----------
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
+            The options of `pdtail.fit`.
+
+        Returns
+        -------
+        TailModel
+            With the same columns. Each draw of the parameters holds for a whole period and a whole horizon of ruin,
+            whether `compound` and layers come before this or after it. A model with no fit is returned as it is.
+
+        Notes
+        -----
+        ``P(S > x)`` is the mean of that probability over the 200 resamples that `interval` uses. From about a
+        thousand times as rare as anything in the data, the tail grows in proportion to the plain model's, so ES is
+        finite wherever the plain ES is. Intervals are those of the plain model.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import pandas as pd
+        >>> import pdtail
+        >>> model = pdtail.fit(pd.Series(np.random.default_rng(0).lognormal(size=200)))
+        >>> model.predictive().var(0.999) > model.var(0.999)
+        True
+        """
     def allocate(
         self,
         level: float = 0.995,
@@ -1812,6 +1897,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -1827,8 +1913,8 @@ class _Shortcuts(ABC):
             The confidence level.
         measure : {"es", "var"}
             What to share out.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1869,6 +1955,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -1882,8 +1969,8 @@ class _Shortcuts(ABC):
         ----------
         level, measure
             As for `allocate`.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1917,6 +2004,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -1944,8 +2032,8 @@ class _Shortcuts(ABC):
             The least and greatest weight of each column. A negative bound allows a short position.
         method : {"auto", "asymptotic", "extreme_risk_index"}
             The accurate optimum; Mitra and Resnick's rule; or the least extreme risk index.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -1988,6 +2076,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -2007,8 +2096,8 @@ class _Shortcuts(ABC):
             The thresholds of the joint exceedance. By default, each portfolio's VaR.
         deflators : distribution, mapping or DataFrame, optional
             Bounded random factors that multiply the columns, as for `randomly_weighted`.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -2047,6 +2136,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -2062,8 +2152,8 @@ class _Shortcuts(ABC):
             One non-negative scipy.stats distribution, drawn separately for each column; a mapping from column to
             a number, a distribution or a list of scenarios; or a DataFrame whose rows are equally likely scenarios
             of all factors together. A column that is not named keeps the factor 1.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -2105,6 +2195,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -2118,8 +2209,8 @@ class _Shortcuts(ABC):
         ----------
         level : float, default 0.995
             The confidence level.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -2159,6 +2250,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -2174,8 +2266,8 @@ class _Shortcuts(ABC):
             The loss at which the layer starts to pay.
         limit : float, default infinity
             The most that it pays.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -2216,6 +2308,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -2233,8 +2326,8 @@ class _Shortcuts(ABC):
             As for `var`. A theorem applies to the total only.
         confidence : float or None, default 0.95
             Of the intervals, which are given where there is a fit. None leaves them out, which is faster.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -2269,6 +2362,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -2283,8 +2377,8 @@ class _Shortcuts(ABC):
         *layers : Layer
             Those on single columns apply first, then those on the total, and last the stop losses; for another order,
             call `net` again. Aggregate terms and stop losses need a model of a period, such as `compound` gives.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -2312,6 +2406,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -2325,8 +2420,8 @@ class _Shortcuts(ABC):
         ----------
         *layers : Layer
             As for `net`. ``Layer(deductible, limit)`` also gives what a policy with those terms pays.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -2348,6 +2443,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -2367,8 +2463,8 @@ class _Shortcuts(ABC):
             Of the interval of the expected loss. None leaves it out, which is faster.
         reinstatement_rate : float, default 1
             The price of reinstating the whole limit, as a multiple of the premium. Unlimited reinstatements are free.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns
@@ -2413,6 +2509,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -2434,8 +2531,8 @@ class _Shortcuts(ABC):
         rng : int or numpy.random.Generator, optional
             The seed of the draws only. By default the model's; and if that is 0, one that differs from model to model,
             so that their samples are independent.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility
             The options of `pdtail.fit`.
 
         Returns
@@ -2466,6 +2563,7 @@ class _Shortcuts(ABC):
         copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
         limits: Limits | None = None,
         truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
         sample_weight: SampleWeight | None = None,
         lines: Hashable | None = None,
         trend: Trend | None = None,
@@ -2485,8 +2583,8 @@ class _Shortcuts(ABC):
             The level at which to explain, allocate and compare: by default 0.995 if listed, or else the highest.
         title : str
             The heading.
-        columns, weights, kind, missing, threshold, family, copula, limits, truncation, sample_weight,
-        lines, trend, as_of, volatility, rng
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
 
         Returns

@@ -41,7 +41,7 @@ OptimumMethod: TypeAlias = Literal["auto", "asymptotic", "extreme_risk_index"]
 AmountMeasure: TypeAlias = Literal["var", "es"]
 TailMeasure: TypeAlias = Literal["var", "es", "prob"]
 IntervalMeasure: TypeAlias = Literal[
-    "var", "es", "prob", "q", "diversification", "quantile", "mean", "std", "ruin", "capital"
+    "var", "es", "prob", "q", "diversification", "quantile", "mean", "std", "ruin", "capital", "allocate"
 ]
 Periods: TypeAlias = Literal["rows", "columns"]
 Per: TypeAlias = Literal["event", "period"]

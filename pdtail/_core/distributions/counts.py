@@ -1,8 +1,9 @@
-"""The number of claims in a period."""
+"""The distribution of the number of claims in a period."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval, polyvander
 
 from pdtail._core import arguments
 from pdtail._core.errors import TailRiskError
@@ -10,6 +11,11 @@ from pdtail._core.numerics import Array
 
 MOST_CLAIMS = 1_000_000
 FIXED = "fixed"
+_CLOSED_FORMS = {"poisson": "poisson", "nbinom": "negative binomial", "binom": "binomial"}
+_AS_POISSON = 1e-7  # a variance that is within this share of the mean
+_MOST_LISTED = 2**17  # counts whose probabilities are listed
+_NEGLIGIBLE, _MOST_UNLISTED = 1e-15, 1e-9  # probabilities: of a further count, and of all that are left off the list
+_POINTS_AT_ONCE = 2**12
 
 
 class Frequency(NamedTuple):
@@ -18,8 +24,9 @@ class Frequency(NamedTuple):
     Attributes
     ----------
     family : str
-        "poisson", "negative binomial", "binomial" or "fixed". A fixed count that is not whole, such as the
-        52.18 weeks of a year, is one of the two whole numbers next to it.
+        "poisson", "negative binomial", "binomial" or "fixed"; SciPy's name for another distribution; or "by line" for
+        a sum of counts of several families. A fixed count that is not whole, such as the 52.18 weeks of a year, is
+        one of the two whole numbers next to it.
     mean, variance : float
         Of the count.
     periods : float
@@ -32,13 +39,42 @@ class Frequency(NamedTuple):
     periods: float = np.inf
 
 
+class ListedFrequency(Frequency):
+    """A count that its mean and variance do not describe, with the `probabilities` of 0, 1, 2 and so on."""
+
+    probabilities: Array
+
+    @classmethod
+    def of(cls, family: str, probabilities: Array) -> "ListedFrequency":
+        """From probabilities that add up to one."""
+        counts = np.arange(len(probabilities))
+        mean = float(probabilities @ counts)
+        frequency = cls(family, mean, float(probabilities @ (counts - mean) ** 2))
+        frequency.probabilities = probabilities
+        return frequency
+
+    def __repr__(self) -> str:
+        return repr(Frequency(*self))
+
+
+def _polynomial(coefficients: Array, z: Array) -> Array:
+    """A long polynomial at many points. Its terms go in blocks, so that most of the work is one matrix product."""
+    size = int(np.ceil(np.sqrt(len(coefficients))))
+    blocks = np.pad(coefficients, (0, size**2 - len(coefficients))).reshape(size, size)
+    parts = np.array_split(np.ravel(z), np.size(z) // _POINTS_AT_ONCE + 1)
+    values = [polyval(part**size, blocks @ polyvander(part, size - 1).T, tensor=False) for part in parts]
+    return np.concatenate(values).reshape(np.shape(z))
+
+
 def generating(frequency: Frequency, z: Array) -> Array:
     """``E z ** N``."""
+    if isinstance(frequency, ListedFrequency):
+        return _polynomial(frequency.probabilities, z)
     if frequency.family == FIXED:
         whole, part = divmod(frequency.mean, 1)
         return z ** int(whole) * (1 + part * (z - 1))
     spread = frequency.variance / frequency.mean - 1
-    if abs(spread) < 1e-7:
+    if abs(spread) < _AS_POISSON:
         return np.exp(frequency.mean * (z - 1))
     if spread < 0:
         return (1 + spread * (1 - z)) ** round(-frequency.mean / spread)
@@ -47,72 +83,33 @@ def generating(frequency: Frequency, z: Array) -> Array:
 
 def any_of(frequency: Frequency, p: Array) -> Array:
     """``1 - E (1 - p) ** N``, precisely where it is small: the chance of any claim that has probability `p`."""
+    if isinstance(frequency, ListedFrequency):
+        more_than = np.cumsum(frequency.probabilities[:0:-1])[::-1]
+        return np.minimum(p * _polynomial(more_than, 1 - p), more_than[0])
     spread = frequency.variance / frequency.mean - 1
     with np.errstate(divide="ignore"):
         if frequency.family == FIXED:
             whole, part = divmod(frequency.mean, 1)
             return -np.expm1((whole * np.log1p(-p) if whole else 0) + np.log1p(-part * p))
-        return -np.expm1(-frequency.mean * (p if abs(spread) < 1e-7 else np.log1p(spread * p) / spread))
+        return -np.expm1(-frequency.mean * (p if abs(spread) < _AS_POISSON else np.log1p(spread * p) / spread))
 
 
 def drawn_counts(frequency: Frequency, size: int, rng: np.random.Generator) -> Array:
     """Random counts."""
+    if isinstance(frequency, ListedFrequency):
+        return rng.choice(len(frequency.probabilities), size, p=frequency.probabilities)
     mean, spread = frequency.mean, frequency.variance / frequency.mean - 1
     if frequency.family == FIXED:
         return int(mean) + (rng.random(size) < mean % 1)
-    if spread < -1e-7:
+    if spread < -_AS_POISSON:
         return rng.binomial(round(-mean / spread), -spread, size)
-    return rng.poisson(mean if spread < 1e-7 else rng.gamma(mean / spread, spread, size), size)
+    return rng.poisson(mean if spread < _AS_POISSON else rng.gamma(mean / spread, spread, size), size)
 
 
 def with_excess(mean: float, excess: float, periods: float) -> Frequency:
     """The count whose variance exceeds its mean by `excess`."""
-    return Frequency(
-        "negative binomial" if excess > 0 else "poisson", float(mean), float(mean + max(excess, 0)), periods
-    )
-
-
-class Stream(NamedTuple):
-    """Claims with a count of their own, among which each line's share is `mix` times its share of the model's rows."""
-
-    frequency: Frequency
-    mix: Array | None = None
-
-
-class History(NamedTuple):
-    """The period of each kept row, or -1 if it is not counted; and each period's exposure against the coming one."""
-
-    places: Array
-    exposure: Array
-
-
-class Counting(NamedTuple):
-    """How rows make up a period, which is called a `unit`.
-
-    `line_streams` are the streams that together have about that `frequency`, if the lines' counts need their own.
-    """
-
-    frequency: Frequency
-    unit: str = "period"
-    line_streams: tuple[Stream, ...] = ()
-    history: History | None = None
-
-    @property
-    def streams(self) -> tuple[Stream, ...]:
-        """The lines' own streams, or else a single one for all claims."""
-        return self.line_streams or (Stream(self.frequency),)
-
-    def resampled(self, rng: np.random.Generator) -> "Counting":
-        """With each mean drawn from the uncertainty of its estimate."""
-        if self.frequency.family == FIXED:
-            return self
-
-        def drawn(count: Frequency) -> Frequency:
-            factor = np.exp(rng.normal() * np.sqrt(count.variance / count.periods) / count.mean)
-            return count._replace(mean=count.mean * factor, variance=count.variance * factor)
-
-        streams = tuple(stream._replace(frequency=drawn(stream.frequency)) for stream in self.line_streams)
-        return self._replace(frequency=drawn(self.frequency), line_streams=streams)
+    family = "negative binomial" if excess > 0 else "poisson"
+    return Frequency(family, float(mean), float(mean + max(excess, 0)), periods)
 
 
 def fixed_count(count: float, periods: float = np.inf) -> Frequency:
@@ -120,15 +117,42 @@ def fixed_count(count: float, periods: float = np.inf) -> Frequency:
     return Frequency(FIXED, float(count), float(count % 1 * (1 - count % 1)), periods)
 
 
-def stated_frequency(frequency: Any) -> Frequency:
-    """From a Poisson mean, or a frozen scipy.stats poisson, nbinom or binom."""
-    name = getattr(getattr(frequency, "dist", None), "name", None)
-    if name in ("poisson", "nbinom", "binom") and frequency.support()[0] == 0:
-        mean, variance = float(frequency.mean()), float(frequency.var())
-    elif hasattr(frequency, "cdf"):
-        raise TailRiskError("frequency must be a number, or a frozen scipy.stats poisson, nbinom or binom.")
+def stated_frequency(given: Any, name: str = "frequency") -> Frequency:
+    """From a Poisson mean, or any discrete SciPy distribution. `name` is for messages."""
+    if not hasattr(given, "cdf"):
+        mean = arguments.number(given, name)
+        frequency = Frequency("poisson", mean, mean)
     else:
-        mean = variance = arguments.number(frequency, "frequency")
-    if not 0 < mean <= MOST_CLAIMS:
-        raise TailRiskError(f"frequency must be above 0 and at most {MOST_CLAIMS:,} claims a period, not {mean:g}.")
-    return Frequency({"nbinom": "negative binomial", "binom": "binomial"}.get(str(name), "poisson"), mean, variance)
+        family = getattr(getattr(given, "dist", None), "name", "discrete")
+        if family in _CLOSED_FORMS and given.support()[0] == 0:
+            frequency = Frequency(_CLOSED_FORMS[family], float(given.mean()), float(given.var()))
+        else:
+            frequency = ListedFrequency.of(family, _probabilities(given, name))
+    if not 0 < frequency.mean <= MOST_CLAIMS:
+        raise TailRiskError(
+            f"{name} must be above 0 and at most {MOST_CLAIMS:,} claims a period, not {frequency.mean:g}."
+        )
+    return frequency
+
+
+def _probabilities(law: Any, name: str) -> Array:
+    """Those of the counts from 0, as far as they matter."""
+    try:
+        lowest, counts = law.support()[0], np.arange(2**8)
+        probabilities = law.pmf(counts)
+    except (AttributeError, TypeError):
+        lowest = np.nan
+    if not (lowest >= 0 and lowest % 1 == 0):
+        raise TailRiskError(
+            f"{name} must be a number, or a discrete scipy.stats distribution on 0, 1, 2, ... with its parameters "
+            "set, such as nbinom(10, 0.3)."
+        )
+    while len(counts) < _MOST_LISTED and (probabilities[-1] > _NEGLIGIBLE or 1 - probabilities.sum() > _MOST_UNLISTED):
+        counts = np.arange(2 * len(counts))
+        probabilities = law.pmf(counts)
+    if not 1 - probabilities.sum() <= _MOST_UNLISTED:
+        raise TailRiskError(
+            f"{name} has a probability of {1 - probabilities.sum():.2g} that is not on the whole numbers under "
+            f"{_MOST_LISTED:,}. Give a distribution of counts that ends sooner, or a poisson, nbinom or binom."
+        )
+    return np.trim_zeros(probabilities, "b") / probabilities.sum()

@@ -8,11 +8,12 @@ from pdtail._core.errors import DataWarning, warn
 from pdtail._core.numerics import Array
 from pdtail._core.words import listed, number
 from pdtail._data.frames.times import YEARS, clock_name
-from pdtail._data.timeline import Timeline
+from pdtail._data.timeline import Calendar, Timeline
 from pdtail._data.trends import size_trend
 
 _STRETCHES = 20
 _WANDERING_ROWS = 5000
+_MOST_POINTS = 0.95  # a few very high deductibles should not leave too few losses to compare
 _OTHER_UNITS = 30  # the factor by which the typical loss of a stretch of rows must differ
 
 
@@ -40,6 +41,13 @@ def _other_units(totals: Array) -> str | None:
     return " but ".join(f"{number(middle[i])} in rows {parts[i][0]:,} to {parts[i][-1]:,}" for i in (first, first + 2))
 
 
+def _comparable(calendar: Calendar) -> Array:
+    """The dated totals, with zero for those under the higher truncation points: a rise in the point is no trend."""
+    points = [each[~np.isnan(each)] for each in calendar.points.values()]
+    high = max((np.quantile(each, _MOST_POINTS) for each in points if len(each)), default=-np.inf)
+    return np.where(calendar.totals >= high, calendar.totals, 0.0)
+
+
 def check_drift(timeline: Timeline, labels: Sequence[Hashable], kind: str, is_restated: bool) -> None:
     """Warn of levels passed for changes, of a change of units, and of losses that grow or shrink with time."""
     totals, label = timeline.ordered, next(iter(timeline.surest), None)
@@ -58,7 +66,7 @@ def check_drift(timeline: Timeline, labels: Sequence[Hashable], kind: str, is_re
     elif (
         timeline.surest
         and (found := timeline.calendars[label]).rank <= YEARS
-        and (trend := size_trend(found.years, found.totals))
+        and (trend := size_trend(found.years, _comparable(found)))
     ):
         slope, half = trend
         pace = f", by about {abs(np.expm1(slope)):.1%} a year" if abs(slope) < 1 else ""

@@ -53,8 +53,8 @@ def check_columns(
         _check_limit(label, sample, over)
         if (i, sample.values[-1]) not in coded:
             _check_cap(label, sample, layout.signs[i], layout.kind)
-        check_truncation(label, sample)
-    if len(columns) == 1 and layout.signs[0] > 0 and not layout.truncation and RATE not in layout.left_out.values():
+        check_truncation(f"column {label!r}", sample)
+    if len(columns) == 1 and layout.signs[0] > 0 and not layout.is_truncated and RATE not in layout.left_out.values():
         _check_steps(layout.labels[0], columns[0])
     check_kind(columns, total, layout, summary.timeline)
 
@@ -108,13 +108,13 @@ def _check_steps(label: Hashable, sample: Sample) -> None:
         )
 
 
-def check_truncation(label: Hashable, sample: Sample) -> None:
+def check_truncation(name: str, sample: Sample) -> None:
     """Warn if the losses under one truncation point say little of those under the next."""
     if sample.truncation is not None and (variances := sample.truncation.variances).sum() > _WEAK_LINK**2:
         weakest = sample.truncation.points[1 + variances.argmax()]
         warn(
             DataWarning(
-                f"In column {label!r}, few losses with a lower truncation point reach {weakest:,.6g}, so the share of "
+                f"In {name}, few losses with a lower truncation point reach {weakest:,.6g}, so the share of "
                 f"losses above it is poorly known, and every result with it. Keep the losses above {weakest:,.6g} "
                 "only, and raise the lower points to it."
             )

@@ -15,7 +15,8 @@ from pdtail._core.words import listed
 from pdtail._data.checks.column_profile import Profile
 from pdtail._data.checks.loss_columns import loss_columns
 
-Amounts = dict[Hashable, float | list[Hashable]]
+Amount = float | list[Hashable]
+Amounts = dict[Hashable, Amount]
 _NOUNS = {"limits": "limit", "truncation": "truncation point"}
 _EVERY = "(every column)"
 
@@ -26,6 +27,7 @@ class Layout:
 
     A column times its sign is a loss; `weights` are the positive multiples in which those losses enter the total.
     A limit or a truncation point is an amount, or a one-element list that holds the label of a column.
+    `total_truncation` is such a point for the plain sum of the columns.
     """
 
     labels: tuple[Hashable, ...]
@@ -35,6 +37,7 @@ class Layout:
     missing: str
     limits: Amounts
     truncation: Amounts
+    total_truncation: Amount | None
     sample_weight: Hashable | None
     left_out: dict[Hashable, str]
     column_names: tuple[Hashable, ...] | None
@@ -44,6 +47,16 @@ class Layout:
     def given_weights(self) -> Array:
         """The weights with the signs that the user gave."""
         return self.weights * self.signs * (1 if self.kind == "losses" else -1)
+
+    @property
+    def is_truncated(self) -> bool:
+        """Whether some losses were too small to be recorded."""
+        return bool(self.truncation) or self.total_truncation is not None
+
+    @property
+    def given_total_truncation(self) -> Hashable:
+        """`total_truncation` as the user would give it."""
+        return self.total_truncation[0] if isinstance(self.total_truncation, list) else self.total_truncation
 
     @property
     def is_priced(self) -> bool:
@@ -91,12 +104,20 @@ def _amounts(given: Limits | None, name: str, present: list[Hashable]) -> Amount
     return checked
 
 
+def _total_point(options: Mapping[str, Any], present: list[Hashable]) -> Amount | None:
+    given = options["total_truncation"]
+    if arguments.is_mapping(given):
+        raise TailRiskError("total_truncation is one amount, or one column's label. For each column, use truncation=.")
+    return _amounts(given, "total_truncation", present).get(_EVERY)
+
+
 def reserved_columns(present: list[Hashable], options: Mapping[str, Any]) -> dict[Hashable, str]:
     """The columns that the options give another use than as losses, and that use."""
     reserved = {} if options["sample_weight"] is None else {options["sample_weight"]: "the sample weight"}
     for name, use in (("limits", "a policy limit"), ("truncation", "a truncation point")):
         reserved |= {a[0]: use for a in _amounts(options[name], name, present).values() if isinstance(a, list)}
-    return reserved
+    point = _total_point(options, present)
+    return reserved | {point[0]: "a truncation point"} if isinstance(point, list) else reserved
 
 
 def plan(
@@ -158,6 +179,12 @@ def plan(
         for name, noun in _NOUNS.items():
             if label in amounts[name] and (sign < 0 or kind != "losses"):
                 raise TailRiskError(f"Column {label!r} has a {noun}, which needs kind='losses' and a positive weight.")
+    total_point = _total_point(options, everything)
+    if total_point is not None and (kind != "losses" or given.min() <= 0):
+        raise TailRiskError(
+            "total_truncation is a threshold on the sum of all the loss columns, so it needs kind='losses' and "
+            "positive weights."
+        )
     return Layout(
         labels,
         signs,
@@ -166,6 +193,7 @@ def plan(
         missing,
         amounts["limits"],
         amounts["truncation"],
+        total_point,
         sample_weight,
         left_out,
         tuple(present.names) if present.nlevels > 1 else None,

@@ -1,6 +1,6 @@
 """Losses, with their limits and truncation points, at the prices of one date."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,6 +10,7 @@ import pandas as pd
 from pdtail._core import arguments
 from pdtail._core.errors import DataWarning, TailRiskError, warn
 from pdtail._core.numerics import Array
+from pdtail._core.numerics.ratios import ratio
 from pdtail._core.words import listed
 from pdtail._data.frames.cells import as_floats
 from pdtail._data.frames.date_arguments import stretch_of
@@ -26,8 +27,7 @@ _VAGUEST = 0.35  # the standard error, in logs, of the factor for a loss of aver
 class Restatement:
     """Each column's trend: the log of a yearly factor, or an index.
 
-    `error` is the standard error of an estimated rate, and `age` the mean years from a loss to `as_of`. `points` are
-    the columns' typical truncation points, as recorded.
+    `error` is the standard error of an estimated rate, and `age` the mean years from a loss to `as_of`.
     """
 
     clock: Hashable
@@ -35,7 +35,6 @@ class Restatement:
     as_of: float
     error: float
     age: float
-    points: Array
     given: Any
 
     def factors(self, years: Array, i: int) -> Array:
@@ -117,7 +116,18 @@ def _amount(frame: pd.DataFrame, amounts: Amounts, label: Hashable, none: float)
     return np.where(np.isnan(values), none, values)
 
 
-def _check_threshold(label: Hashable, losses: Array, years: Array) -> None:
+def _sums(frame: pd.DataFrame, layout: Layout) -> Array:
+    """The plain sum of each row's losses."""
+    return np.nansum([as_floats(frame[label]) for label in layout.labels], axis=0)
+
+
+def _total_points(frame: pd.DataFrame, layout: Layout) -> Array:
+    """The truncation point of each row's sum. The sum of rounded parts may be a little under it."""
+    points = _amount(frame, {None: layout.total_truncation or 0.0}, None, 0.0)
+    return np.minimum(points, _sums(frame, layout))
+
+
+def _check_threshold(labels: Sequence[Hashable], losses: Array, years: Array) -> None:
     """Warn if old and new losses start abruptly at one amount, which restating turns into many."""
     used = losses > 0
     if used.sum() < 100 or np.ptp(years[used]) == 0:
@@ -136,10 +146,12 @@ def _check_threshold(label: Hashable, losses: Array, years: Array) -> None:
             if float(f"{losses[used].min():.3g}") <= losses[used].min()
             else losses[used].min()
         )
+        name = f"Column {labels[0]!r}" if len(labels) == 1 else f"The sum of {listed(labels, 4)}"
+        option = "truncation" if len(labels) == 1 else "total_truncation"
         warn(
             DataWarning(
-                f"Column {label!r} starts at {least:,.10g} throughout, like a reporting threshold, so old losses that "
-                f"would pass it today are missing. Pass truncation={least:.10g} to allow for them."
+                f"{name} starts at {least:,.10g} throughout, like a reporting threshold, so old losses that would "
+                f"pass it today are missing. Pass {option}={least:.10g} to allow for them."
             )
         )
 
@@ -153,6 +165,12 @@ def _estimated(frame: pd.DataFrame, layout: Layout, years: Array) -> tuple[float
         )
         for label in layout.labels
     ]
+    if layout.total_truncation is not None:  # which selects each column by the others, but the sums by their own size
+        is_censored = np.any(
+            [as_floats(frame[label]) >= _amount(frame, layout.limits, label, np.inf) for label in layout.labels], axis=0
+        )
+        sums = _sums(frame, layout)
+        columns = [Sizes.of(sums, _total_points(frame, layout), np.where(is_censored, sums, np.inf))]
     columns = [each for each in columns if len(each.rows) > 1]
     rate, error = estimated_rate(columns, years) if columns and np.ptp(years) else (np.nan, np.nan)
     if not error * max(years.max() - years.mean(), 1) < _VAGUEST:
@@ -180,16 +198,21 @@ def restatement(frame: pd.DataFrame, layout: Layout, trend: Any, as_of: Any) -> 
         trends = [_stated(trend[label], f"The trend of {label!r}", by_year) for label in layout.labels]
     else:
         trends = [_stated(trend, "trend", by_year)] * len(layout.labels)
-    points = [np.median(_amount(frame, layout.truncation, label, 0)) for label in layout.labels]
-    for label in (label for label in layout.labels if label not in layout.truncation and len(layout.labels) == 1):
-        _check_threshold(label, as_floats(frame[label]), years)
+    if not layout.is_truncated:
+        _check_threshold(layout.labels, _sums(frame, layout), years)
     date = _as_of(as_of, years)
-    return Restatement(clock, tuple(trends), date, error, date - float(years.mean()), np.array(points), trend), years
+    return Restatement(clock, tuple(trends), date, error, date - float(years.mean()), trend), years
 
 
 def restated(frame: pd.DataFrame, layout: Layout, how: Restatement, years: Array) -> tuple[pd.DataFrame, Layout]:
     """A frame of the restated amounts, in which every limit and truncation point is a column; and its layout."""
     result, limits, points = frame.copy(deep=False), Amounts(), Amounts()
+
+    def added(name: str, values: Array) -> list[Hashable]:
+        label = spare_label(frame, name)
+        result[label] = values
+        return [label]
+
     for i, label in enumerate(layout.labels):
         with np.errstate(over="ignore"):
             factors = how.factors(years, i)
@@ -199,13 +222,22 @@ def restated(frame: pd.DataFrame, layout: Layout, how: Restatement, years: Array
                 "as_of, and the dates."
             )
         result[label] = losses = as_floats(frame[label]) * factors
-        for old, new, none in ((layout.limits, limits, np.inf), (layout.truncation, points, 0.0)):
-            if label in old:
-                name = spare_label(frame, f"({'limit' if none else 'point'} {i})")
-                new[label] = [name]
-                result[name] = _amount(frame, old, label, none) * factors
-                if not none and (sizes := np.sort(losses[losses > 0])).size:
-                    # Nothing is known between two losses, so points that lie there are one.
-                    place = np.searchsorted(sizes, result[name].to_numpy() * (1 - 1e-7))
-                    result[name] = sizes[np.minimum(place, len(sizes) - 1)]
-    return result, replace(layout, limits=limits, truncation=points)
+        if label in layout.limits:
+            limits[label] = added(f"(limit {i})", _amount(frame, layout.limits, label, np.inf) * factors)
+        if label in layout.truncation:
+            own_points = _amount(frame, layout.truncation, label, 0.0) * factors
+            points[label] = added(f"(point {i})", _at_losses(own_points, losses))
+    total_point = None
+    if layout.total_truncation is not None:
+        sums = _sums(result, layout)
+        own_points = _total_points(frame, layout) * ratio(sums, _sums(frame, layout))
+        total_point = added("(point of the total)", _at_losses(own_points, sums))
+    return result, replace(layout, limits=limits, truncation=points, total_truncation=total_point)
+
+
+def _at_losses(points: Array, losses: Array) -> Array:
+    """Each point moved up to the next loss. Nothing is known between two losses, so points that lie there are one."""
+    sizes = np.sort(losses[losses > 0])
+    if not len(sizes):
+        return points
+    return sizes.take(np.searchsorted(sizes, points * (1 - 1e-7)), mode="clip")

@@ -24,7 +24,7 @@ from pdtail._margins.hazard.ranks import OrderStatistics, Ranks
 
 
 def edge_ranks(losses: float) -> Array:
-    """The ranks of the edges among so many losses. They move smoothly with that number: a new bin starts from one row."""
+    """The ranks of the edges among so many losses. A new bin starts from one row, and grows with that number."""
     last = max(LOWEST_EDGE * losses, min(losses, 2))
     ranks: list[float] = [rank for rank in TOP_RANKS if rank <= last]
     while ranks[-1] + 1 <= last:

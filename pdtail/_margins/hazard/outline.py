@@ -37,7 +37,7 @@ def _atom_weights(sample: Sample) -> Array:
 
 
 class Band(NamedTuple):
-    """For each value: the depth by which the quantiles must have `reached` it, and before which they have not `left` it.
+    """For each value: the depth by which the quantiles have `reached` it, and before which they have not `left` it.
 
     Where the first is the less, the value is an atom.
     """

@@ -84,7 +84,7 @@ class Ranks:
         return float(self.at(np.array([self.losses + 1])).depth[0])
 
     def at(self, ranks: Array) -> OrderStatistics:
-        """Between the rows that are known, depth is straight in the digamma of the rank, as it is among distinct rows."""
+        """Within a tie, depth is straight in the digamma of the rank, as it is among distinct rows."""
         sample, ranks = self.sample, ranks + self._uncounted
         holder = np.minimum(np.searchsorted(self._reached, ranks - 1e-9), len(self._seen) - 1)
         near = np.unique(np.clip([holder - 1, holder, holder + 1], 0, len(self._seen) - 1))

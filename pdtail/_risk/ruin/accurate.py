@@ -9,10 +9,12 @@ from pdtail._aggregation.engine.joint import Joint
 from pdtail._aggregation.engine.problem import Problem
 from pdtail._aggregation.engine.solver import solve
 from pdtail._aggregation.model import Model
+from pdtail._aggregation.predictive import DRAWS, averaged_curve, without_averaging
 from pdtail._aggregation.random_factors import paired_with_scores
 from pdtail._aggregation.sampling import observed_rows
-from pdtail._core.distributions.curve import Distribution
+from pdtail._core.distributions.curve import DEPTHS, Curve, Distribution, WholeDistribution
 from pdtail._core.distributions.factor import scenario_at
+from pdtail._core.errors import collect
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.streams import RandomStream
 from pdtail._margins.series import SeriesFit
@@ -79,8 +81,27 @@ def _paired(model: Model, terms: Terms) -> Distribution:
     return SeriesFit(sample, None, fits.settings.family, "the deficit").distribution
 
 
+def _averaged(plain: Model, terms: Terms, horizons: list[int]) -> list[Distribution]:
+    """The mean over the resamples, so that each draw of the parameters holds for the whole horizon."""
+
+    def curves(model: Model) -> list[Curve]:
+        return [_tabulated(needed) for needed in accurate(model, terms, horizons)]
+
+    with collect():
+        draws = [curves(each) for each in plain.resamples(DRAWS, refit=terms.paired)]
+    return [averaged_curve((draw[i] for draw in draws), own, plain) for i, own in enumerate(curves(plain))]
+
+
+def _tabulated(needed: Distribution) -> Curve:
+    if isinstance(needed, WholeDistribution):
+        return needed.curve
+    return Curve.through(DEPTHS[1:], needed.isf(np.exp(-DEPTHS[1:])))
+
+
 def accurate(model: Model, terms: Terms, horizons: list[int]) -> list[Distribution]:
     """One distribution per horizon."""
+    if model.is_predictive:
+        return _averaged(without_averaging(model), terms, horizons)
     if terms.paired:
         return [_paired(model, terms.until(h)) for h in horizons]
     if terms.by_column or terms.paths is not None and len(terms.paths) > 1:

@@ -1,0 +1,138 @@
+"""The predictive model: a model averaged over the uncertainty of its parameters.
+
+Its probability of any event is the mean of that probability over the model's resamples. Averaging is always the last
+step: any later one is taken on the plain model, which is then averaged again. So one draw of the parameters holds for
+all the claims of a period.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
+
+import numpy as np
+
+from pdtail._aggregation.derived import summed
+from pdtail._aggregation.model import PREDICTIVE, Model, Step
+from pdtail._aggregation.scenarios import ScenarioTable
+from pdtail._core.distributions.curve import DEPTHS, SCORE_DEPTHS, SLIVER, Curve, depth_of
+from pdtail._core.errors import TailRiskError, collect
+from pdtail._core.numerics.ratios import ratio
+
+DRAWS = 200
+_REFITS = 50  # under another method, where each draw is a whole fit
+_CELLS = 4e6  # of the scenario table, over all the draws
+_LEAST_ROWS = 200  # from each draw
+_PAST_THE_DATA = 7.0  # the depth, about a thousand times as rare as anything seen, up to which the draws are averaged
+_LEAST_DEPTH = -np.log(1e-5)  # however short the record
+
+
+def predictive(plain: Model, terms: None = None) -> Model:
+    """The model averaged over its resamples; itself if it has no estimated parameter, or is averaged already."""
+    if not plain.evidence.has_fit or plain.is_predictive:
+        return plain
+    if plain.before_summing is not plain:
+        return summed(predictive(plain.before_summing))
+    return _averaged(plain, lambda: plain.resamples(DRAWS, refit=False))
+
+
+def beneath_averaging(model: Model, change: Callable[[Model], Model]) -> Model:
+    """A step on a predictive model: it is taken on the plain one, and the result is averaged."""
+    return predictive(change(without_averaging(model))) if model.is_predictive else change(model)
+
+
+def without_averaging(model: Model) -> Model:
+    """The plain model that a predictive one is the average of; any other model itself."""
+    lines = model.before_summing
+    if not model.is_predictive or lines.parent is None:
+        return model
+    return lines.parent if lines is model else summed(lines.parent)
+
+
+def _averaged(plain: Model, draws: Callable[[], Iterator[Model]]) -> Model:
+    """The average of the `draws`. They are made afresh for each part, since together they would fill the memory."""
+
+    def average(part: Callable[[Model], Curve]) -> Callable[[], Curve]:
+        return cache(lambda: averaged_curve(map(part, draws()), part(plain), plain))
+
+    def under(method: str) -> Model | None:
+        if plain.under(method) is plain:
+            return None
+        return _averaged(plain.under(method), lambda: (each.under(method) for each in plain.resamples(_REFITS, True)))
+
+    total = average(lambda model: model.total().curve)
+    scenarios = cache(lambda: _pooled(draws(), total(), len(plain.labels)))
+
+    def margins() -> list[Curve]:
+        if len(plain.labels) == 1:
+            return [total()]
+        table = scenarios()
+        columns = zip(table.losses.T, plain.margins(), strict=True)
+        return [table.distribution(column, own.curve) for column, own in columns]
+
+    period = plain.period
+    if period is not None:
+        period = period._replace(
+            largest_event=period.largest_event and average(_largest_event), with_items_changed=None
+        )
+    return Model(
+        step=Step(predictive, plain, None, PREDICTIVE, lambda table, seed: table),
+        columns=plain.columns,
+        evidence=plain.evidence,
+        seed=plain.seed,
+        total=total,
+        scenarios=scenarios,
+        margins=cache(margins),
+        tails=plain.tails,
+        known_asymptotics=plain.known_asymptotics,
+        varying=plain.varying,
+        period=period,
+        ceiling=plain.ceiling,
+        numerical_error=plain.numerical_error,
+        simulated_reach=plain.simulated_reach,
+        own_resamples=plain.resamples,
+        variant=under,
+    )
+
+
+def _largest_event(model: Model) -> Curve:
+    assert model.period is not None and model.period.largest_event is not None
+    return model.period.largest_event()
+
+
+def _pooled(draws: Iterable[Model], total: Curve, columns: int) -> ScenarioTable:
+    """The scenarios of all the draws in one table, whose totals follow `total`."""
+    rows, losses, weights = max(int(_CELLS / DRAWS / columns), _LEAST_ROWS), [], []
+    with collect():
+        for draw in draws:
+            table = draw.scenarios().thinned(rows)
+            losses.append(table.losses)
+            weights.append(table.weight)
+    table = ScenarioTable.of(np.concatenate(losses), np.concatenate(weights))
+    return table.matched_to(table.total, total)
+
+
+def averaged_curve(draws: Iterable[Curve], estimate: Curve, plain: Model) -> Curve:
+    """The mixture of the `draws` of a distribution, whose `estimate` is by the `plain` model.
+
+    Far beyond the data the mixture would be no more than its heaviest draw, and would mostly have no mean. From
+    there it grows in proportion to the estimate.
+    """
+    with collect():
+        curves = list(draws)
+    if not curves:
+        raise TailRiskError("No resample could be fitted, so there is nothing to average. Use more data.")
+    last = max(np.log(plain.evidence.reach) + _PAST_THE_DATA, _LEAST_DEPTH)
+    depths = np.append(SCORE_DEPTHS[last > SCORE_DEPTHS][::2], last)
+    quantiles = np.array([curve.at_depth(depths) for curve in curves])
+    atoms = estimate.atoms
+    just_under = atoms - 1e-12 * np.maximum(np.abs(atoms), np.ptp(quantiles[:, : len(depths) // 2]))
+    x = np.unique(np.concatenate([*np.quantile(quantiles, [0, 0.5, 0.95, 1], axis=0), atoms, just_under]))
+    depth = depth_of(np.mean([curve.sf(x) for curve in curves], axis=0))
+    x = np.where(np.isin(x, just_under), x[np.minimum(np.arange(len(x)) + 1, len(x) - 1)], x)
+    mixture = Curve.with_jumps(np.minimum(depth, last + 1) + SLIVER, x)
+
+    is_near, far = mixture.depth < last, last + DEPTHS
+    median, end = estimate.at_depth(np.array([np.log(2), last]))
+    own_end = mixture.at_depth(last)
+    further = own_end + max(float(ratio(own_end - median, end - median)), 1) * (estimate.at_depth(far) - end)
+    amounts = np.append(mixture.x[is_near], further)
+    return Curve.with_jumps(np.append(mixture.depth[is_near], far), amounts, estimate.xi)
