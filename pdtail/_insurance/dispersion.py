@@ -46,17 +46,26 @@ class Periods:
         """The same periods, for the sum of columns that have these shares of the claims to come."""
         return replace(self, scale=self.scale @ shares[:, None] / shares.sum())
 
-    def _excess(self, counts: Array) -> Array:
-        """The columns' covariance beyond Poisson's, by moments, as far as Pearson's test bears it out."""
+    def _pearson(self, counts: Array) -> tuple[Array, Array]:
+        """The covariance of Pearson's residuals, and how surely each column's exceeds Poisson's, which is 1."""
         is_used = (self.observed >= _LEAST_OBSERVED) | (self.observed.sum() < 2)
         used = Periods(self.observed[is_used], self.scale[is_used])
         expected = used.exposure * used.means(counts[is_used])
         residuals = ratio(counts[is_used] - expected, np.sqrt(expected))
         freedom, squares = max(len(residuals) - 1, 1), residuals.T @ residuals
-
         belief = _belief(chdtrc(freedom, np.diag(squares)), _OVERDISPERSED) * (self.observed.sum() >= 2)
-        sizes = np.sqrt(belief * self.means(counts) / np.average(used.scale, axis=0, weights=used.observed))
-        return np.asarray((squares / freedom - np.eye(len(sizes))) * np.outer(sizes, sizes))
+        return squares / freedom, belief
+
+    def _excess(self, counts: Array) -> Array:
+        """The columns' covariance beyond Poisson's, by moments, as far as Pearson's test bears it out."""
+        dispersion, belief = self._pearson(counts)
+        sizes = np.sqrt(belief * self.means(counts) / np.average(self.scale, axis=0, weights=self.observed))
+        return np.asarray((dispersion - np.eye(len(sizes))) * np.outer(sizes, sizes))
+
+    def dismissed(self, counts: Array) -> float:
+        """The variance of the counts over that which `frequency` gives them, and at least 1."""
+        ((dispersion,),), (belief,) = self._pearson(counts[:, None])
+        return float(max(dispersion / (1 + belief * (dispersion - 1)), 1))
 
     def frequency(self, counts: Array) -> Frequency:
         """Poisson, or negative binomial as far as the counts vary more than that."""

@@ -50,7 +50,8 @@ def counting_by_line(model: Model, given: Mapping[Hashable, Any]) -> tuple[Model
 
 
 def _added_up(counts: list[Frequency]) -> Frequency:
-    family = "poisson" if all(count.family == "poisson" for count in counts) else "by line"
+    is_poisson = all(count.family == "poisson" and count.variance == count.mean for count in counts)
+    family = "poisson" if is_poisson else "by line"
     return Frequency(family, sum(count.mean for count in counts), sum(count.variance for count in counts))
 
 

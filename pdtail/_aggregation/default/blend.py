@@ -12,6 +12,7 @@ import numpy as np
 
 from pdtail._core.distributions.curve import DEPTHS, Curve, WholeDistribution, depth_of
 from pdtail._core.numerics import Array, Values
+from pdtail._core.numerics.ramps import ramp
 from pdtail._core.numerics.ratios import ratio
 from pdtail._data.sample import Sample
 from pdtail._margins.hazard.constants import (
@@ -101,8 +102,8 @@ class Blend:
     def weight(self, depth: Values) -> Array:
         """The joint model's weight at each depth."""
         start, _, trusted = self._depths
-        earned = self.credibility * np.clip((depth - start) / self.constants.joint_ramp, 0, 1)
-        return np.maximum(earned, np.clip((depth - trusted) / (2 * CENSORED_DEPTH), 0, 1))
+        earned = self.credibility * ramp(depth - start, 0, self.constants.joint_ramp)
+        return np.maximum(earned, ramp(depth - trusted, 0, 2 * CENSORED_DEPTH))
 
     def knots(self, own: Curve, joint: Array) -> tuple[Array, Array]:
         """Depths and amounts: a weighted geometric mean of the distances from a point in the body.
@@ -118,9 +119,7 @@ class Blend:
         together = np.interp(depth, DEPTHS, np.log(np.maximum(joint, base) - origin))
         steps = np.diff(alone + self.weight(depth) * (together - alone))
         # The joint model's tail tends to its regime's theorem, which should have the last word.
-        steps += np.interp(
-            depth[1:], last - self.agreement * np.log(self.constants.handover_totals) + np.array([0, HANDOVER]), [0, 1]
-        ) * (np.diff(together) - steps)
+        steps += ramp(depth[1:], last, last + HANDOVER) * (np.diff(together) - steps)
         x = np.maximum.accumulate(origin + np.exp(np.minimum(alone[0] + np.append(0, np.cumsum(steps)), 700)))
         return np.append(own.depth[own.depth < start], depth), np.append(own.x[own.depth < start], np.maximum(x, base))
 

@@ -1325,8 +1325,9 @@ class _Shortcuts(ABC):
 
         Parameters
         ----------
-        measure : {"var", "es", "prob", "q", "diversification", "quantile", "mean", "std", "ruin", "capital", "allocate"}
-            The method whose result is uncertain.
+        measure : str
+            The method whose result is uncertain: "var", "es", "prob", "q", "diversification", "quantile", "mean",
+            "std", "ruin", "capital" or "allocate".
         *args, **kwargs
             That method's arguments.
         confidence : float, default 0.95

@@ -38,6 +38,8 @@ class Counting(NamedTuple):
         The past periods, if the count was estimated from them.
     recorded
         The mean number of claims that those periods recorded, over the mean of the period to come.
+    dismissed
+        The ratio of their variance to the estimated one, where the estimate has put some of it down to chance.
     """
 
     frequency: Frequency
@@ -45,6 +47,7 @@ class Counting(NamedTuple):
     line_streams: tuple[Stream, ...] = ()
     history: History | None = None
     recorded: float = 1.0
+    dismissed: float = 1.0
 
     @property
     def streams(self) -> tuple[Stream, ...]:
@@ -62,7 +65,7 @@ class Counting(NamedTuple):
         factors = (periods - 1) / chdtri(periods - 1, for_dispersion) if periods >= 2 else np.ones(count)
 
         resamples = []
-        for factor, (score, *scores) in zip(factors, ndtri(for_means).T, strict=True):
+        for factor, (score, *scores) in zip(self.dismissed * factors, ndtri(for_means).T, strict=True):
             streams = tuple(
                 stream._replace(frequency=self._drawn(stream.frequency, factor, own_score))
                 for stream, own_score in zip(self.line_streams, scores, strict=True)

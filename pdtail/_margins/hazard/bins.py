@@ -11,6 +11,8 @@ from scipy.special import digamma, zeta
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.ratios import ratio
 from pdtail._margins.hazard.constants import (
+    EDGE_POINTS,
+    EDGE_WIDTH,
     HEAP_ERROR,
     LEAST_SCALE,
     LOWEST_EDGE,
@@ -35,7 +37,10 @@ def edge_ranks(losses: float) -> Array:
 
 def _edges(ranks: Ranks, threshold: float | None) -> OrderStatistics:
     losses = ranks.losses if threshold is None else min(ranks.losses, ranks.above(threshold))
-    edges = ranks.at(edge_ranks(max(losses, 2)))
+    at = edge_ranks(max(losses, 2))
+    # An edge in the body moves with every new row. The mean of the amounts about it moves more evenly than any one.
+    about = at[:, None] + np.outer(np.maximum(at - TOP_RANKS[-1], 0) * EDGE_WIDTH, np.linspace(-1, 1, EDGE_POINTS))
+    edges = ranks.at(at)._replace(x=ranks.at(about.ravel()).x.reshape(about.shape).mean(axis=1))
     return edges._replace(x=_apart(edges))
 
 

@@ -10,41 +10,36 @@ class Constants:
     # The regimes: each one's weight beside the Pareto regime's, and the mean and deviation of its parameter.
     pareto_mean: float = 0.31
     pareto_deviation: float = 0.14
-    light_weight: float = 0.21
-    heavy_weight: float = 0.25
-    lognormal_weight: float = 0.38
+    light_weight: float = 0.2
+    heavy_weight: float = 0.26
+    lognormal_weight: float = 0.42
     lognormal_mean: float = 1.6
-    lognormal_deviation: float = 0.52
+    lognormal_deviation: float = 0.58
     weibull_weight: float = 1.1
-    weibull_mean: float = 1.8
-    weibull_deviation: float = 0.53
-    gaussian_weight: float = 0.02
-    taper_weight: float = 0.02
-    taper_mean: float = 0.5
-    taper_deviation: float = 0.3
-    taper_fall: float = 2.0
+    weibull_mean: float = 1.9
+    weibull_deviation: float = 0.59
+    gaussian_weight: float = 0.019
+    taper_weight: float = 0.016
+    taper_mean: float = 0.42
+    taper_deviation: float = 0.28
+    taper_fall: float = 1.7
     # Departures from a regime.
     body_deviation: float = 0.38
     body_decay: float = 1.2
     bend_deviation: float = 2.5
-    bend_decay: float = 1.2
-    calm_wiggle: float = 0.0087
-    restless_wiggle: float = 0.18
-    restless_weight: float = 0.2
-    wiggle_length: float = 10.0
+    wiggle: float = 0.19
+    restless_weight: float = 0.21
+    wiggle_length: float = 11.0
     # The break.
-    roughness: float = 1.1
-    break_tilt: float = 0.75
-    break_scarcity: float = 32.0
+    roughness: float = 1.2
+    break_tilt: float = 0.78
+    break_scarcity: float = 34.0
     # Evidence that columns share.
-    related_odds: float = 0.87
-    stranger_odds: float = 0.65
-    own_odds: float = 1.3
+    own_odds: float = 1.4
     # The joint model's part in the total.
-    joint_odds: float = 5.0
-    halving_deviance: float = 2.5
-    joint_ramp: float = 3.1
-    handover_totals: float = 2.0
+    joint_odds: float = 5.8
+    halving_deviance: float = 3.4
+    joint_ramp: float = 3.3
 
 
 CONSTANTS = Constants()
@@ -54,6 +49,8 @@ TOP_RANKS = (1, 3, 5, 8)  # the first edges of the bins; the last is the anchor
 RANK_RATIO = 1.45
 WIDEST_BIN = 0.11  # as a share of the losses
 LOWEST_EDGE = 0.95
+EDGE_WIDTH = 0.05  # the share of its rank below the anchor, over which an edge is averaged on either side
+EDGE_POINTS = 41
 COARSEST_STEP = 10.0  # how many times as far one neighbour of a rounded amount may be as the other
 NEIGHBOURS = 3  # the bins on either side against which a bin is judged too narrow
 LEAST_SCALE = 0.5  # of theirs, that a bin of many rows keeps

@@ -45,10 +45,9 @@ class Chance:
 
     def departures(self, depth: Array, centre: Array, restless: Array, c: Constants) -> Array:
         """Each draw's departure from its regime, under the prior."""
-        size = np.where(restless, c.restless_wiggle, c.calm_wiggle)[:, None]
-        body = np.outer(c.body_deviation * self.body, np.exp(-c.body_decay * depth))
-        bend = np.outer(c.bend_deviation * self.bend * restless, np.exp(-c.bend_decay * depth))
-        return body + bend + size * interpolated(self.wiggle, _GRID, depth - centre)
+        bend = c.body_deviation * self.body + c.bend_deviation * self.bend * restless
+        wiggle = c.wiggle * restless[:, None] * interpolated(self.wiggle, _GRID, depth - centre)
+        return np.outer(bend, np.exp(-c.body_decay * depth)) + wiggle
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""What the bins say of each regime, at each size of wiggle and above each break."""
+"""What the bins say of each regime, calm or restless, and above each break."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,7 +17,7 @@ class Evidence:
     """The bins, whitened from the top down, so that the likelihood above any break is a partial sum.
 
     `pilot` is a first guess of each series' local shape, and `below` the log-likelihood under each break.
-    Axes, where they apply: series, wiggle, regime, bin.
+    Axes, where they apply: series, wiggle (calm, then restless), regime, bin.
     Break `b` lies under bin `b`.
     """
 
@@ -48,10 +48,9 @@ class Evidence:
             return distance + np.expm1(-distance)
 
         wiggle = c.wiggle_length**2 * (spread(first - centre) + spread(second - centre) - spread(first - second))
-        body = c.body_deviation**2 * np.exp(-c.body_decay * first) * np.exp(-c.body_decay * second)
-        bend = c.bend_deviation**2 * np.exp(-c.bend_decay * first) * np.exp(-c.bend_decay * second)
-        own = np.stack([c.calm_wiggle**2 * wiggle, c.restless_wiggle**2 * wiggle + bend], axis=1)
-        return (LEVEL_DEVIATION**2 + body)[:, None] + own
+        fading = np.exp(-c.body_decay * first) * np.exp(-c.body_decay * second)
+        calm = LEVEL_DEVIATION**2 + c.body_deviation**2 * fading
+        return np.stack([calm, calm + c.bend_deviation**2 * fading + c.wiggle**2 * wiggle], axis=1)
 
     @cached_property
     def whitening(self) -> Array:

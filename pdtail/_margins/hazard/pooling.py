@@ -35,12 +35,13 @@ def shared(alone: Posterior, correlation: Array) -> Posterior:
     """
     c, prior = alone.evidence.constants, alone.prior
     own, overlap = c.own_odds / (1 + c.own_odds), np.abs(correlation) ** 3
-    centres, stranger = np.sqrt(1 - own) * _SCORES, np.log(c.stranger_odds)
-    factors = np.logaddexp(_log_factors(alone, centres, own), stranger) - np.logaddexp(0, stranger)
+    centres = np.sqrt(1 - own) * _SCORES
+    # It is an even chance that the columns are related, and even then that any one of them is a stranger.
+    factors = np.logaddexp(_log_factors(alone, centres, own), 0) - np.log(2)
     log = np.tensordot((1 - overlap) / overlap.sum(axis=0), factors, 1)
     log += np.log(prior.weight[0, 0, :, None] * softmax(-(_SCORES**2) / 2))
     by_regime, by_centre = logsumexp(log, axis=2), softmax(log, axis=2)
-    related = expit(logsumexp(by_regime, axis=1, keepdims=True) + np.log(c.related_odds)) * expit(-stranger)
+    related = expit(logsumexp(by_regime, axis=1, keepdims=True)) / 2
     centre = by_centre @ centres
     spread = by_centre @ centres**2 - centre**2 + own
     pairs = (
