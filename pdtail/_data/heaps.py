@@ -66,9 +66,12 @@ def _rounding_chance(sample: Sample, places: Array) -> Array:
     first = max(int(sample.cut(sample.active / 2)), sample.first_loss)
     heaps = heap_places(sample)
     heaps, rows = heaps[heaps >= first], sample.uncensored_ties
+    # Rounding makes many heaps. So neither the heap in question nor the largest other one is evidence of it.
     own_rows = rows[places] * (places >= first)
+    second, largest = np.sort(np.append(rows[heaps], [0, 0]))[-2:]
+    set_aside = own_rows + np.where(own_rows == largest, second, largest)
     exact_rows = rows[first:] @ (sample.values[first:] >= sample.exact_from)
-    share_rounded = np.clip(ratio(rows[heaps].sum() - own_rows, exact_rows - own_rows), 0, 1)
+    share_rounded = np.clip(ratio(rows[heaps].sum() - set_aside, exact_rows - set_aside, 1.0), 0, 1)
 
     values = sample.values[places]
     gap_below = values - sample.values[np.maximum(places - 1, 0)]

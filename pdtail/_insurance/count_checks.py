@@ -47,10 +47,10 @@ def check_gaps(name: str, counts: pd.Series, scale: Array, length: float, mean: 
         warn(DataWarning(f"{name} has no row {spans}, which is too long for chance. {taken}"))
 
 
-def check_level(name: str, counts: pd.Series, scale: Array, mean: float) -> bool:
+def check_level(name: str, rows: pd.Series, scale: Array, mean: float) -> bool:
     """Warn of a heap of rows on one day, and of a trend in the other rows. Gives whether there is such a trend."""
-    strays, gaps, _ = record.flaws(counts)
-    steady = (counts * np.average(scale, weights=counts) / scale).drop(strays.index)
+    strays, gaps, _ = record.flaws(rows)
+    counts, steady = (each.drop(strays.index) for each in (rows, rows * np.average(scale, weights=rows) / scale))
     day, others = counts.idxmax(), counts.sum() - counts.max()
     is_edge = isinstance(day, pd.Timestamp) and (day.is_year_start or day.is_year_end) and len(counts) > 30
     if is_edge and counts.max() > max(0.02 * others, 5 * counts.nlargest(2).iloc[1]):

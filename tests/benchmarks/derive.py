@@ -1,6 +1,6 @@
 """Derive the constants of the default fit, on the tuning seeds only, and print them beside those in use.
 
-Gauss-Newton steps start from round values that earlier trials suggested. They minimise a power mean, over cases and
+A Gauss-Newton step starts from the constants in use. It minimises a power mean, over cases and
 levels, of the root mean square error of VaR as a ratio to a rival's. To that are added the error of Q, and a proper
 score of the local shape and its standard error, without which nothing would hold the posterior's spread.
 """
@@ -33,12 +33,12 @@ from pdtail._margins.hazard.ranks import Ranks
 from pdtail._margins.hazard.shape import local_shape
 from pdtail._margins.tail import Tail
 
-START = CONSTANTS
 SHARES = {"portfolio": 1.2, "total": 0.5, "column": 0.3, "heavy": 0.5, "published": 0.2, "rare": 0.1}
 POWERS = {"published": 3}  # and 2 for the others, so that the worst cases count for more
 UNDERSTATEMENT = 1.1  # how much more an error counts if it is downwards
 SCORE = 0.2  # the weight of the score, beside that of the errors
-PULL = 0.005  # towards the round values, per squared log ratio
+PULL = 0.03  # towards the constants in use, per squared log ratio
+STEP = 0.15  # in the log of a constant, for its slope
 P = 1 - LEVELS
 
 
@@ -170,33 +170,27 @@ def objective(errors):
     return value, np.concatenate(weights)
 
 
-def derived(rounds):
-    def at(logs):
-        return Constants(*np.exp(logs) * astuple(START))
+def flat_errors(logs):
+    return np.concatenate([error.ravel() for error in scaled_errors(Constants(*np.exp(logs) * astuple(CONSTANTS)))])
 
-    def flat(errors):
-        return np.concatenate([error.ravel() for error in errors])
 
-    logs, errors = np.zeros(len(astuple(START))), scaled_errors(START)
+def derived():
+    """Each constant after the step, and how much it matters: the root mean square slope of the errors in its log."""
+    logs, shapes = np.zeros(len(astuple(CONSTANTS))), [error.shape for error in scaled_errors(CONSTANTS)]
     with Pool(2) as pool:
-        for _ in range(rounds):
-            moved = pool.map(scaled_errors, [at(logs + 0.1 * step) for step in np.eye(len(logs))])
-            slopes, damping = np.array([(flat(each) - flat(errors)) / 0.1 for each in moved]), PULL
-            for _ in range(2):
-                value, weight = objective(errors)
-                curvature = (slopes * weight) @ slopes.T + (PULL + damping) * np.eye(len(logs))
-                trial = logs - np.linalg.solve(curvature, slopes @ (weight * flat(errors)) + PULL * logs)
-                found = scaled_errors(at(trial))
-                if objective(found)[0] + PULL * trial @ trial / 2 < value + PULL * logs @ logs / 2:
-                    logs, errors = trial, found
-                else:
-                    damping *= 5
-            ratios = pd.Series([np.log(np.mean(error[:, :-2] ** 2, axis=0)).mean() / 2 for error in errors])
-            print(np.exp(ratios.groupby([case.kind for case in CASES]).agg(["mean", "max"])).round(3).T, flush=True)
-    return Constants(*(float(f"{value:.2g}") for value in astuple(at(logs))))
+        errors, *moved = pool.map(flat_errors, [logs, *STEP * np.eye(len(logs))], chunksize=1)
+    slopes = (np.array(moved) - errors) / STEP
+    for _ in range(4):  # the weights depend on the errors
+        expected = errors + logs @ slopes
+        parts = np.split(expected, np.cumsum(np.prod(shapes, axis=1))[:-1])
+        weight = objective([part.reshape(shape) for part, shape in zip(parts, shapes, strict=True)])[1]
+        curvature = (slopes * weight) @ slopes.T + PULL * np.eye(len(logs))
+        logs = logs - np.linalg.solve(curvature, slopes @ (weight * expected) + PULL * logs)
+    table = pd.DataFrame({"in use": asdict(CONSTANTS)})
+    return table.assign(derived=table["in use"] * np.exp(logs), matters=np.sqrt(slopes**2 @ weight / weight.sum()))
 
 
 if __name__ == "__main__":
     with Pool(2) as workers:
         CASES = [*other_cases(), *chain.from_iterable(workers.imap(cases_of, [*TUNING, *VARIED_TUNING]))]
-    print(pd.DataFrame({"derived": asdict(derived(rounds=2)), "in use": asdict(CONSTANTS)}))
+    print(derived().round(3))

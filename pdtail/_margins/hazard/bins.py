@@ -11,7 +11,7 @@ from scipy.special import digamma, zeta
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.ratios import ratio
 from pdtail._margins.hazard.constants import (
-    EDGE_POINTS,
+    EDGE_ROWS,
     EDGE_WIDTH,
     HEAP_ERROR,
     LEAST_SCALE,
@@ -39,7 +39,8 @@ def _edges(ranks: Ranks, threshold: float | None) -> OrderStatistics:
     losses = ranks.losses if threshold is None else min(ranks.losses, ranks.above(threshold))
     at = edge_ranks(max(losses, 2))
     # An edge in the body moves with every new row. The mean of the amounts about it moves more evenly than any one.
-    about = at[:, None] + np.outer(np.maximum(at - TOP_RANKS[-1], 0) * EDGE_WIDTH, np.linspace(-1, 1, EDGE_POINTS))
+    reach = np.minimum(EDGE_WIDTH * np.maximum(at - TOP_RANKS[-1], 0), EDGE_ROWS)
+    about = at[:, None] + np.outer(reach, np.linspace(-1, 1, 2 * EDGE_ROWS + 1))
     edges = ranks.at(at)._replace(x=ranks.at(about.ravel()).x.reshape(about.shape).mean(axis=1))
     return edges._replace(x=_apart(edges))
 
@@ -61,8 +62,8 @@ def _apart(edges: OrderStatistics) -> Array:
     least = scale * width * np.minimum(LEAST_SCALE, np.exp(-3 * np.sqrt(zeta(2, events))))
     if np.all(-np.diff(x) >= least):
         return x
-    floors = np.append(0, np.cumsum(least))
-    return np.asarray(isotonic_regression(x + floors, increasing=False).x - floors)
+    floors = np.append(np.cumsum(least[::-1])[::-1], 0)
+    return np.asarray(isotonic_regression(x - floors, increasing=False).x + floors)
 
 
 @dataclass(frozen=True, eq=False)

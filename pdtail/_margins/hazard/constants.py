@@ -19,10 +19,6 @@ class Constants:
     weibull_mean: float = 1.9
     weibull_deviation: float = 0.59
     gaussian_weight: float = 0.019
-    taper_weight: float = 0.016
-    taper_mean: float = 0.42
-    taper_deviation: float = 0.28
-    taper_fall: float = 1.7
     # Departures from a regime.
     body_deviation: float = 0.38
     body_decay: float = 1.2
@@ -37,7 +33,7 @@ class Constants:
     # Evidence that columns share.
     own_odds: float = 1.4
     # The joint model's part in the total.
-    joint_odds: float = 5.8
+    joint_odds: float = 5.0
     halving_deviance: float = 3.4
     joint_ramp: float = 3.3
 
@@ -49,14 +45,16 @@ TOP_RANKS = (1, 3, 5, 8)  # the first edges of the bins; the last is the anchor
 RANK_RATIO = 1.45
 WIDEST_BIN = 0.11  # as a share of the losses
 LOWEST_EDGE = 0.95
-EDGE_WIDTH = 0.05  # the share of its rank below the anchor, over which an edge is averaged on either side
-EDGE_POINTS = 41
+EDGE_WIDTH = 0.03  # the share of its rank below the anchor, over which an edge is averaged on either side
+EDGE_ROWS = 20  # and the most rows
 COARSEST_STEP = 10.0  # how many times as far one neighbour of a rounded amount may be as the other
 NEIGHBOURS = 3  # the bins on either side against which a bin is judged too narrow
 LEAST_SCALE = 0.5  # of theirs, that a bin of many rows keeps
 HEAP_ERROR = 0.4  # in the log scale of a bin that lies within one heap
 ROUNDED_TO_ZERO = 2.0  # small losses that are rounded to zero, for each one that is rounded to the next value
 ZERO_SHARES = (0.1, 0.3)  # of the rows, between which zeros come to be the start of the losses
+TAPERED = (0.02, 0.5, 0.3)  # weight, mean and deviation of each tapered regime
+TAPER_FALL = 2.0  # in the log scale, after which a tapered tail goes on exponentially
 TAPERED_ROWS = (2, 8, 32)  # about how many rows each tapered regime has cut off
 LIGHT_PARETO, HEAVY_PARETO = (0.0, 0.08), (0.7, 0.3)  # mean and deviation
 WIDE_PARETO = (0.05, 0.5, 1.0)  # weight, mean and deviation of a regime for the shapes that the others do not expect

@@ -36,7 +36,7 @@ class Evidence:
 
     def shapes(self, depth: Array) -> tuple[Array, Array]:
         """The regimes' shapes at some depths of each series; see `regimes.shapes`."""
-        return shapes(depth, self.bins.end, self.constants)
+        return shapes(depth, self.bins.end)
 
     def departures(self, first: Array, second: Array) -> Array:
         """The covariance of the log scale's departure from its regime. Axes: series, wiggle, first, second."""

@@ -10,6 +10,8 @@ from pdtail._margins.hazard.constants import (
     GAUSSIAN_DEVIATION,
     HEAVY_PARETO,
     LIGHT_PARETO,
+    TAPER_FALL,
+    TAPERED,
     TAPERED_ROWS,
     WIDE_PARETO,
     Constants,
@@ -19,10 +21,9 @@ _PARETO_REGIMES = 4
 # A tapered regime is a Pareto tail up to its taper, and is reported as one.
 FAMILY_OF = np.array(["gpd"] * _PARETO_REGIMES + ["lognormal", "weibull", "gaussian"] + ["gpd"] * len(TAPERED_ROWS))
 IS_PARETO = np.arange(len(FAMILY_OF)) < _PARETO_REGIMES
-IS_TAPERED = ~IS_PARETO & (FAMILY_OF == "gpd")
 
 
-def shapes(depth: Array, end: Array, c: Constants) -> tuple[Array, Array]:
+def shapes(depth: Array, end: Array) -> tuple[Array, Array]:
     """Each regime's log scale is the first of these plus its parameter times the second.
 
     `end` is the depth of the largest loss. Axes of `depth`: series, depth; of the results: series, regime, depth.
@@ -31,7 +32,7 @@ def shapes(depth: Array, end: Array, c: Constants) -> tuple[Array, Array]:
     mills = z * z / 2 - depth
     # A tail that is cut off at some depth never gets further than that in the law that it would have followed.
     reached = [-np.logaddexp(-depth, np.log(rows) - end) for rows in TAPERED_ROWS]
-    falls = [c.taper_fall * np.expm1((each - depth) / c.taper_fall) for each in reached]
+    falls = [TAPER_FALL * np.expm1((each - depth) / TAPER_FALL) for each in reached]
     return (
         np.stack([*[zero] * _PARETO_REGIMES, mills, -log, mills, *falls], axis=-2),
         np.stack([*[depth] * _PARETO_REGIMES, z, log, z, *reached], axis=-2),
@@ -61,7 +62,7 @@ class Prior:
                 (c.lognormal_weight, c.lognormal_mean, c.lognormal_deviation),
                 (c.weibull_weight, c.weibull_mean, c.weibull_deviation),
                 (c.gaussian_weight, 0, GAUSSIAN_DEVIATION),
-                *[(c.taper_weight, c.taper_mean, c.taper_deviation)] * len(TAPERED_ROWS),
+                *[TAPERED] * len(TAPERED_ROWS),
             ]
         )[:, None, None]
         return cls(weight / weight.sum(), mean, deviation**2)
