@@ -183,7 +183,7 @@ def summarise(frame: pd.DataFrame, layout: Layout, seed: int, part: int = 0, kee
     places = tuple(Places.of(*pair, frame.index) for pair in zip(columns, layout.signs, strict=True))
     truncated = _truncation(frame, layout, columns)
     truncation = {i: _sketch(points, None, weight, EXACT_COLUMN_VALUES) for i, (_, points) in truncated.items()}
-    at_point = {i: np.count_nonzero(values <= points) for i, (values, points) in truncated.items()}
+    at_point = {i: int(np.sum(values <= points)) for i, (values, points) in truncated.items()}
     sums = None
     if len(columns) in truncated:
         is_censored = np.logical_or.reduce(

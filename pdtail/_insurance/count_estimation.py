@@ -165,7 +165,9 @@ def estimated_counting(
 
     exposures = window.observed * (volume @ coming) / coming.sum()
     history = None if calendar.kept is None else History(window.place(calendar.kept), exposures)
-    return Counting(frequency, unit, streams, history, float(past.exposure.sum() / periods), past.dismissed(counts))
+    return Counting(
+        frequency, unit, streams, history, float(past.exposure.sum() / periods), past.recorded_over_fitted(counts)
+    )
 
 
 def _line_rows(found: Observations, calendar: Calendar, by_line: bool, exposure: Any) -> pd.DataFrame | None:

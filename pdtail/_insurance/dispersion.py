@@ -12,7 +12,7 @@ from pdtail._core.numerics.ramps import ramp
 from pdtail._core.numerics.ratios import ratio
 
 # The p-values between which counts come to be taken as overdispersed, and lines as not keeping their proportions.
-_OVERDISPERSED, _APART = (0.15, 0.02), (0.03, 0.003)
+_OVERDISPERSED, _APART = (0.1, 0.02), (0.03, 0.003)
 _LEAST_OBSERVED = 0.25  # of a period: a few rows over its edge say nothing of how counts vary
 _NEGLIGIBLE = 1e-9  # a share of a mean
 
@@ -62,10 +62,10 @@ class Periods:
         sizes = np.sqrt(belief * self.means(counts) / np.average(self.scale, axis=0, weights=self.observed))
         return np.asarray((dispersion - np.eye(len(sizes))) * np.outer(sizes, sizes))
 
-    def dismissed(self, counts: Array) -> float:
-        """The variance of the counts over that which `frequency` gives them, and at least 1."""
+    def recorded_over_fitted(self, counts: Array) -> float:
+        """The variance of the counts over that which `frequency` gives them."""
         ((dispersion,),), (belief,) = self._pearson(counts[:, None])
-        return float(max(dispersion / (1 + belief * (dispersion - 1)), 1))
+        return float(dispersion / (1 + belief * (dispersion - 1)))
 
     def frequency(self, counts: Array) -> Frequency:
         """Poisson, or negative binomial as far as the counts vary more than that."""

@@ -73,7 +73,7 @@ def test_a_keyword_of_both_the_method_and_fit_goes_to_the_method(lomax):
         ("IndexMethod", ["auto", *_PATHS, "likelihood", "mle"]),
         ("RuinMethod", RUIN_METHODS),
         ("TailMeasure", OPERATIONS),
-        ("IntervalMeasure", [*MEASURES, *MOMENTS, *RUIN_MEASURES]),
+        ("IntervalMeasure", [*MEASURES, *MOMENTS, *RUIN_MEASURES, "allocate"]),
     ],
 )
 def test_a_literal_agrees_with_its_table(literal, table):

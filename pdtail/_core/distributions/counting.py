@@ -38,8 +38,8 @@ class Counting(NamedTuple):
         The past periods, if the count was estimated from them.
     recorded
         The mean number of claims that those periods recorded, over the mean of the period to come.
-    dismissed
-        The ratio of their variance to the estimated one, where the estimate has put some of it down to chance.
+    variance_ratio
+        Their variance over the fitted one. It is 1 unless the fit has put their difference from Poisson down to chance.
     """
 
     frequency: Frequency
@@ -47,7 +47,7 @@ class Counting(NamedTuple):
     line_streams: tuple[Stream, ...] = ()
     history: History | None = None
     recorded: float = 1.0
-    dismissed: float = 1.0
+    variance_ratio: float = 1.0
 
     @property
     def streams(self) -> tuple[Stream, ...]:
@@ -65,7 +65,7 @@ class Counting(NamedTuple):
         factors = (periods - 1) / chdtri(periods - 1, for_dispersion) if periods >= 2 else np.ones(count)
 
         resamples = []
-        for factor, (score, *scores) in zip(self.dismissed * factors, ndtri(for_means).T, strict=True):
+        for factor, (score, *scores) in zip(factors, ndtri(for_means).T, strict=True):
             streams = tuple(
                 stream._replace(frequency=self._drawn(stream.frequency, factor, own_score))
                 for stream, own_score in zip(self.line_streams, scores, strict=True)
@@ -80,7 +80,9 @@ class Counting(NamedTuple):
         hardly bound it, so it is not drawn above 1: that would be a business that stands still in most periods.
         """
         recorded, contagion = count.mean * self.recorded, (count.variance - count.mean) / count.mean**2
-        dispersion = factor * (1 + contagion * recorded)
+        # A line that is overdispersed stays so, however steady the total is.
+        variance_ratio = max(self.variance_ratio, 1) if contagion > 0 else self.variance_ratio
+        dispersion = factor * variance_ratio * (1 + contagion * recorded)
         contagion = float(np.clip((dispersion - 1) / recorded, 0, max(contagion, 1)))
         mean = count.mean * np.exp(score * np.sqrt((1 / recorded + contagion) / count.periods))
         return with_excess(mean, contagion * mean**2, count.periods)

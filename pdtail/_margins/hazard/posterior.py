@@ -11,7 +11,7 @@ from pdtail._margins.hazard import body
 from pdtail._margins.hazard.bins import Bins
 from pdtail._margins.hazard.constants import CONSTANTS, HEAVY_PILOT, NARROWEST, PILOT_SHAPE, Constants
 from pdtail._margins.hazard.evidence import Evidence
-from pdtail._margins.hazard.regimes import Prior
+from pdtail._margins.hazard.regimes import IS_TAPERED, Prior
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +42,11 @@ class Posterior:
         """The posterior if only some of the breaks are possible."""
         below = np.where(is_possible, self.evidence.below, -np.inf)
         return Posterior(replace(self.evidence, below=below), self.prior)
+
+    @property
+    def untapered(self) -> "Posterior":
+        """The posterior if the tail goes on as it began."""
+        return Posterior(self.evidence, replace(self.prior, weight=self.prior.weight * ~IS_TAPERED))
 
     @property
     def bins(self) -> Bins:

@@ -65,7 +65,7 @@ class Ranks:
         """
         sample = self.sample
         count = self.above(-np.inf) - self._true_share(0) * sample.uncensored[0]
-        zero = np.searchsorted(sample.values[:-1], 0.0)
+        zero = int(np.searchsorted(sample.values[:-1], 0.0))
         if zero == 0 or sample.values[zero] != 0:
             return count
         share = self._true_share(zero) * sample.mass[zero] / sample.mass.sum()

@@ -21,6 +21,7 @@ _PARETO_REGIMES = 4
 # A tapered regime is a Pareto tail up to its taper, and is reported as one.
 FAMILY_OF = np.array(["gpd"] * _PARETO_REGIMES + ["lognormal", "weibull", "gaussian"] + ["gpd"] * len(TAPERED_ROWS))
 IS_PARETO = np.arange(len(FAMILY_OF)) < _PARETO_REGIMES
+IS_TAPERED = ~IS_PARETO & (FAMILY_OF == "gpd")
 
 
 def shapes(depth: Array, end: Array) -> tuple[Array, Array]:

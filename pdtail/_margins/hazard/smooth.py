@@ -72,8 +72,11 @@ class SmoothTail:
 
     @cached_property
     def index(self) -> tuple[float, float]:
-        """The local shape at the end of the data, and its standard error."""
-        xi, error = self.local_shape(np.array([self.last_depth]))[:, 0]
+        """The local shape at the end of the data, and its standard error.
+
+        No taper is allowed for: the index says what kind of tail this is, and a chance of an end should not blur that.
+        """
+        (xi,), (error,) = shape.local_shape(self.posterior.untapered, self.posterior.bins.end[0])
         return float(xi), float(error)
 
     @property
