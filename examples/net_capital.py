@@ -9,8 +9,8 @@ from pdtail import Layer
 
 fires = pdtail.read(Path(__file__).parent / "data" / "danish_multi.csv")
 
-# The amounts are in 1985 money already, so the estimated trend is one in real terms.
-claim = pdtail.fit(fires, columns=["Building", "Contents", "Profits"], trend="auto", as_of=1991)
+# The amounts are in 1985 money already, so this trend is one in real terms. Fires under 1 were not recorded.
+claim = pdtail.fit(fires, columns=["Building", "Contents", "Profits"], trend=0.03, as_of=1991, total_truncation=1)
 
 # An assumed size of the business, with the year to come as its last value.
 exposure = pd.Series({year: 1.015 ** (year - 1980) for year in range(1980, 1992)})
