@@ -17,10 +17,10 @@ print(f"One-year 99.5% VaR: {year.var(0.995):,.0f} million kroner, with 95% inte
 # The losses are in constant kroner, so the rates must be real too. The data set gives percent.
 rates = macrodata.load_pandas().data.groupby("year")["realint"].mean() / 100
 terms = {"premium": 800, "rates": rates}
-capitals = [0, 100, 250, 500, 750, 1000, 1250]
+capitals = [0, 100, 250, 500, 750, 1000]
 print(f"Capital for a 0.5% chance of ruin within five years: {year.capital(0.005, 5, **terms):,.0f}")
 print(year.ruin(capitals, 5, **terms).round(4))
-print(year.compare_ruin(1250, 5, **terms)[["ruin", "ratio", "assumptions"]].round(4))
+print(year.compare_ruin(1000, 5, **terms)[["ruin", "ratio", "assumptions"]].round(4))
 
 year.plot.ruin(horizon=[1, 3, 5], **terms)
 plt.savefig("danish_ruin.png", dpi=110)

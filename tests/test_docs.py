@@ -44,7 +44,7 @@ def test_page(page):
 @pytest.mark.parametrize(
     ("name", "output"),
     [
-        ("danish", "99.5% VaR of one fire: 39."),
+        ("danish", "99.5% VaR of one fire: 38."),
         ("danish_ruin", "mean=197.0"),
         ("danish_decisions", "stand_alone"),
         ("net_capital", "numerical error"),

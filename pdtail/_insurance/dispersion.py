@@ -63,9 +63,12 @@ class Periods:
         return np.asarray((dispersion - np.eye(len(sizes))) * np.outer(sizes, sizes))
 
     def recorded_over_fitted(self, counts: Array) -> float:
-        """The variance of the counts over that which `frequency` gives them."""
+        """The variance of the counts over that which `frequency` gives them.
+
+        It is at least 1: a few counts that are steadier than Poisson's do not show that the next will be.
+        """
         ((dispersion,),), (belief,) = self._pearson(counts[:, None])
-        return float(dispersion / (1 + belief * (dispersion - 1)))
+        return float(max(dispersion / (1 + belief * (dispersion - 1)), 1))
 
     def frequency(self, counts: Array) -> Frequency:
         """Poisson, or negative binomial as far as the counts vary more than that."""

@@ -63,19 +63,20 @@ def test_partial_and_empty_periods(rng):
 
 
 @pytest.mark.parametrize(
-    ("counts", "variance", "score"),
-    [([200] * 4, 200, 1.96), ([150, 250] * 4, 20_000 / 7, stats.t(7).isf(0.025))],
+    ("counts", "variance"),
+    [([200] * 4, 200), ([150, 250] * 4, 20_000 / 7)],
     ids=["poisson", "negative binomial"],
 )
-def test_an_estimated_frequency_brings_its_standard_error(rng, counts, variance, score):
+def test_an_estimated_frequency_brings_its_standard_error(rng, counts, variance):
     """Claims are all close to 1, so the median year is about the mean count, and has that mean's interval.
 
-    That is Student's, where the variance is estimated too.
+    That is Student's, since the variance is estimated too.
     """
     years = np.repeat(2001 + np.arange(len(counts)), counts)
     frame = pd.DataFrame({"year": years, "loss": rng.normal(1, 0.01, len(years))})
     low, high = pdtail.fit(frame, columns="loss").compound(period="YE", on="year").interval("var", 0.5)
     assert low < 200 < high
+    score = stats.t(len(counts) - 1).isf(0.025)
     assert high - low == pytest.approx(2 * score * np.sqrt(variance / len(counts)), rel=0.2)
 
 

@@ -39,7 +39,7 @@ class Counting(NamedTuple):
     recorded
         The mean number of claims that those periods recorded, over the mean of the period to come.
     variance_ratio
-        Their variance over the fitted one. It is 1 unless the fit has put their difference from Poisson down to chance.
+        Their variance over the fitted one. It is 1 unless the fit has put some of their excess down to chance.
     """
 
     frequency: Frequency
@@ -80,9 +80,7 @@ class Counting(NamedTuple):
         hardly bound it, so it is not drawn above 1: that would be a business that stands still in most periods.
         """
         recorded, contagion = count.mean * self.recorded, (count.variance - count.mean) / count.mean**2
-        # A line that is overdispersed stays so, however steady the total is.
-        variance_ratio = max(self.variance_ratio, 1) if contagion > 0 else self.variance_ratio
-        dispersion = factor * variance_ratio * (1 + contagion * recorded)
+        dispersion = factor * self.variance_ratio * (1 + contagion * recorded)
         contagion = float(np.clip((dispersion - 1) / recorded, 0, max(contagion, 1)))
         mean = count.mean * np.exp(score * np.sqrt((1 / recorded + contagion) / count.periods))
         return with_excess(mean, contagion * mean**2, count.periods)
