@@ -15,7 +15,9 @@ from pdtail._aggregation.model import PREDICTIVE, Model, Step
 from pdtail._aggregation.scenarios import ScenarioTable
 from pdtail._core.distributions.curve import DEPTHS, SCORE_DEPTHS, SLIVER, Curve, depth_of
 from pdtail._core.errors import TailRiskError, collect
+from pdtail._core.numerics import Array
 from pdtail._core.numerics.ratios import ratio
+from pdtail._data.sample import NOISE
 
 DRAWS = 200
 _REFITS = 50  # under another method, where each draw is a whole fit
@@ -121,18 +123,25 @@ def averaged_curve(draws: Iterable[Curve], estimate: Curve, plain: Model) -> Cur
     if not curves:
         raise TailRiskError("No resample could be fitted, so there is nothing to average. Use more data.")
     last = max(np.log(plain.evidence.reach) + _PAST_THE_DATA, _LEAST_DEPTH)
-    depths = np.append(SCORE_DEPTHS[last > SCORE_DEPTHS][::2], last)
-    quantiles = np.array([curve.at_depth(depths) for curve in curves])
-    atoms = estimate.atoms
-    just_under = atoms - 1e-12 * np.maximum(np.abs(atoms), np.ptp(quantiles[:, : len(depths) // 2]))
-    x = np.unique(np.concatenate([*np.quantile(quantiles, [0, 0.5, 0.95, 1], axis=0), atoms, just_under]))
-    depth = depth_of(np.mean([curve.sf(x) for curve in curves], axis=0))
-    x = np.where(np.isin(x, just_under), x[np.minimum(np.arange(len(x)) + 1, len(x) - 1)], x)
-    mixture = Curve.with_jumps(np.minimum(depth, last + 1) + SLIVER, x)
+    mixture, far = _mixture(curves, estimate.atoms, last), last + DEPTHS
 
-    is_near, far = mixture.depth < last, last + DEPTHS
     median, end = estimate.at_depth(np.array([np.log(2), last]))
     own_end = mixture.at_depth(last)
     further = own_end + max(float(ratio(own_end - median, end - median)), 1) * (estimate.at_depth(far) - end)
-    amounts = np.append(mixture.x[is_near], further)
+    highest = np.max([curve.at_depth(far) for curve in (estimate, *curves)], axis=0)  # a limit of theirs still holds
+
+    is_near = mixture.depth < last
+    amounts = np.append(mixture.x[is_near], np.minimum(further, highest))
     return Curve.with_jumps(np.append(mixture.depth[is_near], far), amounts, estimate.xi)
+
+
+def _mixture(curves: list[Curve], atoms: Array, last: float) -> Curve:
+    """The equal mixture of some distributions, down to the depth `last`. Their common `atoms` stay atoms."""
+    depths = np.append(SCORE_DEPTHS[last > SCORE_DEPTHS][::2], last)
+    quantiles = np.array([curve.at_depth(depths) for curve in curves])
+    amounts = np.unique(np.append(np.quantile(quantiles, [0, 0.5, 0.95, 1], axis=0), atoms))
+    # An atom has two knots: the probability of reaching it, and that of exceeding it.
+    at = np.append(atoms - NOISE * np.abs(atoms) - np.finfo(float).tiny, amounts)
+    x, depth = np.append(atoms, amounts), depth_of(np.mean([curve.sf(at) for curve in curves], axis=0))
+    order = np.lexsort((depth, x))
+    return Curve.with_jumps(np.minimum(depth[order], last + 1) + SLIVER, x[order])

@@ -8,13 +8,15 @@ import numpy as np
 from scipy.special import betainc
 
 from pdtail._core.numerics import Array
-from pdtail._core.numerics.ramps import ramp
+from pdtail._core.numerics.ramps import log_ramp
 from pdtail._core.numerics.ratios import ratio
 from pdtail._data.sample import Sample
 
 MOST_STEPS = 2000  # of a lattice
 FEWEST_IN_A_HEAP = 3  # two equal rows may be one row entered twice
 ROUNDING_CHANCES = (1e-2, 1e-4)  # of so large a heap by rounding, between which it goes from rounded to exact
+COARSEST_STEP = 10.0  # how many times as far one neighbour of a rounded amount may be as the other
+_NEIGHBOURS = 40  # the values under a heap that show how much is rounded there
 
 
 def lattice_step(sample: Sample) -> float:
@@ -42,8 +44,7 @@ def exactness(sample: Sample, places: Array) -> Array:
         return np.empty(0)
     surplus = sample.uncensored_ties[places] - (FEWEST_IN_A_HEAP - 1)
     by_rounding = betainc(surplus, sample.above[places] + 1, _rounding_chance(sample, places))
-    no, yes = np.log(ROUNDING_CHANCES)
-    return ramp(np.log(np.maximum(by_rounding, ROUNDING_CHANCES[1])), no, yes)
+    return log_ramp(by_rounding, *ROUNDING_CHANCES)
 
 
 def cap_weight(sample: Sample) -> float:
@@ -59,27 +60,32 @@ def is_capped(sample: Sample) -> bool:
 
 
 def _rounding_chance(sample: Sample, places: Array) -> Array:
-    """The chance that a row which reaches each of these heaps is rounded to it.
+    """The chance that a row which reaches each of these heaps is rounded to it."""
+    within = -np.expm1(-ratio(_intervals(sample, places), _scale_below(sample, places), np.inf))
+    return _share_rounded(sample, places) * within
 
-    The upper half of the losses shows how many rows are rounded, and how coarsely.
+
+def _share_rounded(sample: Sample, places: Array) -> Array:
+    """The share of the rows that are tied, among the values just under each heap.
+
+    Rounding makes many ties, and one other atom is no evidence of it. So the commonest of those values is left out.
     """
-    first = max(int(sample.cut(sample.active / 2)), sample.first_loss)
-    heaps = heap_places(sample)
-    heaps, rows = heaps[heaps >= first], sample.uncensored_ties
-    # Rounding makes many heaps. So neither the heap in question nor the largest other one is evidence of it.
-    own_rows = rows[places] * (places >= first)
-    second, largest = np.sort(np.append(rows[heaps], [0, 0]))[-2:]
-    set_aside = own_rows + np.where(own_rows == largest, second, largest)
-    exact_rows = rows[first:] @ (sample.values[first:] >= sample.exact_from)
-    share_rounded = np.clip(ratio(rows[heaps].sum() - set_aside, exact_rows - set_aside, 1.0), 0, 1)
+    below = places[:, None] - np.arange(1, _NEIGHBOURS + 1)
+    rows = np.sort(np.where(below >= 0, sample.ties.take(below, mode="clip"), 0), axis=1)[:, :-1]
+    return ratio(np.sum(rows * (rows > 1), axis=1), rows.sum(axis=1), 1.0)
 
-    values = sample.values[places]
-    gap_below = values - sample.values[np.maximum(places - 1, 0)]
-    # Amounts of one significant digit go from 90 to 100, and then to 200.
-    others = sample.values[heaps[(sample.values[heaps] > 0) & (heaps < len(rows) - 1)]]
-    coarseness = 0.0 if lattice_step(sample) else np.max(np.diff(others) / others[:-1], initial=0.0)
-    interval = (gap_below + np.maximum(gap_below, coarseness * values)) / 2
-    return share_rounded * -np.expm1(-ratio(interval, _scale_below(sample, places), np.inf))
+
+def _intervals(sample: Sample, places: Array) -> Array:
+    """The widest range of amounts that may have been rounded to each heap.
+
+    It reaches half way down to the next tied value. Upwards it may reach further, if the gaps between heaps have grown
+    before: amounts of one significant digit go from 90 to 100, and then to 200.
+    """
+    values, tied = sample.values[places], sample.values[sample.ties > 1]
+    gap = values - tied[np.maximum(np.searchsorted(tied, values) - 1, 0)]
+    gaps = np.diff(sample.values[heap_places(sample)])
+    growth = min(np.max(gaps[1:] / gaps[:-1], initial=1.0), COARSEST_STEP)
+    return np.asarray((gap + np.maximum(gap, np.minimum(growth * gap, values))) / 2)
 
 
 def _scale_below(sample: Sample, places: Array) -> Array:

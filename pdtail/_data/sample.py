@@ -13,7 +13,7 @@ from pdtail._data.sketch import Sketch
 from pdtail._data.truncation import Truncation
 
 _ROUNDING = 1e-13  # sums this close are one value, whatever order their parts were added in
-_NOISE = 1e-11  # so are amounts this close, which a change of units or of format can set apart
+NOISE = 1e-11  # so are amounts this close, which a change of units or of format can set apart
 _NOISE_IN_RANGE = 1e-9  # unless that is more than this share of their range, as it is far from zero
 
 
@@ -22,7 +22,7 @@ def run_starts(values: Array) -> Array:
     if not len(values):
         return np.empty(0, dtype=int)
     sizes = np.abs(values[:-1])
-    noise = np.minimum(_NOISE * sizes, _NOISE_IN_RANGE * (values[-1] - values[0]))
+    noise = np.minimum(NOISE * sizes, _NOISE_IN_RANGE * (values[-1] - values[0]))
     return np.flatnonzero(np.append(True, np.diff(values) > np.maximum(noise, _ROUNDING * sizes)))
 
 

@@ -16,6 +16,7 @@ from pdtail._data.frames.layout import Amount, Layout
 from pdtail._data.frames.prices import simple_returns
 from pdtail._data.frames.sample_weight import row_weights
 from pdtail._data.kept import KeptRows, sampling_keys
+from pdtail._data.sample import NOISE
 from pdtail._data.sketch import Sketch
 from pdtail._data.timeline import Timeline
 
@@ -183,7 +184,7 @@ def summarise(frame: pd.DataFrame, layout: Layout, seed: int, part: int = 0, kee
     places = tuple(Places.of(*pair, frame.index) for pair in zip(columns, layout.signs, strict=True))
     truncated = _truncation(frame, layout, columns)
     truncation = {i: _sketch(points, None, weight, EXACT_COLUMN_VALUES) for i, (_, points) in truncated.items()}
-    at_point = {i: int(np.sum(values <= points)) for i, (values, points) in truncated.items()}
+    at_point = {i: int(np.sum(values - points <= NOISE * np.abs(values))) for i, (values, points) in truncated.items()}
     sums = None
     if len(columns) in truncated:
         is_censored = np.logical_or.reduce(

@@ -28,7 +28,7 @@ class Calendar(NamedTuple):
     `blanks` are rows with a time but no loss in any column. `by_line` counts the rows by the column of their largest
     loss, if many cells are zero. `kept` are the years of the kept rows, which do not survive a merge. `points` are
     the truncation points of the rows that have `years`, as `Summary.truncation` numbers them; NaN where a row has no
-    loss.
+    loss. `lines` are those rows' lines, as in `by_line`.
     """
 
     rank: int
@@ -39,6 +39,7 @@ class Calendar(NamedTuple):
     by_line: pd.DataFrame | None
     kept: Array | None
     points: dict[int, Array]
+    lines: Array
 
     def merge(self, later: "Calendar") -> "Calendar":
         """That of both parts. Each is thinned in proportion to its rows."""
@@ -46,8 +47,8 @@ class Calendar(NamedTuple):
             return self
         counts = pd.concat([self.counts, later.counts]).groupby(level=0, dropna=False).sum()
         kept = [-(-_DATED_TOTALS * int(part.counts.sum()) // max(int(counts.sum()), 1)) for part in (self, later)]
-        pairs = (self.years, later.years), (self.totals, later.totals)
-        years, totals = (np.concatenate([*map(thinned, pair, kept)]) for pair in pairs)
+        pairs = (self.years, later.years), (self.totals, later.totals), (self.lines, later.lines)
+        years, totals, lines = (np.concatenate([*map(thinned, pair, kept)]) for pair in pairs)
         points = {i: np.concatenate([*map(thinned, (own, later.points[i]), kept)]) for i, own in self.points.items()}
         tables = [part.by_line for part in (self, later) if part.counts.any()]
         by_line = (
@@ -56,7 +57,7 @@ class Calendar(NamedTuple):
             else None
         )
         rank, blanks = max(self.rank, later.rank), self.blanks + later.blanks
-        return Calendar(rank, counts, years, totals, blanks, by_line, None, points)
+        return Calendar(rank, counts, years, totals, blanks, by_line, None, points, lines)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +107,7 @@ class Timeline:
                 None if lines is None or rank == NUMBERS else _by_line(days[complete], lines, len(columns)),
                 times,
                 {i: thinned(each[complete], _DATED_TOTALS).copy() for i, each in points.items()},
+                thinned(np.zeros(len(total), dtype=int) if lines is None else lines, _DATED_TOTALS).copy(),
             )
         in_time_order = dated is not None or not any(map(_is_sorted, series))
         return cls(calendars, int(filled.sum()), ordered if in_time_order else None), position

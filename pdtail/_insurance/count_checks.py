@@ -1,6 +1,7 @@
 """Warnings that the dates spoil a number of rows per period."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from pdtail._core.errors import AssumptionWarning, DataWarning, warn
 from pdtail._core.numerics import Array
 from pdtail._core.words import number
 from pdtail._data import record
+from pdtail._data.frames.schedules import in_years
 from pdtail._data.frames.times import YEARS, clock_name
 from pdtail._data.span import Window, shown
 from pdtail._data.timeline import Calendar, Timeline
@@ -20,11 +22,31 @@ _SEASONAL, _UNREPORTED = 1e-4, 5e-3  # the p-values under which those are warned
 _MOST_REPORTED = 0.85  # of a last period's expected claims, for it to be worth a warning
 
 
-def check_gaps(name: str, counts: pd.Series, scale: Array, length: float, mean: float, is_fixed: bool) -> None:
-    """Warn if the `mean` number of rows in a period of this `length` is spoilt by gaps in the record.
+class Counted(NamedTuple):
+    """Some `rows` by day or year of the clock `name`, and the periods of their `window`.
 
-    Each of the `counts` is expected to be `scale` times what the same time would have in the period to come.
+    Each period is expected to have `scale` times the rows that the same time would have in the period to come.
     """
+
+    name: str
+    rows: pd.Series
+    window: Window
+    scale: Array
+
+    @property
+    def row_scale(self) -> Array:
+        """The scale on each day, or in each year."""
+        return self.scale[self.window.place(in_years(self.rows.index.to_numpy()))]
+
+    @property
+    def steady_rows(self) -> pd.Series:
+        """The rows that there would have been at the mean scale."""
+        return self.rows * self.row_scale.mean() / self.row_scale
+
+
+def check_gaps(counted: Counted, length: float, mean: float, is_fixed: bool) -> None:
+    """Warn if the `mean` number of rows in a period of this `length` is spoilt by gaps in the record."""
+    name, counts, scale = counted.name, counted.rows, counted.row_scale
     strays, gaps, years = record.flaws(counts)
     claims = (counts.sum() - strays.sum() * bool(gaps)) * np.average(1 / scale, weights=counts)
     right = f"frequency={claims * length / (years or 1):.4g}"
@@ -47,21 +69,18 @@ def check_gaps(name: str, counts: pd.Series, scale: Array, length: float, mean: 
         warn(DataWarning(f"{name} has no row {spans}, which is too long for chance. {taken}"))
 
 
-def check_level(name: str, rows: pd.Series, scale: Array, mean: float) -> bool:
-    """Warn of a heap of rows on one day, and of a trend in the other rows. Gives whether there is such a trend."""
-    strays, gaps, _ = record.flaws(rows)
-    counts, steady = (each.drop(strays.index) for each in (rows, rows * np.average(scale, weights=rows) / scale))
-    day, others = counts.idxmax(), counts.sum() - counts.max()
-    is_edge = isinstance(day, pd.Timestamp) and (day.is_year_start or day.is_year_end) and len(counts) > 30
-    if is_edge and counts.max() > max(0.02 * others, 5 * counts.nlargest(2).iloc[1]):
-        warn(
-            DataWarning(
-                f"{name} has {counts.max():,} rows dated {shown(day)}, like a placeholder, which makes the count vary "
-                f"too much. Correct the dates, or pass frequency={mean:.4g}."
-            )
-        )
-        steady = steady.drop(day, errors="ignore")
-    level = record.latest_level(steady, has_gaps=bool(gaps))
+def check_changes(every_line: Counted, each_line: Mapping[Hashable, Counted], mean: float, unit: str) -> None:
+    """Warn of each thing that makes the `mean` count out of date: in all lines together, or else in some of them."""
+    name, (strays, gaps, _) = every_line.name, record.flaws(every_line.rows)
+    for_lines = {label: each for label, each in each_line.items() if each.rows.any()}
+    if not gaps:
+        _check_line_gaps(name, for_lines)
+    if not _check_last_period(every_line, unit, "rows", _UNREPORTED):
+        for label, each in for_lines.items():
+            _check_last_period(each, unit, f"rows of {label!r}", _UNREPORTED / len(for_lines))
+
+    placeholders = [*strays.index, *_check_pile(name, every_line.rows.drop(strays.index), mean)]
+    level = record.latest_level(every_line.steady_rows.drop(placeholders), bool(gaps))
     if level:
         warn(
             DataWarning(
@@ -71,30 +90,77 @@ def check_level(name: str, rows: pd.Series, scale: Array, mean: float) -> bool:
                 "start=."
             )
         )
-    return bool(level)
+        return
+    levels = {
+        label: record.latest_level(each.steady_rows.drop(placeholders), bool(gaps)) for label, each in for_lines.items()
+    }
+    moved = [f"{label!r} at {level:.2g} times its mean" for label, level in levels.items() if level]
+    if moved:
+        warn(
+            DataWarning(
+                f"{name} shows that the number of claims by line changes with time, and ends with "
+                f"{' and '.join(moved[:4])}. The means are used, and the change counts as variation. Count only the "
+                "periods of today's business, with start=; or give exposure= by line."
+            )
+        )
 
 
-def check_last_period(name: str, rows: pd.Series, window: Window, exposure: Array, unit: str) -> None:
+def _check_pile(name: str, counts: pd.Series, mean: float) -> list[Hashable]:
+    """Warn of a pile of rows on the first or last day of a year, and give that day."""
+    day, others = counts.idxmax(), counts.sum() - counts.max()
+    is_edge = isinstance(day, pd.Timestamp) and (day.is_year_start or day.is_year_end) and len(counts) > 30
+    if not is_edge or counts.max() <= max(0.02 * others, 5 * counts.nlargest(2).iloc[1]):
+        return []
+    warn(
+        DataWarning(
+            f"{name} has {counts.max():,} rows dated {shown(day)}, like a placeholder, which makes the count vary "
+            f"too much. Correct the dates, or pass frequency={mean:.4g}."
+        )
+    )
+    return [day]
+
+
+def _check_line_gaps(name: str, lines: Mapping[Hashable, Counted]) -> None:
+    """Warn of lines that have no row for a year or more, where that is too long for chance."""
+    spans = [
+        f"of {label!r} between {shown(before)} and {shown(after)}"
+        for label, each in lines.items()
+        for before, after in record.flaws(each.rows[each.rows > 0]).gaps
+        if np.ptp(in_years(pd.Index([before, after]).to_numpy())) > 1
+    ]
+    if spans:
+        warn(
+            DataWarning(
+                f"{name} has no row {' or '.join(spans[:4])}, which is too long for chance. That time counts as free "
+                "of claims, and adds to their variance. If it was not recorded, give frequency= by line."
+            )
+        )
+
+
+def _check_last_period(counted: Counted, unit: str, what: str, significance: float) -> bool:
     """Warn if the last period has too few claims for chance, as it has while some are still to be reported.
 
     The root of a count has about the same variance whatever its mean. That variance is taken from the steps between
     the earlier periods, which a trend hardly touches, and is at least Poisson's.
     """
-    counts, is_whole = window.counts(rows), window.observed[:-1] > 0.5
+    name, rows, window, scale = counted
+    counts, exposure, is_whole = window.counts(rows), window.observed * scale, window.observed[:-1] > 0.5
     rates, earlier = (counts / exposure)[:-1][is_whole], exposure[:-1][is_whole]
     if len(rates) < 3 or not rates.any():
-        return
+        return False
     dispersion = max(2 * np.mean(np.diff(np.sqrt(rates)) ** 2) * earlier.mean(), 1)
     expected = min(rates.mean(), rates[-3:].mean()) * exposure[-1]
     score = 2 * (np.sqrt(counts[-1] + 3 / 8) - np.sqrt(expected)) / np.sqrt(dispersion * (1 + 1 / len(rates)))
-    if stdtr(len(rates) - 1, score) < _UNREPORTED and counts[-1] < _MOST_REPORTED * expected:
-        warn(
-            DataWarning(
-                f"{name} has {counts[-1]:,.0f} rows in its last {unit}, where the others suggest {expected:,.0f}, as "
-                f"if it were not yet fully reported. That lowers the mean count and adds to its variance. Leave it out "
-                f"with end={_before_the_last(rows, window)}, or give each {unit}'s reported share as exposure=."
-            )
+    if stdtr(len(rates) - 1, score) >= significance or counts[-1] >= _MOST_REPORTED * expected:
+        return False
+    warn(
+        DataWarning(
+            f"{name} has {counts[-1]:,.0f} {what} in its last {unit}, where the others suggest {expected:,.0f}, as if "
+            "it were not yet fully reported. That lowers the mean count and adds to its variance. Leave it out with "
+            f"end={_before_the_last(rows, window)}, or give each {unit}'s reported share as exposure=."
         )
+    )
+    return True
 
 
 def _before_the_last(rows: pd.Series, window: Window) -> str:
@@ -104,21 +170,6 @@ def _before_the_last(rows: pd.Series, window: Window) -> str:
         return f"{year - 1:.0f}"
     start, end = (np.datetime64(f"{each:04.0f}-01-01") for each in (year, year + 1))
     return repr(str(start + round(part * (end - start).astype(int)) - 1))
-
-
-def check_lines(name: str, labels: Sequence[Hashable], counts: pd.DataFrame) -> None:
-    """Warn of lines whose number of claims has a trend that the total does not show."""
-    has_gaps = bool(record.flaws(counts.sum(axis=1)).gaps)
-    levels = {label: record.latest_level(counts.iloc[:, i], has_gaps) for i, label in enumerate(labels)}
-    moved = [f"{label!r} at {level:.2g} times its mean" for label, level in levels.items() if level]
-    if moved:
-        warn(
-            DataWarning(
-                f"{name} shows that the number of claims by line changes with time, and ends with "
-                f"{' and '.join(moved[:4])}. The means are used, and the change counts as variation. Count only the "
-                "periods of today's business, with start=."
-            )
-        )
 
 
 def _is_seasonal(calendar: Calendar, length: float) -> bool:

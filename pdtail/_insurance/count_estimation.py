@@ -152,19 +152,19 @@ def estimated_counting(
 
     unit = _UNITS.get(offset.rule_code[0], "period") if offset.n == 1 else "period"
     if calendar.rank <= YEARS or len(counts) <= _MOST_REAL_YEARS:
-        place = window.place(in_years(rows.index.to_numpy()))
-        count_checks.check_gaps(name, rows, past.scale[place, 0], length, frequency.mean, is_fixed)
+        every_line = count_checks.Counted(name, rows, window, past.scale[:, 0])
+        count_checks.check_gaps(every_line, length, frequency.mean, is_fixed)
         if not is_fixed:
-            count_checks.check_last_period(name, rows, window, past.exposure[:, 0], unit)
-            has_trend = count_checks.check_level(name, rows, past.scale[place, 0], frequency.mean)
-            if streams and not has_trend and line_rows is not None:
-                scales = lines.scale[place] / lines.scale[place].mean(axis=0)
-                count_checks.check_lines(
-                    name, found.layout.labels, line_rows.reindex(rows.index, fill_value=0) / scales
-                )
+            each_line = {
+                label: every_line._replace(rows=line_rows[i].reindex(rows.index, fill_value=0), scale=lines.scale[:, i])
+                for i, label in enumerate(found.layout.labels)
+                if line_rows is not None
+            }
+            count_checks.check_changes(every_line, each_line, frequency.mean, unit)
 
-    exposures = window.observed * (volume @ coming) / coming.sum()
-    history = None if calendar.kept is None else History(window.place(calendar.kept), exposures)
+    history, exposures = None, window.observed[:, None] * volume
+    if calendar.kept is not None:
+        history = History(window.place(calendar.kept), exposures @ coming / coming.sum(), exposures)
     return Counting(
         frequency, unit, streams, history, float(past.exposure.sum() / periods), past.recorded_over_fitted(counts)
     )

@@ -7,20 +7,14 @@ from scipy.special import chdtrc
 
 from pdtail._core.distributions.counting import Stream
 from pdtail._core.distributions.counts import Frequency, stated_frequency, with_excess
-from pdtail._core.numerics import Array, Values
-from pdtail._core.numerics.ramps import ramp
+from pdtail._core.numerics import Array
+from pdtail._core.numerics.ramps import log_ramp
 from pdtail._core.numerics.ratios import ratio
 
 # The p-values between which counts come to be taken as overdispersed, and lines as not keeping their proportions.
 _OVERDISPERSED, _APART = (0.1, 0.02), (0.03, 0.003)
 _LEAST_OBSERVED = 0.25  # of a period: a few rows over its edge say nothing of how counts vary
 _NEGLIGIBLE = 1e-9  # a share of a mean
-
-
-def _belief(p_value: Values, between: tuple[float, float]) -> Array:
-    """The gradual form of a test: from 0 to 1 as the log of its p-value passes from one level to the other."""
-    no, yes = np.log(between)
-    return ramp(np.log(np.maximum(p_value, between[1])), no, yes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +47,7 @@ class Periods:
         expected = used.exposure * used.means(counts[is_used])
         residuals = ratio(counts[is_used] - expected, np.sqrt(expected))
         freedom, squares = max(len(residuals) - 1, 1), residuals.T @ residuals
-        belief = _belief(chdtrc(freedom, np.diag(squares)), _OVERDISPERSED) * (self.observed.sum() >= 2)
+        belief = log_ramp(chdtrc(freedom, np.diag(squares)), *_OVERDISPERSED) * (self.observed.sum() >= 2)
         return squares / freedom, belief
 
     def _excess(self, counts: Array) -> Array:
@@ -82,7 +76,9 @@ class Periods:
         for axis in (0, 1) * 3:  # to both margins of the table
             expected = expected * counts.sum(axis, keepdims=True) / expected.sum(axis, keepdims=True)
         freedom = (len(counts) - 1) * (counts.shape[1] - 1)
-        return float(_belief(chdtrc(freedom, np.sum((counts - expected) ** 2 / expected)), _APART)) if freedom else 0.0
+        return (
+            float(log_ramp(chdtrc(freedom, np.sum((counts - expected) ** 2 / expected)), *_APART)) if freedom else 0.0
+        )
 
     def streams(self, counts: Array, shares: Array) -> tuple[Stream, ...]:
         """Independent streams with the lines' means, variances and, by one common factor, covariances.

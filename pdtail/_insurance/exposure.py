@@ -1,6 +1,6 @@
 """How many claims each past period would record, against the period to come: by its exposure and its thresholds."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from pdtail._core.numerics.ratios import ratio, row_sums
 from pdtail._core.words import listed
 from pdtail._data.frames.schedules import Schedule
 from pdtail._data.observations import Observations
+from pdtail._data.rows import leading_lines
 from pdtail._data.sample import Sample
 from pdtail._data.span import Window
 from pdtail._data.timeline import Calendar
@@ -55,19 +56,35 @@ def recorded_shares(found: Observations, calendar: Calendar, window: Window, sha
     if found.occurred == 1:
         return by_period
     period = window.place(calendar.years)
-    for i, points in calendar.points.items():
-        is_total, has_loss = i == len(found.columns), ~np.isnan(points)
-        sample = found.rows.sample(row_sums(found.rows.values)) if is_total else found.columns[i]
+    for lines, sample, points in _truncated_series(found, calendar):
+        has_loss = ~np.isnan(points)
         if has_loss.any():
-            stands_for, lines = 1 / _passing(sample, points[has_loss]), slice(None) if is_total else i
-            means = _period_means(stands_for, period[has_loss], len(by_period))
-            by_period[:, lines] /= means[:, None] if is_total else means
+            stands_for = 1 / _passing(sample, points[has_loss])
+            by_period[:, lines] /= _period_means(stands_for, period[has_loss], len(by_period))[:, None]
             grossed_up[lines] *= stands_for.mean()
 
     # Each line's recorded rows, grossed up, are as many as the fit says occurred.
     by_line = calendar.by_line
     recorded = shares if by_line is None else by_line.sum().to_numpy() / by_line.to_numpy().sum()
     return by_period * ratio(np.where(recorded > 0, recorded, shares) * grossed_up, found.occurred * shares, 1.0)
+
+
+def _truncated_series(found: Observations, calendar: Calendar) -> Iterator[tuple[list[int], Sample, Array]]:
+    """For each series with points of its own: the lines whose counts they cut, its losses, and the dated rows' points.
+
+    A threshold on the total hides more of one line's claims than of another's, so each line's totals are a series.
+    """
+    rows, size = found.rows, len(found.columns)
+    yield from (([i], found.columns[i], points) for i, points in calendar.points.items() if i < size)
+    if size not in calendar.points:
+        return
+    if calendar.by_line is None:
+        yield list(range(size + 1)), rows.sample(row_sums(rows.values)), calendar.points[size]
+        return
+    lines = leading_lines(list(found.losses.T))
+    for i in np.unique(lines[lines < size]):
+        own = rows.with_multiplicity(rows.multiplicity * (lines == i))
+        yield [i], own.sample(row_sums(own.values)), np.where(calendar.lines == i, calendar.points[size], np.nan)
 
 
 def _passing(sample: Sample, points: Array) -> Array:

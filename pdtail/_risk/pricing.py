@@ -14,6 +14,7 @@ from pdtail._core.distributions.curve import Curve
 from pdtail._core.numerics import Array
 from pdtail._insurance.layer import Layer
 from pdtail._insurance.reinsurance import apply_layers, most_paid
+from pdtail._insurance.simulation import stream_weights
 from pdtail._insurance.treaty import Cover, Treaty
 from pdtail._risk.measures.moments import curve_mean, curve_variance
 from pdtail._risk.measures.reach import check_reach, warn_of_infinite_mean
@@ -106,10 +107,12 @@ def _recorded_periods(
         in_time = np.argsort(rows.position, kind="stable")
         used = in_time[history.places[in_time] >= 0]
         period, weight = history.places[used], history.exposure
-        events = Events.listed(claims.losses[used], period, len(weight), rows.multiplicity[used] / weight[period])
+        count = rows.multiplicity[used] / history.line_exposure[period, claims.leading_line[used]]
+        events = Events.listed(claims.losses[used], period, len(weight), count)
     elif needs_periods:
         return None
     else:
-        count, weight = counting.frequency.mean * claims.weight / claims.weight.sum(), np.ones(1)
+        count = np.sum([each.frequency.mean * stream_weights(claims, each) for each in counting.streams], axis=0)
+        weight = np.ones(1)
         events = Events.listed(claims.losses, np.zeros(len(count), dtype=int), 1, count)
     return ScenarioTable(events.sums(), weight, lambda: events)

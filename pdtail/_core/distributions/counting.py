@@ -17,10 +17,14 @@ class Stream(NamedTuple):
 
 
 class History(NamedTuple):
-    """The period of each kept row, or -1 if it is not counted; and each period's exposure against the coming one."""
+    """The period of each kept row, or -1 if it is not counted; and each period's exposure against the coming one.
+
+    `exposure` is that of the whole business. Axes of `line_exposure`: period, line.
+    """
 
     places: Array
     exposure: Array
+    line_exposure: Array
 
 
 class Counting(NamedTuple):

@@ -85,7 +85,7 @@ def any_of(frequency: Frequency, p: Array) -> Array:
     """``1 - E (1 - p) ** N``, precisely where it is small: the chance of any claim that has probability `p`."""
     if isinstance(frequency, ListedFrequency):
         more_than = np.cumsum(frequency.probabilities[:0:-1])[::-1]
-        return np.minimum(p * _polynomial(more_than, 1 - p), more_than[0])
+        return np.minimum(p * _polynomial(more_than, 1 - p), 1 - frequency.probabilities[0])
     spread = frequency.variance / frequency.mean - 1
     with np.errstate(divide="ignore"):
         if frequency.family == FIXED:

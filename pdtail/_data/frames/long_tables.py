@@ -46,6 +46,9 @@ def with_line_columns(frame: pd.DataFrame, options: Mapping[str, Any]) -> tuple[
     if label is None:
         return frame, options
     arguments.known([arguments.label(label, "lines")], [*frame.columns, *frame.index.names], "lines")
+    if options["truncation"] is None and not arguments.is_mapping(options["total_truncation"]):
+        # A row's total is its one line's loss, and as such each line may have points of its own.
+        options = {**options, "truncation": options["total_truncation"], "total_truncation": None}
     labels = frame[label] if label in frame.columns else pd.Series(frame.index.get_level_values(label), frame.index)
     terms = [each for name in ("limits", "truncation") for each in _values(options[name]) if isinstance(each, str)]
     plain = {**options, "weights": None, "threshold": None, "limits": None, "truncation": None, "kind": "losses"}

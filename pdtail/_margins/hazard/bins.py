@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import isotonic_regression
-from scipy.special import digamma, zeta
+from scipy.special import digamma, gammainc, zeta
 
 from pdtail._core.numerics import Array
+from pdtail._core.numerics.ramps import log_ramp
 from pdtail._core.numerics.ratios import ratio
 from pdtail._margins.hazard.constants import (
     EDGE_ROWS,
@@ -16,13 +18,14 @@ from pdtail._margins.hazard.constants import (
     HEAP_ERROR,
     LEAST_SCALE,
     LOWEST_EDGE,
+    NARROW_CHANCES,
     NEIGHBOURS,
     NUGGET,
     RANK_RATIO,
     TOP_RANKS,
     WIDEST_BIN,
 )
-from pdtail._margins.hazard.ranks import OrderStatistics, Ranks
+from pdtail._margins.hazard.ranks import Ranks
 
 
 def edge_ranks(losses: float) -> Array:
@@ -35,35 +38,51 @@ def edge_ranks(losses: float) -> Array:
     return np.array(ranks, dtype=float)
 
 
-def _edges(ranks: Ranks, threshold: float | None) -> OrderStatistics:
+class _Edges(NamedTuple):
+    """One series' part of `Bins`."""
+
+    places: Array
+    x: Array
+    depth: Array
+    variance: Array
+    in_a_heap: Array
+
+
+def _edges(ranks: Ranks, threshold: float | None) -> _Edges:
     losses = ranks.losses if threshold is None else min(ranks.losses, ranks.above(threshold))
     at = edge_ranks(max(losses, 2))
+    places, _, depth, variance, tied_pairs = ranks.at(at)
     # An edge in the body moves with every new row. The mean of the amounts about it moves more evenly than any one.
     reach = np.minimum(EDGE_WIDTH * np.maximum(at - TOP_RANKS[-1], 0), EDGE_ROWS)
     about = at[:, None] + np.outer(reach, np.linspace(-1, 1, 2 * EDGE_ROWS + 1))
-    edges = ranks.at(at)._replace(x=ranks.at(about.ravel()).x.reshape(about.shape).mean(axis=1))
-    return edges._replace(x=_apart(edges))
+    x = ranks.at(about.ravel()).x.reshape(about.shape).mean(axis=1)
+
+    events = np.diff(depth) ** 2 / -np.diff(variance)
+    x, is_too_narrow = _apart(x, depth, events)
+    in_a_heap = np.maximum(np.tanh(np.diff(tied_pairs) / np.diff(at) ** 2), is_too_narrow)
+    return _Edges(places, x, depth, variance, np.append(in_a_heap, 0))
 
 
-def _apart(edges: OrderStatistics) -> Array:
-    """The edges' amounts, moved as little as will leave no bin far narrower than those on both sides of it.
+def _apart(x: Array, depth: Array, events: Array) -> tuple[Array, Array]:
+    """The edges, moved as little as will leave no bin far narrower than those on both sides; and how surely each was.
 
-    Such a bin lies within a heap of equal or nearly equal amounts, and would be read as a collapse of the scale.
+    Such a bin lies within a heap of nearly equal amounts, and would be read as a collapse of the scale.
     """
-    x, depth, count = edges.x, edges.depth, len(edges.x) - 1
-    top = np.arange(count)
-    higher, lower = np.maximum(top - NEIGHBOURS, 0), np.minimum(top + 1 + NEIGHBOURS, count)
+    top, last = np.arange(len(x) - 1), len(x) - 1
+    higher, lower = np.maximum(top - NEIGHBOURS, 0), np.minimum(top + 1 + NEIGHBOURS, last)
     scale_above = ratio(x[higher] - x[top], depth[higher] - depth[top], np.inf)
     scale_below = ratio(x[top + 1] - x[lower], depth[top + 1] - depth[lower], np.inf)
-    scale = np.nan_to_num(np.minimum(scale_above, scale_below), posinf=0.0)
+    least = LEAST_SCALE * np.nan_to_num(np.minimum(scale_above, scale_below), posinf=0.0) * -np.diff(depth)
 
-    width = -np.diff(depth)
-    events = width**2 / -np.diff(edges.variance)
-    least = scale * width * np.minimum(LEAST_SCALE, np.exp(-3 * np.sqrt(zeta(2, events))))
-    if np.all(-np.diff(x) >= least):
-        return x
-    floors = np.append(np.cumsum(least[::-1])[::-1], 0)
-    return np.asarray(isotonic_regression(x - floors, increasing=False).x + floors)
+    # At the least scale, a bin's width would have a gamma distribution.
+    width = -np.diff(x)
+    chance = gammainc(events, events * ratio(width, least, np.inf))
+    is_too_narrow = log_ramp(chance, *NARROW_CHANCES)
+    if not is_too_narrow.any():
+        return x, is_too_narrow
+    kept = np.maximum(least * is_too_narrow, np.minimum(width, least))
+    floors = np.append(np.cumsum(kept[::-1])[::-1], 0)
+    return isotonic_regression(x - floors, increasing=False).x + floors, is_too_narrow
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,8 +94,8 @@ class Bins:
     places, x, depth, variance
         For each edge: which of the sample's values holds it, its amount, the estimate of minus the log of its tail
         probability, and that estimate's variance. Axes: series, edge.
-    tied_pairs
-        See `OrderStatistics`. Axes: series, edge.
+    in_a_heap
+        How far the bin under each edge lies within a heap, from 0 to 1. Axes: series, edge.
     origin
         The depth at which the losses begin. Axes: series, one.
     """
@@ -85,7 +104,7 @@ class Bins:
     x: Array
     depth: Array
     variance: Array
-    tied_pairs: Array
+    in_a_heap: Array
     origin: Array
 
     @classmethod
@@ -93,10 +112,10 @@ class Bins:
         """Of each series' losses above its threshold, if it has one."""
         edges = [_edges(ranks, threshold) for ranks, threshold in zip(series, thresholds, strict=True)]
         most = np.arange(max(len(each.x) for each in edges))
-        places, x, depth, variance, tied_pairs = (
+        places, x, depth, variance, in_a_heap = (
             np.array([each.take(most, mode="clip") for each in part]) for part in zip(*edges, strict=True)
         )
-        return cls(places, x, depth, variance, tied_pairs, np.array([[ranks.origin] for ranks in series]))
+        return cls(places, x, depth, variance, in_a_heap, np.array([[ranks.origin] for ranks in series]))
 
     def only(self, i: int) -> "Bins":
         """Those of series `i`."""
@@ -130,8 +149,7 @@ class Bins:
     @cached_property
     def nugget(self) -> Array:
         """The variance of the error in a bin's log scale that is not in its width: mostly that of spreading heaps."""
-        heap_size = np.diff(self.tied_pairs) / self.events
-        return NUGGET**2 + (HEAP_ERROR * np.tanh(heap_size / self.events)) ** 2
+        return NUGGET**2 + (HEAP_ERROR * self.in_a_heap[:, :-1]) ** 2
 
     @cached_property
     def bias(self) -> Array:

@@ -117,12 +117,18 @@ class Outline:
         """Depths of the values, moved into the band. An atom's stays within the depths that it spans."""
         return np.clip(depth, np.minimum(*self._band), np.maximum(*self._band))
 
+    def _reaching_the_largest(self, depth: Array, x: Array) -> Array:
+        """The knots' amounts, with their rise beyond the data made steeper if it would miss the largest value."""
+        ends = self.depth[-1] + np.array([0, LARGEST_WITHIN])
+        start, end = np.interp(ends, depth, x)
+        if not start < end < self.x[-1]:
+            return x
+        factor = ((self.x[-1] - start) / (end - start)) ** ramp(depth, *ends)
+        return np.where(depth > ends[0], start + (x - start) * factor, x)
+
     def curve(self, depth: Array, x: Array, xi: float) -> Curve:
         """The distribution nearest to the ascending knots that keeps to the data."""
-        (reached, left), largest = self._band, self.x[-1]
-        ends = self.depth[-1] + np.array([0, LARGEST_WITHIN])
-        x = x + max(largest - np.interp(ends[1], depth, x), 0) * np.interp(depth, ends, [0, 1])
-
+        (reached, left), x = self._band, self._reaching_the_largest(depth, x)
         is_atom, next_value = reached < left, np.searchsorted(self.x, x)
         is_between = (next_value > 0) & (self.x.take(next_value, mode="clip") != x)
         depths = [

@@ -12,8 +12,9 @@ from scipy.special import digamma, zeta
 
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.ramps import ramp
-from pdtail._data.sample import Sample
-from pdtail._margins.hazard.constants import COARSEST_STEP, ROUNDED_TO_ZERO, ZERO_SHARES
+from pdtail._data.heaps import COARSEST_STEP, cap_weight
+from pdtail._data.sample import NOISE, Sample
+from pdtail._margins.hazard.constants import ENOUGH_ROWS, NO_LOSS, ROUNDED_TO_ZERO, ZERO_SHARES
 
 
 class OrderStatistics(NamedTuple):
@@ -33,7 +34,7 @@ class OrderStatistics(NamedTuple):
 class Ranks:
     """Ranks count the uncensored rows of the `sample`.
 
-    Of several rows at the maximum only the lowest is counted, because they may stand for anything larger.
+    Of the rows at a cap only one is counted, because they stand for anything larger.
     """
 
     sample: Sample
@@ -41,21 +42,26 @@ class Ranks:
     @cached_property
     def _seen(self) -> Array:
         """The places of the values that have uncensored rows, from the top down."""
-        return np.flatnonzero(self.sample.uncensored)[::-1]
+        return np.flatnonzero(self.sample.uncensored_ties)[::-1]
 
     @cached_property
     def _reached(self) -> Array:
         """How many rows lie at or above each of those values."""
-        return np.cumsum(self.sample.uncensored[self._seen])
+        return np.cumsum(self.sample.uncensored_ties[self._seen])
 
     @cached_property
     def _uncounted(self) -> float:
-        return max(float(self._reached[0]) - 1, 0.0) if len(self._seen) > 1 else 0.0
+        return cap_weight(self.sample) * max(float(self._reached[0]) - 1, 0.0) if len(self._seen) > 1 else 0.0
 
     def above(self, amount: float) -> float:
         """The rank of the last row that exceeds an amount."""
-        values = np.count_nonzero(self.sample.values[self._seen] > amount)
+        values = np.count_nonzero(self.sample.values[self._seen] > amount + NOISE * abs(amount))
         return float(self._reached[values - 1]) - self._uncounted if values else 0.0
+
+    @property
+    def count(self) -> float:
+        """The rank of the lowest row."""
+        return float(self._reached[-1]) - self._uncounted
 
     @cached_property
     def losses(self) -> float:
@@ -64,7 +70,10 @@ class Ranks:
         Rows under many zeros are no losses either. Under a few zeros, as among returns, they are.
         """
         sample = self.sample
-        count = self.above(-np.inf) - self._true_share(0) * sample.uncensored[0]
+        count = self.count - self._true_share(0) * sample.uncensored_ties[0]
+        negligible = NO_LOSS * sample.values[-ENOUGH_ROWS:][0]
+        if -negligible < sample.values[0] and sample.values[1] < negligible:
+            return min(count, self.above(negligible))
         zero = int(np.searchsorted(sample.values[:-1], 0.0))
         if zero == 0 or sample.values[zero] != 0:
             return count
@@ -72,14 +81,14 @@ class Ranks:
         return count - float(ramp(share, *ZERO_SHARES)) * (count - self.above(0.0))
 
     def _true_share(self, place: int) -> float:
-        """The share of a value's rows that are not small losses rounded to it, to judge by the next value's."""
-        own, following = self.sample.mass.take([place, place + 1], mode="clip")
+        """The share of a value's rows that are not small losses rounded to it, to judge by the next few values'."""
+        own, following = self.sample.mass[place], self.sample.mass[place + 1 : place + ENOUGH_ROWS].max(initial=0)
         return float(max(1 - ROUNDED_TO_ZERO * following / own, 0.0))
 
     @cached_property
     def origin(self) -> float:
         """The depth at which the losses begin."""
-        if self.losses >= self.above(-np.inf):
+        if self.losses >= self.count:
             return 0.0
         return float(self.at(np.array([self.losses + 1])).depth[0])
 
@@ -89,7 +98,7 @@ class Ranks:
         holder = np.minimum(np.searchsorted(self._reached, ranks - 1e-9), len(self._seen) - 1)
         near = np.unique(np.clip([holder - 1, holder, holder + 1], 0, len(self._seen) - 1))
         places, lowest_row = self._seen[near], self._reached[near]
-        highest_row = lowest_row - np.maximum(sample.uncensored[places] - 1, 0)
+        highest_row = lowest_row - np.maximum(sample.uncensored_ties[places] - 1, 0)
 
         # Under the least value stands a row of depth zero.
         rows = np.append(highest_row, self._reached[-1] + 1)
@@ -99,7 +108,7 @@ class Ranks:
         both_rows = np.column_stack([highest_row, lowest_row]).ravel()
         x = np.interp(digamma(ranks), digamma(both_rows), _spread(sample, places).ravel())
 
-        others, rows = sample.ties[self._seen] - 1, sample.uncensored[self._seen]
+        others, rows = sample.ties[self._seen] - 1, sample.uncensored_ties[self._seen]
         tied_pairs = np.cumsum(others * rows)[holder] - others[holder] * (self._reached[holder] - ranks)
         return OrderStatistics(self._seen[holder], x, depth, variance, tied_pairs)
 
