@@ -66,9 +66,9 @@ def _averaged(plain: Model, draws: Callable[[], Iterator[Model]]) -> Model:
     def margins() -> list[Curve]:
         if len(plain.labels) == 1:
             return [total()]
-        table = scenarios()
-        columns = zip(table.losses.T, plain.margins(), strict=True)
-        return [table.distribution(column, own.curve) for column, own in columns]
+        with collect():
+            drawn = [[margin.curve for margin in draw.margins()] for draw in draws()]
+        return [averaged_curve((each[i] for each in drawn), own.curve, plain) for i, own in enumerate(plain.margins())]
 
     period = plain.period
     if period is not None:

@@ -148,7 +148,7 @@ class Sample(WholeDistribution):
         """
         if points.values[-1] <= self.values[np.argmax(self.values != 0)]:
             return self
-        at = points.values + 1e-11 * np.abs(points.values) * strictly
+        at = points.values + NOISE * np.abs(points.values) * (1 if strictly else -1)
         truncation = Truncation.of(at, points.weight, points.information, self.values, self.weight)
         return replace(self, truncation=truncation)
 

@@ -39,7 +39,7 @@ class Truncation:
     def recorded(self, x: Array) -> Array:
         """The probability that a loss of `x` is recorded."""
         chances = np.append(np.cumprod(self.shares[:0:-1])[::-1], 1.0)
-        place = np.searchsorted(self.points, x + 5e-12 * np.abs(x), side="right")
+        place = np.searchsorted(self.points, x + 1e-13 * np.abs(x), side="right")
         return np.where(x == 0, 1.0, chances[np.maximum(place - 1, 0)])
 
     @property

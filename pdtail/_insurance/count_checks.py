@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import stdtr
 from scipy.stats import kruskal
 
+from pdtail._core.distributions.counting import Counting
 from pdtail._core.distributions.counts import Frequency
 from pdtail._core.errors import AssumptionWarning, DataWarning, warn
 from pdtail._core.numerics import Array
@@ -69,15 +70,14 @@ def check_gaps(counted: Counted, length: float, mean: float, is_fixed: bool) -> 
         warn(DataWarning(f"{name} has no row {spans}, which is too long for chance. {taken}"))
 
 
-def check_changes(every_line: Counted, each_line: Mapping[Hashable, Counted], mean: float, unit: str) -> None:
-    """Warn of each thing that makes the `mean` count out of date: in all lines together, or else in some of them."""
+def check_changes(every_line: Counted, each_line: Mapping[Hashable, Counted], counting: Counting) -> None:
+    """Warn of each thing that makes an estimated count out of date: in all lines together, or else in some of them."""
+    mean = counting.frequency.mean
     name, (strays, gaps, _) = every_line.name, record.flaws(every_line.rows)
     for_lines = {label: each for label, each in each_line.items() if each.rows.any()}
     if not gaps:
         _check_line_gaps(name, for_lines)
-    if not _check_last_period(every_line, unit, "rows", _UNREPORTED):
-        for label, each in for_lines.items():
-            _check_last_period(each, unit, f"rows of {label!r}", _UNREPORTED / len(for_lines))
+    _check_last_period(every_line, for_lines, counting.unit)
 
     placeholders = [*strays.index, *_check_pile(name, every_line.rows.drop(strays.index), mean)]
     level = record.latest_level(every_line.steady_rows.drop(placeholders), bool(gaps))
@@ -90,9 +90,16 @@ def check_changes(every_line: Counted, each_line: Mapping[Hashable, Counted], me
                 "start=."
             )
         )
-        return
+    elif counting.line_streams:
+        _check_line_trends(name, for_lines, placeholders, bool(gaps))
+
+
+def _check_line_trends(
+    name: str, lines: Mapping[Hashable, Counted], placeholders: list[Hashable], has_gaps: bool
+) -> None:
+    """Warn of lines whose number of claims has a trend that the total does not show."""
     levels = {
-        label: record.latest_level(each.steady_rows.drop(placeholders), bool(gaps)) for label, each in for_lines.items()
+        label: record.latest_level(each.steady_rows.drop(placeholders), has_gaps) for label, each in lines.items()
     }
     moved = [f"{label!r} at {level:.2g} times its mean" for label, level in levels.items() if level]
     if moved:
@@ -137,30 +144,40 @@ def _check_line_gaps(name: str, lines: Mapping[Hashable, Counted]) -> None:
         )
 
 
-def _check_last_period(counted: Counted, unit: str, what: str, significance: float) -> bool:
-    """Warn if the last period has too few claims for chance, as it has while some are still to be reported.
+def _check_last_period(every_line: Counted, lines: Mapping[Hashable, Counted], unit: str) -> None:
+    """Warn if the last period has too few claims for chance, as it has while some are still to be reported."""
+    shortfalls = {"rows": _last_shortfall(every_line, _UNREPORTED)}
+    shortfalls |= {
+        f"rows of {label!r}": _last_shortfall(each, _UNREPORTED / len(lines)) for label, each in lines.items()
+    }
+    found = [f"{pair[0]:,.0f} {what} for an expected {pair[1]:,.0f}" for what, pair in shortfalls.items() if pair]
+    if found:
+        warn(
+            DataWarning(
+                f"{every_line.name} has few rows in its last {unit}, as if that were not yet fully reported: "
+                f"{', and '.join(found[:4])}. That lowers the mean count and adds to its variance. Leave it out with "
+                f"end={_before_the_last(every_line.rows, every_line.window)}, or give each {unit}'s reported share as "
+                "exposure=."
+            )
+        )
+
+
+def _last_shortfall(counted: Counted, significance: float) -> tuple[float, float] | None:
+    """The last period's count and what the others suggest, if it is significantly and materially less.
 
     The root of a count has about the same variance whatever its mean. That variance is taken from the steps between
     the earlier periods, which a trend hardly touches, and is at least Poisson's.
     """
-    name, rows, window, scale = counted
+    _, rows, window, scale = counted
     counts, exposure, is_whole = window.counts(rows), window.observed * scale, window.observed[:-1] > 0.5
     rates, earlier = (counts / exposure)[:-1][is_whole], exposure[:-1][is_whole]
     if len(rates) < 3 or not rates.any():
-        return False
+        return None
     dispersion = max(2 * np.mean(np.diff(np.sqrt(rates)) ** 2) * earlier.mean(), 1)
     expected = min(rates.mean(), rates[-3:].mean()) * exposure[-1]
     score = 2 * (np.sqrt(counts[-1] + 3 / 8) - np.sqrt(expected)) / np.sqrt(dispersion * (1 + 1 / len(rates)))
-    if stdtr(len(rates) - 1, score) >= significance or counts[-1] >= _MOST_REPORTED * expected:
-        return False
-    warn(
-        DataWarning(
-            f"{name} has {counts[-1]:,.0f} {what} in its last {unit}, where the others suggest {expected:,.0f}, as if "
-            "it were not yet fully reported. That lowers the mean count and adds to its variance. Leave it out with "
-            f"end={_before_the_last(rows, window)}, or give each {unit}'s reported share as exposure=."
-        )
-    )
-    return True
+    is_short = stdtr(len(rates) - 1, score) < significance and counts[-1] < _MOST_REPORTED * expected
+    return (counts[-1], expected) if is_short else None
 
 
 def _before_the_last(rows: pd.Series, window: Window) -> str:

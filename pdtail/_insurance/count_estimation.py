@@ -151,6 +151,13 @@ def estimated_counting(
             streams = lines.streams(window.counts(line_rows), shares)
 
     unit = _UNITS.get(offset.rule_code[0], "period") if offset.n == 1 else "period"
+    history, exposures = None, window.observed[:, None] * volume
+    if calendar.kept is not None:
+        history = History(window.place(calendar.kept), exposures @ coming / coming.sum(), exposures)
+    counting = Counting(
+        frequency, unit, streams, history, float(past.exposure.sum() / periods), past.recorded_over_fitted(counts)
+    )
+
     if calendar.rank <= YEARS or len(counts) <= _MOST_REAL_YEARS:
         every_line = count_checks.Counted(name, rows, window, past.scale[:, 0])
         count_checks.check_gaps(every_line, length, frequency.mean, is_fixed)
@@ -160,14 +167,8 @@ def estimated_counting(
                 for i, label in enumerate(found.layout.labels)
                 if line_rows is not None
             }
-            count_checks.check_changes(every_line, each_line, frequency.mean, unit)
-
-    history, exposures = None, window.observed[:, None] * volume
-    if calendar.kept is not None:
-        history = History(window.place(calendar.kept), exposures @ coming / coming.sum(), exposures)
-    return Counting(
-        frequency, unit, streams, history, float(past.exposure.sum() / periods), past.recorded_over_fitted(counts)
-    )
+            count_checks.check_changes(every_line, each_line, counting)
+    return counting
 
 
 def _line_rows(found: Observations, calendar: Calendar, by_line: bool, exposure: Any) -> pd.DataFrame | None:

@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import fdtrc
 
 from pdtail._core import arguments
 from pdtail._core.errors import TailRiskError
 from pdtail._core.numerics import Array
+from pdtail._core.numerics.ramps import log_ramp
 from pdtail._core.numerics.ratios import ratio, row_sums
 from pdtail._core.words import listed
 from pdtail._data.frames.schedules import Schedule
@@ -19,6 +21,9 @@ from pdtail._data.span import Window
 from pdtail._data.timeline import Calendar
 
 _JUST_UNDER = 1 - 1e-7  # a loss that equals its truncation point was recorded
+# The p-values between which periods come to be taken as having points of their own. They are small, because rows
+# stand for very unequal numbers of claims, which Fisher's test does not allow for.
+_POINTS_DIFFER = (1e-4, 1e-6)
 
 
 def is_by_line(exposure: Any) -> bool:
@@ -106,5 +111,7 @@ def _period_means(values: Array, period: Array, periods: int) -> Array:
     means = np.bincount(place, values_within) / rows
     within = np.sum((values_within - means[place]) ** 2) / max(len(place) - len(seen), 1)
     between = np.sum(rows * (means - values.mean()) ** 2) / max(len(seen) - 1, 1)
-    credibility = max(1 - float(ratio(within, between)), 0)
+    f_ratio = float(ratio(between, within, np.inf))
+    is_real = log_ramp(fdtrc(max(len(seen) - 1, 1), max(len(place) - len(seen), 1), f_ratio), *_POINTS_DIFFER)
+    credibility = is_real * (1 - 1 / max(f_ratio, 1))
     return np.interp(np.arange(periods), seen, values.mean() + credibility * (means - values.mean()))

@@ -136,9 +136,9 @@ def test_a_sample_has_only_amounts_that_can_occur(rng):
 
 
 def test_a_column_that_shared_evidence_moves_far_is_named(rng):
-    frame = pd.DataFrame({i: stats.lomax(3).ppf(even(rng, 200)) for i in range(12)})
+    frame = pd.DataFrame({i: stats.lomax(2).ppf(even(rng, 200)) for i in range(12)})
     frame["thick"] = stats.lomax(1.8).ppf(even(rng, 200))
-    frame["thin"] = stats.lomax(15).ppf(even(rng, 200))
+    frame["thin"] = stats.lomax(5).ppf(even(rng, 200))
     model, alone = pdtail.fit(frame), pdtail.es(frame["thin"], 0.99999)
     with pytest.warns(pdtail.AssumptionWarning, match=f"'thin' has .* here, and {alone:.4g} if fitted alone"):
         assert model.allocation_table(0.99999).loc["thin", "stand_alone"] > 1.5 * alone

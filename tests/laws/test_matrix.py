@@ -45,11 +45,12 @@ MODELS = {
     "randomly weighted": lambda: fitted().randomly_weighted(stats.lognorm(0.2)),
     "randomly weighted year": lambda: stated().compound(3, keep_columns=True).randomly_weighted({"a": [1, 1.5]}),
     "several days": lambda: pdtail.fit(RETURNS, kind="log_returns", weights=100).compound(count=5, keep_columns=True),
+    "predictive": lambda: fitted().predictive(),
     "event table": lambda: CLAIMS.assign(rate=0.004).tail_risk.event_table(),
     "year table": lambda: YEARS.tail_risk.year_table(years=300),
 }
 WITHOUT_ROWS = {"stated", "randomly weighted year"}
-OF_ONE_ROW = {"fitted", "stated", "net claim", "randomly weighted"}
+OF_ONE_ROW = {"fitted", "stated", "net claim", "randomly weighted", "predictive"}
 
 
 def allocate(model, rows):

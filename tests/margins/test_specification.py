@@ -134,13 +134,16 @@ def test_the_page_gives_the_fit(c, law):
     passes = [posterior(d, p, d.t[2] + [0, 0.1], c, True) for p in (c.PILOT_SHAPE, c.HEAVY_PILOT)]
     p = np.clip(special.softmax([each[3] for each in passes]) @ [np.diff(each[0])[0] / 0.1 for each in passes], -1, 2)
     _, depths, breaks, _ = posterior(d, p, [], c)
-    grid = depths[3] + np.arange(0, 4, 0.01)
+    grid = depths[3] + np.arange(0, 11, 0.01)
     log_scale = posterior(d, p, grid, c)[0]
-    far = d.x[3] + integrate.cumulative_trapezoid(np.exp(log_scale), grid)[[99, -1]]
+    quantiles = d.x[3] + integrate.cumulative_trapezoid(np.exp(log_scale), grid, initial=0)
+    start, end = np.interp(d.depth[0] + np.array([0, c.LARGEST_WITHIN]), grid, quantiles)
+    lead = max(values.max() - start, 1e-9)
+    far = quantiles + lead / (1 + ((end - start) / lead) ** 3) * np.clip((grid - d.depth[0]) / c.LARGEST_WITHIN, 0, 1)
     assert model.var(-np.expm1(-depths[3])) == pytest.approx(d.x[3], rel=1e-6)
     # The other edges lie between two rows, and the curve goes through rows.
     assert model.var(-np.expm1(-depths[4:9])).tolist() == pytest.approx(d.x[4:9], rel=2e-3)
-    assert model.var(-np.expm1(-grid[[100, -1]])).tolist() == pytest.approx(far, rel=2e-3)
+    assert model.var(-np.expm1(-grid[[100, 400]])).tolist() == pytest.approx(far[[100, 400]], rel=2e-3)
     assert model.thresholds().query("column == 'x'")["weight"].tolist() == pytest.approx(breaks[::-1], abs=1e-6)
     shape = np.interp(d.depth[0], grid, np.gradient(log_scale, grid))
     assert model.tail_index()["xi"].item() == pytest.approx(shape, abs=1e-3)

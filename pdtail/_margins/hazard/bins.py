@@ -72,15 +72,15 @@ def _apart(x: Array, depth: Array, events: Array) -> tuple[Array, Array]:
     higher, lower = np.maximum(top - NEIGHBOURS, 0), np.minimum(top + 1 + NEIGHBOURS, last)
     scale_above = ratio(x[higher] - x[top], depth[higher] - depth[top], np.inf)
     scale_below = ratio(x[top + 1] - x[lower], depth[top + 1] - depth[lower], np.inf)
-    least = LEAST_SCALE * np.nan_to_num(np.minimum(scale_above, scale_below), posinf=0.0) * -np.diff(depth)
+    usual = np.nan_to_num(np.minimum(scale_above, scale_below), posinf=0.0) * -np.diff(depth)
 
     # At the least scale, a bin's width would have a gamma distribution.
-    width = -np.diff(x)
+    width, least = -np.diff(x), LEAST_SCALE * usual
     chance = gammainc(events, events * ratio(width, least, np.inf))
     is_too_narrow = log_ramp(chance, *NARROW_CHANCES)
     if not is_too_narrow.any():
         return x, is_too_narrow
-    kept = np.maximum(least * is_too_narrow, np.minimum(width, least))
+    kept = np.maximum(usual * is_too_narrow, np.minimum(width, least))
     floors = np.append(np.cumsum(kept[::-1])[::-1], 0)
     return isotonic_regression(x - floors, increasing=False).x + floors, is_too_narrow
 

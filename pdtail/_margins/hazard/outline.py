@@ -15,6 +15,7 @@ from pdtail._data.sample import Sample
 from pdtail._margins.hazard.constants import BAND, ENOUGH_ROWS, LARGEST_WITHIN
 
 _POINTS = 16  # times the root of the number of rows, which puts them a fifth of a standard error apart
+_BESIDE = 1e-9  # of a step
 _SKETCHED_ATOM = 0.005  # the share of the rows that no bin of a sketch holds, unless they are tied
 
 
@@ -118,13 +119,16 @@ class Outline:
         return np.clip(depth, np.minimum(*self._band), np.maximum(*self._band))
 
     def _reaching_the_largest(self, depth: Array, x: Array) -> Array:
-        """The knots' amounts, with their rise beyond the data made steeper if it would miss the largest value."""
+        """The knots' amounts, raised beyond the data as far as they would be slow to reach the largest value.
+
+        A giant that the smooth scale dismisses as a freak did happen, and so must count in the far tail.
+        """
         ends = self.depth[-1] + np.array([0, LARGEST_WITHIN])
         start, end = np.interp(ends, depth, x)
-        if not start < end < self.x[-1]:
+        lead = self.x[-1] - start
+        if lead <= 0:
             return x
-        factor = ((self.x[-1] - start) / (end - start)) ** ramp(depth, *ends)
-        return np.where(depth > ends[0], start + (x - start) * factor, x)
+        return x + lead / (1 + min((end - start) / lead, 1e9) ** 3) * ramp(depth, *ends)
 
     def curve(self, depth: Array, x: Array, xi: float) -> Curve:
         """The distribution nearest to the ascending knots that keeps to the data."""
@@ -161,7 +165,10 @@ class Outline:
         seen = np.round((values - values[0]) / step)
         points[seen[seen < len(points)].astype(int)] = values[seen < len(points)]  # to the last digit
 
-        ends = np.interp(points + step / 2, curve.x, curve.depth, right=curve.depth[-1] + 1) + SLIVER
+        # An atom keeps its own probability, and takes none from its neighbours.
+        is_atom = np.isin(points, np.intersect1d(self.x[self.atom_weights == 1], curve.atoms))
+        share = np.where(is_atom, _BESIDE, np.where(np.append(is_atom[1:], False), 1 - _BESIDE, 0.5))
+        ends = np.interp(points + share * step, curve.x, curve.depth, right=curve.depth[-1] + 1) + SLIVER
         depth = np.column_stack([np.append(0, ends[:-1]), ends]).ravel()
         is_beyond = curve.x > points[-1] + step / 2
         return Curve.with_jumps(

@@ -74,9 +74,10 @@ class SmoothTail:
     def index(self) -> tuple[float, float]:
         """The local shape at the end of the data, and its standard error.
 
-        No taper is allowed for: the index says what kind of tail this is, and a chance of an end should not blur that.
+        The error is that of a tail with no taper: the small chance of an end should not blur what kind of tail it is.
         """
-        (xi,), (error,) = shape.local_shape(self.posterior.untapered, self.posterior.bins.end[0])
+        end = self.posterior.bins.end[0]
+        (xi,), (error,) = shape.local_shape(self.posterior, end)[0], shape.local_shape(self.posterior.untapered, end)[1]
         return float(xi), float(error)
 
     @property
