@@ -21,7 +21,9 @@ def run_starts(values: Array) -> Array:
     """Where each run of equal ascending values begins."""
     if not len(values):
         return np.empty(0, dtype=int)
-    sizes = np.abs(values[:-1])
+    # Where gains and losses cancel, the noise is that of a typical amount.
+    lower, median, upper = np.abs(values[len(values) * np.array([1, 2, 3]) // 4])
+    sizes = np.maximum(np.abs(values[:-1]), max(median, min(lower, upper)))
     noise = np.minimum(NOISE * sizes, _NOISE_IN_RANGE * (values[-1] - values[0]))
     return np.flatnonzero(np.append(True, np.diff(values) > np.maximum(noise, _ROUNDING * sizes)))
 

@@ -50,6 +50,11 @@ class Ranks:
         return np.cumsum(self.sample.uncensored_ties[self._seen])
 
     @cached_property
+    def _tied_pairs(self) -> Array:
+        """Over those rows, the sum of how many others each is tied with."""
+        return np.cumsum(((self.sample.ties - 1) * self.sample.uncensored_ties)[self._seen])
+
+    @cached_property
     def _uncounted(self) -> float:
         return cap_weight(self.sample) * max(float(self._reached[0]) - 1, 0.0) if len(self._seen) > 1 else 0.0
 
@@ -108,8 +113,8 @@ class Ranks:
         both_rows = np.column_stack([highest_row, lowest_row]).ravel()
         x = np.interp(digamma(ranks), digamma(both_rows), _spread(sample, places).ravel())
 
-        others, rows = sample.ties[self._seen] - 1, sample.uncensored_ties[self._seen]
-        tied_pairs = np.cumsum(others * rows)[holder] - others[holder] * (self._reached[holder] - ranks)
+        others = sample.ties[self._seen[holder]] - 1
+        tied_pairs = self._tied_pairs[holder] - others * (self._reached[holder] - ranks)
         return OrderStatistics(self._seen[holder], x, depth, variance, tied_pairs)
 
 
