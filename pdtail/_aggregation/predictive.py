@@ -13,6 +13,7 @@ import numpy as np
 from pdtail._aggregation.derived import summed
 from pdtail._aggregation.model import PREDICTIVE, Model, Step
 from pdtail._aggregation.scenarios import ScenarioTable
+from pdtail._core.distributions.counting import Counting
 from pdtail._core.distributions.curve import DEPTHS, SCORE_DEPTHS, SLIVER, Curve, depth_of
 from pdtail._core.errors import TailRiskError, collect
 from pdtail._core.numerics import Array
@@ -21,6 +22,9 @@ from pdtail._data.sample import NOISE
 
 DRAWS = 200
 _REFITS = 50  # under another method, where each draw is a whole fit
+# The widest dispersions that a few periods allow belong in an interval. Averaged in, they rule the far tail, and a
+# year's VaR is exceeded only two thirds as often as it says. This number brings that near 1, on the tuning seeds.
+_MORE_FREEDOM = 4
 _CELLS = 4e6  # of the scenario table, over all the draws
 _LEAST_ROWS = 200  # from each draw
 _PAST_THE_DATA = 7.0  # the depth, about a thousand times as rare as anything seen, up to which the draws are averaged
@@ -33,7 +37,21 @@ def predictive(plain: Model, terms: None = None) -> Model:
         return plain
     if plain.before_summing is not plain:
         return summed(predictive(plain.before_summing))
-    return _averaged(plain, lambda: plain.resamples(DRAWS, refit=False))
+    return _averaged(plain, lambda: parameter_draws(plain, DRAWS, refit=False))
+
+
+def parameter_draws(plain: Model, count: int, refit: bool) -> Iterator[Model]:
+    """The resamples that a predictive model averages: those of intervals, with less extreme dispersions of counts."""
+    return _with_steadier_counts(plain).resamples(count, refit)
+
+
+def _with_steadier_counts(model: Model) -> Model:
+    if model.parent is None:
+        return model
+    parent, terms = _with_steadier_counts(model.parent), model.step.terms
+    if isinstance(terms, Counting):
+        return model.step.operation(parent, terms._replace(more_freedom=_MORE_FREEDOM))
+    return model.rebuilt_on(parent)
 
 
 def beneath_averaging(model: Model, change: Callable[[Model], Model]) -> Model:
@@ -58,7 +76,9 @@ def _averaged(plain: Model, draws: Callable[[], Iterator[Model]]) -> Model:
     def under(method: str) -> Model | None:
         if plain.under(method) is plain:
             return None
-        return _averaged(plain.under(method), lambda: (each.under(method) for each in plain.resamples(_REFITS, True)))
+        return _averaged(
+            plain.under(method), lambda: (each.under(method) for each in parameter_draws(plain, _REFITS, refit=True))
+        )
 
     total = average(lambda model: model.total().curve)
     scenarios = cache(lambda: _pooled(draws(), total(), len(plain.labels)))

@@ -57,7 +57,7 @@ class Overview(Core):
 
         Notes
         -----
-        ``P(S > x)`` is the mean of that probability over the 200 resamples that `interval` uses. From about a
+        ``P(S > x)`` is the mean of that probability over 200 resamples like those of `interval`. From about a
         thousand times as rare as anything in the data, the tail grows in proportion to the plain model's, so ES is
         finite wherever the plain ES is. Intervals are those of the plain model.
 

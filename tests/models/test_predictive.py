@@ -35,10 +35,13 @@ def unit_claims(rng, counts):
 
 
 def test_a_year_of_unit_claims_has_students_predictive_distribution(rng):
-    """The next count, given eight nearly normal ones, is their mean plus t with 7 degrees times s √(1 + 1/8)."""
+    """The next count, given eight nearly normal ones, is their mean plus t times s √(1 + 1/8).
+
+    By the specification, t has 7 + 4 degrees of freedom.
+    """
     counts = np.array([1900, 2100] * 4)
     year = pdtail.fit(unit_claims(rng, counts), columns="loss").compound(period="YE").predictive()
-    expected = stats.t(7).ppf([0.9, 0.99]) * counts.std(ddof=1) * np.sqrt(9 / 8)
+    expected = stats.t(11).ppf([0.9, 0.99]) * counts.std(ddof=1) * np.sqrt(9 / 8)
     assert (year.var([0.9, 0.99]) - 2000).tolist() == pytest.approx(expected, rel=0.12)
 
 
@@ -50,7 +53,7 @@ def test_one_draw_holds_for_the_whole_horizon(rng):
     """
     counts = np.array([1900, 2100] * 4)
     year = pdtail.fit(unit_claims(rng, counts), columns="loss").compound(period="YE").predictive()
-    expected = stats.t(7).ppf(0.95) * counts.std(ddof=1) * 4
+    expected = stats.t(11).ppf(0.95) * counts.std(ddof=1) * 4
     assert year.capital(0.05, 8) - 16_000 == pytest.approx(expected, rel=0.1)
     assert year.compound(count=8).var(0.95) - 16_000 == pytest.approx(expected, rel=0.1)
 

@@ -44,6 +44,8 @@ class Counting(NamedTuple):
         The mean number of claims that those periods recorded, over the mean of the period to come.
     variance_ratio
         Their variance over the fitted one. It is 1 unless the fit has put some of their excess down to chance.
+    more_freedom
+        Degrees of freedom that the draws of the dispersion have, beyond those of the periods.
     """
 
     frequency: Frequency
@@ -52,6 +54,7 @@ class Counting(NamedTuple):
     history: History | None = None
     recorded: float = 1.0
     variance_ratio: float = 1.0
+    more_freedom: float = 0.0
 
     @property
     def streams(self) -> tuple[Stream, ...]:
@@ -66,7 +69,8 @@ class Counting(NamedTuple):
         strata = np.tile((np.arange(count) + 0.5) / count, (2 + len(self.line_streams), 1))
         for_dispersion, *for_means = rng.permuted(strata, axis=1)
         # The ratio of variance to mean, over its true value, is chi-squared over its degrees of freedom.
-        factors = (periods - 1) / chdtri(periods - 1, for_dispersion) if periods >= 2 else np.ones(count)
+        freedom = periods - 1 + self.more_freedom
+        factors = freedom / chdtri(freedom, for_dispersion) if periods >= 2 else np.ones(count)
 
         resamples = []
         for factor, (score, *scores) in zip(factors, ndtri(for_means).T, strict=True):

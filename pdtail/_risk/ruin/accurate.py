@@ -9,7 +9,7 @@ from pdtail._aggregation.engine.joint import Joint
 from pdtail._aggregation.engine.problem import Problem
 from pdtail._aggregation.engine.solver import solve
 from pdtail._aggregation.model import Model
-from pdtail._aggregation.predictive import DRAWS, averaged_curve, without_averaging
+from pdtail._aggregation.predictive import DRAWS, averaged_curve, parameter_draws, without_averaging
 from pdtail._aggregation.random_factors import paired_with_scores
 from pdtail._aggregation.sampling import observed_rows
 from pdtail._core.distributions.curve import DEPTHS, Curve, Distribution, WholeDistribution
@@ -88,7 +88,7 @@ def _averaged(plain: Model, terms: Terms, horizons: list[int]) -> list[Distribut
         return [_tabulated(needed) for needed in accurate(model, terms, horizons)]
 
     with collect():
-        draws = [curves(each) for each in plain.resamples(DRAWS, refit=terms.paired)]
+        draws = [curves(each) for each in parameter_draws(plain, DRAWS, refit=terms.paired)]
     return [averaged_curve((draw[i] for draw in draws), own, plain) for i, own in enumerate(curves(plain))]
 
 
