@@ -109,7 +109,7 @@ class Overview(Core):
         The resampled interval is a percentile interval [1]_, centred on the estimate. With ``t(p)`` the p-quantile
         of the resamples' values, its ends are ``estimate * t(p) / t(1/2)`` at ``p = (1 - confidence) / 2`` and
         ``p = (1 + confidence) / 2``. Unless all these are positive, they are ``estimate + t(p) - t(1/2)``. For "auto"
-        they are then widened by 8%.
+        they are then widened by 8%. The upper end for a probability is at least ``t(p)`` itself.
 
         References
         ----------
@@ -146,7 +146,9 @@ class Overview(Core):
             given, method = call.values()
             ends = intervals.direct(model, MEASURES[name], values_of(MEASURES[name], given), method, confidence)
         if ends is None:
-            ends = intervals.resampled(model, asked.answer, estimate, confidence, count, asked.refit)
+            ends = intervals.resampled(
+                model, asked.answer, estimate, confidence, count, asked.refit, name in ("prob", "ruin")
+            )
         if name in MEASURES and call.get("level", 0) is None and (limit_range := MEASURES[name].limit_range):
             low, high = limit_range(model)
             ends = np.array([np.minimum(ends[0], low), np.maximum(ends[1], high)])

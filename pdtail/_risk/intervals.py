@@ -46,16 +46,26 @@ def resample_count(count: int | None, confidence: float) -> int:
 
 
 def resampled(
-    model: Model, measure: Callable[[Model], Array], estimate: Array, confidence: float, count: int, refit: bool
+    model: Model,
+    measure: Callable[[Model], Array],
+    estimate: Array,
+    confidence: float,
+    count: int,
+    refit: bool,
+    is_probability: bool = False,
 ) -> Array:
-    """The low and the high percentile of a measure over `count` resamples. Axes: end, then the estimate's."""
+    """The low and the high percentile of a measure over `count` resamples. Axes: end, then the estimate's.
+
+    A small probability can be a tenth of its resamples' median. Centring would cut its upper end as much, so that end
+    is never lowered if the measure `is_probability`.
+    """
     if np.isinf(model.evidence.rows):
         return np.array([estimate, estimate])
     if model.is_predictive:  # the true figure is as uncertain as it was
         plain = without_averaging(model)
         with collect():
             plain_estimate = measure(plain)
-        low, high = resampled(plain, measure, plain_estimate, confidence, count, refit)
+        low, high = resampled(plain, measure, plain_estimate, confidence, count, refit, is_probability)
         return np.array([np.minimum(low, estimate), np.maximum(high, estimate)])
     found, widening = [], 1.0
     with collect():
@@ -80,6 +90,8 @@ def resampled(
     centred, effect = _centred(percentiles, median, estimate, widening), _effect_of_layers(model, measure, estimate)
     with np.errstate(invalid="ignore"):
         ends = np.where(is_plain | (effect == 1), percentiles, centred + effect * (percentiles - centred))
+    if is_probability:
+        ends[1] = np.maximum(ends[1], high)
     ends = np.where(percentiles > _NEARLY_HUGE, np.inf, ends)
     return np.array([np.minimum(ends[0], estimate), np.maximum(ends[1], estimate)])
 

@@ -1348,7 +1348,7 @@ class _Shortcuts(ABC):
         The resampled interval is a percentile interval [1]_, centred on the estimate. With ``t(p)`` the p-quantile
         of the resamples' values, its ends are ``estimate * t(p) / t(1/2)`` at ``p = (1 - confidence) / 2`` and
         ``p = (1 + confidence) / 2``. Unless all these are positive, they are ``estimate + t(p) - t(1/2)``. For "auto"
-        they are then widened by 8%.
+        they are then widened by 8%. The upper end for a probability is at least ``t(p)`` itself.
 
         References
         ----------
@@ -1871,7 +1871,7 @@ class _Shortcuts(ABC):
 
         Notes
         -----
-        ``P(S > x)`` is the mean of that probability over the 200 resamples that `interval` uses. From about a
+        ``P(S > x)`` is the mean of that probability over 200 resamples like those of `interval`. From about a
         thousand times as rare as anything in the data, the tail grows in proportion to the plain model's, so ES is
         finite wherever the plain ES is. Intervals are those of the plain model.
 
