@@ -70,7 +70,7 @@ class SeriesCase:
             return np.zeros((len(self.p), 2))
         depths, steps = -np.log(self.p[0]), np.diff(self.truths[0])
         true = brentq(lambda xi: np.divide(*np.diff(growth(xi, depths))) - np.divide(*steps), -3, 3)
-        mean, error = local_shape(posterior, depths.mean() - self.bins.origin[:, 0])
+        mean, error = local_shape(posterior.untapered, depths.mean() - self.bins.origin[:, 0])
         miss = (mean - true) / np.hypot(error, 0.02)
         return np.transpose([student(miss), np.sqrt(2 * np.log(np.hypot(error, 0.02)) + 9)])
 

@@ -57,7 +57,7 @@ def over_portfolios(trial, description, samples, sizes=SIZES):
     """Run `trial(name, rows, repeat)`, which gives a table by level, on every sample of every portfolio."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--samples", type=int, default=samples, help="per portfolio and size")
-    parser.add_argument("--suites", nargs="+", default=["random", "varied"], choices=[*RANDOM, *SUITES])
+    parser.add_argument("--suites", nargs="+", default=["random"], choices=[*RANDOM, *SUITES])
     parser.add_argument("--sizes", nargs="+", type=int, default=sizes)
     parser.add_argument("--processes", type=int, default=2)
     parser.add_argument("--save", help="a CSV file for the result of every sample")

@@ -10,6 +10,7 @@ from pdtail._data.sample import Sample
 from pdtail._margins.hazard.constants import CONSTANTS
 from pdtail._margins.hazard.draws import Chance, TailDraws
 from pdtail._margins.hazard.quantiles import KNOTS
+from pdtail._margins.hazard.shape import local_shape
 from pdtail._margins.hazard.smooth import smooth_tails
 
 pytestmark = pytest.mark.filterwarnings("ignore::pdtail.ExtrapolationWarning")
@@ -170,5 +171,5 @@ def test_draws_have_the_posteriors_moments(rng, law):
     noise = rng.normal(size=(6000, tail.posterior.bins.x.shape[1]))
     draws = TailDraws.of(tail, Chance.of(6000, rng, CONSTANTS), noise, rng)
     shapes = np.diff(draws.log_scale[:, 4:6])[:, 0] / (KNOTS[5] - KNOTS[4])
-    mean, error = tail.local_shape(tail.estimate.start + KNOTS[4:6].mean(keepdims=True))[:, 0]
+    (mean,), (error,) = local_shape(tail.posterior, tail.estimate.start + KNOTS[4:6].mean(keepdims=True))
     assert (shapes.mean(), shapes.std()) == pytest.approx((mean, error), abs=0.06 * error)

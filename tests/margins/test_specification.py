@@ -95,7 +95,7 @@ def bodies(d, c):
     return np.transpose(found)
 
 
-def posterior(d, p, wanted, c, first_pass=False):
+def posterior(d, p, wanted, c, first_pass=False, tapers=True):
     """The mean log scale at the `wanted` depths, the corrected depths, each break's probability, and the evidence."""
     size, at, found = len(d.t), np.append(d.t, wanted), []
     mixing = p * np.triu(np.tile(d.w, (size, 1)), 1) + np.diag(np.maximum(1 + p * d.w / 2, 0.5))
@@ -106,7 +106,9 @@ def posterior(d, p, wanted, c, first_pass=False):
     jumps = stats.norm.logcdf(excess / np.sqrt(widened[1:] + widened[:-1]) - c.JUMP)
     apart = np.append(jumps + np.logaddexp(*below) - first_pass * 1e9, -np.inf)
     below = np.logaddexp(np.append(below[0], 0) - (np.arange(size) < 2) * 1e9, apart)
-    for (weight, mean, deviation, shape), restless in product(regimes(c, d.depth[0]), (0, 1)):
+    for (weight, mean, deviation, shape), restless in product(
+        regimes(c, d.depth[0])[0 if tapers else len(c.TAPERED_ROWS) :], (0, 1)
+    ):
         centre, one = (d.y[2] + shape(at, theta) - shape(d.t[2], theta) for theta in (mean, mean + deviation))
         prior = covariance(at, d.t[2], restless, c) + np.outer(one - centre, one - centre)
         for b in range(1, size + 1):
@@ -145,5 +147,5 @@ def test_the_page_gives_the_fit(c, law):
     assert model.var(-np.expm1(-depths[4:9])).tolist() == pytest.approx(d.x[4:9], rel=2e-3)
     assert model.var(-np.expm1(-grid[[100, 400]])).tolist() == pytest.approx(far[[100, 400]], rel=2e-3)
     assert model.thresholds().query("column == 'x'")["weight"].tolist() == pytest.approx(breaks[::-1], abs=1e-6)
-    shape = np.interp(d.depth[0], grid, np.gradient(log_scale, grid))
+    shape = np.diff(posterior(d, p, d.depth[0] + [0, 0.01], c, tapers=False)[0])[0] / 0.01
     assert model.tail_index()["xi"].item() == pytest.approx(shape, abs=1e-3)

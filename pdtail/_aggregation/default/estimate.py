@@ -19,6 +19,7 @@ from pdtail._margins.hazard.constants import DOUBTFUL_MEAN
 from pdtail.copulas import Copula
 
 DEEPEST_SIMULATED = 25.0
+_NOTABLE_TAPER = 0.1  # a probability that is worth a mention
 _CELLS = 2e5  # rows times columns, in the simulation of one copula
 _FAMILY_WORDS = {"gpd": "Pareto", "lognormal": "lognormal", "weibull": "Weibull", "gaussian": "Gaussian"}
 
@@ -135,10 +136,12 @@ def _own_tail(fits: Fits) -> str:
     families = ", ".join(f"{_FAMILY_WORDS[name]} {w:.0%}" for name, w in tail.family_weights.items() if w >= 0.005)
     low, middle, high = (number(tail.break_at(probability)) for probability in (0.1, 0.5, 0.9))
     doubt = "" if low == high else f" (most likely between {low} and {high})"
-    form = "on the totals' lattice" if total.outline.step else ""
-    if is_capped(tail.sample):
-        form = "capped at the largest total"
-    return (
+    words = (
         f"the data themselves up to about {middle}{doubt}, and above that a smooth average of tail families "
-        f"({families}), with a local shape of {xi:.2f} ± {error:.2f} at the end of the data{form and ', ' + form}"
+        f"({families}), with a local shape of {xi:.2f} ± {error:.2f} at the end of the data"
     )
+    if is_capped(tail.sample):
+        return f"{words}, capped at the largest total"
+    if tail.taper_probability >= _NOTABLE_TAPER:
+        words += f", unless it tapers off there, which has a probability of {tail.taper_probability:.0%}"
+    return f"{words}, on the totals' lattice" if total.outline.step else words

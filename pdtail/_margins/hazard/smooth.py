@@ -20,7 +20,7 @@ from pdtail._margins.hazard.pooling import shared
 from pdtail._margins.hazard.posterior import Posterior
 from pdtail._margins.hazard.quantiles import Estimate, estimates
 from pdtail._margins.hazard.ranks import Ranks
-from pdtail._margins.hazard.regimes import FAMILY_OF
+from pdtail._margins.hazard.regimes import FAMILY_OF, IS_TAPERED
 from pdtail.theory._classes import BOUNDED
 
 
@@ -47,6 +47,11 @@ class SmoothTail:
         weights = self.posterior.regime_weights[0]
         return {str(family): float(weights[family == FAMILY_OF].sum()) for family in dict.fromkeys(FAMILY_OF)}
 
+    @property
+    def taper_probability(self) -> float:
+        """The posterior probability that the tail tapers off near the end of the data."""
+        return float(self.posterior.regime_weights[0] @ IS_TAPERED)
+
     @cached_property
     def breaks(self) -> tuple[Array, Array]:
         """The ascending thresholds above which the tail may be smooth, and their probabilities."""
@@ -61,9 +66,13 @@ class SmoothTail:
         return float(thresholds[np.searchsorted(np.cumsum(weights)[:-1], probability)])
 
     def local_shape(self, depth: Array) -> Array:
-        """The slope of the log scale, and its standard error. Axes: those two, depth."""
+        """The slope of the log scale, and its standard error. Axes: those two, depth.
+
+        It is that of a tail with no taper: the chance of an end should not blur what kind of tail this is.
+        """
         among_losses = np.maximum(depth - self.posterior.bins.origin[0], 1e-3)
-        return np.hstack([shape.local_shape(self.posterior, each[None]) for each in among_losses])
+        untapered = self.posterior.untapered
+        return np.hstack([shape.local_shape(untapered, each[None]) for each in among_losses])
 
     @property
     def last_depth(self) -> float:
@@ -72,12 +81,8 @@ class SmoothTail:
 
     @cached_property
     def index(self) -> tuple[float, float]:
-        """The local shape at the end of the data, and its standard error.
-
-        The error is that of a tail with no taper: the small chance of an end should not blur what kind of tail it is.
-        """
-        end = self.posterior.bins.end[0]
-        (xi,), (error,) = shape.local_shape(self.posterior, end)[0], shape.local_shape(self.posterior.untapered, end)[1]
+        """The local shape at the end of the data, and its standard error."""
+        xi, error = self.local_shape(np.array([self.last_depth]))[:, 0]
         return float(xi), float(error)
 
     @property
