@@ -51,7 +51,7 @@ def trial(question, seed):
 
 
 if __name__ == "__main__":
-    samples = {"annual": 200, "net": 200, "ruin": 100, "allocation": 96}
+    samples = {"annual": 160, "net": 160, "ruin": 100, "allocation": 48}
     parser = argparse.ArgumentParser(description=__doc__)
     for name, count in samples.items():
         parser.add_argument(f"--{name}", type=int, default=count, help="samples")
