@@ -118,8 +118,13 @@ def test_each_period_is_corrected_by_its_own_threshold(start):
 def test_deductibles_that_differ_by_row_are_no_dispersion(rng):
     claims = claims_of(rng, {"a": [1000] * 12}, {"a": stats.lognorm(1)})
     claims["point"] = rng.choice([0, 1, 5], len(claims))
-    count = pdtail.fit(claims.query("loss > point"), columns="loss", truncation="point").compound(period="YE").frequency
-    assert count.family == "poisson" and count.mean == pytest.approx(1000, rel=0.03)
+    claims = claims.query("loss > point")
+    count = pdtail.fit(claims, columns="loss", truncation="point").compound(period="YE").frequency
+    # The product-limit chances of passing each point, by counting.
+    over_1 = claims.query("point == 0")["loss"].gt(1).mean()
+    over_5 = over_1 * claims.query("point <= 1 and loss > 1")["loss"].gt(5).mean()
+    assert count.mean == pytest.approx((1 / claims["point"].map({0: 1, 1: over_1, 5: over_5})).sum() / 12, rel=1e-3)
+    assert count.family == "poisson"
 
 
 @pytest.fixture
@@ -161,12 +166,12 @@ def test_a_threshold_on_the_total_hides_more_of_one_line(book):
 def test_the_dispersion_counts_gradually(rng):
     """Eight counts whose spread grows, from Poisson's to clearly more."""
     variances = []
-    for spread in range(9, 20):
-        years = np.repeat(YEARS[:8], 100 + spread * np.array([1, -1] * 4))
-        claims = pd.DataFrame({"year": years, "loss": rng.gamma(2, size=800)})
+    for spread in range(30, 60):
+        years = np.repeat(YEARS[:8], 900 + spread * np.array([1, -1] * 4))
+        claims = pd.DataFrame({"year": years, "loss": rng.gamma(2, size=7200)})
         variances.append(pdtail.fit(claims, columns="loss").compound(period="YE").frequency.variance)
-    assert variances[0] == 100 and variances[-1] == pytest.approx(19**2 * 8 / 7)
-    assert np.diff(variances).max() < 70  # a test at 5% would leap by 130
+    assert variances[0] == 900 and variances[-1] == pytest.approx(59**2 * 8 / 7)
+    assert np.diff(variances).max() < 400  # a test at 5% would leap by 900
 
 
 def test_a_net_interval_allows_for_the_dispersion():

@@ -92,9 +92,11 @@ class Default:
         if self.blend.is_censored:
             return Curve.with_jumps(depth, x, xi)
         # No total exceeds the sum of what each column can reach.
-        x = np.minimum(x, max(self.fits.joint.isf(np.array([1e-25])).sum(), total.sample.values[-1]))
+        ceiling = max(self.fits.joint.isf(np.array([1e-25])).sum(), total.sample.values[-1])
         xi = max(xi, own.xi if own.xi >= 1 and self.blend.agreement < 0.5 else 0.0)
-        return total.outline.curve(depth, x, xi) if total.family == "auto" else Curve.through(depth, x, xi)
+        if total.family == "auto":
+            return total.outline.curve(depth, x, xi, ceiling)
+        return Curve.through(depth, np.minimum(x, ceiling), xi)
 
     def words(self, level: float) -> str:
         """How the estimate at `level` is made."""

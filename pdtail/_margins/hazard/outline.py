@@ -130,9 +130,9 @@ class Outline:
             return x
         return x + lead / (1 + min((end - start) / lead, 1e9) ** 3) * ramp(depth, *ends)
 
-    def curve(self, depth: Array, x: Array, xi: float) -> Curve:
-        """The distribution nearest to the ascending knots that keeps to the data."""
-        (reached, left), x = self._band, self._reaching_the_largest(depth, x)
+    def curve(self, depth: Array, x: Array, xi: float, ceiling: float = np.inf) -> Curve:
+        """The distribution nearest to the ascending knots that keeps to the data, and under a `ceiling`."""
+        (reached, left), x = self._band, np.minimum(self._reaching_the_largest(depth, x), ceiling)
         is_atom, next_value = reached < left, np.searchsorted(self.x, x)
         is_between = (next_value > 0) & (self.x.take(next_value, mode="clip") != x)
         depths = [
