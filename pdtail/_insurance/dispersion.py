@@ -12,7 +12,7 @@ from pdtail._core.numerics.ramps import log_ramp
 from pdtail._core.numerics.ratios import ratio
 
 # The p-values between which counts come to be taken as overdispersed, and lines as not keeping their proportions.
-_OVERDISPERSED, _APART = (0.05, 0.01), (0.03, 0.003)
+_OVERDISPERSED, _APART = (0.05, 0.015), (0.03, 0.003)
 _LEAST_OBSERVED = 0.25  # of a period: a few rows over its edge say nothing of how counts vary
 _NEGLIGIBLE = 1e-9  # a share of a mean
 
