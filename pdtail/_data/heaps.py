@@ -55,7 +55,7 @@ def cap_weight(sample: Sample) -> float:
 
 
 def is_capped(sample: Sample) -> bool:
-    """Whether a cap is likelier than not. This is for words and verdicts; no figure depends on it."""
+    """Whether a cap is likelier than not. This is for where only yes or no will do; a fit uses `cap_weight`."""
     return cap_weight(sample) > 0.5
 
 

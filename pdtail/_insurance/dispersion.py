@@ -76,9 +76,10 @@ class Periods:
         for axis in (0, 1) * 3:  # to both margins of the table
             expected = expected * counts.sum(axis, keepdims=True) / expected.sum(axis, keepdims=True)
         freedom = (len(counts) - 1) * (counts.shape[1] - 1)
-        return (
-            float(log_ramp(chdtrc(freedom, np.sum((counts - expected) ** 2 / expected)), *_APART)) if freedom else 0.0
-        )
+        if not freedom:
+            return 0.0
+        p_value = chdtrc(freedom, np.sum((counts - expected) ** 2 / expected))
+        return float(log_ramp(p_value, *_APART))
 
     def streams(self, counts: Array, shares: Array) -> tuple[Stream, ...]:
         """Independent streams with the lines' means, variances and, by one common factor, covariances.

@@ -112,6 +112,6 @@ def _period_means(values: Array, period: Array, periods: int) -> Array:
     within = np.sum((values_within - means[place]) ** 2) / max(len(place) - len(seen), 1)
     between = np.sum(rows * (means - values.mean()) ** 2) / max(len(seen) - 1, 1)
     f_ratio = float(ratio(between, within, np.inf))
-    is_real = log_ramp(fdtrc(max(len(seen) - 1, 1), max(len(place) - len(seen), 1), f_ratio), *_POINTS_DIFFER)
-    credibility = is_real * (1 - 1 / max(f_ratio, 1))
+    belief = log_ramp(fdtrc(max(len(seen) - 1, 1), max(len(place) - len(seen), 1), f_ratio), *_POINTS_DIFFER)
+    credibility = belief * (1 - 1 / max(f_ratio, 1))
     return np.interp(np.arange(periods), seen, values.mean() + credibility * (means - values.mean()))

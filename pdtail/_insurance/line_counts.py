@@ -26,9 +26,7 @@ def counting_by_line(model: Model, given: Mapping[Hashable, Any]) -> tuple[Model
     if model.period is not None:
         raise TailRiskError(f"The model is of a {model.unit} already. Give frequency= by line to the model of a claim.")
     arguments.known(given.keys(), model.labels, "frequency")
-    absent = [label for label in model.labels if label not in given]
-    if absent:
-        raise TailRiskError(f"frequency has no value for {listed(absent)}. Give every line one (0 is allowed).")
+    arguments.every_column(given, model.labels, "frequency")
     counts = {
         i: stated_frequency(given[label], f"The frequency of {label!r}")
         for i, label in enumerate(model.labels)

@@ -25,6 +25,7 @@ _LEAST_COPIES, _MOST_COPIES = 300, 8000  # for each of those series
 _COPIES_A_ROW = 20  # of each large row, where that is more
 _CELLS = 2.2e5  # scenarios times columns from each source, unless the data can use more
 _DRAWS_A_ROW = 8  # from the copula, which make the simulation's error small beside that of the data
+_LEAST_SHARE = 1 / 8  # of those draws, so that even an unlikely copula reaches into the tail
 _SLICES = np.append(np.arange(0, 12, 0.005), np.arange(12, 40, 0.1))  # in depth
 
 
@@ -56,7 +57,8 @@ class Composition:
         losses, weights = [], []
         for share, copula in fits.copulas:
             problem = Problem(replace(fits.joint, copula=copula).subset(fits.varying_order))
-            simulation = ImportanceSample.of(problem, 2 ** round(np.log2(max(share, 1 / 8) * count)), evenness=0.5)
+            draws = 2 ** round(np.log2(max(share, _LEAST_SHARE) * count))  # Sobol's points come in powers of two
+            simulation = ImportanceSample.of(problem, draws, evenness=0.5)
             losses.append(simulation.losses)
             weights.append(share * simulation.draws.weight)
         rows = np.tile(fits.constants, (sum(map(len, losses)), 1))

@@ -87,8 +87,10 @@ def _joint_quantiles(default: Default, margins: dict[int, TailDraws], copulas: S
 
     by_margins = np.array([distances(Draws(total, simulation.draws.weight)) for total in totals.T])
     by_copula = np.array([distances(_totals_under(joint, copula, fits.order).draws) for copula in copulas])
-    estimated = sum(share * distances(_totals_under(joint, each, fits.order).draws) for share, each in fits.copulas)
-    ratios = by_margins / distances(simulation.draws) * by_copula[np.arange(count) % len(copulas)] / estimated
+    likeliest, (shares, candidates) = distances(simulation.draws), zip(*fits.copulas, strict=True)
+    by_rival = [distances(_totals_under(joint, rival, fits.order).draws) for rival in candidates[1:]]
+    estimated = np.average([likeliest, *by_rival], axis=0, weights=shares)
+    ratios = by_margins / likeliest * by_copula[np.arange(count) % len(copulas)] / estimated
     beyond = np.maximum(spans - spans[1], 1e-300).T  # past the simulation, the ratios move as the columns do
     beyond, end = beyond[1:] / beyond[0], np.searchsorted(DEPTHS, last)
     ratios[:, end:] *= beyond[:, end:] / beyond[:, [end]]

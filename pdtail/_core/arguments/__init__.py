@@ -1,6 +1,6 @@
 """Checks of the arguments that measures share."""
 
-from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Container, Hashable, Iterable, Mapping, Sequence
 from numbers import Integral
 from typing import Any, TypeGuard, TypeVar, cast
 
@@ -126,15 +126,20 @@ def known(keys: Iterable[Hashable], labels: Sequence[Hashable], name: str) -> No
         )
 
 
+def every_column(given: Container[Hashable], labels: Iterable[Hashable], name: str) -> None:
+    """Raise if a mapping by column leaves any of the loss columns out."""
+    absent = [label for label in labels if label not in given]
+    if absent:
+        raise TailRiskError(f"{name} has no value for {listed(absent)}. Give every loss column one (0 is allowed).")
+
+
 def by_column(value: PerColumn, labels: Sequence[Hashable], name: str, *, infinite: bool = False) -> Array:
     """One number per column, from a mapping, a list in column order, or one number for all."""
     if is_mapping(value):
         if len(set(value.keys())) < len(value):
             raise TailRiskError(f"{name} names a column more than once. Give each one value.")
         known(value.keys(), labels, name)
-        absent = [label for label in labels if label not in value]
-        if absent:
-            raise TailRiskError(f"{name} has no value for {listed(absent)}. Give every loss column one (0 is allowed).")
+        every_column(value, labels, name)
         return np.array([number(value[label], f"{name} of {label!r}", infinite=infinite) for label in labels])
     array = numbers(value, name, infinite=infinite)
     if np.ndim(cast(ArrayLike, value)) == 0:

@@ -192,9 +192,7 @@ def restatement(frame: pd.DataFrame, layout: Layout, trend: Any, as_of: Any) -> 
         trends = [rate] * len(layout.labels)
     elif arguments.is_mapping(trend) and any(key in layout.labels for key in list(trend.keys())):
         arguments.known(trend.keys(), [*layout.labels, *layout.left_out], "trend")
-        absent = [label for label in layout.labels if label not in trend]
-        if absent:
-            raise TailRiskError(f"trend has no value for {listed(absent)}. Give every loss column one (0 is allowed).")
+        arguments.every_column(trend, layout.labels, "trend")
         trends = [_stated(trend[label], f"The trend of {label!r}", by_year) for label in layout.labels]
     else:
         trends = [_stated(trend, "trend", by_year)] * len(layout.labels)

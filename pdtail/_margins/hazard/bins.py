@@ -58,15 +58,15 @@ def _edges(ranks: Ranks, threshold: float | None) -> _Edges:
     x = ranks.at(about.ravel()).x.reshape(about.shape).mean(axis=1)
 
     events = np.diff(depth) ** 2 / -np.diff(variance)
-    x, is_too_narrow = _apart(x, depth, events)
-    in_a_heap = np.maximum(np.tanh(np.diff(tied_pairs) / np.diff(at) ** 2), is_too_narrow)
+    x, narrowness = _widen_narrow_bins(x, depth, events)
+    in_a_heap = np.maximum(np.tanh(np.diff(tied_pairs) / np.diff(at) ** 2), narrowness)
     return _Edges(places, x, depth, variance, np.append(in_a_heap, 0))
 
 
-def _apart(x: Array, depth: Array, events: Array) -> tuple[Array, Array]:
-    """The edges, moved as little as will leave no bin far narrower than those on both sides; and how surely each was.
+def _widen_narrow_bins(x: Array, depth: Array, events: Array) -> tuple[Array, Array]:
+    """The edges, moved so that no bin is far narrower than its neighbours; and each bin's narrowness, from 0 to 1.
 
-    Such a bin lies within a heap of nearly equal amounts, and would be read as a collapse of the scale.
+    A narrow bin lies within a heap of nearly equal amounts, and would be read as a collapse of the scale.
     """
     top, last = np.arange(len(x) - 1), len(x) - 1
     higher, lower = np.maximum(top - NEIGHBOURS, 0), np.minimum(top + 1 + NEIGHBOURS, last)
@@ -77,12 +77,12 @@ def _apart(x: Array, depth: Array, events: Array) -> tuple[Array, Array]:
     # At the least scale, a bin's width would have a gamma distribution.
     width, least = -np.diff(x), LEAST_SCALE * usual
     chance = gammainc(events, events * ratio(width, least, np.inf))
-    is_too_narrow = log_ramp(chance, *NARROW_CHANCES)
-    if not is_too_narrow.any():
-        return x, is_too_narrow
-    kept = np.maximum(usual * is_too_narrow, np.minimum(width, least))
+    narrowness = log_ramp(chance, *NARROW_CHANCES)
+    if not narrowness.any():
+        return x, narrowness
+    kept = np.maximum(usual * narrowness, np.minimum(width, least))
     floors = np.append(np.cumsum(kept[::-1])[::-1], 0)
-    return isotonic_regression(x - floors, increasing=False).x + floors, is_too_narrow
+    return isotonic_regression(x - floors, increasing=False).x + floors, narrowness
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,7 @@ from pdtail._data.sample import Sample
 from pdtail._margins.hazard.constants import BAND, ENOUGH_ROWS, LARGEST_WITHIN
 
 _POINTS = 16  # times the root of the number of rows, which puts them a fifth of a standard error apart
-_BESIDE = 1e-9  # of a step
+_BESIDE = 1e-9  # the share of a lattice's step that stands for "just beside an atom"
 _SKETCHED_ATOM = 0.005  # the share of the rows that no bin of a sketch holds, unless they are tied
 
 
@@ -24,8 +24,8 @@ def _atom_weights(sample: Sample) -> Array:
     weights, rows = np.zeros(len(sample.values)), sample.uncensored_ties
     places = heaps.heap_places(sample)
     # Where many rows lie in a heap and beyond it, their shares are good estimates, whatever made the heap.
-    is_well_seen = ramp(np.minimum(rows[places], sample.above[places]), ENOUGH_ROWS / 2, ENOUGH_ROWS)
-    weights[places] = np.maximum(is_well_seen, heaps.exactness(sample, places))
+    by_count = ramp(np.minimum(rows[places], sample.above[places]), ENOUGH_ROWS / 2, ENOUGH_ROWS)
+    weights[places] = np.maximum(by_count, heaps.exactness(sample, places))
 
     is_no_loss = sample.values == 0
     is_no_loss[0] = True
@@ -128,7 +128,8 @@ class Outline:
         lead = self.x[-1] - start
         if lead <= 0:
             return x
-        return x + lead / (1 + min((end - start) / lead, 1e9) ** 3) * ramp(depth, *ends)
+        rise_over_lead = min((end - start) / lead, 1e9)  # so that its cube is still a number
+        return x + lead / (1 + rise_over_lead**3) * ramp(depth, *ends)
 
     def curve(self, depth: Array, x: Array, xi: float, ceiling: float = np.inf) -> Curve:
         """The distribution nearest to the ascending knots that keeps to the data, and under a `ceiling`."""
