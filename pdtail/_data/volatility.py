@@ -1,14 +1,14 @@
 """Filters that forecast a series' volatility from its own past."""
 
-import warnings
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.signal import lfilter
 
-from pdtail._core.errors import AssumptionWarning, require, warn
+from pdtail._core.errors import AssumptionWarning, warn
 from pdtail._core.numerics import Array
+from pdtail._data.garch import fit_garch
 
 DECAY = 0.94  # RiskMetrics's, for daily returns
 FILTER_WORDS = {
@@ -83,23 +83,6 @@ class Path:
 STEADY = (Recursion(1, 0, 0, 0),)
 
 
-def _garch(x: Array) -> Recursion | None:
-    """By Gaussian quasi-likelihood; None if that fails."""
-    arch = require("arch", "volatility")
-    if len(x) < _FEWEST_FOR_GARCH:
-        return None
-    with warnings.catch_warnings(), np.errstate(all="ignore"):  # arch changes the filters
-        for start in (np.array([0.03, 0.03, 0.08, 0.9]), None):
-            model = arch.arch_model((x.mean() - x) / x.std(), mean="Zero", o=1, rescale=False)
-            if start is not None:  # even when given a start, arch would search its grid for one
-                model.volatility.starting_values = lambda resids, start=start: start
-            found = model.fit(disp="off", show_warning=False, tol=1e-3)
-            omega, alpha, gamma, beta = found.params
-            if not found.convergence_flag and omega > 0 and alpha + gamma / 2 + beta < 1.001:
-                return Recursion(omega, max(alpha, 0), max(gamma, -max(alpha, 0)), beta)
-    return None
-
-
 def estimated_filter(x: Array, name: str, subject: str) -> tuple[Recursion, ...]:
     """The recursions of `volatility=name` for a series without gaps, which messages call `subject`."""
     if len(x) < 2 or x.std() <= 1e-12 * np.abs(x).max():
@@ -107,7 +90,7 @@ def estimated_filter(x: Array, name: str, subject: str) -> tuple[Recursion, ...]
     average = Recursion(0, 1 - DECAY, 0, DECAY)
     if name == "ewma":
         return (average,)
-    garch = _garch(x)
+    garch = fit_garch((x - x.mean()) / x.std()) if len(x) >= _FEWEST_FOR_GARCH else None
     if garch is None:
         cause = f"needs {_FEWEST_FOR_GARCH} rows" if len(x) < _FEWEST_FOR_GARCH else "did not converge"
         warn(
@@ -119,7 +102,7 @@ def estimated_filter(x: Array, name: str, subject: str) -> tuple[Recursion, ...]
         return (average,)
     lean = garch.gamma / max(2 * garch.alpha + garch.gamma, 0.02) / 2  # half of GARCH's asymmetry
     quick = Recursion(0, (1 - _QUICK_DECAY) * (1 - lean), 2 * (1 - _QUICK_DECAY) * lean, _QUICK_DECAY, 1)
-    return (garch, quick) if name == "auto" else (garch,)
+    return (Recursion(*garch), quick) if name == "auto" else (Recursion(*garch),)
 
 
 def forecast_error(path: Path, x: Array) -> float:

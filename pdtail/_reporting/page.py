@@ -4,7 +4,6 @@ import base64
 import datetime
 import io
 import platform
-import warnings
 from collections.abc import Callable
 from importlib import metadata, resources
 from pathlib import Path
@@ -29,6 +28,7 @@ from pdtail._reporting import prose
 from pdtail._reporting.explanation import explanation
 from pdtail._reporting.model_words import recipe
 from pdtail._reporting.plots import answers, dependence, margins
+from pdtail._reporting.plots.style import replace_missing_glyphs
 from pdtail._version import VERSION
 
 _MOST_PAIRS = 10
@@ -47,9 +47,8 @@ def _image(draw: Callable[[Any], Any]) -> str | None:
         draw(figure.subplots())
     except TailRiskError:
         return None
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None, "Format": None, "Type": None})
+    replace_missing_glyphs(figure)
+    figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None, "Format": None, "Type": None})
     return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
 
 

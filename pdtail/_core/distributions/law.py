@@ -1,6 +1,5 @@
 """A scipy.stats distribution, frozen or new-style, behind the interface of a margin."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -19,11 +18,12 @@ from pdtail._core.numerics.solve import bisect, integrate
 
 _ANCHORS = np.append(np.arange(-6, 9, 0.125), np.arange(9, 37.6, 0.5))  # normal scores
 _CHECKED_FROM = 1e-6  # tail probabilities below this are checked against the distribution function
+_UNRELIABLE_QUANTILES = ("invgauss", "wald")  # far in the tail SciPy's own fail with a warning, so they are searched for
 
 
 def _quietly(function: Callable[..., Any], x: Values) -> Array:
-    with np.errstate(all="ignore"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # SciPy complains far in the tail, where its results are checked here
+    """A function of SciPy's, without its complaints of overflow far in the tail, where its results are checked here."""
+    with np.errstate(all="ignore"):
         try:
             return np.asarray(function(x), dtype=float)
         except (OverflowError, RuntimeError, ValueError):  # SciPy's generic root search gives up far in the tail
@@ -90,7 +90,8 @@ class Law:
         frozen = getattr(self.source, "dist", None)
         searches = frozen is not None and type(frozen)._ppf.__qualname__ == "rv_continuous._ppf"
         x = np.full(p.shape, np.nan)
-        if not searches or p.size < 20:
+        is_unreliable = frozen is not None and frozen.name in _UNRELIABLE_QUANTILES
+        if not is_unreliable and (not searches or p.size < 20):
             x = np.array(self._call("isf", "iccdf", p) if side * self.sign > 0 else -self._call("ppf", "icdf", p))
         wrong = ~np.isfinite(x) & (p > 0)
         end = self.support[1] if side > 0 else -self.support[0]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from pdtail._core.errors import require
 from pdtail._core.numerics import Array
@@ -11,6 +11,7 @@ from pdtail._core.words import number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 BLUE, ORANGE, GREY, DARK = "#1f5fa8", "#d9741a", "#9aa3ad", "#333a42"
 
@@ -25,6 +26,7 @@ def axes(ax: Axes | None) -> Axes:
 def short(label: Hashable) -> str:
     """A label as text of a length that fits."""
     text = " / ".join(map(str, label)) if isinstance(label, tuple) else str(label)
+    text = "".join(character if character.isprintable() else " " for character in text)
     return text if len(text) <= 32 else text[:31] + "…"
 
 
@@ -66,6 +68,30 @@ def finish(
         for text in ax.legend(loc=legend, edgecolor="none", framealpha=0.9, fontsize=9).get_texts():
             text.set_parse_math(False)
     return ax
+
+
+def replace_missing_glyphs(figure: Figure) -> None:
+    """Write a box for each character that no font of a text has, as matplotlib would, but without its warning."""
+    fonts = require("matplotlib.font_manager", "plot")
+
+    def drawable(text: str, properties: Any) -> str:
+        if text.isascii():
+            return text
+        known = {ord("\n")}
+        for family in properties.get_family():
+            one_family = properties.copy()
+            one_family.set_family(family)
+            known.update(fonts.get_font(fonts.findfont(one_family)).get_charmap())
+        return "".join(character if ord(character) in known else "\N{WHITE SQUARE}" for character in text)
+
+    for ax in figure.axes:
+        for axis in (ax.xaxis, ax.yaxis):
+            labels = axis.get_ticklabels()
+            names = [drawable(label.get_text(), label.get_fontproperties()) for label in labels]
+            if names != [label.get_text() for label in labels]:
+                axis.set_ticklabels(names, parse_math=False)  # a tick takes its text from the axis when it is drawn
+    for text in figure.findobj(require("matplotlib.text", "plot").Text):
+        text.set_text(drawable(text.get_text(), text.get_fontproperties()))
 
 
 def _amount(value: float, _: int | None) -> str:
