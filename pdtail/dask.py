@@ -17,11 +17,12 @@ from pdtail._api.accessors.shortcuts import Shortcuts
 from pdtail._api.fitting import completed, fitted
 from pdtail._api.tail_model import TailModel
 from pdtail._core import arguments
-from pdtail._core.errors import TailRiskError, require
+from pdtail._core.errors import TailRiskError, collect, require, warn
 from pdtail._data.checks.column_profile import Profile
 from pdtail._data.checks.loss_columns import likely_losses
 from pdtail._data.frames.foreign import as_frame
 from pdtail._data.frames.layout import Layout, plan, reserved_columns
+from pdtail._data.frames.oasis import OasisColumns, other_uses
 from pdtail._data.frames.sample_weight import GIVEN
 from pdtail._data.summary import Summary, summarise
 
@@ -67,8 +68,22 @@ def _with_weight_column(data: Any, options: dict[str, Any]) -> tuple[Any, dict[s
     return data, options
 
 
+def _event_rows(data: Any, present: pd.Index) -> Any:
+    """Of an Oasis table, the rows that hold one statistic of each event. Finding them takes a pass over one column."""
+    oasis = OasisColumns.among(present)
+    if oasis.statistic is None:
+        return data
+    counts = data[oasis.statistic].value_counts(dropna=False).compute()
+    wanted = oasis.wanted_statistics(counts.index.to_series())
+    unused = int(counts[~counts.index.isin(wanted)].sum())
+    if not unused:
+        return data
+    oasis.warn_of_unused(unused)
+    return data[data[oasis.statistic].isin(wanted)]
+
+
 def _likely_losses(meta: pd.DataFrame, options: Mapping[str, Any]) -> list[Hashable]:
-    reserved = reserved_columns(list(meta.columns), options)
+    reserved = [*reserved_columns(list(meta.columns), options), *other_uses(meta.columns)]
     return [label for label in likely_losses(meta) if label not in reserved]
 
 
@@ -104,7 +119,11 @@ class DaskTailRiskAccessor(Shortcuts):
             raise TailRiskError(f"{name} needs a pandas frame. Call .compute(), or {_INSTEAD[name]} on Dask first.")
         if isinstance(options["kind"], str) and options["kind"] == "prices":
             raise TailRiskError("kind='prices' needs a pandas frame. Call .compute(), or pass kind='log_returns'.")
-        partitions, meta = data.to_delayed(), as_frame(data._meta)
+        meta = as_frame(data._meta)
+        with collect() as notes:
+            partitions = _event_rows(data, meta.columns).to_delayed()
+        for note in notes:
+            warn(note)
         options["rng"], guess, first = arguments.seed(options["rng"]), None, _Pass(None, None)
 
         def run(layout: Layout | None, guessed: bool) -> _Pass:
@@ -128,4 +147,5 @@ class DaskTailRiskAccessor(Shortcuts):
             assert found is not None
             return found
 
-        return TailModel._of(*fitted(meta.columns, profile, summary, options))
+        model, more = fitted(meta.columns, profile, summary, options)
+        return TailModel._of(model, [*notes, *more])

@@ -23,6 +23,7 @@ from pdtail._data.filtering import Filtering, check_clustering, check_current, c
 from pdtail._data.frames.foreign import as_frame
 from pdtail._data.frames.layout import Layout, plan
 from pdtail._data.frames.long_tables import with_line_columns
+from pdtail._data.frames.oasis import OasisColumns, rows_to_fit
 from pdtail._data.frames.prices import log_returns
 from pdtail._data.frames.restating import restated, restatement
 from pdtail._data.frames.sample_weight import with_weight_column
@@ -83,7 +84,7 @@ def _restated(nominal: Observations, frame: pd.DataFrame, options: Mapping[str, 
 
 def _filtered(frame: pd.DataFrame, layout: Layout, name: str, seed: int) -> Observations:
     """The observations at the volatility of the row to come. The frame is in time order."""
-    filtering = Filtering.of(np.column_stack(loss_arrays(frame, layout)[0]), layout, name)
+    filtering = Filtering.of(np.column_stack(loss_arrays(frame, layout).columns), layout, name)
     summary = summarise(rescaled_frame(frame, layout, filtering), layout, seed)
     with collect():
         return replace(Observations.of(summary, layout, None, is_checked=False), filtering=filtering)
@@ -169,7 +170,10 @@ def fitted_frame(data: Data, options: Mapping[str, Any]) -> tuple[Model, list[Ta
     if not len(frame):
         raise TooFewRowsError("The frame is empty: it has no rows. Check the filter or the file it came from.")
     with collect() as notes:
+        oasis = OasisColumns.among(frame.columns)
+        has_lines = options.get("lines") is not None
         frame, options = prepared(frame, options)
+        frame = rows_to_fit(frame, oasis, has_lines)
     for note in notes:
         warn(note)
     model, more = fitted(frame.columns, lambda: Profile.of(frame), frame, options)

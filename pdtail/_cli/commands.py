@@ -17,6 +17,7 @@ from pdtail._api.treaties import RETURN_PERIODS
 from pdtail._cli.models import finished, fit_options, gross, is_table, layers_for, parts, per_period
 from pdtail._core.errors import TailRiskError, require
 from pdtail._core.words import summed_words
+from pdtail._data.frames.foreign import from_arrow
 from pdtail._io.parquet import Piece, pieces
 from pdtail._io.reader import read
 
@@ -34,7 +35,7 @@ def _on_dask(args: Namespace, stack: ExitStack) -> Any:
             ) from None
     parts = pieces(args.file)
     with require("dask", "dask").config.set({"dataframe.convert-string": False}):
-        meta = parts[0].schema.empty_table().to_pandas()
+        meta = from_arrow(parts[0].schema.empty_table())
         return require("dask.dataframe", "dask").from_map(Piece.frame, parts, meta=meta, enforce_metadata=False)
 
 

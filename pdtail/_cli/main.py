@@ -4,9 +4,10 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from importlib.util import find_spec
 from pathlib import Path
+from typing import TextIO
 
 from pdtail._cli import commands, daily, models
 from pdtail._cli.formats import by_measure, formatted, printable
@@ -39,6 +40,28 @@ def _run(args: Namespace, notes: list[TailRiskWarning]) -> tuple[str, str]:
     return "", subject
 
 
+def _print_results(text: str) -> None:
+    encoding = sys.stdout.encoding or "utf-8"
+    try:
+        print(text.encode(encoding, "backslashreplace").decode(encoding), end="", flush=True)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        _close(sys.stdout)
+        raise TailRiskError(f"Cannot write the results: {error.strerror or error}. Check the disk's space.") from None
+
+
+def _say(kind: str, message: str) -> None:
+    """One line on standard error."""
+    print(f"pdtail: {kind}{printable(message)}", file=sys.stderr, flush=True)
+
+
+def _close(stream: TextIO) -> None:
+    """Discard what a stream could not write, so that Python does not try again, and complain, as it exits."""
+    with suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line. The status is 0 on success, 1 for bad input and 2 for bad flags."""
     args = parser().parse_args(argv)
@@ -46,20 +69,21 @@ def main(argv: Sequence[str] | None = None) -> int:
         with collect() as notes:
             text, subject = _run(args, notes)
         for note in notes:
-            print(f"pdtail: warning: {printable(str(note))}", file=sys.stderr)
-        print(f"pdtail: the results are for {printable(subject)}", file=sys.stderr)
-        encoding = sys.stdout.encoding or "utf-8"
-        print(text.encode(encoding, "backslashreplace").decode(encoding), end="", flush=True)
-    except (TailRiskError, MemoryError) as error:
-        print(
-            "pdtail: error: "
-            f"{printable(str(error)) or 'Out of memory. For large data, use a folder of Parquet files.'}",
-            file=sys.stderr,
-        )
-        return 1
+            _say("warning: ", str(note))
+        _print_results(text)
+        _say("the results are for ", subject)
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _close(sys.stdout)
         return 141
     except KeyboardInterrupt:
         return 130
+    except (TailRiskError, MemoryError, OSError) as error:
+        is_memory = isinstance(error, MemoryError)
+        try:
+            _say(
+                "error: ", "Out of memory. For large data, use a folder of Parquet files." if is_memory else str(error)
+            )
+        except OSError:
+            _close(sys.stderr)
+        return 1
     return 0

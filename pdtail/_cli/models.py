@@ -130,20 +130,30 @@ def is_table(args: Namespace) -> bool:
     given = [name for name in ("event_table", "year_table") if getattr(args, name) is not None]
     own = {"event_table": ("sd", "maximum"), "year_table": ("years", "sample")}
     wrong = [*given[1:], *(name for table in own if table not in given for name in own[table])]
-    wrong += [*_PERIOD_FLAGS, *_FIT_FLAGS] * bool(given)
+    wrong += [*_PERIOD_FLAGS, *_FIT_FLAGS] if given else ["samples"]
     for name in (name for name in wrong if getattr(args, name, None) is not None):
         cause = f"does not go with --{given[0]}" if given else "needs --event-table or --year-table"
         raise TailRiskError(f"--{name} {cause}. Leave it out.".replace("_", "-"))
     return bool(given)
 
 
+def _rate(text: str, present: Collection[Hashable]) -> str | float | None:
+    """The column of the events' rates, or one rate for all."""
+    try:
+        return text if text in present else float(text)
+    except ValueError:
+        return text or None
+
+
 def gross(frame: Any, args: Namespace) -> TailModel:
     """The model before reinsurance."""
     if not is_table(args):
         return per_period(frame.tail_risk.fit(**fit_options(args, frame.columns)), args)
-    options = {"columns": parts(args.columns, frame.columns) or None, "rng": args.rng}
+    options = {"columns": parts(args.columns, frame.columns) or None, "samples": args.samples, "rng": args.rng}
     if args.event_table is not None:
-        return frame.tail_risk.event_table(args.event_table or None, sd=args.sd, maximum=args.maximum, **options)
+        return frame.tail_risk.event_table(
+            _rate(args.event_table, frame.columns), sd=args.sd, maximum=args.maximum, **options
+        )
     return frame.tail_risk.year_table(args.year_table or None, args.years, sample=args.sample, **options)
 
 

@@ -122,12 +122,15 @@ def _periods(parser: argparse.ArgumentParser) -> None:
     )
     periods.add_argument("--keep-columns", action="store_true", help="keep a column for each line")
     tables = parser.add_argument_group("catastrophe tables, which are not fitted")
-    tables.add_argument("--event-table", nargs="?", const="", metavar="RATE", help="a row per event, with its rate")
+    tables.add_argument(
+        "--event-table", nargs="?", const="", metavar="RATE", help="a row per event; the rates' column, or one rate"
+    )
     tables.add_argument("--sd", metavar="COLUMN", help="each event's standard deviation")
     tables.add_argument("--maximum", metavar="COLUMN", help="each event's greatest loss")
     tables.add_argument("--year-table", nargs="?", const="", metavar="YEAR", help="a row per event of simulated years")
     tables.add_argument("--years", type=int, metavar="N", help="how many years were simulated")
     tables.add_argument("--sample", metavar="COLUMN", help="which sample of those years a row is in")
+    tables.add_argument("--samples", type=int, metavar="N", help="how many samples were drawn")
     parser.add_argument("--predictive", action="store_true", help="average over the uncertainty of the fit")
     treaties = parser.add_argument_group("reinsurance")
     treaties.add_argument(

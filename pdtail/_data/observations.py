@@ -111,7 +111,7 @@ class Observations:
         labels = tuple(layout.labels[i] for i in kept)
         return replace(
             self,
-            layout=replace(layout, labels=labels, signs=layout.signs[kept], weights=weights[kept]),
+            layout=replace(layout, labels=labels, signs=layout.signs[kept], weights=weights[kept], shares={}),
             columns=tuple(self.columns[i] for i in kept),
             total=rows.sample(rows.total, rows.total_censored),
             rows=rows,

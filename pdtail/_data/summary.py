@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from pdtail._core.numerics.scanning import has_nan
 from pdtail._core.words import listed
 from pdtail._data.checks.suspect_cells import Places
 from pdtail._data.frames.cells import as_floats
+from pdtail._data.frames.empty_rows import are_records
 from pdtail._data.frames.layout import Amount, Layout
 from pdtail._data.frames.prices import simple_returns
 from pdtail._data.frames.sample_weight import row_weights
@@ -78,30 +80,48 @@ def _losses(frame: pd.DataFrame, label: Hashable, sign: float, layout: Layout) -
     return (values if sign > 0 else 0.0 - values), missing
 
 
-def loss_arrays(frame: pd.DataFrame, layout: Layout) -> tuple[list[Array], Array, Array]:
-    """The columns as losses after the rule for missing values, the rows that are not empty, and the gaps by column."""
-    columns, masks = zip(
-        *(_losses(frame, *pair, layout) for pair in zip(layout.labels, layout.signs, strict=True)), strict=True
-    )
-    filled = np.ones(len(frame), dtype=bool)
+class LossArrays(NamedTuple):
+    """The `columns` as losses, after the rule for missing values.
+
+    A row is `filled` if it has some loss, and can occur. `gaps` counts the missing values of each column in the rows
+    that are not empty, and `unvalued` the records that are left without any loss.
+    """
+
+    columns: list[Array]
+    filled: Array
+    gaps: Array
+    unvalued: int
+
+
+def loss_arrays(frame: pd.DataFrame, layout: Layout) -> LossArrays:
+    """Apply `missing=`. It holds for every row but the wholly empty ones, and those of weight zero."""
+    pairs = [_losses(frame, label, sign, layout) for label, sign in zip(layout.labels, layout.signs, strict=True)]
+    columns, masks = [column for column, _ in pairs], [mask for _, mask in pairs]
+    has_no_loss = np.zeros(len(frame), dtype=bool)
     if all(mask is not None for mask in masks):
-        filled = ~np.logical_and.reduce(masks)
-    if layout.sample_weight is not None:  # a row of weight zero cannot occur
-        filled &= row_weights(frame, layout.sample_weight, filled) > 0
-        columns = columns if filled.all() else tuple(np.where(filled, column, np.nan) for column in columns)
-    result, gaps = list(columns), np.zeros(len(columns), dtype=int)
+        has_no_loss = np.logical_and.reduce([mask for mask in masks if mask is not None])
+    is_unvalued = are_records(frame, has_no_loss, layout.labels, layout.kind)
+    is_record = ~has_no_loss | is_unvalued
+    filled = is_record if layout.missing == "zero" else ~has_no_loss
+    if layout.sample_weight is not None:
+        can_occur = row_weights(frame, layout.sample_weight, filled) > 0
+        is_record, filled = is_record & can_occur, filled & can_occur
+        columns = columns if filled.all() else [np.where(filled, column, np.nan) for column in columns]
+
+    gaps = np.zeros(len(columns), dtype=int)
     for i, mask in enumerate(masks):
-        if mask is None or not (gap := mask & filled).any():
+        if mask is None:
             continue
-        gaps[i] = gap.sum()
-        if layout.missing == "raise":
+        is_gap = mask & is_record
+        gaps[i] = is_gap.sum()
+        if gaps[i] and layout.missing == "raise":
             raise TailRiskError(
-                f"Column {layout.labels[i]!r} has a missing value in row {frame.index[gap.argmax()]}. "
+                f"Column {layout.labels[i]!r} has a missing value in row {frame.index[is_gap.argmax()]}. "
                 "Fill it in, or pass missing='drop' or missing='zero'."
             )
-        if layout.missing == "zero":
-            result[i] = np.where(gap, 0.0, result[i])
-    return result, filled, gaps
+        if gaps[i] and layout.missing == "zero":
+            columns[i] = np.where(is_gap, 0.0, columns[i])
+    return LossArrays(columns, filled, gaps, int(np.count_nonzero(is_record & ~filled)))
 
 
 def weighted_total(columns: list[Array], weights: Array) -> Array:
@@ -170,7 +190,7 @@ def _truncation(frame: pd.DataFrame, layout: Layout, columns: list[Array]) -> di
 
 def summarise(frame: pd.DataFrame, layout: Layout, seed: int, part: int = 0, keep: int = EXACT_TOTALS) -> Summary:
     """Reduce a frame, or partition number `part` of one; the `keep` largest totals stay exact."""
-    columns, filled, gaps = loss_arrays(frame, layout)
+    columns, filled, gaps, unvalued = loss_arrays(frame, layout)
     censored: list[Array | None] = [None] * len(columns)
     over_limit = np.zeros(len(columns), dtype=int)
     for i, label in enumerate(layout.labels):
@@ -204,7 +224,7 @@ def summarise(frame: pd.DataFrame, layout: Layout, seed: int, part: int = 0, kee
     timeline, position = Timeline.of(frame, layout, filled, complete, [total, *columns], points)
     keys = sampling_keys(total, seed, part)
     rows = KeptRows.of(columns, total, censored, position + (part << 40), np.flatnonzero(complete), keys, weight)
-    incomplete = int(filled.sum() - len(total))
+    incomplete = int(filled.sum() - len(total)) + unvalued
     timeline = timeline.keeping(rows.number)
     return Summary(
         (*sketches, total_sketches), truncation, sums, rows, incomplete, gaps, over_limit, at_point, places, timeline

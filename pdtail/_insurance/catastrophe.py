@@ -15,8 +15,9 @@ from pdtail._core.distributions.curve import Curve
 from pdtail._core.errors import TailRiskError
 from pdtail._core.numerics.streams import RandomStream
 from pdtail._insurance.compounding import compound
+from pdtail._insurance.event_tables import EventTable
 from pdtail._insurance.secondary_uncertainty import sliced_events
-from pdtail._insurance.table_reading import EventTable, YearTable
+from pdtail._insurance.year_tables import YearTable
 from pdtail._margins.column_tail import BOUNDED_TAIL
 
 

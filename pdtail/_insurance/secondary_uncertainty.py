@@ -6,7 +6,7 @@ from scipy.special import betainc, betaincinv
 from pdtail._aggregation.scenarios import importance, rarity
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.ratios import ratio
-from pdtail._insurance.table_reading import EventTable
+from pdtail._insurance.event_tables import EventTable
 
 _SLICES = 300_000  # that are shared out among the events, by their importance in the tail
 _FEWEST_SLICES, _MOST_SLICES = 12, 3072  # of one event

@@ -8,23 +8,27 @@ import io
 import re
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from pdtail._core import arguments
 from pdtail._core.errors import TailRiskError
 from pdtail._core.numerics import Array
 from pdtail._data.frames.amounts import MISSING
 from pdtail._io.delimited import unclosed_quote
+from pdtail._io.limits import check_cells, check_columns
 from pdtail._io.tables import NUMBERS, TEXT, Head
 
 _BLOCK = 2**22
 _FOOT_ROWS = 250
 # How a column may be read, from the quickest: as numbers; as bytes, which cost a fraction of strings; or as strings.
-_STYLES = (None, "S16", "S32", "S48", "object")
+# They are dtypes, not their names: to look a name up, pandas changes the warning filters, which is not safe in threads.
+_STYLES = (None, *map(np.dtype, ("S16", "S32", "S48", "object")))
+_NARROW = 20  # columns, with which no file can make a table that is mostly padding
 _MISSING = sorted({spelt for cell in MISSING for spelt in (cell, cell.upper(), cell.title())} | {"NaN"})
+_QUOTED = re.compile(rb'"[^"]*"')
 _ROUNDS = pd.__version__.split(".")[:2] < ["3", "1"]  # the default parser, where there are over 15 digits
 
 
@@ -55,18 +59,28 @@ def _is_blank(cells: Array) -> Array:
 
 
 class Bulk:
-    """`decimal` is the mark that pandas is to use, and the `settled` columns are known to have it."""
+    """`decimal` is the mark that pandas is to use, and the `settled` columns are known to have it.
 
-    def __init__(self, head: Head, decimal: str, settled: set[int], pool: Executor) -> None:
+    Those in `as_spelt` come back as text even if they are numbers.
+    """
+
+    def __init__(self, head: Head, decimal: str, settled: set[int], as_spelt: set[int], pool: Executor) -> None:
         self.head, self.text, self.decimal, self.settled, self.pool = head, head.text, decimal, settled, pool
-        self.styles = [0 if kind == NUMBERS else len(_STYLES) - 1 if kind == TEXT else 1 for kind in head.kinds]
+        first_style = {NUMBERS: 0, TEXT: len(_STYLES) - 1}
+        self.styles = [1 if i in as_spelt else first_style.get(kind, 1) for i, kind in enumerate(head.kinds)]
         is_long = re.search(rf"[\d{decimal}]{{17}}".encode(), self.text.content[head.rows[0].start : head.rows[-1].end])
         self.precision = {"float_precision": "round_trip"} if _ROUNDS and is_long else {}
         self._widen(max(len(head.names), *(len(record.cells) for record in head.rows)))
 
     def _widen(self, width: int) -> None:
-        arguments.count(width, "The number of columns in the file", 1, 10 * arguments.MOST_COLUMNS)
+        check_columns(width)
+        if width > _NARROW:
+            check_cells(self._lines, width, len(self.text.content))
         self.styles += [1] * (width - len(self.styles))
+
+    @cached_property
+    def _lines(self) -> int:
+        return self.text.content.count(b"\n")
 
     def _frame(self, block: _Block) -> pd.DataFrame:
         separator, places = self.text.separator, range(len(block.styles))
@@ -115,13 +129,35 @@ class Bulk:
         return block
 
     def _regular(self, start: int, end: int) -> _Block | None:
-        """The block, if each of its lines is a row."""
+        """The block, if each of its lines is a row with all its separators."""
         try:
             block, content = self._parse(_Block(start, end)), self.text.content
         except pd.errors.ParserError:
             return None
         is_regular = content.find(b'"', start, end) < 0 or block.rows == content.count(b"\n", start, end - 1) + 1
-        return block if is_regular else None
+        return block if is_regular and not (self._has_short_rows(block) or self._has_other_rows(block)) else None
+
+    def _has_other_rows(self, block: _Block) -> bool:
+        """Whether a line has the right number of cells under another separator. Commas are too common to tell."""
+        content, separators = self.text.content, len(self.head.names) - 1
+        for other in {b";", b"\t", b"|"} - {self.text.separator.encode()}:
+            if separators > 0 and not self.text.is_grid and content.find(other, block.start, block.end) >= 0:
+                line = re.compile(rb"(?m)^[^%b\n]*+(?:[%b][^%b\n]*+){%d}$" % (other, other, other, separators))
+                if line.search(content, block.start, block.end):
+                    return True
+        return False
+
+    def _has_short_rows(self, block: _Block) -> bool:
+        """Whether pandas may have filled a row up with blanks. Separators are counted only if one ends in a blank."""
+        width = max(len(self.head.names), 1)
+        last = block.columns[width - 1]
+        if not np.any(np.isnan(last) if last.dtype.kind in "if" else last == ("" if last.dtype.kind == "O" else b"")):
+            return False
+        content, start, end = self.text.content, block.start, block.end
+        if content.find(b'"', start, end) >= 0:  # quoted cells may hold separators too
+            content = _QUOTED.sub(b"", content[start:end])
+            start, end = 0, len(content)
+        return content.count(self.text.separator.encode(), start, end) != block.rows * (width - 1)
 
     def _checked(self, start: int, end: int, line: int) -> _Block:
         """The block, to the end of its last record."""

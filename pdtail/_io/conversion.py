@@ -17,6 +17,7 @@ from pdtail._data.checks.column_names import named_as_id, named_role
 from pdtail._data.frames import amounts, dates
 from pdtail._data.frames.shapes import Shape, shapes_of
 from pdtail._io.bulk import Bulk
+from pdtail._io.codes import are_codes, may_be_codes
 from pdtail._io.tables import DATES, EMPTY, NUMBERS, PROBE_ROWS, TEXT, Head, column_kind
 
 _MOST_THREADS = 4
@@ -24,13 +25,13 @@ _MOST_THREADS = 4
 
 @dataclass(frozen=True, kw_only=True)
 class Conventions:
-    """The user's options, and the forms in which a column named as dates may hold numbers."""
+    """The user's options; the forms in which a column named as dates may hold numbers; and a workbook's `origin`."""
 
     decimal: str | None
     dayfirst: bool | None
     needed: Collection[str] | None
-    numbered: tuple[str, ...] = (dates.SERIAL, dates.DAY_NUMBER)
-    origin: np.datetime64 = dates.SPREADSHEET_ORIGIN
+    numbered: tuple[str, ...] = (dates.SERIAL, dates.UNIX_DAYS, dates.DAY_NUMBER)
+    origin: np.datetime64 | None = None
 
 
 def _stripped(cells: Array) -> list[str]:
@@ -51,7 +52,7 @@ def _labels(cells: Array) -> pd.Series:
     codes, distinct = pd.factorize(cells.astype(object, copy=False))
     labels = np.array(_stripped(distinct.astype(cells.dtype, copy=False)), dtype=object)
     labels[labels == ""] = np.nan
-    return pd.Series(labels[codes], dtype=object, copy=False)
+    return pd.Series(labels[codes], dtype=labels.dtype, copy=False)
 
 
 def _first_evidence(head: Head) -> tuple[dict[int, amounts.Evidence], set[int]]:
@@ -67,9 +68,9 @@ def _first_evidence(head: Head) -> tuple[dict[int, amounts.Evidence], set[int]]:
     return evidence, exponents
 
 
-def _subtotals(shapes: dict[int, list[Shape]], kinds: list[str], lines: Array) -> Array:
+def _subtotals(date_shapes: list[Shape], lines: Array) -> Array:
     """The rows that say "total" where a date belongs."""
-    marked = [s for i in shapes if kinds[i] == DATES for s in shapes[i] if re.search("(?i)total|sum", s.text)]
+    marked = [shape for shape in date_shapes if re.search("(?i)total|sum", shape.text)]
     places = np.unique(np.concatenate([np.empty(0, dtype=int), *(shape.places for shape in marked)]))
     if marked:
         line, cell = lines[marked[0].places[0]], marked[0].text
@@ -91,20 +92,37 @@ def _check_dates(name: str, shapes: list[Shape], lines: Array, unread: Array) ->
         )
 
 
-def _narrowest(name: str, values: Array, conventions: Conventions) -> Array:
-    """Numbers as dates, if they are named and shaped so; as integers, if they are whole; or as they are."""
-    if named_role(name) == "date":
-        floats = values.astype(float)
-        known = ~np.isnan(floats)
-        form = dates.numbered_form(floats[known][:PROBE_ROWS])
-        if form in conventions.numbered:
-            times = dates.numbered_times(floats, str(form), conventions.origin)
-            if not np.isnat(times[known]).any() and (form != dates.DAY_NUMBER or floats[known].max() < 1e8):
-                return times
-    whole = values.dtype.kind == "f" and all(
+def _numbered_dates(name: str, values: Array, conventions: Conventions) -> Array | None:
+    """Numbers as dates, if they are named and shaped so."""
+    if named_role(name) != "date":
+        return None
+    floats = values.astype(float)
+    is_known = ~np.isnan(floats)
+    form = dates.numbered_form(floats[is_known][:: 1 + len(floats) // PROBE_ROWS])
+    if form == dates.UNIX_DAYS and conventions.origin is not None:
+        form = dates.SERIAL
+    if form is None or form not in conventions.numbered or form == dates.DAY_NUMBER and floats[is_known].max() >= 1e8:
+        return None
+    times = dates.numbered_times(floats, form, conventions.origin or dates.SPREADSHEET_ORIGIN)
+    if np.isnat(times[is_known]).any():
+        return None
+    if form == dates.UNIX_DAYS:
+        first = is_known.argmax()
+        warn(
+            DataWarning(
+                f"Column {name!r} is read as days since 1970, so {floats[first]:.0f} is "
+                f"{times[first].astype('datetime64[D]')}. If they count from another day, write them as dates."
+            )
+        )
+    return times
+
+
+def _narrowest(values: Array) -> Array:
+    """Numbers as integers if they are whole."""
+    is_whole = values.dtype.kind == "f" and all(
         np.array_equal(part, np.floor(part)) and np.abs(part).max(initial=0) < 2**53 for part in (values[:20], values)
     )
-    return values.astype(np.int64) if whole else values
+    return values.astype(np.int64) if is_whole else values
 
 
 def _is_uncalculated(name: str, shapes: list[Shape]) -> bool:
@@ -119,60 +137,108 @@ def _is_uncalculated(name: str, shapes: list[Shape]) -> bool:
     return found
 
 
-def _converted(head: Head, conventions: Conventions, pool: Executor) -> pd.DataFrame:
+@dataclass(eq=False)
+class _Column:
+    """A column on its way from text. Numbers and dates that pandas has not parsed have `shapes`."""
+
+    name: str
+    is_named: bool
+    kind: str
+    cells: Array
+    shapes: list[Shape] | None = None
+    evidence: amounts.Evidence | None = None
+
+    def find_shapes(self) -> None:
+        if self.kind in (NUMBERS, DATES) and self.cells.dtype.kind in "SO":
+            self.shapes = shapes_of(self.cells)
+
+
+def _parsed(head: Head, conventions: Conventions, pool: Executor) -> tuple[list[_Column], Array]:
+    """The columns as pandas can safely give them, and the line of each row."""
     evidence, exponents = _first_evidence(head)
     proofs = Counter(mark for each in evidence.values() for mark in each.proof)
     decimal = conventions.decimal or max(".,", key=proofs.__getitem__)
     settled = {i for i, each in evidence.items() if conventions.decimal or set(each.proof) == {decimal}}
-    columns, lines = Bulk(head, decimal, settled | (exponents if decimal == "." else set()), pool).columns()
-    kinds = [_kind(cells) for cells in columns]
-    given = [head.names[i] if i < len(head.names) else "" for i in range(len(columns))]
-    names = [name or (f"Unnamed: {i}" if head.names else f"column_{i + 1}") for i, name in enumerate(given)]
-    spelt = [i for i, cells in enumerate(columns) if kinds[i] in (NUMBERS, DATES) and cells.dtype.kind in "SO"]
+    settled |= exponents if decimal == "." else set()
+    first_cells = zip_longest(*(record.cells for record in head.rows), fillvalue="")
+    named_cells = enumerate(zip(head.names, first_cells, strict=False))
+    codes = {i for i, (name, cells) in named_cells if i in evidence and may_be_codes(name, cells)}
 
-    def shaped() -> dict[int, list[Shape]]:
-        return dict(zip(spelt, pool.map(shapes_of, [columns[i] for i in spelt]), strict=True))
+    parts, lines = Bulk(head, decimal, settled, codes, pool).columns()
+    columns = []
+    for i, cells in enumerate(parts):
+        given = head.names[i] if i < len(head.names) else ""
+        name = given or (f"Unnamed: {i}" if head.names else f"column_{i + 1}")
+        columns.append(_Column(name, bool(given), _kind(cells), cells, evidence=evidence.get(i)))
+    return [column for column in columns if column.is_named or column.kind != EMPTY], lines
 
-    shapes = shaped()
-    subtotals = _subtotals(shapes, kinds, lines)
-    if len(subtotals):
-        columns, lines = [np.delete(cells, subtotals) for cells in columns], np.delete(lines, subtotals)
-        shapes = shaped()
-    kinds = [TEXT if i in shapes and _is_uncalculated(names[i], shapes[i]) else kind for i, kind in enumerate(kinds)]
-    evidence |= {i: amounts.decimal_evidence(shapes[i], lines) for i in spelt if kinds[i] == NUMBERS}
-    marks = {mark for i, each in evidence.items() if not named_as_id(names[i]) for mark in each.proof}
 
-    def column(i: int) -> Array | pd.Series:
-        name, cells, needed = names[i], columns[i], conventions.needed
-        columns[i] = lines  # lets go of the text
-        if kinds[i] == DATES:
-            return dates.parse_dates(f"Column {name!r}", shapes[i], lines, conventions.dayfirst)
-        if kinds[i] != NUMBERS:
-            return _labels(cells) if kinds[i] == TEXT else np.full(len(lines), np.nan)
-        if i in shapes:
-            try:
-                mark = conventions.decimal or amounts.decimal_mark(name, evidence[i], marks, head.text.separator)
-                cells = amounts.parse_amounts(name, shapes.pop(i), lines, mark)
-            except TailRiskError:
-                if name in needed if needed is not None else not named_as_id(name):
-                    raise
-                return _labels(cells)
-        return _narrowest(name, cells, conventions)
+def _values(
+    column: _Column, lines: Array, marks: set[str], separator: str, conventions: Conventions
+) -> Array | pd.Series:
+    """A column in its type. `marks` are the decimal marks that the file's columns prove."""
+    name, cells, shapes = column.name, column.cells, column.shapes
+    column.cells = lines[:0]  # lets go of the text
+    if column.kind == DATES and shapes is not None:
+        return dates.parse_dates(f"Column {name!r}", shapes, lines, conventions.dayfirst)
+    if column.kind != NUMBERS:
+        return _labels(cells) if column.kind == TEXT else np.full(len(lines), np.nan)
+    if shapes is None or column.evidence is None:
+        return _narrowest(cells)
+    column.shapes = None
+    is_needed = not named_as_id(name) if conventions.needed is None else name in conventions.needed
+    if name not in (conventions.needed or ()) and are_codes(name, shapes):
+        return _labels(cells) if named_as_id(name) else _labels(cells).astype(pd.CategoricalDtype())
+    try:
+        mark = conventions.decimal or amounts.decimal_mark(name, column.evidence, marks, separator)
+        return _narrowest(amounts.parse_amounts(name, shapes, lines, mark))
+    except TailRiskError:
+        if is_needed:
+            raise
+        return _labels(cells)
 
-    kept = [i for i, kind in enumerate(kinds) if given[i] or kind != EMPTY]
-    values = dict(zip(kept, pool.map(column, kept), strict=True))
-    for i in (i for i in kept if kinds[i] == DATES):
-        _check_dates(names[i], shapes[i], lines, np.isnat(values[i]))
-    for i in (i for i in kept if i in evidence and "." in evidence[i].doubt and values[i].dtype.kind in "if"):
-        if not (conventions.decimal or marks or evidence[i].proof or head.text.separator == ","):
-            warn(
-                DataWarning(
-                    f"Column {names[i]!r} is read with decimal points, but in {evidence[i].doubt['.']} and all others "
-                    "the point may part thousands. Name the decimal mark with --decimal . or --decimal , (decimal=)."
-                )
+
+def _check_points(column: _Column) -> None:
+    """Warn if every point in a column of numbers may part thousands."""
+    if column.evidence is not None and "." in column.evidence.doubt and not column.evidence.proof:
+        warn(
+            DataWarning(
+                f"Column {column.name!r} is read with decimal points, but in {column.evidence.doubt['.']} and all "
+                "others the point may part thousands. Name the decimal mark with --decimal . or --decimal , (decimal=)."
             )
-    frame = pd.DataFrame(values, copy=False)
-    frame.columns = pd.Index([names[i] for i in kept])
+        )
+
+
+def _converted(head: Head, conventions: Conventions, pool: Executor) -> pd.DataFrame:
+    """The threads of the `pool` give no warning: only this one can reach the caller's `collect`."""
+    columns, lines = _parsed(head, conventions, pool)
+    list(pool.map(_Column.find_shapes, columns))
+    subtotals = _subtotals([shape for each in columns if each.kind == DATES for shape in each.shapes or ()], lines)
+    if len(subtotals):
+        lines = np.delete(lines, subtotals)
+        for column in columns:
+            column.cells = np.delete(column.cells, subtotals)
+        list(pool.map(_Column.find_shapes, columns))
+
+    for column in columns:
+        if column.shapes is not None and _is_uncalculated(column.name, column.shapes):
+            column.kind = TEXT
+        elif column.shapes is not None and column.kind == NUMBERS:
+            column.evidence = amounts.decimal_evidence(column.shapes, lines)
+    marks = {mark for each in columns if each.evidence and not named_as_id(each.name) for mark in each.evidence.proof}
+    separator = head.text.separator
+    values = list(pool.map(lambda column: _values(column, lines, marks, separator, conventions), columns))
+
+    for i, column in enumerate(columns):
+        if column.kind == DATES:
+            _check_dates(column.name, column.shapes or [], lines, np.isnat(values[i]))
+        elif values[i].dtype.kind in "if":
+            if not (conventions.decimal or marks or separator == ","):
+                _check_points(column)
+            times = _numbered_dates(column.name, values[i], conventions)
+            values[i] = values[i] if times is None else times
+    frame = pd.DataFrame(dict(enumerate(values)), copy=False)
+    frame.columns = pd.Index([column.name for column in columns])
     return frame
 
 

@@ -5,7 +5,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,6 +13,8 @@ from pdtail._core.errors import TailRiskError
 from pdtail._data.frames.amounts import is_amount
 
 _PROBE_LINES = 300
+_SEPARATORS = ";\t|,"
+_COMMENT = re.compile(r"#(?!\d|N/A)")
 _DIGITS_ONLY = re.compile(r"[\W_]*\d[\d\W_eE]*")
 _LONE_RETURN = re.compile(rb"\r(?!\n)")
 
@@ -45,16 +47,42 @@ class Text:
 
     def records(self, start: int, line: int, stop: int | None = None) -> Iterator[Record]:
         """The records from a `start`, which is that of record `line`, up to the last that begins before `stop`."""
+        stop = len(self.content) if stop is None else min(stop, len(self.content))
         buffer = io.BytesIO(self.content)
         buffer.seek(start)
         reader = _reader(map(bytes.decode, buffer), self.separator)
-        try:
-            while start < (len(self.content) if stop is None else min(stop, len(self.content))):
-                cells = [cell.strip() for cell in next(reader)]
-                yield Record(cells, line, start, start := buffer.tell())
-                line += 1
-        except csv.Error:
-            raise unclosed_quote(line) from None
+        while start < stop:
+            try:
+                cells = next(reader)
+            except csv.Error:
+                cells, end = self._long_record(start, line)
+                buffer.seek(end)
+            yield Record([cell.strip() for cell in cells], line, start, buffer.tell())
+            start, line = buffer.tell(), line + 1
+
+    def _long_record(self, start: int, line: int) -> tuple[list[str], int]:
+        """The cells and the end of a record with a cell too long for `csv`, whose limit holds for the whole process."""
+        separator = re.escape(self.separator.encode())
+        cell = re.compile(rb'(?: *"((?:[^"]++|"")*+)"|(?! *"))([^%b\n]*+)(%b|\n|\Z)' % (separator, separator))
+        cells = []
+        while True:
+            found = cell.match(self.content, start)
+            if found is None:
+                raise unclosed_quote(line)
+            quoted, plain, ending = found.groups(b"")
+            cells.append((quoted.replace(b'""', b'"') + plain).decode())
+            start = found.end()
+            if ending != self.separator.encode():
+                return cells, start
+
+    def under_another_separator(self, record: Record) -> Iterator[tuple[str, list[str]]]:
+        """Each other usual separator that is in a record's first line, with the cells that it would give."""
+        if self.is_grid:
+            return
+        line = self.content[record.start : record.end].partition(b"\n")[0].decode()
+        for separator in _SEPARATORS:
+            if separator != self.separator and separator in line:
+                yield separator, [cell.strip() for cell in _row(line, separator)]
 
     def lines_alone(self, record: Record) -> list[list[str]]:
         """A record of several lines, as the rows that they would be if no quotation mark joined them."""
@@ -77,6 +105,12 @@ def number_text(number: str) -> str:
     return number + "e0" if "." in number and "e" not in number.lower() else number
 
 
+def leading_comments(starts: Sequence[str]) -> int:
+    """How many of the first lines to skip as comments, by their `starts`. The last comment may be the header."""
+    comments = next((i for i, start in enumerate(starts) if not _COMMENT.match(start)), 0)
+    return max(comments - 1, 0)
+
+
 def _reader(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=separator, skipinitialspace=separator != " ")
 
@@ -86,21 +120,22 @@ def _row(line: str, separator: str) -> list[str]:
 
 
 def _separator(lines: list[str]) -> str | None:
-    """The separator that cuts most lines alike, names among them. Commas also occur in numbers, so come last."""
-    found: list[tuple[bool, bool, int, str]] = []
-    for separator in ";\t|,":
+    """The separator that cuts most lines alike, into names and amounts. Commas also occur in numbers, so come last."""
+    merits: dict[str, tuple[bool, bool, bool]] = {}
+    for separator in _SEPARATORS:
         try:
             rows = [row for row in _reader(lines, separator) if row]
         except csv.Error:
             rows = [_row(line, separator) for line in lines]
-        width, count = Counter(len(row) for row in rows).most_common(1)[0]
-        named = any(
+        width, alike = Counter(map(len, rows)).most_common(1)[0]
+        has_names = any(
             abs(len(row) - width) <= 1 < len(row) and not any(map(_DIGITS_ONLY.fullmatch, row[1:])) for row in rows[:30]
         )
-        # One column of numbers with decimal commas has a name without a comma.
-        if width > 1 and (named or len(rows[0]) > 1) or len(rows[0]) > 1 and separator == "," and not found:
-            found.append((count >= 0.6 * len(rows), named, -len(found), separator))
-    return max(found)[-1] if found else None
+        has_amounts = any(is_amount(cell.strip()) for row in rows[-30:] if len(row) > 1 for cell in row[:100])
+        cuts_first_line = len(rows[0]) > 1  # one column of numbers with decimal commas has a name without a comma
+        if width > 1 and (has_names or cuts_first_line) or cuts_first_line and separator == "," and not merits:
+            merits[separator] = (alike >= 0.6 * len(rows), has_names, has_amounts)
+    return max(merits, key=merits.__getitem__, default=None)
 
 
 def _is_spaced(lines: list[str]) -> bool:
@@ -145,7 +180,8 @@ def delimited(content: bytes, separator: str | None) -> Text:
     if content[start : start + 100].lstrip().startswith(b"```"):
         content, start = re.sub(rb"(?m)^[ \t]*```\w*[ \t]*(?=\r|$)", b"", content[start:]), 0
     head = content[start : start + 1_000_000].decode(errors="ignore").split("\n", 10 * _PROBE_LINES)
-    lines = [line for line in head[: max(len(head) - (len(content) > 1_000_000), 1)] if line.strip()][:_PROBE_LINES]
+    lines = [line for line in head[: max(len(head) - (len(content) > 1_000_000), 1)] if line.strip()]
+    lines = lines[leading_comments(lines) :][:_PROBE_LINES]
     if not lines:
         return Text(content, ",", start)
     separator = {"\\t": "\t", "tab": "\t"}.get(separator or "", separator) or _separator(lines)

@@ -7,6 +7,7 @@ from typing import Any
 
 from pdtail._core.errors import TailRiskError
 from pdtail._io.delimited import Text, number_text
+from pdtail._io.limits import check_cells
 
 _START = re.compile(rb'(?:\xef\xbb\xbf)?\s*(?:\{\s*["}]|\[\s*(?:[\[\]{]|-?[\d.eE+]+\s*,))')
 _SPACE = re.compile(r"\s*")
@@ -65,5 +66,6 @@ def json_text(content: bytes) -> Text:
     """The names in line 1, and a record in each line after it. Nested objects give names such as "claim.paid"."""
     records = _records(list(_documents(content.decode("utf-8-sig"))))
     names = list(dict.fromkeys(name for record in records for name in record))
-    rows = (["" if (value := record.get(name)) is None else str(value) for name in names] for record in records)
+    check_cells(len(records), len(names), sum(map(len, records)))
+    rows = (["" if value is None else str(value) for value in map(record.get, names)] for record in records)
     return Text.of_rows([names, *rows])

@@ -26,17 +26,26 @@ def _descriptor(path: Path) -> int | None:
 
 
 def replace_file(path: Path, content: str | bytes) -> None:
-    """Write beside the file and rename, so that a reader sees the old content or the new."""
+    """Write a file so that a reader sees the old content or the new."""
     data = content.encode() if isinstance(content, str) else content
-    descriptor = _descriptor(path)
-    if descriptor is not None:
-        with open(descriptor, "wb", closefd=False) as stream:
-            stream.write(data)
-        return
-    if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
-        path.write_bytes(data)
-        return
-    target = path.resolve()
+    try:
+        descriptor = _descriptor(path)
+        if descriptor is not None:
+            with open(descriptor, "wb", closefd=False) as stream:
+                stream.write(data)
+        elif path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
+            path.write_bytes(data)
+        else:
+            _write_and_rename(path.resolve(), data)
+    except BrokenPipeError:  # the reader has seen enough
+        raise
+    except OSError as error:
+        raise TailRiskError(
+            f"Cannot write {str(path)!r}: {error.strerror or error}. Check the folder's space and permissions."
+        ) from error
+
+
+def _write_and_rename(target: Path, data: bytes) -> None:
     draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
     try:
         with draft.open("xb") as file:
@@ -46,9 +55,5 @@ def replace_file(path: Path, content: str | bytes) -> None:
         if target.exists():
             shutil.copymode(target, draft)
         os.replace(draft, target)
-    except OSError as error:
-        raise TailRiskError(
-            f"Cannot write {str(path)!r}: {error.strerror or error}. Check the folder's space and permissions."
-        ) from error
     finally:
         draft.unlink(missing_ok=True)

@@ -13,6 +13,8 @@ import pandas as pd
 
 from pdtail._core.errors import DataWarning, TailRiskError, require, warn
 from pdtail._core.words import listed
+from pdtail._data.frames.cells import WAS_READ
+from pdtail._data.frames.foreign import from_arrow
 
 PARQUET = b"PAR1"
 _PIECE_ROWS = 2_000_000
@@ -32,6 +34,9 @@ def _reading(what: str) -> Iterator[None]:
 def parquet_frame(content: bytes) -> pd.DataFrame:
     """One file."""
     with _reading("The Parquet data"):
+        schema = require("pyarrow.parquet", "report").read_schema(io.BytesIO(content))
+        if any(map(require("pyarrow", "report").types.is_struct, schema.types)):
+            return from_arrow(require("pyarrow.parquet", "report").read_table(io.BytesIO(content)))
         return pd.read_parquet(io.BytesIO(content))
 
 
@@ -101,7 +106,9 @@ class Piece:
 
     def frame(self) -> pd.DataFrame:
         """As a frame."""
-        return self.table().to_pandas()
+        frame = from_arrow(self.table())
+        frame.attrs[WAS_READ] = True
+        return frame
 
 
 def pieces(folder: str | os.PathLike[str]) -> list[Piece]:
@@ -138,4 +145,4 @@ def folder_frame(folder: str | os.PathLike[str]) -> pd.DataFrame:
     """All of a folder."""
     tables = [piece.table() for piece in pieces(folder)]
     with _reading(f"The folder {str(folder)!r}"):
-        return require("pyarrow", "report").concat_tables(tables).to_pandas()
+        return from_arrow(require("pyarrow", "report").concat_tables(tables))

@@ -10,11 +10,14 @@ import pandas as pd
 from pdtail._api.calls import checked
 from pdtail._core import arguments
 from pdtail._core.arguments.types import DecimalMark
+from pdtail._core.errors import TailRiskError, collect, warn
+from pdtail._data.frames.cells import WAS_READ
 from pdtail._data.frames.dates import EPOCH
 from pdtail._io.conversion import Conventions, converted
-from pdtail._io.delimited import delimited
+from pdtail._io.delimited import Text, delimited
 from pdtail._io.json_records import is_json, json_text
 from pdtail._io.parquet import PARQUET, folder_frame, parquet_frame
+from pdtail._io.sections import first_table
 from pdtail._io.sources import ZIP, as_utf8, content_of
 from pdtail._io.sums import without_sums
 from pdtail._io.tables import find_head
@@ -35,8 +38,8 @@ def read(
 ) -> pd.DataFrame:
     """Read CSV, TSV, JSON, a workbook or Parquet, as people save them. The content, not the name, tells the format.
 
-    Titles and empty rows are skipped. Totals rows and footnotes are left out with a warning. Whatever could be read
-    in two ways raises an error that names the option to settle it.
+    Titles and empty rows are skipped. Totals rows, footnotes and a second table are left out with a warning.
+    Whatever could be read in two ways raises an error that names the option to settle it.
 
     Parameters
     ----------
@@ -61,24 +64,45 @@ def read(
     Returns
     -------
     DataFrame
-        Every column, with numbers and dates converted.
+        Every column, with numbers and dates converted. Codes such as 01 and 1.10 keep their spelling.
     """
     if decimal is not None:
         arguments.choice(decimal, "decimal", get_args(DecimalMark))
     if header is not None:
         arguments.count(header, "header", 0, 10**9)
     if isinstance(source, str | os.PathLike) and os.path.isdir(os.path.expanduser(source)):
-        return folder_frame(source)
-    content, is_decoded = content_of(source, sheet)
-    conventions = Conventions(decimal=decimal, dayfirst=dayfirst, needed=columns)
-    if content.startswith(PARQUET):
-        return without_sums(parquet_frame(content))
-    if content.startswith((ZIP, OLD_WORKBOOK)):
-        text, origin = sheet_text(content, sheet)
-        conventions = replace(conventions, origin=origin)
-    elif is_json(content := as_utf8(content, "utf-8" if is_decoded else encoding)):
-        text, header = json_text(content), 1
-        conventions = replace(conventions, numbered=(*conventions.numbered, EPOCH))
+        frame = folder_frame(source)
     else:
-        text = delimited(content, separator)
-    return without_sums(converted(find_head(text, header), conventions))
+        content, is_decoded = content_of(source, sheet)
+        conventions = Conventions(decimal=decimal, dayfirst=dayfirst, needed=columns)
+        if content.startswith(PARQUET):
+            frame = parquet_frame(content)
+        elif content.startswith((ZIP, OLD_WORKBOOK)):
+            text, origin = sheet_text(content, sheet)
+            frame = _table(text, header, replace(conventions, origin=origin))
+        else:
+            content = as_utf8(content, "utf-8" if is_decoded else encoding)
+            if is_json(content):
+                frame = _table(json_text(content), 1, replace(conventions, numbered=(*conventions.numbered, EPOCH)))
+            else:
+                frame = _table(delimited(content, separator), header, conventions)
+        frame = without_sums(frame)
+    frame.attrs[WAS_READ] = True
+    return frame
+
+
+def _table(text: Text, header: int | None, conventions: Conventions) -> pd.DataFrame:
+    """The table in some text. Later headers are looked for only if it cannot be read as one, since that is slow."""
+    with collect() as notes:
+        head = find_head(text, header)
+        try:
+            frame = converted(head, conventions)
+        except TailRiskError:
+            notes.clear()
+            shortened = first_table(head)
+            if shortened is None:
+                raise
+            frame = converted(find_head(shortened, header), conventions)
+    for note in notes:
+        warn(note)
+    return frame

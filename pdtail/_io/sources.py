@@ -9,13 +9,15 @@ import os
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
+from types import ModuleType
 from typing import IO, Any
 
 from pdtail._core.errors import DataWarning, TailRiskError, warn
 from pdtail._core.words import listed
+from pdtail._io.limits import check_unpacked
 
 ZIP = b"PK\x03\x04"
 _MARKS = [
@@ -27,6 +29,7 @@ _MARKS = [
 ]
 _COMPRESSED = {rb"\x1f\x8b": gzip, rb"BZh\d1AY": bz2, rb"\xfd7zXZ": lzma}
 _DEEPEST = 3
+_PIECE = 2**20
 
 
 @contextmanager
@@ -40,20 +43,42 @@ def unpacking(what: str) -> Iterator[None]:
         raise TailRiskError(f"The file is {what}, but is damaged or protected ({error}). Save it again.") from None
 
 
-def _member(content: bytes, wanted: str | None) -> bytes | None:
+def _unpacked(stream: IO[bytes], packed: Callable[[], float]) -> bytes:
+    """All of a stream, a piece at a time. `packed` gives the bytes of the user's file from which it has come so far."""
+    pieces = io.BytesIO()
+    while pieces.write(stream.read(_PIECE)):
+        check_unpacked(pieces.tell(), packed())
+    return pieces.getvalue()
+
+
+def _decompressed(content: bytes, module: ModuleType, file_size: int) -> bytes:
+    packed = io.BytesIO(content)
+    with unpacking(f"compressed by {module.__name__}"), module.open(packed) as stream:
+        return _unpacked(stream, lambda: file_size * packed.tell() / len(content))
+
+
+def _member(content: bytes, wanted: str | None, file_size: int) -> bytes | None:
     """The one file in a zip archive; None if the archive is a workbook."""
     with unpacking("an xlsx workbook or another zip archive"), zipfile.ZipFile(io.BytesIO(content)) as archive:
-        names = archive.namelist()
-        if {"[Content_Types].xml", "content.xml"} & set(names):
+        if {"[Content_Types].xml", "content.xml"} & set(archive.namelist()):
+            check_unpacked(sum(part.file_size for part in archive.infolist()), file_size)
+            if archive.testzip() is not None:  # as when a part is larger than it says
+                raise zipfile.BadZipFile("a part fails its checksum")
             return None
-        names = [
-            n for n in names if n[-1:] != "/" and not any(p.startswith((".", "__")) for p in PurePosixPath(n).parts)
-        ]
+        names = [name for name in archive.namelist() if _is_the_users(name)]
         if len(names) != 1 and wanted not in names:
             raise TailRiskError(
                 f"The zip archive holds {listed(names) or 'no file'}. Unpack it, or name one with --sheet (sheet=)."
             )
-        return archive.read(wanted if wanted in names else names[0])
+        member = archive.getinfo(wanted if wanted in names else names[0])
+        check_unpacked(member.file_size, file_size)
+        with archive.open(member) as stream:
+            return _unpacked(stream, lambda: file_size)
+
+
+def _is_the_users(name: str) -> bool:
+    """Whether a name in an archive is neither a folder, nor a file that an operating system has added."""
+    return not name.endswith("/") and not any(part.startswith((".", "__")) for part in PurePosixPath(name).parts)
 
 
 def content_of(source: str | os.PathLike[str] | IO[Any], member: str | None) -> tuple[bytes, bool]:
@@ -68,16 +93,17 @@ def content_of(source: str | os.PathLike[str] | IO[Any], member: str | None) -> 
         ) from None
     if isinstance(content, str):
         return content.encode(errors="replace"), True
-    for _ in range(_DEEPEST):
+    file_size = len(content)
+    for _ in range(_DEEPEST + 1):
         module = next((module for mark, module in _COMPRESSED.items() if re.match(mark, content)), None)
         if module:
-            with unpacking(f"compressed by {module.__name__}"):
-                content = module.decompress(content)
-        elif content.startswith(ZIP) and (inner := _member(content, member)) is not None:
-            content = inner
+            inner: bytes | None = _decompressed(content, module, file_size)
         else:
-            break
-    return content, False
+            inner = _member(content, member, file_size) if content.startswith(ZIP) else None
+        if inner is None:
+            return content, False
+        content = inner
+    raise TailRiskError(f"The file is packed more than {_DEEPEST} times over. Unpack it first.")
 
 
 def _in_utf8(content: bytes, encoding: str, errors: str = "strict") -> bytes:
@@ -86,9 +112,8 @@ def _in_utf8(content: bytes, encoding: str, errors: str = "strict") -> bytes:
     unchanged = codecs.lookup(encoding).name == "utf-8"
     if unchanged and content.isascii():
         return content
-    size = 2**20
-    for start in range(0, len(content), size):
-        text = decoder.decode(content[start : start + size], start + size >= len(content))
+    for start in range(0, len(content), _PIECE):
+        text = decoder.decode(content[start : start + _PIECE], start + _PIECE >= len(content))
         pieces.append(b"" if unchanged else text.encode())
     return content if unchanged else b"".join(pieces)
 

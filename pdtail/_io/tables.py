@@ -7,19 +7,26 @@ from itertools import islice, zip_longest
 
 import numpy as np
 
-from pdtail._core import arguments
 from pdtail._core.errors import DataWarning, TailRiskError, warn
 from pdtail._data.frames.amounts import MISSING, UNCALCULATED, is_amount, is_error
 from pdtail._data.frames.dates import is_date
-from pdtail._io.delimited import Record, Text, unclosed_quote
+from pdtail._io.delimited import Record, Text, leading_comments, unclosed_quote
+from pdtail._io.limits import check_columns
 
 NUMBERS, DATES, TEXT, EMPTY = "numbers", "dates", "text", "empty"
 PROBE_ROWS = 400
-_TOTAL = re.compile(
-    r"(?i)(\S+ )?((grand |sub-?|sous-)?totals?|sum|\w*summe|summa|gesamt|i alt|totaal|totale|average|mean|median|count|"
-    r"anzahl|mittelwert|moyenne|minimum|maximum)( \S+)?:?"
+_MOST_COMMENTS = 600  # lines above the header
+_MOST_FOOTNOTES = 10
+_STATISTIC = (
+    r"(grand |sub-?|sous-)?totals?|sum|\w*summe|summa|gesamt|i alt|totaal|totale|average|mean|median|count|anzahl|"
+    r"mittelwert|moyenne|minimum|maximum"
 )
-_UNIT = re.compile(r"(?i)[(\[].*[)\]]|[%$€£]|(in )?(m|mn|k|millions?|thousands?)? ?(dkk|usd|eur|gbp|chf)( ?m)?|units?|")
+_TOTAL = re.compile(rf"(?i)(\S+ )?({_STATISTIC})( \S+)?:?")
+_BARE_TOTAL = re.compile(rf"(?i)({_STATISTIC})( \d+)?:?")
+_UNIT = re.compile(
+    r"(?i)[(\[].*[)\]]|[%$€£]|(in )?(m|mn|k|millions?|thousands?)? ?(dkk|usd|eur|gbp|chf)( ?m)?|units?|"
+    r"|(?-i:\d+[sdn])"  # a column's width and type, in the RDB format of public agencies
+)
 _PLAIN_NUMBER = re.compile(r"-?\d+([.,]\d+)?")
 _STAND_INS = {"pending", "unknown", "tbd", "tba", "tbc", "nil", "?", "offen", "unbekannt", "inconnu", "pendiente"}
 
@@ -119,29 +126,78 @@ class Head:
     kinds: list[str]
     rows: list[Record]
 
+    def is_data(self, row: list[str]) -> bool:
+        """Whether a row has the numbers and dates of the table."""
+        return _is_data(row, self.kinds)
+
+    def is_names(self, row: list[str]) -> bool:
+        """Whether a row could be the header of a table like this."""
+        return sum(map(bool, row)) >= min(2, len(self.kinds)) and {*map(_kind, row)} <= {TEXT, EMPTY}
+
     def check(self, records: Iterable[Record]) -> None:
-        """Raise if a quotation mark has joined lines that are each a row of the table."""
-        width = max((i + 1 for i, kind in enumerate(self.kinds) if kind in (NUMBERS, DATES)), default=0)
+        """Raise if a quotation mark has joined rows of the table, or another separator has hidden a row's cells."""
+        typed = max((i + 1 for i, kind in enumerate(self.kinds) if kind in (NUMBERS, DATES)), default=0)
+        width = max(typed, len(self.names))
         for record in records:
-            lines = self.text.lines_alone(record)
-            if sum(len(row) >= max(width, len(self.names)) and _is_data(row, self.kinds) for row in lines) > 1:
+            if sum(len(row) >= width and self.is_data(row) for row in self.text.lines_alone(record)) > 1:
                 raise unclosed_quote(record.line)
+            self._check_separator(record, lacks_the_last=not any(record.cells[typed - 1 :]))
+
+    def _check_separator(self, record: Record, lacks_the_last: bool) -> None:
+        """Raise if a row is one of the table's under another separator. A decimal comma may make it seem whole."""
+        for separator, row in self.text.under_another_separator(record):
+            is_whole = len(row) == len(self.names) and separator != ","
+            if not (is_whole or lacks_the_last and len(row) > len(record.cells)):
+                continue
+            is_in_words = any(separator in cell and _kind(cell) == TEXT for cell in record.cells)
+            if is_in_words and len(row) > 1 and self.is_data(row):
+                raise TailRiskError(
+                    f"Line {record.line} has {separator!r} between its cells, but the table has "
+                    f"{self.text.separator!r}. Save the whole file with one separator."
+                )
 
     def without_foot(self, records: Sequence[Record], alone: bool) -> Sequence[Record]:
         """The last filled records, less any totals or notes. If they are all the rows, `alone`, one stays."""
-        last, rows = len(records), [record.cells for record in records[-200:]]
-        while last > max(int(alone), len(records) - 10):
-            row = records[last - 1].cells
-            if any(is_total_label(cell) and sum(cell in other for other in rows) == 1 for cell in row) or (
-                set(row) - {""} == {UNCALCULATED} and sum(UNCALCULATED in other for other in rows) == 1
-            ):
-                _left_out(records[last - 1], "a totals row")
-            elif len(self.kinds) > 1 and sum(map(bool, row)) == 1 and row[0] and _kind(row[0]) == TEXT:
-                _left_out(records[last - 1], "a note")
+        rows, last = [record.cells for record in records[-200:]], len(records)
+        while last > max(int(alone), len(records) - _MOST_FOOTNOTES):
+            record = records[last - 1]
+            if self._is_totals_row(record.cells, rows):
+                _left_out(record, "a totals row")
+            elif self._is_note(record.cells):
+                _left_out(record, "a note")
             else:
                 break
             last -= 1
         return records[:last]
+
+    def _is_totals_row(self, row: list[str], last_rows: list[list[str]]) -> bool:
+        """Whether a row says that it is a total, and is unlike a row of data.
+
+        A claim whose cause is "Total loss" is like one. Such a row stays, unless its amounts prove to be sums.
+        """
+
+        def is_unique(cell: str) -> bool:
+            return sum(cell in other for other in last_rows) == 1
+
+        if set(row) - {""} == {UNCALCULATED}:
+            return is_unique(UNCALCULATED)
+        label = next((i for i, cell in enumerate(row) if is_total_label(cell) and is_unique(cell)), None)
+        if label is None:
+            return False
+        is_heading = not any(row[:label]) and _BARE_TOTAL.fullmatch(row[label])
+        is_out_of_place = self.kinds[label : label + 1] != [TEXT]
+        keys = (i for i in range(len(self.kinds)) if self._is_always_filled(i))
+        return bool(is_heading or is_out_of_place or any(row[i : i + 1] in ([], [""]) for i in keys))
+
+    def _is_always_filled(self, column: int) -> bool:
+        return bool(np.mean([any(record.cells[column : column + 1]) for record in self.rows]) > 0.9)
+
+    def _is_note(self, row: list[str]) -> bool:
+        """Whether a row has only words in its first cell, which are no id or label like those above."""
+        if len(self.kinds) < 2 or sum(map(bool, row)) > 1 or not row[0] or _kind(row[0]) != TEXT:
+            return False
+        above = {re.sub(r"\d+", "1", record.cells[0]) for record in self.rows if sum(map(bool, record.cells)) > 1}
+        return re.sub(r"\d+", "1", row[0]) not in above
 
 
 def _is_units(row: list[str], kinds: list[str]) -> bool:
@@ -153,7 +209,9 @@ def _is_units(row: list[str], kinds: list[str]) -> bool:
 def find_head(text: Text, header: int | None) -> Head:
     """`header` is the line of the names; 0 if there is none; and None to find it."""
     filled = (record for record in text.records(text.start, 1) if any(record.cells))
-    records = list(islice((record for record in filled if record.line >= (header or 0)), PROBE_ROWS))
+    records = list(islice((record for record in filled if record.line >= (header or 0)), PROBE_ROWS + _MOST_COMMENTS))
+    comments = 0 if header else leading_comments([record.cells[0] for record in records])
+    records = records[comments : comments + PROBE_ROWS]
     if header and (not records or records[0].line != header):
         raise TailRiskError(
             f"Line {header} is empty or past the end, so it cannot be the header. Correct --header (header=)."
@@ -161,7 +219,7 @@ def find_head(text: Text, header: int | None) -> Head:
     if not records:
         raise TailRiskError("The file is empty. Check the export that made it.")
     rows = [record.cells for record in records]
-    arguments.count(max(map(len, rows)), "The number of columns in the file", 1, 10 * arguments.MOST_COLUMNS)
+    check_columns(max(map(len, rows)))
     columns = zip_longest(*rows[min(len(rows) // 2, 30) :], fillvalue="")
     kinds = [column_kind(cells[:: 1 + len(cells) // 60]) for cells in ([*filter(None, each)] for each in columns)]
     place = _header(records, kinds) if header is None else 0 if header else None

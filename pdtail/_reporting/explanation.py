@@ -96,8 +96,8 @@ def explanation(model: Model, level: float) -> list[str]:
     """The paragraphs of `explain`."""
     paragraphs = [f"This is the {headline(model)}.", regime_words(model), method_words(model, level)]
     fits = model.source.fits
-    if fits is not None and (layout := fits.observations.layout).left_out:
-        paragraphs[0] += f" {layout.left_out_words}"
+    if fits is not None:
+        paragraphs[0] = " ".join([paragraphs[0], *fits.observations.layout.choice_words])
     if model.fits is not None:
         if len(model.varying) > 1 and model.asymptotics().regime.heavy is not False:
             paragraphs[1] += f" As a check, {model.asymptotics().gumbel_conditions().why}."

@@ -11,9 +11,10 @@ from pdtail._core.distributions.counting import Counting
 from pdtail._core.distributions.counts import FIXED
 from pdtail._core.words import number, plural, summed_words
 from pdtail._data.frames.schedules import year_words
+from pdtail._insurance.event_tables import EventTable
 from pdtail._insurance.line_counts import SEPARATED
-from pdtail._insurance.table_reading import EventTable, YearTable
 from pdtail._insurance.treaty import Treaty
+from pdtail._insurance.year_tables import YearTable
 from pdtail._market.forward import Horizon, path_count, returns_compound
 from pdtail.copulas import Copula
 
@@ -53,7 +54,7 @@ def _source_words(terms: object) -> str:
         return f", stated with {terms.joint.copula!r}"
     if isinstance(terms, EventTable):
         uncertainty = "" if terms.sd is None else " with secondary uncertainty"
-        return f", from a table of {len(terms.rates):,} events{uncertainty}"
+        return f"{uncertainty}, from {terms.words}"
     if isinstance(terms, YearTable):
         return f" per year, from {terms.words}"
     assert isinstance(terms, Default)

@@ -57,8 +57,8 @@ def subject(model: Model) -> list[str]:
         sentences.append(f"They are {', and then '.join(changes)}.")
     if model.is_predictive:
         sentences.append("They are predictive: averaged over all that the limited data leave open.")
-    if claims.fits is not None and (layout := claims.fits.observations.layout).left_out:
-        sentences.append(layout.left_out_words)
+    if claims.fits is not None:
+        sentences += claims.fits.observations.layout.choice_words
     return sentences
 
 

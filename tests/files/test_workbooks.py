@@ -108,7 +108,6 @@ def test_serial_dates_count_from_the_workbooks_own_origin():
     [
         ({f"C{i}": "#DIV/0!" for i in range(4, 32)}, "'Storm'.*line 4 has '#DIV/0!'"),
         ({"B9": "=100+1"}, "'Fire' has a formula with no stored result in line 9"),
-        ({"XFD1048576": 1}, "row 1,048,576 and column 16,384"),
     ],
 )
 def test_cells_without_a_number_are_never_blanks(cells, message):

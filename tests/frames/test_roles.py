@@ -92,7 +92,7 @@ def test_a_loss_indexed_by_day_is_found_in_shuffled_rows(loss):
     frame = pd.DataFrame({"day": DAYS, "a": loss, "b": loss * 1.25 ** np.linspace(5, -5, ROWS)})
     with pytest.warns(DataWarning) as caught:
         pdtail.fit(frame.sample(frac=1, random_state=0))
-    assert "'a' and 'b' are both added" in str(caught[0].message)
+    assert "'a' and 'b' may be one loss twice" in str(caught[0].message)
 
 
 @pytest.mark.parametrize(
@@ -183,7 +183,7 @@ def test_an_array_of_three_dimensions_is_refused():
         ("french_motor_by_guarantee", ["Payment"], ["IDclaim"]),
         ("french_mtpl_severity", ["ClaimAmount"], ["IDpol"]),
         ("loss_alae_full", ["Loss", "ALAE"], ["Limit"]),
-        ("oasis_piwind_splt", ["Loss"], ["Period", "Year", "PeriodWeight", "ImpactedExposure"]),
+        ("oasis_piwind_splt", ["Loss"], ["SampleId", "PeriodWeight"]),
         ("us_hurricane_elt", ["Loss"], ["EventID", "Rate"]),
         ("french_commercial_fire", None, ["ClaimCost2007"]),
         ("french_business_interruption", None, ["TotalCost", "ClaimCost2007", "TotalCost2007"]),
@@ -211,11 +211,11 @@ def test_a_list_of_weights_may_count_a_column_that_would_be_left_out(loss, rng):
 @pytest.mark.parametrize("name", ["SI", "Ceded", "StdDev", "x2"])
 def test_beside_the_loss_any_other_amount_is_doubtful(loss, rng, name):
     frame = pd.DataFrame({"Claim amount": loss, name: rng.lognormal(8, 1, ROWS), "ALAE": rng.lognormal(6, 1, ROWS)})
-    with pytest.warns(DataWarning, match=f"'{name}' is added.*as that of 'Claim amount' does"):
+    with pytest.warns(DataWarning, match=f"'{name}' is not named as a loss, as 'Claim amount' is"):
         pdtail.fit(frame)
 
 
 def test_a_line_that_starts_like_an_id_is_added(loss, rng):
     frame = pd.DataFrame({"x": loss, "ID theft": rng.lognormal(7, 1.3, ROWS).round()})
-    with pytest.warns(DataWarning, match="'ID theft' is added"):
+    with pytest.warns(DataWarning, match="'ID theft' is named like the id"):
         assert observed(frame) == quantile(frame.sum(axis=1))

@@ -32,7 +32,7 @@ def test_summary_needs_no_flag(run, danish, fires):
     status, out, err = run("summary", danish)
     assert status == 0
     assert f"{fires.var():.4g}" in out
-    assert err.startswith("pdtail: warning: Column 'Total'")
+    assert err.startswith("pdtail: warning: The loss columns are a guess.") and "'Total' is left out" in err
 
 
 def test_standard_input(lomax):

@@ -161,7 +161,7 @@ def test_aggregate_terms_on_a_few_events_by_enumeration(losses, reinstatements):
 
 def test_spreads_and_maxima_are_no_losses():
     table = pd.DataFrame({"RATE": [0.1, 0.004], "PERSPVALUE": [4.5, 90.5], "STDDEVI": [3.1, 9.2], "EXPVALUE": 410.5})
-    with pytest.warns(pdtail.DataWarning, match="'STDDEVI', 'EXPVALUE'.*sd="):
+    with pytest.warns(pdtail.DataWarning, match="'STDDEVI'.*'EXPVALUE'.*sd="):
         assert list(table.tail_risk.event_table().columns) == ["PERSPVALUE"]
 
 

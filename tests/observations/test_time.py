@@ -264,8 +264,10 @@ def test_what_cannot_be_read_as_time_is_refused(claims, spoil, on, message):
 
 def test_claims_without_an_amount_are_not_lost_in_silence(claims):
     claims.loc[1::4, "x"] = np.nan
+    with pytest.warns(DataWarning, match="500 of 2,000 rows are left out"):
+        model = pdtail.fit(claims)
     with pytest.warns(DataWarning, match="500 rows with no amount.*frequency=200;"):
-        yearly(claims)
+        model.compound(period="YE")
 
 
 def test_seasons_are_not_added_up_in_silence(rng):

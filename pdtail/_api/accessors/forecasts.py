@@ -77,7 +77,7 @@ class History:
         if layout.kind == "prices":
             frame, options = log_returns(frame, layout), options | {"kind": "log_returns"}
             places = frame.index.to_numpy()
-        units = np.column_stack(loss_arrays(frame, layout)[0])
+        units = np.column_stack(loss_arrays(frame, layout).columns)
         keeps_gaps = options["volatility"] is not None or holdings is not None  # the other columns' moves still count
         used = ~(np.all if keeps_gaps else np.any)(np.isnan(units), axis=1)
         weights = np.broadcast_to(layout.weights, (used.sum(), len(layout.labels)))

@@ -21,10 +21,12 @@ from pdtail._core.words import listed, summed_words
 from pdtail._data.checks.column_profile import Profile
 from pdtail._data.frames.layout import Layout, plan
 from pdtail._data.frames.restating import last_date
+from pdtail._data.frames.sample_weight import spare_label
 from pdtail._data.order import time_order
 from pdtail._margins.index import estimate_index
 
 _PLACE = "(place of the row)"
+_HAS_KEY = "(has a key)"
 _INDEX_FIELDS = ["xi", "alpha", "lower", "upper", "k"]
 
 
@@ -272,9 +274,14 @@ def by_keys(frame: pd.DataFrame, keys: GroupKey | list[Any], options: Mapping[st
     if lost:
         warn(DataWarning(f"{lost:,} rows have no date in {listed(names)}, and are in no group. Fill the dates in."))
     own = tuple(label for label, column in frame.items() if any(_is_column(key, label, column) for key in given))
-    return Pieces(
-        frame.drop(columns=[label for label in labels if label in frame.columns]), table, rows, options, "group", own
-    )
+    key_columns = [label for label in labels if label in frame.columns]
+    rest = frame.drop(columns=key_columns)
+    if key_columns:  # a row with a key is not empty, even if it has nothing else
+        has_key = spare_label(frame, _HAS_KEY)
+        rest[has_key] = pd.arrays.BooleanArray(
+            np.ones(len(frame), bool), frame[key_columns].isna().all(axis=1).to_numpy()
+        )
+    return Pieces(rest, table, rows, options, "group", own)
 
 
 def by_window(

@@ -19,7 +19,7 @@ from pdtail._api.tail_model import TailModel, fit
 from pdtail._core import arguments
 from pdtail._core.arguments.types import Labels, Seed
 from pdtail._core.errors import TailRiskWarning, collect, warn
-from pdtail._insurance import table_reading
+from pdtail._insurance import event_tables, year_tables
 from pdtail._insurance.catastrophe import event_table_model, year_table_model
 from pdtail._reporting.plots.plot_methods import Plots
 
@@ -81,19 +81,23 @@ class Shortcuts(ABC):
         *,
         sd: Hashable | None = None,
         maximum: Hashable | None = None,
+        samples: int | None = None,
         rng: Seed = 0,
     ) -> TailModel:
         """The model of a year from an event loss table: Poisson events, and no fitting.
 
         Parameters
         ----------
-        rate : label, optional
-            The column of each event's mean number a year; by default the one that is named so.
+        rate : label or float, optional
+            The column of each event's mean number a year, or one such number for all; by default the column that is
+            named so.
         columns : label or list of labels, optional
             The columns of its mean loss, by line; by default as for `pdtail.fit`.
         sd, maximum : label, optional
             Secondary uncertainty: the columns of the standard deviation and the greatest value of its total loss,
-            which then has a beta distribution.
+            which then has a beta distribution. Those of Oasis's tables are used unless `columns` is given.
+        samples : int, optional
+            For Oasis's table of samples, how many were drawn of each event; by default the greatest "SampleId".
         rng : int or numpy.random.Generator, default 0
             The seed of the model's simulations.
 
@@ -110,7 +114,7 @@ class Shortcuts(ABC):
         [5.0, 80.0]
         """
         with collect() as notes:
-            table = table_reading.event_table(self._gathered(None), rate, columns, sd, maximum)
+            table = event_tables.event_table(self._gathered(None), rate, columns, sd, maximum, samples)
         return _with_notes(event_table_model(table, arguments.seed(rng)), notes)
 
     @checked
@@ -121,9 +125,10 @@ class Shortcuts(ABC):
         columns: Labels | None = None,
         *,
         sample: Hashable | None = None,
+        samples: int | None = None,
         rng: Seed = 0,
     ) -> TailModel:
-        """The model of a year from a year loss table, with a row per event. Oasis's need no arguments.
+        """The model of a year from a year loss table, with a row per event. Oasis's newer ones need no arguments.
 
         Parameters
         ----------
@@ -136,6 +141,9 @@ class Shortcuts(ABC):
         sample : label, optional
             The column that numbers several samples of the same years; by default "SampleId". There, negative
             numbers are means and other statistics, which are used only if there are no samples.
+        samples : int, optional
+            How many samples were drawn, those without any loss included; by default as many as the column shows, or
+            the greatest "SampleId".
         rng : int or numpy.random.Generator, default 0
             The seed of the model's samples and intervals.
 
@@ -151,9 +159,9 @@ class Shortcuts(ABC):
         >>> events.tail_risk.year_table(years=10).var(0.85)
         8.0
         """
-        needed = table_reading.needed_for_years(self._labels, year, columns, sample)
+        needed = year_tables.needed_for_years(self._labels, year, columns, sample)
         with collect() as notes:
-            table = table_reading.year_table(self._gathered(needed), year, years, columns, sample)
+            table = year_tables.year_table(self._gathered(needed), year, years, columns, sample, samples)
         return _with_notes(year_table_model(table, arguments.seed(rng)), notes)
 
     @property

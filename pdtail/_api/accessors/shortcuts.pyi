@@ -163,19 +163,23 @@ class _Shortcuts(ABC):
         *,
         sd: Hashable | None = None,
         maximum: Hashable | None = None,
+        samples: int | None = None,
         rng: Seed = 0,
     ) -> TailModel:
         """The model of a year from an event loss table: Poisson events, and no fitting.
 
         Parameters
         ----------
-        rate : label, optional
-            The column of each event's mean number a year; by default the one that is named so.
+        rate : label or float, optional
+            The column of each event's mean number a year, or one such number for all; by default the column that is
+            named so.
         columns : label or list of labels, optional
             The columns of its mean loss, by line; by default as for `pdtail.fit`.
         sd, maximum : label, optional
             Secondary uncertainty: the columns of the standard deviation and the greatest value of its total loss,
-            which then has a beta distribution.
+            which then has a beta distribution. Those of Oasis's tables are used unless `columns` is given.
+        samples : int, optional
+            For Oasis's table of samples, how many were drawn of each event; by default the greatest "SampleId".
         rng : int or numpy.random.Generator, default 0
             The seed of the model's simulations.
 
@@ -198,9 +202,10 @@ class _Shortcuts(ABC):
         columns: Labels | None = None,
         *,
         sample: Hashable | None = None,
+        samples: int | None = None,
         rng: Seed = 0,
     ) -> TailModel:
-        """The model of a year from a year loss table, with a row per event. Oasis's need no arguments.
+        """The model of a year from a year loss table, with a row per event. Oasis's newer ones need no arguments.
 
         Parameters
         ----------
@@ -213,6 +218,9 @@ class _Shortcuts(ABC):
         sample : label, optional
             The column that numbers several samples of the same years; by default "SampleId". There, negative
             numbers are means and other statistics, which are used only if there are no samples.
+        samples : int, optional
+            How many samples were drawn, those without any loss included; by default as many as the column shows, or
+            the greatest "SampleId".
         rng : int or numpy.random.Generator, default 0
             The seed of the model's samples and intervals.
 

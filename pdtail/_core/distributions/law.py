@@ -18,7 +18,10 @@ from pdtail._core.numerics.solve import bisect, integrate
 
 _ANCHORS = np.append(np.arange(-6, 9, 0.125), np.arange(9, 37.6, 0.5))  # normal scores
 _CHECKED_FROM = 1e-6  # tail probabilities below this are checked against the distribution function
-_UNRELIABLE_QUANTILES = ("invgauss", "wald")  # far in the tail SciPy's own fail with a warning, so they are searched for
+_UNRELIABLE_QUANTILES = (
+    "invgauss",
+    "wald",
+)  # far in the tail SciPy's own fail with a warning, so they are searched for
 
 
 def _quietly(function: Callable[..., Any], x: Values) -> Array:

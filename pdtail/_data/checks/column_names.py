@@ -65,6 +65,7 @@ _VIEWS = (
 )
 _TOTALS = "total totals sum subtotal gesamt summe summa somme totale totaal suma razem итого 合计 合計"
 _PREPOSITIONS = "of to per by at after before above below over under xs less ex net gross nach vor apres avant"
+_SPREAD = re.compile(r"(^|_)(sd|std|cv|sigma|max)(_|$)|std_?dev|stdev|deviation|variance|maximum|maxloss|exp_?value")
 _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ł": "l", "ı": "i"})
 
 
@@ -129,6 +130,17 @@ def named_word(label: Hashable) -> str:
 def named_as_id(label: Hashable) -> bool:
     """Whether the name says that the column identifies something."""
     return named_role(label) in ("id", "postcode", "index")
+
+
+def named_as_date(label: Hashable) -> bool:
+    """Whether the name says that the column holds dates, or their keys, as "date_id" does."""
+    role = named_role(label)
+    return role == "date" or role == "id" and any(_role(word) == "date" for word in _words(_text(label)))
+
+
+def named_as_spread(label: Hashable) -> bool:
+    """Whether the name is that of a standard deviation or a maximum, as catastrophe models write them."""
+    return bool(_SPREAD.search("_".join(_words(_text(label)))))
 
 
 def named_as_loss(label: Hashable) -> bool:

@@ -10,39 +10,58 @@ import pandas as pd
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.scanning import has_nan, thinned
 from pdtail._data.frames.cells import TextCells, as_floats, holds_numbers, text_cells
-from pdtail._data.frames.times import as_times
+from pdtail._data.frames.times import as_times, is_time
 
 _PROBE_ROWS = 4000
+_FEW_LABELS = 10  # so many are a grouping, however short the table
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`numbers` and `text` count the filled cells of parts of either type; `probe` has the values of some rows."""
+    """One column's facts.
+
+    `numbers` and `text` count the filled cells of either type. `size` is the sum of the numbers, without their signs.
+    Of some rows, `probe` has the numbers, and `label_hashes` has the labels as numbers; both are NaN elsewhere.
+    """
 
     label: Hashable
     numbers: int
     text: TextCells
     low: float
     high: float
+    size: float
     is_whole: bool
     probe: Array
+    label_hashes: Array
 
     @classmethod
     def of(cls, column: pd.Series, picked: Array) -> "Column":
         """From a column, and the places of the rows to probe."""
+        blank = np.full(len(picked), np.nan)
         if not holds_numbers(column):
-            return cls(column.name, 0, text_cells(column), np.inf, -np.inf, True, np.full(len(picked), np.nan))
+            hashes = blank if is_time(column) else _hashes(column.iloc[picked])
+            return cls(column.name, 0, text_cells(column), np.inf, -np.inf, 0.0, True, blank, hashes)
         values = np.ascontiguousarray(as_floats(column))
         filled = values[~np.isnan(values)] if has_nan(values) else values
-        whole = all(np.array_equal(part, np.floor(part)) for part in (filled[:100], filled))
+        is_whole = all(np.array_equal(part, np.floor(part)) for part in (filled[:100], filled))
         low, high = filled.min(initial=np.inf), filled.max(initial=-np.inf)
-        return cls(column.name, len(filled), TextCells(), low, high, whole, values[picked])
+        with np.errstate(over="ignore"):
+            size = float(np.sum(filled if low >= 0 else np.abs(filled)))
+        return cls(column.name, len(filled), TextCells(), low, high, size, is_whole, values[picked], blank)
 
-    def merge(self, later: "Column", probe: Array) -> "Column":
+    def merge(self, later: "Column", probe: Array, label_hashes: Array) -> "Column":
         """The facts of both parts."""
-        low, high = min(self.low, later.low), max(self.high, later.high)
-        whole = self.is_whole and later.is_whole
-        return Column(self.label, self.numbers + later.numbers, self.text.merge(later.text), low, high, whole, probe)
+        return Column(
+            label=self.label,
+            numbers=self.numbers + later.numbers,
+            text=self.text.merge(later.text),
+            low=min(self.low, later.low),
+            high=max(self.high, later.high),
+            size=self.size + later.size,
+            is_whole=self.is_whole and later.is_whole,
+            probe=probe,
+            label_hashes=label_hashes,
+        )
 
     @cached_property
     def values(self) -> Array:
@@ -76,6 +95,18 @@ class Column:
         steps = np.diff(self.probe[np.isfinite(self.probe)])
         return bool(steps.any() and min(np.mean(steps < 0), np.mean(steps > 0)) <= 0.002)
 
+    @property
+    def names_each_row(self) -> bool:
+        """Whether the column holds ids or names, and not a few labels. A policy's id may come several times."""
+        labels = len(np.unique(self.label_hashes[~np.isnan(self.label_hashes)]))
+        return labels > max(len(self.label_hashes) / 4, _FEW_LABELS)
+
+
+def _hashes(labels: pd.Series) -> Array:
+    """A number for each label, which is the same in every partition; NaN for a missing one."""
+    text = np.array([str(label) for label in labels.tolist()], dtype=object)
+    return np.where(labels.isna(), np.nan, pd.util.hash_array(text).astype(float))
+
 
 @dataclass(frozen=True, eq=False)
 class Profile:
@@ -91,7 +122,7 @@ class Profile:
         picked = np.sort(np.random.default_rng(0).choice(len(frame), min(len(frame), _PROBE_ROWS), replace=False))
         columns = tuple(Column.of(column, picked) for _, column in frame.items())
         others = (frame.iloc[picked, i] for i, column in enumerate(columns) if column.text.filled)
-        found = (times for each in (frame.index[picked], *others) if (times := as_times(each)) is not None)
+        found = (times for times in map(as_times, (frame.index[picked], *others)) if times is not None)
         return cls(columns, next(found, np.full(len(picked), np.datetime64("NaT", "s"))), len(frame))
 
     def merge(self, later: "Profile") -> "Profile":
@@ -102,5 +133,8 @@ class Profile:
         def both(*probes: Array) -> Array:
             return np.concatenate(list(map(thinned, probes, counts)))
 
-        pairs = zip(self.columns, later.columns, strict=True)
-        return Profile(tuple(a.merge(b, both(a.probe, b.probe)) for a, b in pairs), both(self.times, later.times), rows)
+        columns = tuple(
+            first.merge(second, both(first.probe, second.probe), both(first.label_hashes, second.label_hashes))
+            for first, second in zip(self.columns, later.columns, strict=True)
+        )
+        return Profile(columns, both(self.times, later.times), rows)

@@ -12,7 +12,7 @@ from pdtail._data.frames import dates
 
 COUNTER, FLAG, YEAR, TOTAL = "a row counter", "a 0/1 flag", "a calendar year", "the sum of other columns"
 RATE, LIMIT, DEDUCTIBLE = "a rate, a weight or a probability", "a limit", "a deductible"
-ID = "an id"
+ID, SPREAD = "an id", "the spread or the maximum of a loss"
 TERMS = {"insured": "a sum insured", "limit": LIMIT, "deductible": DEDUCTIBLE, "premium": "a premium"}
 _TAIL = 1.5  # a headroom that losses often have, and that dates, ages and numberings do not
 
@@ -68,6 +68,8 @@ def _named(column: Column, role: str | None) -> str | None:
         "recurrence": ("a return period", is_positive),
         "rate": (RATE, column.low >= 0 and column.at(0.9) <= 1),
     }
+    if role == "rate" and column.is_whole and column.high > 1:  # a frequency that is no rate is a count
+        role = "count"
     why, is_borne_out = fits.get(role or "", (None, False))
     return why if is_borne_out else None
 

@@ -1,26 +1,41 @@
 """Which columns are losses, when the user has not said."""
 
 from collections.abc import Collection, Hashable, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from pdtail._core.errors import DataWarning, TailRiskError, warn
+from pdtail._core.errors import TailRiskError
 from pdtail._core.words import listed
 from pdtail._data.checks import column_roles
-from pdtail._data.checks.column_names import named_as_total, named_role
+from pdtail._data.checks.column_names import named_as_id, named_as_spread, named_as_total, named_role
 from pdtail._data.checks.column_profile import Column, Profile
-from pdtail._data.checks.doubtful_columns import doubts
-from pdtail._data.frames import dates
 from pdtail._data.frames.cells import text_error
 
 _LABELS = "dates or labels"
-_TIMES = (column_roles.YEAR, dates.SERIAL, dates.EPOCH, dates.DAY_NUMBER, dates.MONTH_NUMBER)
-_USES = {
-    column_roles.RATE: " If it is each row's probability, the result is wrong without sample_weight={!r}.",
-    column_roles.LIMIT: " For the losses before it, pass limits={{loss column: {!r}}}.",
-    column_roles.DEDUCTIBLE: " If smaller losses were never recorded, pass truncation={{loss column: {!r}}}.",
-}
+_AMOUNTS_BUT_NO_LOSSES = (column_roles.RATE, *column_roles.TERMS.values())
+
+
+@dataclass(frozen=True, eq=False)
+class ColumnChoice:
+    """The columns that are `summed`, of which some were `guessed`; and why each of the others is `left_out`.
+
+    `ruled_out` is the part of those that might have been a loss: all but dates, labels, and the columns that were
+    `set_aside` for another use.
+    """
+
+    profile: Profile
+    summed: list[Column]
+    guessed: list[Column]
+    left_out: dict[Hashable, str]
+    ruled_out: dict[Hashable, str]
+    set_aside: Collection[Hashable]
+
+    @property
+    def labels(self) -> list[Hashable]:
+        """Those of the summed columns."""
+        return [column.label for column in self.summed]
 
 
 def likely_losses(frame: pd.DataFrame) -> list[Hashable]:
@@ -32,103 +47,106 @@ def likely_losses(frame: pd.DataFrame) -> list[Hashable]:
     ]
 
 
-def _not_numbers(column: Column) -> str | None:
+def loss_columns(
+    profile: Profile,
+    declared: Collection[Hashable],
+    reserved: Mapping[Hashable, str],
+    kind: str,
+    weights: int | None,
+    has_spreads: bool,
+) -> ColumnChoice:
+    """Choose the loss columns.
+
+    `declared` columns are losses by the user's word; `reserved` ones have another use. `weights` is how many columns
+    were given a weight of their own. If the table `has_spreads`, columns that are named so are left out.
+    """
+    free = [column for column in profile.columns if column.label not in reserved]
+    reasons = {column.label: _other_than_numbers(column) for column in free if column.label not in declared}
+    if has_spreads:
+        reasons |= {label: column_roles.SPREAD for label, why in reasons.items() if not why and named_as_spread(label)}
+    numeric = [column for column in free if not reasons.get(column.label)]
+
+    no_losses = _no_losses(numeric, declared, has_terms=kind == "losses")
+    weighted = [] if weights == len(declared) else _counted_by_weights(no_losses, len(numeric), weights)
+    reasons |= {label: why for label, why in no_losses.items() if label not in weighted}
+    ruled_out = {label: why for label, why in reasons.items() if why and why != _LABELS}
+
+    summed = [column for column in numeric if not reasons.get(column.label)]
+    if not summed:
+        found = "".join(f"; {label!r} looks like {why}" for label, why in list(ruled_out.items())[:5])
+        raise TailRiskError(
+            f"No column holds losses among {listed(column.label for column in profile.columns)}{found}. Convert the "
+            "amounts to numbers, or name them with columns=."
+        )
+    uses = {column.label: reserved.get(column.label) or reasons.get(column.label) for column in profile.columns}
+    return ColumnChoice(
+        profile=profile,
+        summed=summed,
+        guessed=[column for column in summed if column.label not in (*declared, *weighted)],
+        left_out={label: use for label, use in uses.items() if use},
+        ruled_out=ruled_out,
+        set_aside=reserved.keys(),
+    )
+
+
+def _other_than_numbers(column: Column) -> str | None:
     """What a column is if it does not hold numbers. Amounts that are stored as text raise."""
     text = column.text
     if not text.filled:
         return None if column.numbers else "an empty column"
+    if text.is_nested:
+        return "lists or records, which need a column for each amount"
     is_named = named_role(column.label) not in (None, "loss", "gain")
-    if 2 * (text.amounts + column.numbers) <= text.filled + column.numbers:
-        return (
-            f"text, though some cells are amounts, such as {text.example}"
-            if text.is_mixed and not is_named
-            else _LABELS
-        )
+    is_mostly_amounts = 2 * (text.amounts + column.numbers) > text.filled + column.numbers
+    if not is_mostly_amounts:
+        is_doubtful = text.is_mixed and not is_named
+        return f"text, though some cells are amounts, such as {text.example}" if is_doubtful else _LABELS
     if text.is_coded:
-        return "labels, being categorical"
+        return "codes, being categorical"
     if is_named:
-        return "an id, a year or a term of the policy"
-    raise text_error(column.label, text.example or "a cell that is not a number")
+        return column_roles.ID if named_as_id(column.label) else "a year or a term of the policy"
+    raise text_error(column.label, text.example or "a cell that is not a number", text.was_read)
 
 
-def _ruled_out(kept: list[Column], judged: list[Column], has_terms: bool) -> dict[Hashable, str]:
-    """The `judged` columns that are no losses, and what they are. Only losses have terms such as limits or rates."""
-    amounts = (column_roles.RATE, *column_roles.TERMS.values())
-    reasons = {c.label: why for c in judged if (why := column_roles.role_of(c)) and (has_terms or why not in amounts)}
+def _no_losses(numeric: list[Column], declared: Collection[Hashable], has_terms: bool) -> dict[Hashable, str]:
+    """The columns of numbers that are no losses, and what they are. Only losses have terms such as limits or rates."""
+    roles = {column.label: column_roles.role_of(column) for column in numeric if column.label not in declared}
+    reasons = {label: why for label, why in roles.items() if why and (has_terms or why not in _AMOUNTS_BUT_NO_LOSSES)}
+
     # If nothing else could be the loss, the weaker reasons give way.
-    for weak in ((column_roles.COUNTER, column_roles.FLAG), amounts, reasons.values() if len(kept) == 1 else ()):
-        if len(reasons) == len(kept):
+    for weak in ((column_roles.COUNTER, column_roles.FLAG), _AMOUNTS_BUT_NO_LOSSES):
+        if len(reasons) == len(numeric):
             reasons = {label: why for label, why in reasons.items() if why not in weak}
-    left = [column for column in kept if column.label not in reasons]
-    if len(left) > 2:
-        probes, others = np.column_stack([column.probe for column in left]), np.ones(len(left), dtype=bool)
+    if len(numeric) == 1:
+        return {}
+    return reasons | _totals([column for column in numeric if column.label not in reasons], declared)
+
+
+def _totals(columns: list[Column], declared: Collection[Hashable]) -> dict[Hashable, str]:
+    """The columns that are sums of others. Those named as totals are tried first, and then from the right."""
+    if len(columns) < 3:
+        return {}
+    probes = np.column_stack([column.probe for column in columns])
+    is_part = np.ones(len(columns), dtype=bool)
+    totals = {}
+    for i in sorted(range(len(columns)), key=lambda i: (not named_as_total(columns[i].label), -i)):
+        if columns[i].label in declared:
+            continue
+        is_part[i] = False
         with np.errstate(invalid="ignore", over="ignore"):
-            for i in sorted(range(len(left)), key=lambda i: (not named_as_total(left[i].label), -i)):
-                others[i] = False
-                if left[i] in judged and (why := column_roles.as_total(left[i], probes, np.flatnonzero(others))):
-                    reasons[left[i].label] = why
-                else:
-                    others[i] = True
-    return reasons
+            why = column_roles.as_total(columns[i], probes, np.flatnonzero(is_part))
+        if why:
+            totals[columns[i].label] = why
+        else:
+            is_part[i] = True
+    return totals
 
 
-def _counted(ruled_out: dict[Hashable, str], columns: int, weights: int | None) -> list[Hashable]:
+def _counted_by_weights(no_losses: dict[Hashable, str], columns: int, weights: int | None) -> list[Hashable]:
     """Columns that a list of weights must include, by its length: all but totals and plain bookkeeping."""
     plain = (column_roles.COUNTER, column_roles.FLAG, column_roles.TOTAL, column_roles.ID)
     for kept_out in (plain, plain[:-1]):
-        counted = [label for label, why in ruled_out.items() if why not in kept_out and "a calendar" not in why]
-        if columns - len(ruled_out) + len(counted) == weights:
+        counted = [label for label, why in no_losses.items() if why not in kept_out and "a calendar" not in why]
+        if columns - len(no_losses) + len(counted) == weights:
             return counted
     return []
-
-
-def loss_columns(
-    profile: Profile, declared: Collection[Hashable], reserved: Mapping[Hashable, str], kind: str, weights: int | None
-) -> tuple[list[Hashable], dict[Hashable, str]]:
-    """The loss columns, and why each other column is left out.
-
-    `declared` columns are losses by the user's word; `reserved` ones have another use. `weights` is how many columns
-    were given a weight of their own.
-    """
-    free = [column for column in profile.columns if column.label not in reserved]
-    reasons = {c.label: why for c in free if c.label not in declared and (why := _not_numbers(c))}
-    kept = [column for column in free if column.label not in reasons]
-    ruled_out = _ruled_out(kept, [column for column in kept if column.label not in declared], kind == "losses")
-    counted = [] if weights == len(declared) else _counted(ruled_out, len(kept), weights)
-    declared = [*declared, *counted]
-    reasons |= {label: why for label, why in ruled_out.items() if label not in counted}
-    summed = [column for column in kept if column.label not in reasons]
-    if not summed:
-        found = [f"{label!r} looks like {why}" for label, why in reasons.items() if why != _LABELS]
-        raise TailRiskError(
-            f"No column holds losses among {listed(column.label for column in profile.columns)}"
-            f"{''.join(f'; {words}' for words in found[:5])}. Convert the amounts to numbers, or name them with "
-            "columns=."
-        )
-    for label, why in reasons.items():
-        if why != _LABELS:
-            use = _USES.get(why, "").format(label)
-            warn(
-                DataWarning(
-                    f"Column {label!r} is left out of the total: it looks like {why}.{use} Choose with columns=."
-                )
-            )
-    if len(summed) == 1 < len(free) and (why := column_roles.role_of(summed[0])) and summed[0].label not in declared:
-        warn(
-            DataWarning(f"Column {summed[0].label!r} is taken as the loss, but looks like {why}. Choose with columns=.")
-        )
-    for column in (column for column in free if len(column.text.currencies) > 1):
-        warn(
-            DataWarning(
-                f"Column {column.label!r} names the currencies {listed(sorted(column.text.currencies))}, but all "
-                "amounts are taken to be in one. Convert them; if they are converted, choose them with columns=."
-            )
-        )
-    clocks = [profile.times, *(column.probe for column in kept if reasons.get(column.label) in _TIMES)]
-    with np.errstate(over="ignore", invalid="ignore"):
-        for words in doubts(
-            summed, [column for column in summed if column.label not in declared], clocks, weights is not None
-        ):
-            warn(DataWarning(words))
-    left_out = {c.label: why for c in profile.columns if (why := reserved.get(c.label) or reasons.get(c.label))}
-    return [column.label for column in summed], left_out

@@ -17,14 +17,15 @@ from pdtail._data.summary import Summary
 
 _ROUND = np.outer(10.0 ** np.arange(2, 8), [1, 1.5, 2, 2.5, 3, 5]).ravel()
 _WEAK_LINK = 0.3  # the standard error of the log of the share of losses that are recorded
-
+_MOST_NAMED = 20  # columns with gaps
 _FEW_VALUES = 10  # a column with no more is a count or a grade, whose greatest value is no surprise
 
 
 def check_rows(summary: Summary, layout: Layout) -> None:
     """Raise if too few rows are complete, and warn if any are not."""
     count = summary.rows.count
-    gaps = ", ".join(f"{label!r} in {gap:,}" for label, gap in zip(layout.labels, summary.gaps, strict=True) if gap)
+    by_column = [f"{label!r} in {gap:,}" for label, gap in zip(layout.labels, summary.gaps, strict=True) if gap]
+    gaps = ", ".join(by_column[:_MOST_NAMED]) + (", and more" if len(by_column) > _MOST_NAMED else "")
     if not count and not summary.incomplete:
         weighted = "" if layout.sample_weight is None else " and a positive sample weight"
         raise TooFewRowsError(

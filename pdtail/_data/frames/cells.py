@@ -1,6 +1,7 @@
 """What one column of a frame holds: numbers or text."""
 
 import re
+from collections import Counter
 from collections.abc import Hashable
 from decimal import Decimal
 from numbers import Real
@@ -15,6 +16,9 @@ from pdtail._core.numerics import Array
 from pdtail._data.frames.amounts import MISSING, UNCALCULATED, is_amount, is_currency, is_error
 
 _WITH_UNIT = re.compile(r"""="?[\d.,]+"?|\D{0,4} \d[\d.,' ]*[.,]\d\d|\d[\d.,' ]*([.,]\d\d| )\s?\D{1,5}""")
+_NESTED = re.compile(r"[\[{]\D*\d.*[\]}]$", re.DOTALL)
+_PROBE_ROWS = 2000
+WAS_READ = "pdtail.read"  # the key in a frame's `attrs` that says that `read` made it
 _NUMERIC_OBJECTS = {"integer", "floating", "mixed-integer-float", "decimal", "integer-na"}
 
 
@@ -25,6 +29,8 @@ def _is_number(cell: object) -> bool:
 def holds_numbers(column: pd.Series) -> bool:
     """Whether every cell is a number or missing."""
     if types.is_object_dtype(column.dtype):
+        if len(column) and isinstance(column.iloc[0], str):  # which spares a pass over a column of text
+            return False
         kind = types.infer_dtype(column, skipna=True)
         return kind in _NUMERIC_OBJECTS or kind != "string" and all(map(_is_number, column.dropna()))
     return types.is_numeric_dtype(column.dtype) and not types.is_bool_dtype(column.dtype)
@@ -33,8 +39,9 @@ def holds_numbers(column: pd.Series) -> bool:
 class TextCells(NamedTuple):
     """Of a column that is not numeric: how many cells are `filled`, about how many are `amounts`, and one to show.
 
-    It `is_coded` if the user made it categorical, and `is_mixed` if many amounts have words between or beside them.
-    If it names currencies and nothing else, they are its `currencies`.
+    It `is_coded` if it is categorical, `is_mixed` if many amounts have words between or beside them, and `is_nested`
+    if its cells are lists or records with numbers in them. If it names currencies and nothing else, they are its
+    `currencies`. It `was_read` if `pdtail.read` has left it as text.
     """
 
     filled: int = 0
@@ -42,13 +49,21 @@ class TextCells(NamedTuple):
     example: str = ""
     is_coded: bool = False
     is_mixed: bool = False
+    is_nested: bool = False
+    was_read: bool = False
     currencies: frozenset[str] = frozenset()
 
     def merge(self, later: "TextCells") -> "TextCells":
         """Those of both parts."""
-        flags = self.is_coded or later.is_coded, self.is_mixed or later.is_mixed, self.currencies | later.currencies
         return TextCells(
-            self.filled + later.filled, self.amounts + later.amounts, self.example or later.example, *flags
+            filled=self.filled + later.filled,
+            amounts=self.amounts + later.amounts,
+            example=self.example or later.example,
+            is_coded=self.is_coded or later.is_coded,
+            is_mixed=self.is_mixed or later.is_mixed,
+            is_nested=self.is_nested or later.is_nested,
+            was_read=self.was_read or later.was_read,
+            currencies=self.currencies | later.currencies,
         )
 
 
@@ -63,18 +78,34 @@ def text_cells(column: pd.Series) -> TextCells:
     if column.dtype.kind in "mMb" or isinstance(column.dtype, pd.PeriodDtype):
         return TextCells(int(column.count()))
     filled = column.dropna()
-    probe = filled.iloc[:: max(len(filled) // 2000, 1)].astype(object)
-    cells = probe.map(lambda cell: cell if isinstance(cell, Hashable) else repr(cell)).value_counts()
-    cells = cells[[not (isinstance(cell, str) and cell.strip().lower() in MISSING) for cell in cells.index]]
-    alike = np.array([_looks_numeric(cell) for cell in cells.index], dtype=bool)
-    share, is_mixed = cells[alike].sum() / max(cells.sum(), 1), alike.sum() >= max(3 * (~alike).sum(), 5)
-    currencies = frozenset(cells.index if all(isinstance(c, str) and is_currency(c) for c in cells.index) else ())
-    with_unit = [cell for cell in cells.index if isinstance(cell, str) and _WITH_UNIT.fullmatch(cell.strip())]
-    is_mixed |= len(with_unit) > max(0.5 * len(cells), 20)
+    probe = filled.iloc[:: max(len(filled) // _PROBE_ROWS, 1)].tolist()
+    counts = Counter(cell if isinstance(cell, Hashable) else str(cell) for cell in probe)
+    cells = [
+        cell for cell, _ in counts.most_common() if not isinstance(cell, str) or cell.strip().lower() not in MISSING
+    ]
+    words = [cell for cell in cells if isinstance(cell, str)]
+
+    amounts = [cell for cell in cells if _looks_numeric(cell)]
+    with_unit = [cell for cell in words if _WITH_UNIT.fullmatch(cell.strip())]
+    share = sum(counts[cell] for cell in amounts) / max(sum(counts[cell] for cell in cells), 1)
+    has_few_words = len(amounts) >= max(3 * (len(cells) - len(amounts)), 5)
+    has_units = len(with_unit) > max(len(cells) / 2, 20)
+
     is_coded = isinstance(column.dtype, pd.CategoricalDtype)
-    shown = [*cells.index[alike], *with_unit]
-    example = "" if is_coded or not shown else _worst_cell(filled) if share > 0.5 else f"{shown[0]!r:.60}"
-    return TextCells(len(filled), round(share * len(filled)), example, is_coded, bool(is_mixed), currencies)
+    example = ""
+    if (amounts or with_unit) and not is_coded:
+        example = _worst_cell(filled) if share > 0.5 else f"{(amounts or with_unit)[0]!r:.60}"
+    names_currencies = len(words) == len(cells) and all(map(is_currency, words))
+    return TextCells(
+        filled=len(filled),
+        amounts=round(share * len(filled)),
+        example=example,
+        is_coded=is_coded,
+        is_mixed=has_few_words or has_units,
+        is_nested=2 * sum(bool(_NESTED.match(cell)) for cell in words) > len(cells),
+        was_read=WAS_READ in column.attrs,
+        currencies=frozenset(words if names_currencies else ()),
+    )
 
 
 def _worst_cell(filled: pd.Series) -> str:
@@ -85,11 +116,12 @@ def _worst_cell(filled: pd.Series) -> str:
     return f"{cells.iloc[first]!r:.60} in row {filled.index[first]}"
 
 
-def text_error(label: Hashable, cell: str) -> TailRiskError:
-    """The error for a column of numbers that is stored as text."""
+def text_error(label: Hashable, cell: str, was_read: bool) -> TailRiskError:
+    """The error for a column of numbers that is stored as text. What `pdtail.read` left as text, it cannot mend."""
+    remedy = "Correct it and convert it" if was_read else "Read the file with pdtail.read, or convert the column"
     return TailRiskError(
-        f"Column {label!r} is mostly numbers but holds text, such as {cell}. Convert it with pandas.to_numeric, "
-        "read the file with pdtail.read, or leave the column out with columns=."
+        f"Column {label!r} is mostly numbers but holds text, such as {cell}. {remedy} with pandas.to_numeric; or leave "
+        "it out with columns=."
     )
 
 
@@ -100,7 +132,7 @@ def as_floats(column: pd.Series) -> Array:
     if not holds_numbers(column) and column.count():
         text = text_cells(column)
         if 2 * text.amounts > text.filled or text.is_mixed:
-            raise text_error(column.name, _worst_cell(column.dropna()))
+            raise text_error(column.name, _worst_cell(column.dropna()), text.was_read)
         raise TailRiskError(
             f"Column {column.name!r} holds {column.dtype} values, not amounts. Leave it out of columns=."
         )

@@ -10,6 +10,7 @@ from pdtail._data.checks.column_names import folded
 from pdtail._data.frames.shapes import Shape, numbers_of, shapes_of
 
 SERIAL, EPOCH = "a spreadsheet's serial date", "a count of seconds since 1970"
+UNIX_DAYS = "a count of days since 1970"
 DAY_NUMBER, MONTH_NUMBER = "a date written as yyyymmdd", "a month written as yyyymm"
 SPREADSHEET_ORIGIN = np.datetime64("1899-12-30", "us")
 _STARTS = (
@@ -41,6 +42,7 @@ _WHOLE_MONTHS = [
         rf"{_NAME}[- ](?P<year>[12]\d{{3}})",
     )
 ]
+_SERIAL_OF_1970 = 25569  # dates that are all earlier are more likely Unix days, which reach it in 2040
 _MOSTLY = 0.9  # of numbers that must be dates; the rest are placeholders
 
 
@@ -149,11 +151,12 @@ def unambiguous(name: str, text: str, dayfirst: bool | None) -> str:
 
 
 def numbered_form(values: Array) -> str | None:
-    """How some numbers, none missing, would be dates. Amounts can pass for SERIAL and EPOCH, but not for the others."""
+    """How some numbers, none missing, would be dates. Amounts can pass for counts of days or seconds."""
     if not len(values):
         return None
     middle, whole = np.sort(values)[len(values) // 2], np.array_equal(values, np.floor(values))
     for form, fits in (
+        (UNIX_DAYS, middle >= 1e4 and np.quantile(values, _MOSTLY, method="lower") < _SERIAL_OF_1970),
         (SERIAL, 1e4 <= middle <= 8e4),
         (MONTH_NUMBER, whole and 1.9e5 < middle < 2.11e5),
         (DAY_NUMBER, whole and any(1.9e7 < middle / unit < 2.11e7 for unit in (1, 1e6))),
@@ -169,6 +172,8 @@ def numbered_times(values: Array, form: str, origin: np.datetime64 = SPREADSHEET
     values, missing = np.nan_to_num(values, nan=-1e20, posinf=-1e20, neginf=-1e20), np.datetime64("NaT", "us")
     top = np.sort(values[values > -1e20][:1000])[::-1]
     middle = top[len(top) // 2] if len(top) else 1.0
+    if form == UNIX_DAYS:
+        return numbered_times(values + _SERIAL_OF_1970, SERIAL)
     if form in (SERIAL, EPOCH):
         unit = next((unit for unit in (1, 1e3, 1e6) if middle / unit < 4.2e9), 1e9)
         seconds = np.round(values.clip(-1e9, 1e9) * 86400) if form == SERIAL else values / unit

@@ -23,7 +23,23 @@ def _from_numpy(array: np.ndarray) -> pd.DataFrame | pd.Series:
 def _from_polars(data: Any) -> pd.DataFrame:
     data = data.collect() if hasattr(data, "collect") else data
     frame = data if hasattr(data, "columns") else data.to_frame(data.name or "loss")
-    return frame.to_pandas() if find_spec("pyarrow") else pd.DataFrame({each.name: each.to_numpy() for each in frame})
+    too_wide = [each.cast(float) for each in frame if str(each.dtype) in ("Int128", "UInt128")]  # for NumPy and Arrow
+    frame = frame.with_columns(too_wide)
+    if not find_spec("pyarrow"):
+        return pd.DataFrame({each.name: each.to_numpy() for each in frame})
+    return (
+        from_arrow(frame.to_arrow())
+        if any(str(kind).startswith("Struct") for kind in frame.dtypes)
+        else frame.to_pandas()
+    )
+
+
+def from_arrow(table: Any) -> pd.DataFrame:
+    """An Arrow table, in which each field of a struct becomes a column with a name such as "amounts.paid"."""
+    arrow = require("pyarrow", "report")
+    while any(map(arrow.types.is_struct, table.schema.types)):
+        table = arrow.table(table).flatten()
+    return table.to_pandas()
 
 
 def as_frame(data: Any) -> pd.DataFrame:
@@ -34,9 +50,9 @@ def as_frame(data: Any) -> pd.DataFrame:
     elif library == "polars" and hasattr(data, "head"):
         data = _from_polars(data)
     elif library == "pyarrow" and hasattr(data, "to_pandas"):
-        data = data.to_pandas()
+        data = from_arrow(data) if hasattr(data, "schema") else data.to_pandas()
     elif library != "dask" and not isinstance(data, pd.DataFrame | pd.Series) and hasattr(data, "__arrow_c_stream__"):
-        data = require("pyarrow", "report").table(data).to_pandas()
+        data = from_arrow(require("pyarrow", "report").table(data))
     if isinstance(data, pd.Series):
         return data.to_frame("loss" if data.name is None else data.name)
     if not isinstance(data, pd.DataFrame):

@@ -11,6 +11,7 @@ from pdtail._core.errors import DataWarning, TailRiskError, warn
 from pdtail._core.words import listed
 from pdtail._data.checks.column_profile import Profile
 from pdtail._data.frames.cells import as_floats
+from pdtail._data.frames.empty_rows import are_records
 from pdtail._data.frames.layout import plan
 
 
@@ -40,6 +41,30 @@ def _by_line(option: Any, amounts: tuple[Hashable, ...]) -> Any:
     return option[amounts[0]] if is_for_amounts else option
 
 
+def _row_losses(frame: pd.DataFrame, amounts: tuple[Hashable, ...], missing: str) -> np.ndarray:
+    """The sum of each row's amounts under the rule for `missing` values; NaN for a row that is left out."""
+    parts = np.column_stack([as_floats(frame[label]) for label in amounts])
+    has_none = np.isnan(parts).all(axis=1)
+    is_empty = has_none & ~are_records(frame, has_none, amounts, "losses")
+    if missing == "zero":
+        return np.where(is_empty, np.nan, np.nansum(parts, axis=1))
+    loss = parts.sum(axis=1)
+    has_gap = np.isnan(loss) & ~is_empty
+    if missing == "raise" and has_gap.any():
+        raise TailRiskError(
+            f"{listed(amounts)}: a value is missing in row {frame.index[has_gap.argmax()]}. Fill it in."
+        )
+    has_some = np.count_nonzero(has_gap & ~has_none)
+    if has_some:
+        warn(
+            DataWarning(
+                f"{has_some:,} rows are left out because one of {listed(amounts)} is missing. If a blank means no "
+                "loss, pass missing='zero'."
+            )
+        )
+    return loss
+
+
 def with_line_columns(frame: pd.DataFrame, options: Mapping[str, Any]) -> tuple[pd.DataFrame, Mapping[str, Any]]:
     """If `lines` is given: a frame with a column for each, and the options for that frame. Rows stay as they are."""
     label = options.get("lines")
@@ -55,25 +80,9 @@ def with_line_columns(frame: pd.DataFrame, options: Mapping[str, Any]) -> tuple[
     amounts = plan(frame.columns, lambda: Profile.of(frame), plain, [label, *terms]).labels
     if label in amounts:
         raise TailRiskError(f"Column {label!r} names the lines, so it is no loss. Leave it out of columns=.")
-    parts = np.column_stack([as_floats(frame[each]) for each in amounts])
-    loss = (
-        np.where(np.isnan(parts).all(axis=1), np.nan, np.nansum(parts, axis=1))
-        if options["missing"] == "zero"
-        else parts.sum(axis=1)
-    )
-    if options["missing"] == "raise" and np.isnan(loss).any():
-        raise TailRiskError(
-            f"{listed(amounts)}: a value is missing in row {frame.index[np.isnan(loss).argmax()]}. Fill it in."
-        )
-    partly = int(np.sum(np.isnan(loss) & ~np.isnan(parts).all(axis=1)))
-    if partly:
-        warn(
-            DataWarning(
-                f"{partly:,} rows are left out because one of {listed(amounts)} is missing. If a blank means no loss, "
-                "pass missing='zero'."
-            )
-        )
-    codes, lines = line_codes(labels, ~np.isnan(loss))
+    loss = _row_losses(frame, amounts, options["missing"])
+    needs_no_line = np.isnan(loss) | (loss == 0) & labels.isna().to_numpy()
+    codes, lines = line_codes(labels, ~needs_no_line)
     rest = frame.drop(columns=list(amounts))
     clash = [line for line in lines if line in rest.columns]
     if clash:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from pdtail._core.errors import TailRiskError
 from pdtail._core.numerics import Array
-from pdtail._data.checks.column_names import named_role
+from pdtail._data.checks.column_names import named_as_date, named_role
 from pdtail._data.frames import dates
 from pdtail._data.frames.amounts import MISSING
 from pdtail._data.frames.cells import as_floats, holds_numbers
@@ -52,6 +52,13 @@ def is_spelt_as_dates(column: Values) -> bool:
     return isinstance(first, str) and (dates.is_date(first) or dates.is_month(first))
 
 
+def is_time(column: Values) -> bool:
+    """Whether the column holds dates, in any form, even if they can be read in two ways."""
+    if column.dtype.kind in "mM" or is_spelt_as_dates(column):
+        return True
+    return as_times(column[:_PROBE_ROWS] if isinstance(column, pd.Index) else column.iloc[:_PROBE_ROWS]) is not None
+
+
 def _text_times(column: Values) -> Array | None:
     codes, distinct = pd.factorize(column)
     shapes = shapes_of(np.array(list(map(str, distinct)), dtype=object))
@@ -65,9 +72,11 @@ def _text_times(column: Values) -> Array | None:
 
 
 def _numbered_times(column: Values) -> Array | None:
-    form, role = dates.numbered_form(_first(column).to_numpy(float)), named_role(column.name)
-    roles = ("date",) if form in (dates.SERIAL, dates.EPOCH) else ("date", "calendar", "index", None)
-    if form is None or role not in roles or isinstance(column, pd.Index) and column.name is None:
+    """Numbers such as 20200131 are dates under any name, but counts of days or seconds only under a date's."""
+    form = dates.numbered_form(_first(column).to_numpy(float))
+    if form is None or isinstance(column, pd.Index) and column.name is None:
+        return None
+    if form not in (dates.DAY_NUMBER, dates.MONTH_NUMBER) and not named_as_date(column.name):
         return None
     times = dates.numbered_times(column.to_numpy(float, na_value=np.nan), form)
     return times if np.isnat(times).mean() < 0.2 else None
