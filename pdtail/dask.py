@@ -22,7 +22,7 @@ from pdtail._data.checks.column_profile import Profile
 from pdtail._data.checks.loss_columns import likely_losses
 from pdtail._data.frames.foreign import as_frame
 from pdtail._data.frames.layout import Layout, plan, reserved_columns
-from pdtail._data.frames.oasis import OasisColumns, other_uses
+from pdtail._data.frames.oasis import OasisColumns, other_uses, with_key_columns
 from pdtail._data.frames.sample_weight import GIVEN
 from pdtail._data.summary import Summary, summarise
 
@@ -120,6 +120,8 @@ class DaskTailRiskAccessor(Shortcuts):
         if isinstance(options["kind"], str) and options["kind"] == "prices":
             raise TailRiskError("kind='prices' needs a pandas frame. Call .compute(), or pass kind='log_returns'.")
         meta = as_frame(data._meta)
+        if with_key_columns(meta) is not meta:
+            data, meta = data.reset_index(), with_key_columns(meta)
         with collect() as notes:
             partitions = _event_rows(data, meta.columns).to_delayed()
         for note in notes:

@@ -23,7 +23,7 @@ from pdtail._data.filtering import Filtering, check_clustering, check_current, c
 from pdtail._data.frames.foreign import as_frame
 from pdtail._data.frames.layout import Layout, plan
 from pdtail._data.frames.long_tables import with_line_columns
-from pdtail._data.frames.oasis import OasisColumns, rows_to_fit
+from pdtail._data.frames.oasis import OasisColumns, rows_to_fit, with_key_columns
 from pdtail._data.frames.prices import log_returns
 from pdtail._data.frames.restating import restated, restatement
 from pdtail._data.frames.sample_weight import with_weight_column
@@ -170,6 +170,7 @@ def fitted_frame(data: Data, options: Mapping[str, Any]) -> tuple[Model, list[Ta
     if not len(frame):
         raise TooFewRowsError("The frame is empty: it has no rows. Check the filter or the file it came from.")
     with collect() as notes:
+        frame = with_key_columns(frame)
         oasis = OasisColumns.among(frame.columns)
         has_lines = options.get("lines") is not None
         frame, options = prepared(frame, options)

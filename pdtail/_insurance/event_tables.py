@@ -11,8 +11,15 @@ from pdtail._core.arguments.types import Labels
 from pdtail._core.errors import DataWarning, TailRiskError, warn
 from pdtail._core.numerics import Array
 from pdtail._data.checks.column_names import named_role
-from pdtail._data.frames.oasis import OasisColumns
-from pdtail._insurance.table_columns import Summaries, column_for, finite_numbers, sampled_rows, table_losses
+from pdtail._data.frames.oasis import OasisColumns, with_key_columns
+from pdtail._insurance.table_columns import (
+    Summaries,
+    check_distinct,
+    column_for,
+    finite_numbers,
+    sampled_rows,
+    table_losses,
+)
 
 _SINGLE_PRECISION = 1e-6  # models add their losses up in it, so a mean may pass its maximum by this share
 _NOISE_IN_SD = 1e-3  # the root of that: the deviation, as a share of the mean, that rounding alone can give
@@ -41,6 +48,7 @@ def event_table(
     samples: int | None,
 ) -> EventTable:
     """Check a table with a row per event. Each sample of an event is an event with a share of its rate."""
+    frame = with_key_columns(frame)
     oasis = OasisColumns.among(frame.columns)
     oasis.check_holds_events()
     if (sd is None) != (maximum is None):
@@ -49,7 +57,8 @@ def event_table(
         sd, maximum = oasis.sd, oasis.maximum
     spread = [] if sd is None else [column_for(frame, sd, "sd"), column_for(frame, maximum, "maximum")]
 
-    sampled = sampled_rows(frame, oasis, oasis.sample if oasis.is_standard else None, samples)
+    has_samples = oasis.is_keyed and oasis.event is not None and frame[oasis.event].duplicated().any()
+    sampled = sampled_rows(frame, oasis, oasis.sample if has_samples or oasis.is_standard else None, samples)
     frame = sampled.rows
     rate_columns, rates = _rates(frame, oasis, rate)
     rates = rates / sampled.count
@@ -58,10 +67,16 @@ def event_table(
 
     periods = np.zeros(len(frame), dtype=int) if oasis.period is None else pd.factorize(frame[oasis.period])[0]
     occasions = periods * sampled.count + sampled.numbers
-    summaries = Summaries.of(frame, oasis, occasions) if oasis.is_standard else None
-    if summaries is None:
-        _check_repeats(frame, oasis, occasions)
+    summaries = (
+        Summaries.of(frame, oasis, occasions)
+        if oasis.is_standard or len(labels) == 1 and oasis.event is not None
+        else None
+    )
+    if oasis.is_keyed and (summaries is not None or len(labels) == 1):
+        check_distinct(frame, oasis)
     else:
+        _check_repeats(frame, oasis.event)
+    if summaries is not None:
         labels, losses, rates = summaries.labels, summaries.columns(losses.sum(axis=1)), summaries.shared(rates)
         spreads = [summaries.columns(values).sum(axis=1) for values in spreads]
         if spreads and spreads[0].any():
@@ -99,16 +114,13 @@ def _rates(frame: pd.DataFrame, oasis: OasisColumns, rate: Hashable | None) -> t
     return [label], rates
 
 
-def _check_repeats(frame: pd.DataFrame, oasis: OasisColumns, occasions: Array) -> None:
-    """Warn of rows with one id. In a table of periods, an event may well come again."""
-    if oasis.event is None or oasis.is_standard and oasis.period is not None:
-        return
-    keys = pd.DataFrame({"occasion": occasions if oasis.is_standard else 0, "id": frame[oasis.event].to_numpy()})
-    repeats = int(keys.duplicated().sum())
+def _check_repeats(frame: pd.DataFrame, event: Hashable | None) -> None:
+    """Warn of rows with one id."""
+    repeats = 0 if event is None else int(frame[event].duplicated().sum())
     if repeats:
         warn(
             DataWarning(
-                f"Column {oasis.event!r} repeats an event in {repeats:,} rows, but each row is taken as an event of "
+                f"Column {event!r} repeats an event in {repeats:,} rows, but each row is taken as an event of "
                 "its own. If they are parts of one event, pivot them into columns or add them up."
             )
         )

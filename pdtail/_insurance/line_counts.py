@@ -76,6 +76,14 @@ def _of_one_claim(model: Model) -> Model:
                 "claims, give each its own row, and fit with lines=."
             )
         )
+    nil = np.average(~rows.values.any(axis=1), weights=rows.counts)
+    if nil:
+        warn(
+            AssumptionWarning(
+                f"{nil:.1%} of the rows have no loss in any of {listed(model.labels, 4)}, and so count for no line. "
+                "Each line's frequency is taken as that of its claims with a loss: leave nil claims out of it."
+            )
+        )
     return model
 
 

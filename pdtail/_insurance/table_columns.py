@@ -119,6 +119,19 @@ def _sample_count(ids: pd.Index, rows: int, label: Hashable) -> int:
     return int(ids.max())
 
 
+def check_distinct(frame: pd.DataFrame, oasis: OasisColumns) -> None:
+    """Warn of rows of an Oasis table that agree in every key, as when two runs or two perspectives are stacked."""
+    keys = oasis.keys(frame.columns)
+    repeats = 0 if oasis.event is None else int(frame.duplicated(keys).sum())
+    if repeats:
+        warn(
+            DataWarning(
+                f"{repeats:,} rows repeat another's {listed(keys, 12)}, but each is taken as an event of its own. "
+                "If the table holds a run twice, or two views of the loss, keep one."
+            )
+        )
+
+
 class Summaries(NamedTuple):
     """Rows that each hold one summary of an event. Each has the number of its `event`, and its place in `labels`."""
 

@@ -11,8 +11,15 @@ from pdtail._core.arguments.types import Labels
 from pdtail._core.errors import DataWarning, TailRiskError, warn
 from pdtail._core.numerics import Array
 from pdtail._data.checks.column_names import named_role
-from pdtail._data.frames.oasis import OasisColumns
-from pdtail._insurance.table_columns import Summaries, column_for, finite_numbers, sampled_rows, table_losses
+from pdtail._data.frames.oasis import OasisColumns, with_key_columns
+from pdtail._insurance.table_columns import (
+    Summaries,
+    check_distinct,
+    column_for,
+    finite_numbers,
+    sampled_rows,
+    table_losses,
+)
 
 _UNLIKELY_GAP = 15  # mean gaps between the years that have events: by chance, with probability exp(-15)
 
@@ -42,7 +49,7 @@ def needed_for_years(
     if columns is None and not oasis.is_standard or year is None and oasis.period is None:
         return None
     losses = columns if isinstance(columns, list | tuple | pd.Index) else [columns]
-    named = [label for label in (year, sample, *losses, *astuple(oasis)) if label is not None]
+    named = [label for label in (year, sample, *losses, *astuple(oasis), *oasis.keys(present)) if label is not None]
     return [label for label in present if label in named] if all(label in present for label in named) else None
 
 
@@ -55,6 +62,7 @@ def year_table(
     samples: int | None,
 ) -> YearTable:
     """Check a table with a row per event of a simulated year. Each sample of a year is a year of its own."""
+    frame = with_key_columns(frame)
     oasis = OasisColumns.among(frame.columns)
     oasis.check_holds_events()
     year = _year_column(frame, oasis, year)
@@ -63,6 +71,8 @@ def year_table(
     frame = sampled.rows
     keys = [label for label in (year, sample, oasis.period_weight) if label is not None]
     labels, losses = table_losses(frame, oasis, columns, keys)
+    if oasis.is_standard and oasis.period == year and sample == oasis.sample:
+        check_distinct(frame, oasis)
     if oasis.is_standard and columns is None:
         _check_spread(frame, oasis)
 

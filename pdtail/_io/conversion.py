@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Collection
 from concurrent.futures import Executor, ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 import numpy as np
@@ -13,8 +13,10 @@ import pandas as pd
 
 from pdtail._core.errors import DataWarning, TailRiskError, warn
 from pdtail._core.numerics import Array
-from pdtail._data.checks.column_names import named_as_id, named_role
+from pdtail._core.words import listed
+from pdtail._data.checks.column_names import named_as_id, named_as_loss, named_role
 from pdtail._data.frames import amounts, dates
+from pdtail._data.frames.cells import holds_numbers
 from pdtail._data.frames.shapes import Shape, shapes_of
 from pdtail._io.bulk import Bulk
 from pdtail._io.codes import are_codes, may_be_codes
@@ -141,6 +143,7 @@ def _is_uncalculated(name: str, shapes: list[Shape]) -> bool:
 class _Column:
     """A column on its way from text. Numbers and dates that pandas has not parsed have `shapes`."""
 
+    place: int
     name: str
     is_named: bool
     kind: str
@@ -169,7 +172,7 @@ def _parsed(head: Head, conventions: Conventions, pool: Executor) -> tuple[list[
     for i, cells in enumerate(parts):
         given = head.names[i] if i < len(head.names) else ""
         name = given or (f"Unnamed: {i}" if head.names else f"column_{i + 1}")
-        columns.append(_Column(name, bool(given), _kind(cells), cells, evidence=evidence.get(i)))
+        columns.append(_Column(i, name, bool(given), _kind(cells), cells, evidence=evidence.get(i)))
     return [column for column in columns if column.is_named or column.kind != EMPTY], lines
 
 
@@ -209,9 +212,10 @@ def _check_points(column: _Column) -> None:
         )
 
 
-def _converted(head: Head, conventions: Conventions, pool: Executor) -> pd.DataFrame:
+def _converted(head: Head, conventions: Conventions, pool: Executor) -> tuple[pd.DataFrame, bool]:
     """The threads of the `pool` give no warning: only this one can reach the caller's `collect`."""
     columns, lines = _parsed(head, conventions, pool)
+    has_empty_lines = lines[-1] - lines[0] >= len(lines)
     list(pool.map(_Column.find_shapes, columns))
     subtotals = _subtotals([shape for each in columns if each.kind == DATES for shape in each.shapes or ()], lines)
     if len(subtotals):
@@ -239,10 +243,47 @@ def _converted(head: Head, conventions: Conventions, pool: Executor) -> pd.DataF
             values[i] = values[i] if times is None else times
     frame = pd.DataFrame(dict(enumerate(values)), copy=False)
     frame.columns = pd.Index([column.name for column in columns])
-    return frame
+    _check_side_table(frame, [column.place for column in columns])
+    return frame, bool(has_empty_lines)
 
 
-def converted(head: Head, conventions: Conventions) -> pd.DataFrame:
-    """Every column that has a name or a value."""
+def _check_side_table(frame: pd.DataFrame, places: list[int]) -> None:
+    """Warn of columns that lie beyond an empty one, and end in the first half of the rows."""
+    for first in np.flatnonzero(np.diff(places) > 1) + 1:
+        side = frame.iloc[:, first:]
+        if side.iloc[len(frame) // 2 :].isna().all(axis=None):
+            warn(
+                DataWarning(
+                    f"{listed(side.columns)}: beyond an empty column, and only in the first rows, like another table. "
+                    "They are read as columns of this one; choose the losses with --columns (columns=)."
+                )
+            )
+            return
+
+
+def converted(head: Head, conventions: Conventions) -> tuple[pd.DataFrame, bool]:
+    """Every column that has a name or a value; and whether there are empty lines among the rows."""
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
         return _converted(head, conventions, pool)
+
+
+def with_amounts(frame: pd.DataFrame, conventions: Conventions) -> pd.DataFrame:
+    """A frame from a file with types, in which amounts that were stored as text are numbers.
+
+    Only columns that are needed, or named as losses, are tried: other digits were stored as text on purpose.
+    """
+    lines = np.arange(1, len(frame) + 1)
+    for place, (name, column) in enumerate(frame.items()):
+        is_needed = name in (conventions.needed or ())
+        if holds_numbers(column) or column.dtype.kind not in "OU" or not (is_needed or named_as_loss(name)):
+            continue
+        cells = np.array(
+            [cell if isinstance(cell, str) else "" if pd.isna(cell) is True else "?" for cell in column], object
+        )
+        if len(cells) and _kind(cells) == NUMBERS:
+            shapes = shapes_of(cells)
+            text = _Column(place, str(name), True, NUMBERS, cells, shapes, amounts.decimal_evidence(shapes, lines))
+            values = _values(text, lines, set(), ",", replace(conventions, needed=conventions.needed or ()))
+            if isinstance(values, np.ndarray):
+                frame.isetitem(place, values)
+    return frame

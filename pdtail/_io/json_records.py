@@ -10,6 +10,7 @@ from pdtail._io.delimited import Text, number_text
 from pdtail._io.limits import check_cells
 
 _START = re.compile(rb'(?:\xef\xbb\xbf)?\s*(?:\{\s*["}]|\[\s*(?:[\[\]{]|-?[\d.eE+]+\s*,))')
+_DEEPEST = 9  # objects within objects that become columns
 _SPACE = re.compile(r"\s*")
 
 
@@ -33,11 +34,11 @@ def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
         return {prefix + key: value for key, value in record.items()} if prefix else record
     flat: dict[str, Any] = {}
     for key, value in record.items():
-        flat |= (
-            _flat(value, f"{prefix}{key}.")
-            if isinstance(value, dict) and prefix.count(".") < 9
-            else {prefix + key: value}
-        )
+        is_nested = isinstance(value, dict) and prefix.count(".") < _DEEPEST
+        fields = _flat(value, f"{prefix}{key}.") if is_nested else {prefix + key: value}
+        for name in flat.keys() & fields.keys():
+            raise TailRiskError(f"A record has two fields that would both be named {name!r}. Rename one of them.")
+        flat |= fields
     return flat
 
 
@@ -66,6 +67,8 @@ def json_text(content: bytes) -> Text:
     """The names in line 1, and a record in each line after it. Nested objects give names such as "claim.paid"."""
     records = _records(list(_documents(content.decode("utf-8-sig"))))
     names = list(dict.fromkeys(name for record in records for name in record))
+    objects = {name[:place] for name in names for place, letter in enumerate(name) if letter == "."}
+    names = [name for name in names if name not in objects or any(record.get(name) is not None for record in records)]
     check_cells(len(records), len(names), sum(map(len, records)))
     rows = (["" if value is None else str(value) for value in map(record.get, names)] for record in records)
     return Text.of_rows([names, *rows])

@@ -17,6 +17,7 @@ from pdtail._data.frames.cells import WAS_READ
 from pdtail._data.frames.foreign import from_arrow
 
 PARQUET = b"PAR1"
+_NULL_KEY = "=__HIVE_DEFAULT_PARTITION__"
 _PIECE_ROWS = 2_000_000
 
 
@@ -120,7 +121,8 @@ def pieces(folder: str | os.PathLike[str]) -> list[Piece]:
             with _reading(f"The Parquet file {str(path)!r}"):
                 schemas[os.path.relpath(path, root)] = require("pyarrow.parquet", "report").read_schema(path)
         schema = _schema(schemas)
-        keys = datasets.HivePartitioning.discover(infer_dictionary=True)
+        has_null_key = any(_NULL_KEY in str(path) for path in files)  # which cannot be a category
+        keys = datasets.HivePartitioning.discover(infer_dictionary=not has_null_key)
         base = root if root.is_dir() else root.parent
         dataset = datasets.dataset(list(map(str, files)), partitioning=keys, partition_base_dir=str(base))
         for key in dataset.schema:

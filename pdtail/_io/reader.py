@@ -13,9 +13,10 @@ from pdtail._core.arguments.types import DecimalMark
 from pdtail._core.errors import TailRiskError, collect, warn
 from pdtail._data.frames.cells import WAS_READ
 from pdtail._data.frames.dates import EPOCH
-from pdtail._io.conversion import Conventions, converted
+from pdtail._io.conversion import Conventions, converted, with_amounts
 from pdtail._io.delimited import Text, delimited
 from pdtail._io.json_records import is_json, json_text
+from pdtail._io.labelled_totals import check_recap, without_labelled_totals
 from pdtail._io.parquet import PARQUET, folder_frame, parquet_frame
 from pdtail._io.sections import first_table
 from pdtail._io.sources import ZIP, as_utf8, content_of
@@ -76,7 +77,7 @@ def read(
         content, is_decoded = content_of(source, sheet)
         conventions = Conventions(decimal=decimal, dayfirst=dayfirst, needed=columns)
         if content.startswith(PARQUET):
-            frame = parquet_frame(content)
+            frame = with_amounts(parquet_frame(content), conventions)
         elif content.startswith((ZIP, OLD_WORKBOOK)):
             text, origin = sheet_text(content, sheet)
             frame = _table(text, header, replace(conventions, origin=origin))
@@ -86,23 +87,25 @@ def read(
                 frame = _table(json_text(content), 1, replace(conventions, numbered=(*conventions.numbered, EPOCH)))
             else:
                 frame = _table(delimited(content, separator), header, conventions)
-        frame = without_sums(frame)
+        frame = without_sums(without_labelled_totals(frame))
+        check_recap(frame)
     frame.attrs[WAS_READ] = True
     return frame
 
 
 def _table(text: Text, header: int | None, conventions: Conventions) -> pd.DataFrame:
-    """The table in some text. Later headers are looked for only if it cannot be read as one, since that is slow."""
+    """The table in some text. Looking for later headers is slow, so it waits for an error or an empty line."""
     with collect() as notes:
-        head = find_head(text, header)
+        head, failure = find_head(text, header), None
         try:
-            frame = converted(head, conventions)
-        except TailRiskError:
-            notes.clear()
-            shortened = first_table(head)
-            if shortened is None:
-                raise
-            frame = converted(find_head(shortened, header), conventions)
+            frame, has_empty_lines = converted(head, conventions)
+        except TailRiskError as error:
+            failure, has_empty_lines = error, False
+    shortened = first_table(head) if failure or has_empty_lines else None
+    if shortened is not None:
+        return converted(find_head(shortened, header), conventions)[0]
+    if failure:
+        raise failure
     for note in notes:
         warn(note)
     return frame

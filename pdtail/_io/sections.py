@@ -45,6 +45,8 @@ def _interruptions(head: Head) -> Iterator[tuple[list[Record], bool]]:
     """Each run of lines that are no data and follow an empty line or start with the header; and which of the two."""
     lines, follows_a_gap = list[Record](), False
     for record in head.text.records(head.rows[0].start, head.rows[0].line):
+        if record.cells:  # files that were joined each have their byte-order mark
+            record.cells[0] = record.cells[0].removeprefix("\N{ZERO WIDTH NO-BREAK SPACE}").strip('"')
         if not any(record.cells):
             follows_a_gap = follows_a_gap or not lines
         elif record.cells == head.names or (lines or follows_a_gap) and not head.is_data(record.cells):

@@ -10,6 +10,7 @@ from pdtail._core.errors import DataWarning, warn
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.scanning import has_nan
 from pdtail._data.frames.cells import as_floats, holds_numbers
+from pdtail._io.labelled_totals import without_rows
 from pdtail._io.tables import is_total_label
 
 _ROUNDING = 1e-3
@@ -61,8 +62,7 @@ def _without_subtotals(frame: pd.DataFrame, numbers: list[pd.Series]) -> pd.Data
                     f"{column.name!r}, the first being {column.iloc[rows[0]]:,.10g}."
                 )
             )
-            kept = frame.iloc[np.delete(np.arange(len(frame)), rows)]
-            return kept.reset_index(drop=True) if isinstance(frame.index, pd.RangeIndex) else kept
+            return without_rows(frame, rows)
     return frame
 
 

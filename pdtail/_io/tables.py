@@ -114,6 +114,7 @@ def _header(records: list[Record], kinds: list[str]) -> int | None:
 
 def _left_out(record: Record, why: str) -> None:
     shown = ", ".join(filter(None, record.cells)).replace(UNCALCULATED, "a formula")
+    shown = re.sub(r"(?<=\d)e0\b", "", shown)  # which `number_text` has added
     warn(DataWarning(f"Line {record.line} ({shown!r:.70}) is left out: it looks like {why}."))
 
 
@@ -132,7 +133,11 @@ class Head:
 
     def is_names(self, row: list[str]) -> bool:
         """Whether a row could be the header of a table like this."""
-        return sum(map(bool, row)) >= min(2, len(self.kinds)) and {*map(_kind, row)} <= {TEXT, EMPTY}
+        kinds = list(map(_kind, row))
+        if sum(map(bool, row)) < min(2, len(self.kinds)) or not set(kinds) <= {TEXT, EMPTY}:
+            return False
+        names_numbers = any(own == TEXT != usual for own, usual in zip(kinds, self.kinds, strict=False))
+        return names_numbers and not _is_like_the_rows(row, [record.cells for record in self.rows])
 
     def check(self, records: Iterable[Record]) -> None:
         """Raise if a quotation mark has joined rows of the table, or another separator has hidden a row's cells."""

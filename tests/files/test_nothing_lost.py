@@ -238,3 +238,63 @@ def test_a_full_disk_is_one_line_of_error(tmp_path, flags):
         done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
     assert done.returncode == 1
     assert done.stderr.startswith("pdtail: error: Cannot write") and done.stderr.count("\n") == 1
+
+
+def dated(rows):
+    return "".join(f"C{i},2020-01-{i % 28 + 1:02},fire,{AMOUNTS[i]}\n" for i in rows)
+
+
+HEADER, GROUPS = "id,date,line,paid\n", np.split(np.arange(600), 20)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "".join(dated(rows) + f"{i} Total,,,12345\n" for i, rows in enumerate(GROUPS)),
+        "".join("Subtotal,,,12345\n" + dated(rows) for rows in GROUPS),
+        dated(range(300)) + ",,Fire Total,5\n" + dated(range(300, 600)),
+    ],
+    ids=["that do not add up", "above their rows", "only one"],
+)
+def test_labelled_subtotals_are_left_out_wherever_they_are(body):
+    with pytest.warns(DataWarning, match="totals row"):
+        assert read(HEADER + body)["paid"].tolist() == AMOUNTS[:600]
+
+
+def test_a_summary_without_a_known_label_is_kept_but_named():
+    with pytest.warns(DataWarning) as caught:
+        found = read(HEADER + dated(range(600)) + "Total,,,99\nNumber of claims,,,600\n")
+    assert found["paid"].tolist() == [*AMOUNTS[:600], 600]
+    assert "may be a summary" in str(caught[-1].message)
+
+
+def test_a_narrower_second_table_is_left_out_but_no_claim_after_an_empty_line():
+    with pytest.warns(DataWarning, match="Another table starts in line 603"):
+        assert len(read(HEADER + dated(range(600)) + "\nline,count,paid\nfire,600,5\n")) == 600
+    assert len(read(HEADER + dated(range(300)) + "\nC9999,,fire,\n" + dated(range(300, 600)))) == 601
+
+
+def test_joined_files_with_byte_order_marks():
+    with pytest.warns(DataWarning, match="header comes again"):
+        assert len(read(2 * (HEADER + dated(range(500))).encode("utf-8-sig"))) == 1000
+
+
+def test_a_table_beside_the_table_is_named():
+    rows = (f"{x},,{x if i < 5 else ''}\n" for i, x in enumerate(AMOUNTS))
+    with pytest.warns(DataWarning, match="'recap': beyond an empty column"):
+        read("paid,,recap\n" + "".join(rows))
+
+
+def test_nested_json_fields_neither_collide_nor_leave_an_empty_column():
+    assert list(read('[{"paid": {"amount": 1.5}, "fee": 2}, {"paid": null, "fee": 3}]')) == ["paid.amount", "fee"]
+    with pytest.raises(TailRiskError, match="both be named 'claim.paid'"):
+        read('[{"claim.paid": 1, "claim": {"paid": 2}}]')
+
+
+def test_parquet_with_amounts_as_text_or_a_null_key(tmp_path):
+    frame = pd.DataFrame({"zip": "01234", "line": ["a", None] * 1500, "paid": AMOUNTS})
+    found = read(frame.assign(paid=frame["paid"].map("{:,.2f}".format)).to_parquet())
+    assert (found["paid"].tolist(), found["zip"][0]) == (AMOUNTS, "01234")
+    frame.to_parquet(tmp_path / "claims", partition_cols=["line"])
+    assert pdtail.read(tmp_path / "claims")["line"].count() == 1500
+    assert main(["var", str(tmp_path / "claims"), "--columns", "paid"]) == 0

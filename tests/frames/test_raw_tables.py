@@ -160,3 +160,9 @@ def test_a_key_of_dates_is_a_clock(amounts):
     frame = amounts[["fire"]].assign(date_key=days.strftime("%Y%m%d").astype(int), day=days.normalize())
     model = pdtail.fit(frame, columns="fire")
     assert model.compound(period="YE", on="date_key").frequency == model.compound(period="YE", on="day").frequency
+
+
+def test_a_frequency_by_line_says_that_nil_claims_are_in_no_line(gappy):
+    model = pdtail.fit(gappy.assign(line=["a", "b"] * (ROWS // 2)), lines="line", missing="zero")
+    with pytest.warns(pdtail.AssumptionWarning, match="leave nil claims out"):
+        model.compound({"a": 10, "b": 10})

@@ -5,6 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import pdtail
+import pdtail.dask
 from pdtail import DataWarning, TailRiskError
 from pdtail._cli.main import main
 
@@ -133,3 +135,23 @@ def test_a_fit_is_of_the_samples_alone(splt, convert):
     with pytest.warns(DataWarning, match="without the 80 rows of means"):
         found = convert(selt).tail_risk.var(0.9, method="empirical")
     assert found == np.quantile(selt.query("SampleId > 0")["Loss"], 0.9, method="inverted_cdf")
+
+
+@pytest.mark.parametrize("keys", [["Period", "EventId", "SampleId"], ["SampleId"], ["SummaryId", "EventId"]])
+def test_keys_may_be_in_the_index(splt, keys):
+    table = splt.set_index(keys)
+    assert table.tail_risk.year_table().mean() == pytest.approx(yearly_mean(splt))
+    assert table.tail_risk.event_table().mean() == pytest.approx(yearly_mean(splt), rel=1e-4)
+
+
+def test_a_renamed_loss_keeps_its_samples(splt):
+    selt = splt.drop(columns=["Period", "PeriodWeight"]).rename(columns={"Loss": "GU"})
+    assert selt.tail_risk.event_table(0.01, "GU").mean() == pytest.approx(yearly_mean(splt), rel=1e-4)
+
+
+def test_stacked_runs_and_samples_counted_as_events_are_named(splt):
+    for call in ("year_table", "event_table"):
+        with pytest.warns(DataWarning, match="1,600 rows repeat"):
+            getattr(pd.concat([splt, splt]).tail_risk, call)()
+    with pytest.warns(DataWarning, match="several samples of the same periods.*year_table"):
+        pdtail.fit(splt.query("SampleId > 0 and SummaryId == 1"), columns="Loss")

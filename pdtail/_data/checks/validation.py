@@ -26,6 +26,8 @@ def check_rows(summary: Summary, layout: Layout) -> None:
     count = summary.rows.count
     by_column = [f"{label!r} in {gap:,}" for label, gap in zip(layout.labels, summary.gaps, strict=True) if gap]
     gaps = ", ".join(by_column[:_MOST_NAMED]) + (", and more" if len(by_column) > _MOST_NAMED else "")
+    if len(by_column) > 1 and (summary.gaps == summary.incomplete).all():
+        gaps = "in every column"
     if not count and not summary.incomplete:
         weighted = "" if layout.sample_weight is None else " and a positive sample weight"
         raise TooFewRowsError(

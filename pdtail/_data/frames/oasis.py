@@ -27,10 +27,10 @@ _NAMES = {
     "maximum": ("maxloss", "exposurevalue"),
     "return_period": ("returnperiod",),
 }
-_OTHER_NAMES = {
-    *("year", "month", "day", "hour", "minute", "occyear", "occmonth", "occday", "occhour", "occminute", "occdateid"),
-    *("dateid", "chanceofloss", "impactedexposure", "footprintexposure", "meanimpactedexposure", "maximpactedexposure"),
-}
+_DATES = {"year", "month", "day", "hour", "minute", "dateid"}
+_DATES |= {f"occ{name}" for name in _DATES}
+_EXPOSURES = {"chanceofloss", "impactedexposure", "footprintexposure", "meanimpactedexposure", "maximpactedexposure"}
+_KEYS = ("event", "summary", "period", "sample", "sample_type", "quantile")
 _MEAN = -1  # the sample id of the mean; other negative ids are the deviation, the exposure, a count and the maximum
 _ANALYTICAL, _SAMPLED = 1, 2  # the sample types
 
@@ -80,8 +80,17 @@ class OasisColumns:
     @property
     def is_standard(self) -> bool:
         """Whether the table is one of Oasis's, so that the loss is known by its name."""
-        is_keyed = self.summary is not None or self.event is not None and self.statistic is not None
-        return self.loss is not None and is_keyed
+        return self.loss is not None and self.is_keyed
+
+    @property
+    def is_keyed(self) -> bool:
+        """Whether the rows are told apart as Oasis's are, whatever the loss is called."""
+        return self.summary is not None or self.event is not None and self.statistic is not None
+
+    def keys(self, labels: Iterable[Hashable]) -> list[Hashable]:
+        """Those of the `labels` that tell one row from another."""
+        known = [getattr(self, use) for use in _KEYS]
+        return [label for label in labels if label is not None and label in known or _spelt(label) in _DATES]
 
     def check_holds_events(self) -> None:
         """Raise if the table `holds_results`."""
@@ -131,6 +140,16 @@ class OasisColumns:
         )
 
 
+def with_key_columns(frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame, with any of Oasis's keys that are in its index as columns too."""
+    names = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    if not names or frame.columns.nlevels > 1:
+        return frame
+    oasis = OasisColumns.among([*frame.columns, *names])
+    keys = oasis.keys(names) if oasis.is_keyed or oasis.statistic is not None else []
+    return frame.reset_index(keys) if keys else frame
+
+
 def event_rows(frame: pd.DataFrame, oasis: OasisColumns) -> pd.DataFrame:
     """The rows that hold one statistic of each event: its samples if there are any, and otherwise its mean."""
     if oasis.statistic is None or not isinstance(frame[oasis.statistic], pd.Series):
@@ -148,6 +167,13 @@ def rows_to_fit(frame: pd.DataFrame, oasis: OasisColumns, has_lines: bool) -> pd
     rows = event_rows(frame, oasis)
     if len(rows) < len(frame):
         oasis.warn_of_unused(len(frame) - len(rows))
+    if oasis.is_keyed and None not in (oasis.period, oasis.sample) and rows[oasis.sample].nunique() > 1:
+        warn(
+            DataWarning(
+                f"Column {oasis.sample!r} has several samples of the same periods, so counting its rows by period "
+                "would give that many times the events. For the loss of a year, use year_table (--year-table)."
+            )
+        )
     if oasis.is_standard and oasis.summary in rows.columns and not has_lines and rows[oasis.summary].nunique() > 1:
         warn(
             DataWarning(
@@ -165,7 +191,7 @@ def other_uses(labels: Collection[Hashable]) -> dict[Hashable, str]:
     if not oasis.is_standard:
         return {}
     known = {name for use, names in _NAMES.items() if use not in ("loss", "period_weight") for name in names}
-    return {label: "no loss in Oasis's tables" for label in labels if _spelt(label) in known | _OTHER_NAMES}
+    return {label: "no loss in Oasis's tables" for label in labels if _spelt(label) in known | _DATES | _EXPOSURES}
 
 
 def _spelt(label: Hashable) -> str:
