@@ -29,6 +29,13 @@ def portfolio_total(model: Model, shares: Array) -> WholeDistribution:
     return table.distribution(table.losses @ shares, far_tail(model, np.maximum(shares, 0)))
 
 
+def group_total(model: Model, shares: Array) -> WholeDistribution:
+    """As `portfolio_total`, for a desk within a book. Under a filter the desk has one of its own, as the book has."""
+    is_filtered = model.fits is not None and model.fits.observations.filtering is not None
+    own = _holding(model, shares) if is_filtered and not shares.all() else None
+    return portfolio_total(model, shares) if own is None else own.total()
+
+
 def own_model(model: Model, shares: Array) -> Model | None:
     """A model of the portfolio itself, where that knows more than this model's scenarios do; otherwise None.
 

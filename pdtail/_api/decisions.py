@@ -1,5 +1,6 @@
 """Allocation, choice of weights, reinsurance and bounds."""
 
+from collections.abc import Hashable
 from typing import NamedTuple, Self, get_args
 
 import numpy as np
@@ -10,9 +11,18 @@ from pdtail._api.calls import checked
 from pdtail._api.core import Core, Statistic
 from pdtail._api.results import Optimum, Sharing
 from pdtail._core import arguments
-from pdtail._core.arguments.types import AmountMeasure, Bounds, Factors, OptimumMethod, PerColumn, Revenue, TailMeasure
+from pdtail._core.arguments.types import (
+    AmountMeasure,
+    Bounds,
+    Factors,
+    Groups,
+    OptimumMethod,
+    PerColumn,
+    Revenue,
+    TailMeasure,
+)
 from pdtail._core.errors import DataWarning, TailRiskError, warn
-from pdtail._core.words import number
+from pdtail._core.words import listed, number
 from pdtail._risk import allocation, bounds, optimum, sharing
 from pdtail._risk.constraints import Admissible
 from pdtail._risk.layer_loss import layer_losses
@@ -39,6 +49,37 @@ def allocation_statistic(columns: pd.Index, level: float, measure: AmountMeasure
         lambda parts: pd.Series(parts, columns, name=measure),
         refit=False,
     )
+
+
+def _members(groups: Groups, labels: tuple[Hashable, ...]) -> dict[Hashable, list[int]]:
+    """The places of each group's columns. The mapping may name other columns too, as a list of all assets would."""
+    if not arguments.is_mapping(groups):
+        raise TailRiskError(f"groups must be a mapping from each column to its group, not a {type(groups).__name__}.")
+    given = dict(groups.items())
+    absent = [label for label in labels if pd.isna(given.get(label)) is True]
+    if absent:
+        raise TailRiskError(f"groups has no group for {listed(absent)}. Give every loss column one.")
+    members: dict[Hashable, list[int]] = {}
+    for i, label in enumerate(labels):
+        members.setdefault(arguments.label(given[label], f"The group of {label!r}"), []).append(i)
+    return members
+
+
+def _with_subtotals(rows: pd.DataFrame, members: dict[Hashable, list[int]], alone: list[float]) -> pd.DataFrame:
+    """The columns' rows by group, with each group's own after them, and last the total's."""
+    labels, values = [], []
+    for (group, places), figure in zip(members.items(), alone, strict=True):
+        part = rows.iloc[places]
+        labels += list(part.index)
+        values += part.to_numpy().tolist()
+        if list(part.index) == [group]:  # the column is its own group
+            continue
+        if group in rows.index:
+            raise TailRiskError(f"The group {group!r} has the name of another row of the table. Rename it.")
+        labels.append(group)
+        values.append([part["contribution"].sum(), figure])
+    index = pd.Index([*labels, rows.index[-1]], tupleize_cols=False)
+    return pd.DataFrame([*values, rows.iloc[-1].tolist()], index, rows.columns)
 
 
 class Decisions(Core):
@@ -82,13 +123,18 @@ class Decisions(Core):
         return allocation_statistic(self.columns, level, measure).of(self._model)
 
     @checked
-    def allocation_table(self, level: float = 0.995, measure: AmountMeasure = "es") -> pd.DataFrame:
+    def allocation_table(
+        self, level: float = 0.995, measure: AmountMeasure = "es", *, groups: Groups | None = None
+    ) -> pd.DataFrame:
         """The contributions beside each column's stand-alone figure.
 
         Parameters
         ----------
         level, measure
             As for `allocate`.
+        groups : mapping, optional
+            Each column's desk or segment. The columns are then listed by group, each group followed by a subtotal under
+            its own name. Its `stand_alone` figure is that of the group's sum, and so has its own diversification.
 
         Returns
         -------
@@ -101,18 +147,19 @@ class Decisions(Core):
         AssumptionWarning
             If a stand-alone figure differs by a factor of 1.5 from that of the column fitted alone.
         """
-        parts = self.allocate(level, measure).to_numpy()
-        alone = allocation.stand_alone(self._model, 1 - level, measure)
+        model = self._model
+        members = None if groups is None else _members(groups, model.labels)
+        parts, p = self.allocate(level, measure).to_numpy(), 1 - level
+        alone = allocation.stand_alone(model, p, measure)
         if measure == "es":  # no column adds more than its own ES, so any excess is numerical error
             alone = np.maximum(alone, parts)
-        parts, alone = np.append(parts, parts.sum()), np.append(alone, alone.sum())
-        table = {
-            "contribution": parts,
-            "share": parts / (parts[-1] or np.nan),
-            "stand_alone": alone,
-            "benefit": alone - parts,
-        }
-        return pd.DataFrame(table, self._with_total())
+        columns = {"contribution": np.append(parts, parts.sum()), "stand_alone": np.append(alone, alone.sum())}
+        table = pd.DataFrame(columns, self._with_total())
+        if members is not None:
+            figures = [allocation.group_alone(model, places, p, measure, parts, alone) for places in members.values()]
+            table = _with_subtotals(table, members, figures)
+        table.insert(1, "share", table["contribution"] / (parts.sum() or np.nan))
+        return table.assign(benefit=table["stand_alone"] - table["contribution"])
 
     @checked
     def optimize(

@@ -18,17 +18,18 @@ from pdtail._core.arguments.types import Data, Volatility
 from pdtail._core.errors import DataWarning, TailRiskError, TailRiskWarning, TooFewRowsError, collect, warn
 from pdtail._data.checks.column_profile import Profile
 from pdtail._data.checks.drift import check_drift
+from pdtail._data.checks.series import check_clustering, check_current, check_filterable
 from pdtail._data.checks.validation import check_truncation
-from pdtail._data.filtering import Filtering, check_clustering, check_current, check_filterable, rescaled_frame
+from pdtail._data.filtering import Filtering
 from pdtail._data.frames.foreign import as_frame
 from pdtail._data.frames.layout import Layout, plan
 from pdtail._data.frames.long_tables import with_line_columns
 from pdtail._data.frames.oasis import OasisColumns, rows_to_fit, with_key_columns
-from pdtail._data.frames.prices import log_returns
+from pdtail._data.frames.prices import price_changes
 from pdtail._data.frames.restating import restated, restatement
 from pdtail._data.frames.sample_weight import with_weight_column
 from pdtail._data.observations import Observations
-from pdtail._data.order import as_series
+from pdtail._data.order import as_series, with_daily_rows
 from pdtail._data.summary import Summary, loss_arrays, summarise
 from pdtail._margins.families import FAMILIES
 from pdtail.copulas import Copula
@@ -85,7 +86,10 @@ def _restated(nominal: Observations, frame: pd.DataFrame, options: Mapping[str, 
 def _filtered(frame: pd.DataFrame, layout: Layout, name: str, seed: int) -> Observations:
     """The observations at the volatility of the row to come. The frame is in time order."""
     filtering = Filtering.of(np.column_stack(loss_arrays(frame, layout).columns), layout, name)
-    summary = summarise(rescaled_frame(frame, layout, filtering), layout, seed)
+    rescaled = frame.copy(deep=False)
+    for label, values in zip(layout.labels, (filtering.rescaled() * layout.signs).T, strict=True):
+        rescaled[label] = values
+    summary = summarise(rescaled, replace(layout, kind="returns") if layout.is_priced else layout, seed)  # not in logs
     with collect():
         return replace(Observations.of(summary, layout, None, is_checked=False), filtering=filtering)
 
@@ -98,6 +102,16 @@ def _planned(present: pd.Index, profile: Callable[[], Profile], options: Mapping
         arguments.choice(options["volatility"], "volatility", get_args(Volatility))
         check_filterable(layout, options["trend"] is not None)
     return layout, _settings(layout, options)
+
+
+def _steps_in_time(frame: pd.DataFrame, layout: Layout, is_filtered: bool) -> pd.DataFrame:
+    """The rows to fit: one for each day of a market; in time order where that matters; and prices as log returns."""
+    if not is_filtered and layout.kind != "prices":
+        return with_daily_rows(frame, layout)
+    frame, times = as_series(frame, layout, "volatility" if is_filtered else "kind='prices'")
+    if is_filtered:
+        check_current(frame, layout)
+    return price_changes(frame, layout, times).frame if layout.kind == "prices" else frame
 
 
 def refitted(frame: pd.DataFrame, options: Mapping[str, Any]) -> Model:
@@ -127,11 +141,8 @@ def fitted(
     volatility, frame = options["volatility"], rows if isinstance(rows, pd.DataFrame) else None
     with collect() as notes:
         layout, settings = _planned(present, profile, options)
-        if frame is not None and (volatility is not None or layout.kind == "prices"):
-            frame = as_series(frame, layout, "volatility" if volatility else "kind='prices'")
-            if volatility is not None:
-                check_current(frame, layout)
-            frame = log_returns(frame, layout) if layout.kind == "prices" else frame
+        if frame is not None:
+            frame = _steps_in_time(frame, layout, is_filtered=volatility is not None)
         summary = rows(layout, settings.seed) if frame is None else summarise(frame, layout, settings.seed)
         found = Observations.of(summary, layout, None if frame is None else frame.index)
         fits = nominal = Fits(found, settings)

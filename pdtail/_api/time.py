@@ -91,8 +91,9 @@ def _period_model(model: Model, counting: Counting) -> Model:
         return compound(model, counting)
     if count.family != FIXED:
         raise TailRiskError("These rows are steps in time and not claims, so their number is not random. Give count=.")
-    warn_of_sums(model.source.fits_for("compound").observations)
-    return simulate_forward(model, Horizon(arguments.count(round(count.mean), "count", 1, MOST_STEPS)))
+    steps = arguments.count(round(count.mean), "count", 1, MOST_STEPS)
+    warn_of_sums(model.source.fits_for("compound").observations, steps)
+    return simulate_forward(model, Horizon(steps))
 
 
 class Time(Core):

@@ -14,7 +14,7 @@ import pandas as pd
 
 from pdtail._api.tail_model import TailModel
 from pdtail._api.treaties import RETURN_PERIODS
-from pdtail._cli.models import finished, fit_options, gross, is_table, layers_for, parts, per_period
+from pdtail._cli.models import finished, fit_options, gross, groups_for, is_table, layers_for, parts, per_period
 from pdtail._core.errors import TailRiskError, require
 from pdtail._core.words import summed_words
 from pdtail._data.frames.foreign import from_arrow
@@ -77,7 +77,12 @@ def _question(args: Namespace) -> tuple[Callable[[TailModel], pd.DataFrame], pd.
         return lambda model: model.exceedance(periods, args.method, confidence=args.confidence).reset_index(), blank
     if args.command == "allocate":
         blank = pd.DataFrame({"column": ["total"], "contribution": np.nan})
-        return lambda model: model.allocation_table(args.level, args.measure).rename_axis("column").reset_index(), blank
+
+        def allocation(model: TailModel) -> pd.DataFrame:
+            table = model.allocation_table(args.level, args.measure, groups=groups_for(model, args))
+            return table.rename_axis("column").reset_index()
+
+        return allocation, blank
     if args.command == "layers":
         options = {name: getattr(args, name) for name in ("level", "confidence", "reinstatement_rate")}
         blank = pd.DataFrame({"layer": list(map(str, args.layer or [])), "expected_loss": np.nan})

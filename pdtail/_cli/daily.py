@@ -9,8 +9,9 @@ from typing import Any
 import pandas as pd
 
 from pdtail._api.accessors.backtest import backtest
-from pdtail._api.accessors.forecasts import History, forecast_table
+from pdtail._api.accessors.forecasts import forecast_table
 from pdtail._api.accessors.frame_plots import draw_backtest
+from pdtail._api.accessors.history import History
 from pdtail._cli.models import fit_options
 from pdtail._core.errors import TailRiskError, collect, require
 from pdtail._core.words import listed, summed_words
@@ -46,7 +47,8 @@ def results(frame: Any, args: Namespace) -> tuple[pd.DataFrame, str]:
         if args.weights:
             raise TailRiskError("Give --weights or --holdings, not both.")
         options["weights"] = read(args.holdings, dayfirst=args.dayfirst)
-    history, levels = History.of(frame, args.on, options), args.levels or [0.99]
+    will_fit = args.command == "forecasts" or not args.own_only
+    history, levels = History.of(frame, args.on, options, args.horizon, will_fit), args.levels or [0.99]
     level, given = levels if len(levels) > 1 else levels[0], None
     if args.command == "backtest":
         given = None if args.forecasts is None else read(args.forecasts, dayfirst=args.dayfirst)
@@ -62,4 +64,4 @@ def results(frame: Any, args: Namespace) -> tuple[pd.DataFrame, str]:
     what = (
         f"holdings of {listed(labels, len(labels))}" if history.is_dated else summed_words(labels, weights, len(labels))
     )
-    return table, f"the {what}, row by row"
+    return table, f"the {what}, row by row" + (f", over {args.horizon:,} rows" if args.horizon > 1 else "")

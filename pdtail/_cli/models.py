@@ -163,6 +163,13 @@ def layers_for(model: TailModel, args: Namespace) -> list[Layer]:
     return [replace(layer, column=lines.get(layer.column, layer.column)) for layer in args.layer or []]
 
 
+def groups_for(model: TailModel, args: Namespace) -> dict[Hashable, str] | None:
+    """Each column's group, with the column's name as the model has it."""
+    lines = {str(label): label for label in model.columns}
+    items = [part.rpartition("=") for part in parts(args.groups, lines)]
+    return {lines.get(name, name): group for name, _, group in items} or None
+
+
 def finished(model: TailModel, args: Namespace) -> TailModel:
     """The model net of the layers or as ceded to them, unless they are the question; and predictive, if asked."""
     if args.command != "layers" and (args.layer or args.ceded):

@@ -102,6 +102,7 @@ def _series(parser: argparse.ArgumentParser) -> None:
         "--window", type=int, metavar="N", help="the rows behind each fit (default: half, at most 1,000)"
     )
     series.add_argument("--step", type=int, metavar="N", help="the rows between refits")
+    series.add_argument("--horizon", type=int, default=1, metavar="N", help="the rows that each forecast is for")
     series.add_argument("--on", metavar="COLUMN", help="the column of dates")
     series.add_argument("--holdings", metavar="FILE", help="weights that change: a column of dates, and one per asset")
     series.add_argument("--plot", metavar="PATH", help="draw the losses, forecasts and exceedances, as PNG, SVG or PDF")
@@ -224,6 +225,9 @@ def parser() -> argparse.ArgumentParser:
         "--return-periods", type=_numbers, action="extend", metavar="T,T", help="default: 2 to 200"
     )
     parsers["allocate"].add_argument("--measure", choices=get_args(AmountMeasure), default="es", help="default: es")
+    parsers["allocate"].add_argument(
+        "--groups", action="append", metavar="A=DESK,B=DESK", help="each column's desk or segment, for subtotals"
+    )
     parsers["layers"].add_argument(
         "--reinstatement-rate",
         type=float,

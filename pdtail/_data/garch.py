@@ -52,7 +52,7 @@ def _point(start: Garch) -> Array:
 
 def fit_garch(losses: Array) -> Garch | None:
     """The most likely parameters for `losses` of mean zero and variance one; None if no optimum is found."""
-    process = require("arch.univariate", "volatility").GARCH(p=1, o=1, q=1)
+    process = require("arch", "volatility").univariate.GARCH(p=1, o=1, q=1)
     returns = np.ascontiguousarray(-losses)  # arch's asymmetry is for negative values
     first_variance = process.backcast(returns)
     no_bounds = np.tile([0.0, np.inf], (len(returns), 1))

@@ -10,7 +10,7 @@ from pdtail._core.numerics import Array
 from pdtail._core.numerics.ratios import row_sums
 from pdtail._data.checks.suspect_cells import Suspect, suspects
 from pdtail._data.checks.validation import check_columns, check_rows, check_truncation
-from pdtail._data.filtering import Filtering, as_losses
+from pdtail._data.filtering import Filtering
 from pdtail._data.frames.layout import Layout
 from pdtail._data.frames.restating import Restatement
 from pdtail._data.rows import Rows
@@ -123,11 +123,12 @@ class Observations:
         for label in (label for label, turn in zip(layout.labels, turns, strict=True) if turn < 0):
             if label in layout.limits or label in layout.truncation or layout.total_truncation is not None:
                 raise TailRiskError(f"Column {label!r} is censored or truncated, so its weight cannot be negative.")
-        values = rows.values
+        values, filtering = rows.values * turns, None
         if self.filtering is not None:
-            values = as_losses(self.filtering.with_weights(weights).rescaled(), layout)[rows.number]
-        turned = replace(self, layout=replace(layout, signs=layout.signs * turns), filtering=None)
-        return turned.with_rows(replace(rows, values=values * turns)).with_weights(np.abs(weights))
+            filtering = self.filtering.holding(weights)
+            values[:, weights != 0] = filtering.rescaled()[rows.number]
+        turned = replace(self, layout=replace(layout, signs=layout.signs * turns), filtering=filtering)
+        return turned.with_rows(replace(rows, values=values)).with_weights(np.abs(weights))
 
     def with_losses(self, losses: Array) -> "Observations":
         """The same rows with other losses, each of weight one."""

@@ -8,8 +8,9 @@ import pandas as pd
 from pdtail._core import arguments
 from pdtail._core.errors import DataWarning, TailRiskError, warn
 from pdtail._core.numerics import Array
+from pdtail._data.frames.cells import as_floats
 from pdtail._data.frames.layout import Layout
-from pdtail._data.frames.times import as_times, clock_name, clocks, is_spelt_as_dates
+from pdtail._data.frames.times import INDEX, as_times, clock_name, clocks, is_spelt_as_dates
 from pdtail._data.record import flaws
 from pdtail._data.span import shown
 
@@ -20,11 +21,12 @@ def time_order(frame: pd.DataFrame, on: Hashable | None) -> tuple[Array, Array |
         on, times = next(((label, clock.times) for label, clock in clocks(frame, (), False).items()), (None, None))
         if times is None and frame.index.dtype.kind in "iu" and len(frame) and frame.index.min() > 19_000_000:
             times = as_times(frame.index.rename("date"))  # yyyymmdd
-        for label in (label for label, values in frame.items() if times is None and is_spelt_as_dates(values)):
+        columns = ((INDEX, frame.index), *frame.items())
+        for label in (label for label, values in columns if times is None and is_spelt_as_dates(values)):
             warn(
                 DataWarning(
-                    f"Column {label!r} holds dates whose day and month cannot be told apart, so the rows are taken in "
-                    "the order given. Convert it with pandas.to_datetime, and its dayfirst=."
+                    f"{clock_name(label)} holds dates whose day and month cannot be told apart, so the rows are taken "
+                    "in the order given. Convert it with pandas.to_datetime, and its dayfirst=."
                 )
             )
     else:
@@ -55,14 +57,49 @@ def time_order(frame: pd.DataFrame, on: Hashable | None) -> tuple[Array, Array |
     return order, times[order]
 
 
-def as_series(frame: pd.DataFrame, layout: Layout, use: str) -> pd.DataFrame:
-    """The frame in time order, which `use` needs."""
+def joined_by_day(frame: pd.DataFrame, times: Array | None, layout: Layout) -> tuple[pd.DataFrame, Array | None]:
+    """Markets that close at different hours, with one row for each day: its last, with the others' values too.
+
+    That is so if no column has two values in a day. The rows must be in the order of their `times`.
+    """
+    if times is None or layout.kind == "losses" or len(layout.labels) < 2:
+        return frame, times
+    days = times.astype("datetime64[D]")
+    is_last = np.append(days[1:] != days[:-1], True)
+    if is_last.all():
+        return frame, times
+    by_day = pd.DataFrame({i: as_floats(frame[label]) for i, label in enumerate(layout.labels)}).groupby(days)
+    if (by_day.count() > 1).any(axis=None):
+        return frame, times
+    joined = frame[is_last].copy(deep=False)
+    for label, values in zip(layout.labels, by_day.first().to_numpy().T, strict=True):
+        joined[label] = values
+    return joined, times[is_last]
+
+
+def with_daily_rows(frame: pd.DataFrame, layout: Layout) -> pd.DataFrame:
+    """As `joined_by_day`, for rows that need no order. A frame that has nothing to join stays as it is."""
+    if layout.kind == "losses" or not frame[list(layout.labels)].isna().any(axis=None):
+        return frame
+    times = next((clock.times for clock in clocks(frame, layout.labels, with_years=False).values()), None)
+    if times is None or np.isnat(times).any():
+        return frame
+    order = np.argsort(times, kind="stable")
+    joined, _ = joined_by_day(frame.iloc[order], times[order], layout)
+    return joined if len(joined) < len(frame) else frame
+
+
+def as_series(frame: pd.DataFrame, layout: Layout, use: str) -> tuple[pd.DataFrame, Array | None]:
+    """The frame in time order, which `use` needs; and its times."""
     order, times = time_order(frame.drop(columns=list(layout.labels)), None)
-    if len(order) < len(frame) and frame[list(layout.labels)].drop(index=frame.index[order]).notna().any(axis=None):
+    is_undated = ~np.isin(np.arange(len(frame)), order)
+    if frame.loc[is_undated, list(layout.labels)].notna().any(axis=None):
         raise TailRiskError(f"Some rows have no date, so {use} cannot put them in order. Fill the dates in.")
-    if times is not None and (again := int(np.sum(times[1:] == times[:-1]))):
-        words = f"{again:,} rows have the date of the one before, but {use} takes each row as a step in time."
-        if again > len(times) / 10:
+    frame, times = joined_by_day(frame.iloc[order], times, layout)
+    repeats = 0 if times is None else int(np.sum(times[1:] == times[:-1]))
+    if repeats:
+        words = f"{repeats:,} rows have the date of the one before, but {use} takes each row as a step in time."
+        if repeats > len(frame) / 10:
             raise TailRiskError(f"{words} Pivot a long table to a column per asset, or use by().")
         warn(DataWarning(f"{words} Drop them if they are repeats."))
-    return frame.iloc[order]
+    return frame, times

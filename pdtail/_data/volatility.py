@@ -1,6 +1,7 @@
 """Filters that forecast a series' volatility from its own past."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy.signal import lfilter
 
 from pdtail._core.errors import AssumptionWarning, warn
 from pdtail._core.numerics import Array
+from pdtail._core.numerics.ratios import ratio
 from pdtail._data.garch import fit_garch
 
 DECAY = 0.94  # RiskMetrics's, for daily returns
@@ -19,7 +21,11 @@ FILTER_WORDS = {
 _QUICK_DECAY = 0.91  # of the average that is set beside GARCH
 _FIRST_ROWS = 75  # from which a recursion starts
 _FLOOR = 0.2  # of the median move: a stale price is no sign that the risk has gone
+_JUMP = 10.0  # volatilities, beyond which a move is news of its own, and would be no larger in a wilder time
 _FEWEST_FOR_GARCH = 100
+_LEAST_REACTION = 0.01  # of GARCH, for its asymmetry to be taken at face value
+_LEAST_SIZE = 1e-150  # that a constant series is given, so that its squares can be divided by
+_LEAST_FLOOR = 1e-12
 
 
 class Recursion(NamedTuple):
@@ -31,20 +37,32 @@ class Recursion(NamedTuple):
     beta: float
     power: int = 2
 
-    def drive(self, e: Array) -> Array:
-        """What a row adds."""
-        return self.omega + (self.alpha + self.gamma * (e > 0) if self.gamma else self.alpha) * np.abs(e) ** self.power
+    def reaction(self, e: Array) -> Array:
+        """What a row's loss adds to the state."""
+        return (self.alpha + self.gamma * (e > 0) if self.gamma else self.alpha) * np.abs(e) ** self.power
 
     def states(self, e: Array, known: int) -> Array:
         """Before each row, and after the last. The start looks only at rows among the first `known`."""
         early = DECAY ** np.arange(min(_FIRST_ROWS, known))
         start = np.tensordot(early / early.sum(), np.abs(e[: len(early)]) ** self.power, 1)
-        return np.asarray(lfilter([1], [1, -self.beta], np.concatenate([start[None], self.drive(e)]), axis=0))
+        inputs = np.concatenate([start[None], self.omega + self.reaction(e)])
+        return np.asarray(lfilter([1], [1, -self.beta], inputs, axis=0))
+
+    def turned(self) -> "Recursion":
+        """The same recursion, for the series with the other sign."""
+        return self._replace(alpha=self.alpha + self.gamma, gamma=-self.gamma)
+
+
+STEADY: tuple[Recursion, ...] = (Recursion(1, 0, 0, 0),)
 
 
 @dataclass(frozen=True, eq=False)
 class Path:
-    """The mean of some recursions, in units of the series' `size` about its `mean`. Rows are the first axis."""
+    """A series' volatility in each row: the mean of what some `recursions` say.
+
+    Their `states` are for the series less its `mean`, over its `size`. Each state times its scale is about one on
+    average. Rows are the first axis; a second one is for several series.
+    """
 
     recursions: tuple[Recursion, ...]
     states: tuple[Array, ...]
@@ -56,31 +74,58 @@ class Path:
     @classmethod
     def of(cls, recursions: tuple[Recursion, ...], x: Array, known: int) -> "Path":
         """Over series `x`, of which only the first `known` rows are used for anything but the recursions."""
-        mean, size = x[:known].mean(axis=0), np.maximum(x[:known].std(axis=0), 1e-150)
+        past = x[:known]
+        mean, size = past.mean(axis=0), np.maximum(past.std(axis=0), _LEAST_SIZE)
         e = (x - mean) / size
-        scales = [1 / np.maximum(np.mean(np.abs(e[:known]) ** each.power, axis=0), 1e-150) for each in recursions]
-        moves = np.abs(x[:known] - np.median(x[:known], axis=0)) / size
-        floor = _FLOOR * np.maximum(np.median(moves, axis=0), moves.mean(axis=0) / 2) + 1e-12
-        return cls(recursions, tuple(each.states(e, known) for each in recursions), tuple(scales), mean, size, floor)
+        scales = tuple(ratio(1.0, np.mean(np.abs(e[:known]) ** each.power, axis=0)) for each in recursions)
+        moves = np.abs(past - np.median(past, axis=0)) / size
+        usual_move = np.maximum(np.median(moves, axis=0), moves.mean(axis=0) / 2)  # the median is 0 if most rows are
+        states = tuple(each.states(e, known) for each in recursions)
+        return cls(recursions, states, scales, mean, size, _FLOOR * usual_move + _LEAST_FLOOR)
 
-    @property
+    @cached_property
     def sigma(self) -> Array:
-        """The volatility forecast for each row."""
+        """The volatility forecast for each row, and last for the row to come."""
         parts = zip(self.recursions, self.states, self.scales, strict=True)
         mean = sum((state * scale) ** (1 / each.power) for each, state, scale in parts) / len(self.recursions)
         return np.asarray(self.size * np.maximum(mean, self.floor))
 
-    def last(self) -> "Path":
-        """Only the forecast for the row to come."""
-        return replace(self, states=tuple(state[-1] for state in self.states))
+    def rescaled(self, x: Array) -> Array:
+        """The series, each row at the volatility of the row to come."""
+        return at_volatility(x, self.mean, self.sigma[:-1], self.sigma[-1])
+
+    def turned(self) -> "Path":
+        """That of the series with the other sign."""
+        return replace(self, recursions=tuple(each.turned() for each in self.recursions), mean=-self.mean)
+
+    def at(self, rows: int | Array) -> "Path":
+        """Only the forecasts for some rows."""
+        return replace(self, states=tuple(state[rows] for state in self.states))
 
     def after(self, deviation: Array) -> "Path":
-        """From `last`, one row on, in each of many futures."""
-        pairs = zip(self.recursions, self.states, strict=True)
-        return replace(self, states=tuple(r.drive(deviation / self.size) + r.beta * state for r, state in pairs))
+        """From the forecast for one row, that for the next: in each of many futures, given its loss less the mean."""
+        return self._next([each.reaction(deviation / self.size) for each in self.recursions])
+
+    def _next(self, reactions: list[Array]) -> "Path":
+        parts = zip(self.recursions, reactions, self.states, strict=True)
+        return replace(self, states=tuple(each.omega + reaction + each.beta * state for each, reaction, state in parts))
+
+    def over(self, steps: int, residuals: Array) -> Array:
+        """The volatility of the sum of so many rows from each on, if the shocks to come are like the `residuals`."""
+        per_unit = [each.reaction(np.clip(residuals, -_JUMP, _JUMP)).mean(axis=0) for each in self.recursions]
+        path, variance = self, self.sigma**2
+        for _ in range(steps - 1):
+            pairs = zip(per_unit, self.recursions, strict=True)
+            path = path._next([unit * (path.sigma / self.size) ** each.power for unit, each in pairs])
+            variance = variance + path.sigma**2
+        return np.asarray(np.sqrt(variance))
 
 
-STEADY = (Recursion(1, 0, 0, 0),)
+def at_volatility(moves: Array, mean: Array, then: Array, now: Array) -> Array:
+    """Moves that came at one volatility, at another. The part of a move that is a jump never grows."""
+    residuals = (moves - mean) / then
+    ordinary = np.clip(residuals, -_JUMP, _JUMP)
+    return np.asarray(mean + ordinary * now + (residuals - ordinary) * np.minimum(then, now))
 
 
 def estimated_filter(x: Array, name: str, subject: str) -> tuple[Recursion, ...]:
@@ -100,22 +145,25 @@ def estimated_filter(x: Array, name: str, subject: str) -> tuple[Recursion, ...]
             )
         )
         return (average,)
-    lean = garch.gamma / max(2 * garch.alpha + garch.gamma, 0.02) / 2  # half of GARCH's asymmetry
-    quick = Recursion(0, (1 - _QUICK_DECAY) * (1 - lean), 2 * (1 - _QUICK_DECAY) * lean, _QUICK_DECAY, 1)
-    return (Recursion(*garch), quick) if name == "auto" else (Recursion(*garch),)
+    if name == "garch":
+        return (Recursion(*garch),)
+    asymmetry = garch.gamma / 2 / max(garch.alpha + garch.gamma / 2, _LEAST_REACTION)  # from -1 to 1
+    lean, reaction = asymmetry / 2, 1 - _QUICK_DECAY
+    return Recursion(*garch), Recursion(0, reaction * (1 - lean), 2 * reaction * lean, _QUICK_DECAY, power=1)
 
 
 def forecast_error(path: Path, x: Array) -> float:
     """The standard error of the log of the last forecast: by the delta method, or of an average of so few rows."""
-    z, e, variances = (x - path.mean) / path.sigma[:-1], (x - path.mean) / path.size, []
+    residuals, e = (x - path.mean) / path.sigma[:-1], (x - path.mean) / path.size
+    variances = []
     for each, state in zip(path.recursions, path.states, strict=True):
-        sizes = np.abs(z) ** each.power
-        noise = np.var(sizes) / max(np.mean(sizes) ** 2, 1e-300) / each.power**2
+        sizes = np.minimum(np.abs(residuals), _JUMP) ** each.power
+        noise = ratio(np.var(sizes), np.mean(sizes) ** 2) / each.power**2  # of the log volatility that one row shows
         if not each.omega:
             variances.append(noise * (1 - each.beta) / (1 + each.beta))
             continue
-        drives = np.column_stack([np.ones(len(e)), e**2, e**2 * (e > 0), state[:-1]])
-        slopes = lfilter([1], [1, -each.beta], drives, axis=0) / np.maximum(state[1:, None], 1e-100)
+        inputs = np.column_stack([np.ones(len(e)), e**2, e**2 * (e > 0), state[:-1]])
+        slopes = ratio(lfilter([1], [1, -each.beta], inputs, axis=0), state[1:, None])  # of the log state
         change = slopes[-1] - slopes.mean(axis=0)  # a common factor is made up for by the residuals
         variances.append(noise * change @ np.linalg.pinv(slopes.T @ slopes) @ change)
     return float(np.sqrt(np.sum(variances)) / len(variances))

@@ -13,16 +13,22 @@ from pdtail._margins.hazard.smooth import SmoothTail, smooth_tails
 from pdtail._margins.tail import FEWEST_EXCEEDANCES, Tail, has_tail
 from pdtail._margins.threshold import ThresholdChoice, choose_threshold
 
+_HEAVIEST_WITH_VARIANCE = 0.5  # the shape xi
+
 
 @dataclass(frozen=True, eq=False)
 class SeriesFit:
-    """A sample with the user's threshold and family; `name` is for messages. No loss exceeds the `ceiling`."""
+    """A sample with the user's threshold and family; `name` is for messages. No loss exceeds the `ceiling`.
+
+    A series `has_variance` if it is made of a filter's residuals, which have one by their definition.
+    """
 
     sample: Sample
     threshold: float | None
     family: str
     name: str
     ceiling: float = np.inf
+    has_variance: bool = False
 
     def check(self) -> None:
         """Raise if the user's threshold leaves too little to fit."""
@@ -74,7 +80,9 @@ class SeriesFit:
         return self.smooth.estimate.outline
 
     def bounded(self, curve: Curve) -> Curve:
-        """A fit of this series, bent beyond the data to stay under the ceiling."""
+        """A fit of this series, bent beyond the data to stay under the ceiling, and to have any variance it must."""
+        if self.has_variance:
+            curve = curve.no_heavier_than(_HEAVIEST_WITH_VARIANCE, np.log(self.sample.size))
         return curve.bent(self.sample.values[-1], self.ceiling)
 
     @cached_property

@@ -1,4 +1,4 @@
-"""The loss of a holding over several rows to come, along which its volatility moves and its returns compound.
+"""The loss of a holding over several rows to come, along which its volatility moves and its returns may compound.
 
 The rows of a path are its events. Steps that were taken on the model of one row, such as layers, act on each.
 """
@@ -23,9 +23,9 @@ from pdtail._core.numerics import Array
 from pdtail._core.numerics.ratios import ratio, row_sums
 from pdtail._core.numerics.streams import RandomStream
 from pdtail._core.words import listed
-from pdtail._data.checks.kinds import is_fractional
-from pdtail._data.filtering import Filtering, as_moves, from_logs, in_logs
+from pdtail._data.log_moves import from_logs, in_logs
 from pdtail._data.observations import Observations
+from pdtail._data.volatility import Path, at_volatility
 from pdtail._margins.column_tail import BOUNDED_TAIL, ColumnTail
 
 MOST_STEPS = 2500
@@ -36,6 +36,8 @@ _MOST_PATHS, _MOST_RESAMPLE_PATHS = 2**18, 2**12
 _CELLS_A_PATH, _LEAST_COLUMNS = 128, 4  # steps times columns, beyond which there are fewer; narrow rows cost as much
 _MOST_CUT, _LEAST_PATHS = 32, 1024  # the factor by which there may be fewer, and a number that there always are
 _KEPT_CELLS = 2**20  # paths times steps times columns
+_LIKE_A_RETURN = 0.05  # the deviation of a row, below which values look like simple returns
+_COMPOUNDING_MATTERS = 0.1  # the deviation of a period, at which compounding changes its 99% VaR by a tenth
 _FEWEST_PATHS_BEYOND = 10  # paths beyond a quantile, or times the chance of a row that was too rare to be drawn
 
 
@@ -44,6 +46,7 @@ class Horizon(NamedTuple):
 
     steps: int
     rows: ScenarioTable | None = None
+    most_paths: int = _MOST_PATHS
 
 
 def goes_forward(model: Model) -> bool:
@@ -54,19 +57,16 @@ def goes_forward(model: Model) -> bool:
     return fits.observations.filtering is not None or fits.observations.layout.is_priced
 
 
-def returns_compound(observations: Observations) -> bool:
-    """Whether the values are known, or can be seen, to be fractions of a holding."""
-    layout, varying = observations.layout, [sample for sample in observations.columns if not sample.is_constant]
-    return layout.is_priced or (layout.kind == "returns" and all(map(is_fractional, varying)))
-
-
-def warn_of_sums(observations: Observations) -> None:
-    """Warn of returns that are added up."""
-    if observations.layout.kind == "returns" and not returns_compound(observations):
+def warn_of_sums(observations: Observations, steps: int) -> None:
+    """Warn if what look like simple returns are added up over so long that compounding them would matter."""
+    deviation = observations.rows.values.std(axis=0).max()
+    is_like_returns = observations.layout.kind == "returns" and deviation < _LIKE_A_RETURN
+    if is_like_returns and deviation * np.sqrt(steps) > _COMPOUNDING_MATTERS:
         warn(
             AssumptionWarning(
-                f"{listed(observations.layout.labels, 4)}: the values are too large for simple returns, so they are "
-                "added up like profit and loss, and not compounded. If they are in per cent, divide them by 100."
+                f"{listed(observations.layout.labels, 4)}: the {steps:,} rows are added up, as for profit and loss, or "
+                "a holding that is reset in each. For simple returns to compound, pass numpy.log1p of them with "
+                "kind='log_returns'."
             )
         )
 
@@ -109,19 +109,19 @@ def longer_horizon(period: Model, count: Frequency) -> Model | None:
     return simulate_forward(row, Horizon(steps)) if steps <= MOST_STEPS else None
 
 
-def path_count(row: Model, count: int) -> int:
+def path_count(row: Model, horizon: Horizon) -> int:
     """How many paths are simulated: fewer where they are long or wide."""
-    most = _MOST_RESAMPLE_PATHS if row.evidence.is_resample else _MOST_PATHS
-    affordable = most * _CELLS_A_PATH // (count * max(len(row.labels), _LEAST_COLUMNS))
+    most = _MOST_RESAMPLE_PATHS if row.evidence.is_resample else horizon.most_paths
+    affordable = most * _CELLS_A_PATH // (horizon.steps * max(len(row.labels), _LEAST_COLUMNS))
     return int(np.clip(affordable, most // _MOST_CUT + _LEAST_PATHS, most))
 
 
 def simulate_forward(row: Model, horizon: Horizon) -> Model:
     """The loss by column over the `horizon`, from the model of one `row`."""
     observations, count = row.source.fits_for("compound").observations, horizon.steps
-    is_capped = (observations.layout.signs < 0) & returns_compound(observations)  # a long holding is lost only once
+    is_capped = observations.layout.curvatures < 0  # a long holding is lost only once
     rows = cache(lambda: horizon.rows or _rows_to_draw(row.source, observations))
-    scenarios = cache(lambda: _paths(row, observations, rows(), count))
+    scenarios = cache(lambda: _paths(row, observations, rows(), horizon))
 
     @cache
     def tails() -> tuple[ColumnTail, ...]:
@@ -152,7 +152,7 @@ def simulate_forward(row: Model, horizon: Horizon) -> Model:
         period=Period("period", fixed_count(count), cache(largest_event), count),
         ceiling=float(observations.layout.weights.sum()) if is_capped.all() and row is row.source else np.inf,
         numerical_error=lambda operation, at: scenarios().standard_error(operation, at),
-        simulated_reach=lambda: _FEWEST_PATHS_BEYOND * max(1 / path_count(row, count), _RAREST * count),
+        simulated_reach=lambda: _FEWEST_PATHS_BEYOND * max(1 / path_count(row, horizon), _RAREST * count),
         own_resamples=partial(_resamples, row, rows, count),
     )
 
@@ -166,23 +166,21 @@ def _rows_to_draw(fit: Model, observations: Observations) -> ScenarioTable:
     return ScenarioTable.of(losses, np.append(table.weight[is_far], near))
 
 
-def _paths(row: Model, observations: Observations, rows: ScenarioTable, count: int) -> ScenarioTable:
+def _paths(row: Model, observations: Observations, rows: ScenarioTable, horizon: Horizon) -> ScenarioTable:
     rng, layout = np.random.default_rng([row.seed, RandomStream.PATHS]), observations.layout
-    rarities, paths = rarity(rows.losses, rows.weight), path_count(row, count)
+    rarities, count, paths = rarity(rows.losses, rows.weight), horizon.steps, path_count(row, horizon)
     chances = rows.weight * (rarities >= _RAREST)
     drawn, weight = draw_items(np.full((paths, 1), count), chances[None], importance(rarities), rng)
-    moves = as_moves(rows.losses / layout.weights, layout)
-    compounds = returns_compound(observations)
 
     def cumulative_moves() -> Iterator[Array]:
-        """After each step; in logs if the returns compound."""
+        """After each step; in logs if the holding is known."""
         so_far = np.zeros(1)
-        for step in _walk(observations.filtering, moves, drawn.indices.reshape(-1, count)):
-            so_far = so_far + (in_logs(step, layout.signs) if compounds and not layout.is_priced else step)
+        for step in _walk(observations, rows.losses / layout.weights, drawn.indices.reshape(-1, count)):
+            so_far = so_far + step
             yield so_far
 
     def in_money(so_far: Array) -> Array:
-        return (from_logs(so_far, layout.signs) if compounds else so_far) * layout.weights
+        return from_logs(so_far, layout.curvatures) * layout.weights
 
     # A small simulation is kept for its events. A large one is run again if they are wanted.
     kept = list(cumulative_moves()) if drawn.nnz * len(row.labels) <= _KEPT_CELLS else None
@@ -210,20 +208,43 @@ def _paths(row: Model, observations: Observations, rows: ScenarioTable, count: i
     return ScenarioTable(losses, weight / weight.sum(), cache(events))
 
 
-def _walk(filtering: Filtering | None, moves: Array, places: Array) -> Iterator[Array]:
-    """Each step's moves in every path, from their `places` among the `moves`. Axes of `places`: path, step."""
+def _walk(observations: Observations, losses: Array, places: Array) -> Iterator[Array]:
+    """Each step's moves in every path, from their `places` among the rows of `losses`. Axes of `places`: path, step.
+
+    As in the fit, each column follows its own filter, and the row is then moved to the total that the book's gives.
+    """
+    filtering, curvatures = observations.filtering, observations.layout.curvatures
+    moves = in_logs(losses, curvatures)
     if filtering is None:
         yield from (moves[step] for step in places.T)
         return
-    past, shocks, first = [*filtering.paths, filtering.total], moves - filtering.means, None
-    now, wildest = [path.last() for path in past], [_WILDEST * path.sigma.max() for path in past]
+    futures = [_Future(path) for path in filtering.paths]
+    book, book_moves = _Future(filtering.total), in_logs(losses @ filtering.weights, filtering.curvature)
     for step in places.T:
-        sigmas = np.stack([np.minimum(path.sigma, top) for path, top in zip(now, wildest, strict=True)], axis=-1)
-        sigmas = sigmas[..., :-1] * filtering.correction(sigmas[..., :-1], sigmas[..., -1])[..., None]
-        first = sigmas if first is None else first
-        moved = shocks[step] * (sigmas / first)
-        now = [path.after(x) for path, x in zip(now, (*moved.T, moved @ filtering.weights), strict=True)]
-        yield moved + filtering.means
+        moved = np.stack([future.rescaled(column[step]) for future, column in zip(futures, moves.T, strict=True)], 1)
+        if len(futures) > 1:
+            totals = book.rescaled(book_moves[step])
+            book.advance(totals)
+            rows = filtering.with_totals(from_logs(moved, curvatures), from_logs(totals, filtering.curvature))
+            moved = in_logs(rows, curvatures)
+        for future, column in zip(futures, moved.T, strict=True):
+            future.advance(column)
+        yield moved
+
+
+class _Future:
+    """One series' volatility in every path, as the steps go by."""
+
+    def __init__(self, past: Path) -> None:
+        self.now, self.first, self.wildest = past.at(-1), past.sigma[-1], _WILDEST * past.sigma.max()
+
+    def rescaled(self, moves: Array) -> Array:
+        """Moves that were drawn at the volatility of the first step, at that of this one."""
+        return at_volatility(moves, self.now.mean, self.first, np.minimum(self.now.sigma, self.wildest))
+
+    def advance(self, moves: Array) -> None:
+        """Go on to the next step."""
+        self.now = self.now.after(moves - self.now.mean)
 
 
 def _resamples(row: Model, rows: Callable[[], ScenarioTable], steps: int, count: int, refit: bool) -> Iterator[Model]:

@@ -16,7 +16,11 @@ def dated(table: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-def by_row(table: pd.DataFrame, index: pd.Index, times: Array | None, name: str, is_carried: bool) -> Array:
+def _are_daily(times: pd.Index) -> bool:
+    return bool(times.normalize().is_unique)
+
+
+def by_row(table: pd.DataFrame, index: pd.Index, times: Array | None, name: str, *, is_carried: bool) -> Array:
     """A table's values for each row of a frame, by date or else by index; NaN where it has none.
 
     If a value `is_carried`, it holds from its date until the next.
@@ -27,6 +31,8 @@ def by_row(table: pd.DataFrame, index: pd.Index, times: Array | None, name: str,
     keys, wanted = (table.index, index) if own is None or times is None else (pd.Index(own), pd.Index(times))
     if not keys.is_unique or own is not None and times is None:
         raise TailRiskError(f"{name} must have one row for each date, and the frame dates too; or the frame's index.")
+    if not is_carried and own is not None and _are_daily(keys) and _are_daily(wanted):
+        keys, wanted = keys.normalize(), wanted.normalize()  # one may have the hour of the close, and the other not
     if is_carried and own is not None:
         order = keys.argsort()
         places = np.append(order, -1)[keys[order].get_indexer(wanted, method="pad")]

@@ -15,7 +15,7 @@ from pdtail._insurance.event_tables import EventTable
 from pdtail._insurance.line_counts import SEPARATED
 from pdtail._insurance.treaty import Treaty
 from pdtail._insurance.year_tables import YearTable
-from pdtail._market.forward import Horizon, path_count, returns_compound
+from pdtail._market.forward import Horizon, path_count
 from pdtail.copulas import Copula
 
 _KIND_WORDS = {"prices": "price changes", "log_returns": "log returns"}
@@ -120,8 +120,8 @@ def _step_words(model: Model, parent: Model) -> str:
     if isinstance(terms, Horizon):
         observations = model.source.fits_for("compound").observations
         filtered = "" if observations.filtering is None else ", each of which moves the volatility of the next"
-        how = "Returns compound, with no rebalancing" if returns_compound(observations) else "The rows are added up"
-        paths = path_count(parent, terms.steps)
+        how = "Returns compound, with no rebalancing" if observations.layout.is_priced else "The rows are added up"
+        paths = path_count(parent, terms)
         return f"The period is simulated on {paths:,} paths of {terms.steps:,} rows{filtered}. {how}. For one row:"
     assert isinstance(terms, RandomFactors), "a new kind of step needs its words here"
     return f"Method 'auto' draws the weights once for each {model.unit} of the model without them."

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import logit
 
 from pdtail._aggregation.model import Model
+from pdtail._aggregation.portfolios import group_total
 from pdtail._aggregation.scenarios import ScenarioTable
 from pdtail._core.distributions.curve import WholeDistribution
 from pdtail._core.distributions.tabulation import distinct_values
@@ -109,6 +110,18 @@ def stand_alone(model: Model, p: float, measure: str) -> Array:
     if moved:
         warn(AssumptionWarning(moved))
     return figures
+
+
+def group_alone(model: Model, places: list[int], p: float, measure: str, parts: Array, alone: Array) -> float:
+    """The VaR or ES of the sum of some columns, whose contributions are among `parts` and own figures among `alone`."""
+    if len(places) == 1:
+        return float(alone[places[0]])
+    shares = np.isin(np.arange(len(model.labels)), places).astype(float)
+    with collect():  # the whole model has given the warnings
+        figure = float(_figures([group_total(model, shares)], p, measure)[0])
+    if measure == "var":
+        return figure
+    return float(np.clip(figure, parts[places].sum(), alone[places].sum()))  # ES is so, but for numerical error
 
 
 def moved_columns(model: Model, p: float) -> str:

@@ -1,9 +1,10 @@
 """Daily forecasts beside McNeil and Frey's method, and least-ES portfolios beside skfolio's. Needs arch and skfolio.
 
     python tests/benchmarks/returns.py forecasts FOLDER  # which holds bmw_siemens.csv (R package evir)
+    python tests/benchmarks/returns.py hedges FOLDER  # and ecb_rates.csv and us_treasury_yields.csv
     python tests/benchmarks/returns.py speed | optimum | coverage
 
-The filter was chosen on skfolio's first ten stocks, so they are in no book of `forecasts`.
+The filter was chosen on skfolio's first ten stocks, so they are in no book here.
 """
 
 import sys
@@ -43,6 +44,28 @@ def books(folder):
     return found | {name: stocks[[name]] for name in ("LLY", "WMT")}
 
 
+def hedged_books(folder):
+    """Spreads and baskets, each column times its weight. Yields count as returns, as for a duration of one year."""
+    stocks, factors = changes(datasets.load_sp500_dataset()).iloc[:, 10:], changes(datasets.load_factors_dataset())
+    euros = 1 / pdtail.read(Path(folder) / "ecb_rates.csv").set_index("date")
+    yields = pdtail.read(Path(folder) / "us_treasury_yields.csv").set_index("date").dropna()
+    indices = pd.DataFrame({"S&P 500": sp500.load()["Adj Close"], "NASDAQ": nasdaq.load()["Adj Close"]})
+    pairs = [stocks[list(names)] for names in (("MRK", "PFE"), ("PEP", "PG"), ("RRC", "XOM"), ("MSFT", "WMT"))]
+    pairs += [changes(euros[list(names)]) for names in (("USD", "JPY"), ("JPY", "CHF"), ("TRY", "ZAR"))]
+    pairs += [
+        changes(indices),
+        factors.iloc[:, [0, 4]],
+        -yields.diff().dropna() / 100,
+        books(folder)["BMW and Siemens"],
+    ]
+    return {" less ".join(pair): pair * [1, -1] for pair in pairs} | {
+        "five stocks less five": stocks * np.repeat([1, -1], 5),
+        "four currencies": changes(euros[["USD", "JPY", "GBP", "CHF"]]),
+        "six currencies": changes(euros),
+        "stocks in rising weights": stocks * np.arange(1, 11) / 5.5,
+    }
+
+
 def mcneil_frey(returns):
     """GARCH(1,1) by arch, and SciPy's Pareto tail on the top tenth of its residuals."""
     losses, rows = -100 * returns.to_numpy(), []
@@ -65,8 +88,7 @@ def tested(frame):
     return table.assign(ratio=table["quantile_score"] / table["quantile_score"].xs("base", level="method"))
 
 
-def forecasts(folder):
-    frames = books(folder)
+def scores(frames):
     with Pool(2) as pool:
         table = pd.concat(dict(zip(frames, pool.map(tested, frames.values(), 1), strict=True)), names=["book"])
     ratios = table["ratio"].xs("pdtail", level="method").unstack()
@@ -131,4 +153,7 @@ def coverage():
 
 
 if __name__ == "__main__":
-    {"forecasts": forecasts, "speed": speed, "optimum": optimum, "coverage": coverage}[sys.argv[1]](*sys.argv[2:])
+    if sys.argv[1] in ("forecasts", "hedges"):
+        scores({"forecasts": books, "hedges": hedged_books}[sys.argv[1]](sys.argv[2]))
+    else:
+        {"speed": speed, "optimum": optimum, "coverage": coverage}[sys.argv[1]]()

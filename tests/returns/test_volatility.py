@@ -1,13 +1,14 @@
 """Conditional risk. The truth is the process that made the returns, a loop written out here, or arch's own forecast."""
 
 import sys
+from functools import partial
 
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
 from arch import arch_model
-from scipy import stats
+from scipy import optimize, stats
 
 import pdtail
 import pdtail.dask
@@ -84,8 +85,9 @@ def test_clustering_is_named_only_where_it_is(rng, tmp_path):
 
 def test_a_filter_that_fails_falls_back(monkeypatch):
     returns = garch(6, 500)[0]
-    monkeypatch.setattr("arch.univariate.base.ARCHModelResult.convergence_flag", 9)
-    with pytest.warns(AssumptionWarning, match="column 'a' did not converge"):
+    with monkeypatch.context() as patch, pytest.warns(AssumptionWarning, match="column 'a' did not converge"):
+        patch.setattr("pdtail._data.garch.minimize", partial(optimize.minimize, options={"maxiter": 1}))
+        patch.setattr("pdtail._data.garch._STEEPEST_AT_AN_OPTIMUM", 0)
         found = pdtail.var(returns, 0.99, kind="returns", volatility="auto")
     monkeypatch.setitem(sys.modules, "arch", None)
     assert found == pdtail.var(returns, 0.99, kind="returns", volatility="ewma")
@@ -118,7 +120,7 @@ def test_a_period_by_column_adds_up():
     with pytest.raises(TailRiskError, match="count="):
         model.compound(frequency=5)
     with pytest.warns(AssumptionWarning, match="volatility of the first"):
-        model.ruin(0.2, 3)
+        model.ruin(0.1, 3)
 
 
 def test_prices_and_log_returns_are_simple_returns(rng):
@@ -130,7 +132,7 @@ def test_prices_and_log_returns_are_simple_returns(rng):
     assert dd.from_pandas(logs, 2).tail_risk.var(0.99, kind="log_returns", **options) == pytest.approx(true)
     assert pdtail.var(prices.asfreq("D"), 0.99, kind="prices", **options) == pytest.approx(true)
     prices.iloc[7, 0] = np.nan
-    with pytest.warns(DataWarning, match="2 of 599 rows"):
+    with pytest.warns(DataWarning, match="1 of 600 rows lack a price"):
         pdtail.fit(prices, kind="prices", weights=1)
 
 

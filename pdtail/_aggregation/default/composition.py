@@ -8,7 +8,7 @@ import numpy as np
 from pdtail._aggregation.default.estimate import Default
 from pdtail._aggregation.engine.importance import ImportanceSample
 from pdtail._aggregation.engine.problem import Problem
-from pdtail._aggregation.matching import Support, match_to_total, move_towards, raked
+from pdtail._aggregation.matching import Support, match_to_total, move_towards, raked, rescale_to_total
 from pdtail._aggregation.scenarios import ScenarioTable
 from pdtail._core.distributions.curve import Curve, depth_of
 from pdtail._core.distributions.tabulation import is_at_an_atom, matched_weights, matching_places, slice_means
@@ -123,7 +123,11 @@ class Composition:
         if not self.default.coarse:  # a long frame has so many large rows that those copies would use few of them
             copies = int(max(copies, min(_COPIES_A_ROW * default_count(size), _CELLS / series**2)))
         laws = [*self._laws, self.default.distribution.curve]
-        return Conditional(*self._observed, size, laws).rows(copies)
+        rows, weight = Conditional(*self._observed, size, laws).rows(copies)
+        is_beyond = (rows > self._support.greatest).any(axis=1)  # carried with the total, past a column's own limit
+        within = np.minimum(rows[is_beyond], self._support.greatest)
+        rows[is_beyond] = rescale_to_total(within, rows[is_beyond].sum(axis=1), self._support)
+        return rows, weight
 
     @property
     def _is_exclusive(self) -> bool:

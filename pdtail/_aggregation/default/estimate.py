@@ -33,6 +33,8 @@ class Default:
     def doubtful_means(self, total_only: bool) -> list[Hashable]:
         """The series whose mean has a fair chance of being infinite."""
         fits = self.fits
+        if fits.total.has_variance:
+            return []
         columns = {} if total_only or not self._has_joint_model else fits.smooth
         doubts = [fits.labels[i] for i, tail in columns.items() if tail.infinite_mean_probability > DOUBTFUL_MEAN]
         own_counts = fits.total.has_tail and not (columns and trusted_place(fits.total.sample) is not None)
@@ -64,12 +66,15 @@ class Default:
 
     @property
     def _has_joint_model(self) -> bool:
+        """A filtered book has none unless its copula is given: its columns were moved to suit its total."""
         fits = self.fits
+        if fits.observations.filtering is not None and not fits.has_given_copula:
+            return False
         return len(fits.varying) > 1 and fits.total.has_tail and any(fit.has_tail for fit in fits.columns)
 
     @cached_property
     def blend(self) -> Blend | None:
-        """How the joint model is weighed against the observed totals; None for one series, or with no tail."""
+        """How the joint model is weighed against the observed totals; None if there is none."""
         if not self._has_joint_model:
             return None
         total = self.fits.total

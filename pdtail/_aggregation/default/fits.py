@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -41,13 +41,13 @@ class Fits:
         self.observations, self.settings = observations, settings
         self.labels, self.weights = observations.layout.labels, observations.layout.weights
         ceilings = observations.layout.ceilings
+        series_fit = partial(SeriesFit, family=settings.family, has_variance=observations.filtering is not None)
         self.columns = tuple(
-            SeriesFit(sample, settings.thresholds.get(label), settings.family, f"column {label!r}", ceiling)
+            series_fit(sample, settings.thresholds.get(label), name=f"column {label!r}", ceiling=ceiling)
             for label, sample, ceiling in zip(self.labels, observations.columns, ceilings, strict=True)
         )
-        self.total = SeriesFit(
-            observations.total, settings.total_threshold, settings.family, "the total", float(ceilings @ self.weights)
-        )
+        ceiling = float(ceilings @ self.weights)
+        self.total = series_fit(observations.total, settings.total_threshold, name="the total", ceiling=ceiling)
 
     def check(self) -> None:
         """Raise if one of the user's thresholds leaves too little to fit."""
@@ -200,7 +200,9 @@ class Fits:
         copulas = [WeightedCopula(share, turned(copula, signs)._subset(kept)) for share, copula in self.copulas]
         upright = [label for label, weight in zip(self.labels, weights, strict=True) if weight > 0]
         thresholds = {label: u for label, u in self.settings.thresholds.items() if label in upright}
-        settings = replace(self.settings, copula=copulas[0].copula, total_threshold=None, thresholds=thresholds)
+        stays_free = observations.filtering is not None and not self.has_given_copula
+        copula = self.settings.copula if stays_free else copulas[0].copula
+        settings = replace(self.settings, copula=copula, total_threshold=None, thresholds=thresholds)
         found = Fits(observations, settings)
         found.copulas = copulas
         return found

@@ -127,7 +127,8 @@ class Exact(WholeDistribution):
             excess = excess_integral(
                 lambda v: np.array([pair_sf(joint, t, self.rtol)[0] for t in v]), x, further - x, 100 * self.rtol
             )
-            return x + self.offset + excess / p, 100 * self.rtol * excess / p
+            apart = sum(w * m.tail_mean(np.array([p]))[0] for w, m in zip(joint.weights, joint.margins, strict=True))
+            return min(x + excess / p, apart) + self.offset, 100 * self.rtol * excess / p
         simulation = at_probability(self.problem, p, mean=True)
         excess_ = np.maximum(simulation.draws.outcome - simulation.draws.isf(p), 0)
         return simulation.draws.tail_mean(p) + self.offset + self._beyond_tables() / p, simulation.error(excess_) / p

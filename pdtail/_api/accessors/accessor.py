@@ -6,8 +6,9 @@ from typing import Any, Unpack
 import pandas as pd
 
 from pdtail._api.accessors.backtest import backtest
-from pdtail._api.accessors.forecasts import History, forecast_table
+from pdtail._api.accessors.forecasts import forecast_table
 from pdtail._api.accessors.frame_plots import FramePlots
+from pdtail._api.accessors.history import History
 from pdtail._api.accessors.pieces import Pieces, by_keys, by_window
 from pdtail._api.accessors.shortcuts import Shortcuts
 from pdtail._api.calls import with_fit_options
@@ -89,6 +90,7 @@ class TailRiskAccessor(Shortcuts):
         *,
         window: int | None = None,
         step: int | None = None,
+        horizon: int = 1,
         method: MethodName = "auto",
         on: Hashable | None = None,
         **options: Unpack[FitOptions],
@@ -104,6 +106,8 @@ class TailRiskAccessor(Shortcuts):
         step : int, optional
             The rows between refits; by default enough for at most 50. With `volatility` it is a quarter of the
             window, and the volatility is updated in every row.
+        horizon : int, default 1
+            The rows that each forecast is for: its own and those after it, with its own row's weights.
         method : str, default "auto"
             As for `TailModel.var`.
         on : label, optional
@@ -136,7 +140,8 @@ class TailRiskAccessor(Shortcuts):
         >>> returns.tail_risk.forecasts(0.99, window=500, kind="returns", volatility="ewma").shape
         (100, 3)
         """
-        return forecast_table(History.of(as_frame(self._data), on, options), level, window, step, method)
+        history = History.of(as_frame(self._data), on, options, horizon, will_fit=True)
+        return forecast_table(history, level, window, step, method)
 
     @with_fit_options
     def backtest(
@@ -145,6 +150,7 @@ class TailRiskAccessor(Shortcuts):
         *,
         window: int | None = None,
         step: int | None = None,
+        horizon: int = 1,
         method: MethodName | None = "auto",
         on: Hashable | None = None,
         forecasts: Forecasts | None = None,
@@ -154,13 +160,13 @@ class TailRiskAccessor(Shortcuts):
 
         Parameters
         ----------
-        level, window, step, on
+        level, window, step, horizon, on
             As for `forecasts`.
         method : str or None, default "auto"
             As for `TailModel.var`. None tests only the forecasts that are given.
         forecasts : Series, DataFrame or dict of them, optional
             Your own, by the frame's index or dates: VaR as a positive loss, or columns named as `forecasts` names
-            them. All methods are tested on the rows that all have.
+            them. All methods are tested on the rows that all have, and in which something is held.
         **options
             The options of `pdtail.fit`.
 
@@ -178,7 +184,8 @@ class TailRiskAccessor(Shortcuts):
         -----
         With x exceedances in n forecasts and ``L(p) = p**x * (1 - p)**(n - x)``, Kupiec's statistic is
         ``2 log(L(x / n) / L(1 - level))`` [1]_. Christoffersen's compares a Markov chain of exceedances with
-        independent ones [2]_. Each is referred to a chi-squared distribution of one degree of freedom.
+        independent ones [2]_. Each is referred to a chi-squared distribution of one degree of freedom. Over a
+        `horizon` the forecasts overlap, and each statistic is divided by the variance that this adds.
 
         References
         ----------
@@ -196,4 +203,5 @@ class TailRiskAccessor(Shortcuts):
         >>> table["expected"].round().to_dict()
         {'empirical': 25.0, 'normal': 25.0}
         """
-        return backtest(History.of(as_frame(self._data), on, options), level, window, step, method, forecasts)
+        history = History.of(as_frame(self._data), on, options, horizon, will_fit=method is not None)
+        return backtest(history, level, window, step, method, forecasts)

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from pdtail._api.accessors.backtest import own_forecasts
-from pdtail._api.accessors.forecasts import History, rolled
+from pdtail._api.accessors.forecasts import rolled
+from pdtail._api.accessors.history import History
 from pdtail._api.analysis import Analysis
 from pdtail._api.calls import with_fit_options
 from pdtail._api.options import FitOptions
@@ -33,10 +34,10 @@ def draw_backtest(
         values, first = rolled(history, levels, starts, [method], True)[method], starts.start
     else:
         values = own_forecasts(history, given, levels, "forecasts")
-    used = ~np.isnan(values[:, 0, 0] + history.losses[first:])
+    used = ~np.isnan(values[:, 0, 0] + history.losses[first:]) & history.is_held[first:]
     if not used.any():
         raise TailRiskError("forecasts has a value for no row of the frame. Check its index or its dates.")
-    times = (history.complete if history.times is None else history.times[history.complete])[first:]
+    times = (history.places if history.times is None else history.times[history.places])[first:]
     return answers.backtest(
         ax, times[used], history.losses[first:][used], values[used, 0, 0], values[used, 1, 0], level
     )
@@ -56,6 +57,7 @@ class FramePlots(Plots):
         *,
         window: int | None = None,
         step: int | None = None,
+        horizon: int = 1,
         on: Hashable | None = None,
         forecasts: pd.Series | pd.DataFrame | None = None,
         ax: Axes | None = None,
@@ -65,7 +67,7 @@ class FramePlots(Plots):
 
         Parameters
         ----------
-        level, window, step, on
+        level, window, step, horizon, on
             As for ``frame.tail_risk.backtest``.
         forecasts : Series or DataFrame, optional
             Forecasts to draw instead of making them.
@@ -73,5 +75,5 @@ class FramePlots(Plots):
             See `Plots`.
         """
         require("matplotlib", "plot")
-        history = History.of(self._frame(), on, options)
+        history = History.of(self._frame(), on, options, horizon, will_fit=forecasts is None)
         return draw_backtest(axes(ax), history, level, window, step, forecasts)

@@ -100,6 +100,7 @@ SampleWeight: TypeAlias = Hashable | pd.Series | Array | Sequence[float]
 Seed: TypeAlias = int | np.integer | np.random.Generator | np.random.SeedSequence | None
 Date: TypeAlias = str | int | datetime.date | np.datetime64
 Trend: TypeAlias = float | Literal["auto"] | pd.Series | Mapping[Any, float | pd.Series]
+Groups: TypeAlias = Mapping[Any, Hashable] | pd.Series
 Forecasts: TypeAlias = pd.Series | pd.DataFrame | dict[Any, pd.Series | pd.DataFrame]
 Span: TypeAlias = int | str | datetime.timedelta | np.timedelta64
 GroupKey: TypeAlias = Hashable | pd.Series | pd.Index | pd.Grouper | Array | Mapping[Any, Hashable]

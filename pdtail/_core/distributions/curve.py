@@ -168,6 +168,15 @@ class Curve(ByScore):
         x = np.where(x > start, start - room * np.expm1(-np.clip(x - start, 0, 700 * room) / room), x)
         return Curve(np.append(depth, depth[-1] + 1), np.append(x, x[-1]))
 
+    def no_heavier_than(self, xi: float, start: float) -> "Curve":
+        """The curve whose distance from its median grows, past the depth `start`, at most as for a shape `xi`."""
+        depth = np.union1d(self.depth, [start, *DEPTHS[start < DEPTHS]])
+        x, median = self.at_depth(depth), self.at_depth(np.log(2))
+        pareto = median + (self.at_depth(start) - median) * np.exp(xi * np.maximum(depth - start, 0))
+        if self.xi <= xi and np.all(x <= pareto):
+            return self
+        return Curve.through(depth, np.minimum(x, pareto), min(self.xi, xi))
+
     @cached_property
     def atoms(self) -> Array:
         """The amounts that have a probability of their own."""

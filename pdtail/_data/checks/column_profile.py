@@ -39,8 +39,10 @@ class Column:
         """From a column, and the places of the rows to probe."""
         blank = np.full(len(picked), np.nan)
         if not holds_numbers(column):
-            hashes = blank if is_time(column) else _hashes(column.iloc[picked])
-            return cls(column.name, 0, text_cells(column), np.inf, -np.inf, 0.0, True, blank, hashes)
+            has_dates = is_time(column)
+            text = TextCells(int(column.count())) if has_dates else text_cells(column)
+            hashes = blank if has_dates else _hashes(column.iloc[picked])
+            return cls(column.name, 0, text, np.inf, -np.inf, 0.0, True, blank, hashes)
         values = np.ascontiguousarray(as_floats(column))
         filled = values[~np.isnan(values)] if has_nan(values) else values
         is_whole = all(np.array_equal(part, np.floor(part)) for part in (filled[:100], filled))

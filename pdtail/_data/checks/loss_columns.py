@@ -11,6 +11,7 @@ from pdtail._core.words import listed
 from pdtail._data.checks import column_roles
 from pdtail._data.checks.column_names import named_as_id, named_as_spread, named_as_total, named_role
 from pdtail._data.checks.column_profile import Column, Profile
+from pdtail._data.checks.quotes import other_quotes
 from pdtail._data.frames.cells import text_error
 
 _LABELS = "dates or labels"
@@ -64,6 +65,8 @@ def loss_columns(
     reasons = {column.label: _other_than_numbers(column) for column in free if column.label not in declared}
     if has_spreads:
         reasons |= {label: column_roles.SPREAD for label, why in reasons.items() if not why and named_as_spread(label)}
+    if kind != "losses":
+        reasons |= other_quotes(reasons)
     numeric = [column for column in free if not reasons.get(column.label)]
 
     no_losses = _no_losses(numeric, declared, has_terms=kind == "losses")

@@ -69,6 +69,11 @@ class Layout:
         return self.kind in ("log_returns", "prices")
 
     @property
+    def curvatures(self) -> Array:
+        """Each column's, as `pdtail._data.log_moves` defines it."""
+        return self.signs if self.is_priced else np.zeros(len(self.signs))
+
+    @property
     def ceilings(self) -> Array:
         """The most that one unit of each column can lose."""
         return np.where((self.signs < 0) & self.is_priced, 1.0, np.inf)

@@ -95,6 +95,8 @@ def as_times(column: Values) -> Array | None:
         times = _numbered_times(column)
     elif is_spelt_as_dates(column):
         times = _text_times(column)
+    elif column.dtype.kind in "OU" and re.fullmatch(r"[12]\d{7}", str(_first_cell(column))):  # yyyymmdd
+        times = _numbered_times(pd.to_numeric(pd.Series(np.asarray(column), name="date"), errors="coerce"))
     elif column.dtype.kind == "M" or column.dtype.kind == "O" and isinstance(_first_cell(column), datetime.date):
         try:
             local = pd.DatetimeIndex(pd.to_datetime(column, format="ISO8601", errors="coerce")).tz_localize(None)
