@@ -17,11 +17,9 @@ from pdtail._core.numerics.ratios import ratio
 from pdtail._core.words import listed
 from pdtail._data.frames.layout import Layout
 from pdtail._data.log_moves import book_curvature, from_logs, in_logs, within_value
+from pdtail._data.reconciling import with_sizes_of
 from pdtail._data.volatility import STEADY, Path, estimated_filter, forecast_error
 
-_SLACK = 0.07  # in the log of a column's size: within it, the correlations would only chase the filters' noise
-_SETTLED = 0.003  # beyond that slack
-_MOST_ROUNDS = 100  # which are all used only if no correlations can suit both the columns and the total
 _OWN_PART = 0.5  # the extra weight of a column's own variance in `Filtering.loadings`
 _PERFECT_HEDGE = 1e-9  # the size of the total, as a share of its columns'
 
@@ -164,22 +162,7 @@ class Filtering:
         if len(self.paths) == 1:
             return result
         totals = from_logs(self.total.rescaled(self._total_moves), self.curvature)[self._is_complete[self._has_total]]
-        result[self._is_complete] = self._reconciled(result[self._is_complete], totals)
+        by_column = result[self._is_complete]
+        rows = with_sizes_of(by_column * self.weights, self.with_totals(by_column, totals) * self.weights)
+        result[self._is_complete] = self.with_totals(rows / self.weights, totals)  # which mends any rounding
         return result
-
-    def _reconciled(self, rows: Array, totals: Array) -> Array:
-        """Rows with these `totals`, whose columns keep their sizes: by restoring the one and the other in turn."""
-        means, sizes = rows.mean(axis=0), _mean_deviations(rows)
-        rows = self.with_totals(rows, totals)
-        for _ in range(_MOST_ROUNDS):
-            shortfall = np.log(ratio(sizes, _mean_deviations(rows), 1.0), where=sizes > 0, out=np.zeros(len(sizes)))
-            excess = shortfall - np.clip(shortfall, -_SLACK, _SLACK)
-            if np.abs(excess).max() < _SETTLED:
-                break
-            rows = self.with_totals(means + (rows - rows.mean(axis=0)) * np.exp(excess), totals)
-        return rows
-
-
-def _mean_deviations(rows: Array) -> Array:
-    """A measure of each column's size that one jump does not rule."""
-    return np.asarray(np.abs(rows - rows.mean(axis=0)).mean(axis=0))

@@ -7,9 +7,12 @@ from scipy.special import chdtrc
 from scipy.stats import rankdata
 
 from pdtail._core.numerics import Array
+from pdtail._core.numerics.ratios import ratio
 
 _SIGNIFICANCE = 0.002
 _FEWEST_ROWS = 50
+_LAGS = np.arange(1, 11)
+_NOTABLE_CORRELATION = 0.02  # in a long series, less is significant but does not matter
 
 
 class SerialDependence(NamedTuple):
@@ -66,13 +69,22 @@ def serial_dependence(totals: Array | None) -> SerialDependence:
     return SerialDependence(True, p_value, theta, int(np.clip(max(2 * memory, 1.5 * size ** (1 / 3)), 2, size // 20)))
 
 
+def _size_correlations(values: Array) -> Array:
+    """The autocorrelations of the ranks of the distances from the median, which no tail can upset."""
+    ranks = rankdata(np.abs(values - np.median(values)))
+    ranks -= ranks.mean()
+    return ratio(np.array([ranks[lag:] @ ranks[:-lag] for lag in _LAGS]), ranks @ ranks)
+
+
+def clustering_score(values: Array) -> float:
+    """The evidence that large moves come together. It is about standard normal if the rows are independent."""
+    return float(_size_correlations(values).mean() * np.sqrt(len(_LAGS) * len(values)))
+
+
 def volatility_clusters(totals: Array | None) -> bool:
-    """By a Ljung-Box test on the ranks of the distances from the median, which no tail can upset."""
+    """By a Ljung-Box test on the ranks of the moves' sizes."""
     if totals is None or len(totals) < _FEWEST_ROWS:
         return False
-    ranks = rankdata(np.abs(totals - np.median(totals)))
-    ranks, lags, size = ranks - ranks.mean(), np.arange(1, 11), len(totals)
-    rho = np.array([ranks[lag:] @ ranks[:-lag] for lag in lags]) / max(ranks @ ranks, 1e-300)
-    return bool(
-        rho.mean() > 0.02 and chdtrc(len(lags), size * (size + 2) * np.sum(rho**2 / (size - lags))) < _SIGNIFICANCE
-    )
+    rho, size = _size_correlations(totals), len(totals)
+    ljung_box = size * (size + 2) * np.sum(rho**2 / (size - _LAGS))
+    return bool(rho.mean() > _NOTABLE_CORRELATION and chdtrc(len(_LAGS), ljung_box) < _SIGNIFICANCE)

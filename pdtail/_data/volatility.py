@@ -11,14 +11,19 @@ from pdtail._core.errors import AssumptionWarning, warn
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.ratios import ratio
 from pdtail._data.garch import fit_garch
+from pdtail._data.serial import clustering_score
 
 DECAY = 0.94  # RiskMetrics's, for daily returns
 FILTER_WORDS = {
     "ewma": "an exponentially weighted average of squares",
     "garch": "GJR-GARCH(1,1)",
-    "auto": "the mean of GJR-GARCH(1,1) and an exponentially weighted average of absolute values",
+    "auto": "the mean of GJR-GARCH(1,1) and of a quick and a slow average of absolute values",
 }
-_QUICK_DECAY = 0.91  # of the average that is set beside GARCH
+# Volatility moves within days and over months, and one recursion follows only one pace. These are the decays of the two
+# averages that are set beside GARCH; they gave the best quantile scores on the benchmark's tuning books.
+_QUICK_DECAY, _SLOW_DECAY = 0.8, 0.98
+# The quick one is mere noise where large moves do not come together: its weight by `clustering_score`.
+_CLUSTERING_SCORES, _QUICK_WEIGHTS = (1.0, 3.0), (1 / 12, 1 / 3)
 _FIRST_ROWS = 75  # from which a recursion starts
 _FLOOR = 0.2  # of the median move: a stale price is no sign that the risk has gone
 _JUMP = 10.0  # volatilities, beyond which a move is news of its own, and would be no larger in a wilder time
@@ -29,13 +34,17 @@ _LEAST_FLOOR = 1e-12
 
 
 class Recursion(NamedTuple):
-    """The next state is ``omega + (alpha + gamma * (e > 0)) * abs(e) ** power + beta * state``, for a loss `e`."""
+    """The next state is ``omega + (alpha + gamma * (e > 0)) * abs(e) ** power + beta * state``, for a loss `e`.
+
+    Its `weight` is its share in a mean of several.
+    """
 
     omega: float
     alpha: float
     gamma: float
     beta: float
     power: int = 2
+    weight: float = 1.0
 
     def reaction(self, e: Array) -> Array:
         """What a row's loss adds to the state."""
@@ -87,7 +96,7 @@ class Path:
     def sigma(self) -> Array:
         """The volatility forecast for each row, and last for the row to come."""
         parts = zip(self.recursions, self.states, self.scales, strict=True)
-        mean = sum((state * scale) ** (1 / each.power) for each, state, scale in parts) / len(self.recursions)
+        mean = sum(each.weight * (state * scale) ** (1 / each.power) for each, state, scale in parts)
         return np.asarray(self.size * np.maximum(mean, self.floor))
 
     def rescaled(self, x: Array) -> Array:
@@ -149,7 +158,12 @@ def estimated_filter(x: Array, name: str, subject: str) -> tuple[Recursion, ...]
         return (Recursion(*garch),)
     asymmetry = garch.gamma / 2 / max(garch.alpha + garch.gamma / 2, _LEAST_REACTION)  # from -1 to 1
     lean, reaction = asymmetry / 2, 1 - _QUICK_DECAY
-    return Recursion(*garch), Recursion(0, reaction * (1 - lean), 2 * reaction * lean, _QUICK_DECAY, power=1)
+    quick = float(np.interp(clustering_score(x), _CLUSTERING_SCORES, _QUICK_WEIGHTS))
+    return (
+        Recursion(*garch, weight=(1 - quick) / 2),
+        Recursion(0, reaction * (1 - lean), 2 * reaction * lean, _QUICK_DECAY, power=1, weight=quick),
+        Recursion(0, 1 - _SLOW_DECAY, 0, _SLOW_DECAY, power=1, weight=(1 - quick) / 2),
+    )
 
 
 def forecast_error(path: Path, x: Array) -> float:
@@ -166,4 +180,4 @@ def forecast_error(path: Path, x: Array) -> float:
         slopes = ratio(lfilter([1], [1, -each.beta], inputs, axis=0), state[1:, None])  # of the log state
         change = slopes[-1] - slopes.mean(axis=0)  # a common factor is made up for by the residuals
         variances.append(noise * change @ np.linalg.pinv(slopes.T @ slopes) @ change)
-    return float(np.sqrt(np.sum(variances)) / len(variances))
+    return float(np.sqrt(np.dot(variances, [each.weight**2 for each in path.recursions])))

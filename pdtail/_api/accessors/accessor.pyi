@@ -129,6 +129,7 @@ class _TailRiskAccessor(Shortcuts):
         *,
         window: int | None = None,
         step: int | None = None,
+        horizon: int = 1,
         method: MethodName = "auto",
         on: Hashable | None = None,
         columns: Labels | None = None,
@@ -159,6 +160,8 @@ class _TailRiskAccessor(Shortcuts):
         step : int, optional
             The rows between refits; by default enough for at most 50. With `volatility` it is a quarter of the
             window, and the volatility is updated in every row.
+        horizon : int, default 1
+            The rows that each forecast is for: its own and those after it, with its own row's weights.
         method : str, default "auto"
             As for `TailModel.var`.
         on : label, optional
@@ -198,6 +201,7 @@ class _TailRiskAccessor(Shortcuts):
         *,
         window: int | None = None,
         step: int | None = None,
+        horizon: int = 1,
         method: MethodName | None = "auto",
         on: Hashable | None = None,
         forecasts: Forecasts | None = None,
@@ -222,13 +226,13 @@ class _TailRiskAccessor(Shortcuts):
 
         Parameters
         ----------
-        level, window, step, on
+        level, window, step, horizon, on
             As for `forecasts`.
         method : str or None, default "auto"
             As for `TailModel.var`. None tests only the forecasts that are given.
         forecasts : Series, DataFrame or dict of them, optional
             Your own, by the frame's index or dates: VaR as a positive loss, or columns named as `forecasts` names
-            them. All methods are tested on the rows that all have.
+            them. All methods are tested on the rows that all have, and in which something is held.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
         sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
@@ -247,7 +251,8 @@ class _TailRiskAccessor(Shortcuts):
         -----
         With x exceedances in n forecasts and ``L(p) = p**x * (1 - p)**(n - x)``, Kupiec's statistic is
         ``2 log(L(x / n) / L(1 - level))`` [1]_. Christoffersen's compares a Markov chain of exceedances with
-        independent ones [2]_. Each is referred to a chi-squared distribution of one degree of freedom.
+        independent ones [2]_. Each is referred to a chi-squared distribution of one degree of freedom. Over a
+        `horizon` the forecasts overlap, and each statistic is divided by the variance that this adds.
 
         References
         ----------

@@ -22,6 +22,7 @@ from pdtail._core.arguments.types import (
     Date,
     Factors,
     FamilyName,
+    Groups,
     Horizons,
     IndexMethod,
     IntervalMeasure,
@@ -1955,6 +1956,7 @@ class _Shortcuts(ABC):
         level: float = 0.995,
         measure: AmountMeasure = "es",
         *,
+        groups: Groups | None = None,
         columns: Labels | None = None,
         weights: PerColumn | None = None,
         kind: Kind = "losses",
@@ -1978,6 +1980,9 @@ class _Shortcuts(ABC):
         ----------
         level, measure
             As for `allocate`.
+        groups : mapping, optional
+            Each column's desk or segment. The columns are then listed by group, each group followed by a subtotal under
+            its own name. Its `stand_alone` figure is that of the group's sum, and so has its own diversification.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
         sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
