@@ -31,9 +31,18 @@ def portfolio_total(model: Model, shares: Array) -> WholeDistribution:
 
 def group_total(model: Model, shares: Array) -> WholeDistribution:
     """As `portfolio_total`, for a desk within a book. Under a filter the desk has one of its own, as the book has."""
-    is_filtered = model.fits is not None and model.fits.observations.filtering is not None
-    own = _holding(model, shares) if is_filtered and not shares.all() else None
-    return portfolio_total(model, shares) if own is None else own.total()
+    is_desk = np.ptp(shares) > 0 and shares.any()
+    if is_desk and _is_filtered(model) and (own := _holding(model, shares)) is not None:
+        return own.total()
+    row, count = model.parent, None if model.period is None else model.period.frequency
+    is_horizon = row is not None and _is_filtered(row) and count is not None and not count.variance
+    if is_desk and is_horizon and row is not None and (own := _holding(row, shares)) is not None:
+        return model.step.operation(own, model.step.terms).total()
+    return portfolio_total(model, shares)
+
+
+def _is_filtered(model: Model) -> bool:
+    return model.fits is not None and model.fits.observations.filtering is not None
 
 
 def own_model(model: Model, shares: Array) -> Model | None:

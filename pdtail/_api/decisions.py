@@ -58,7 +58,9 @@ def _members(groups: Groups, labels: tuple[Hashable, ...]) -> dict[Hashable, lis
     given = dict(groups.items())
     absent = [label for label in labels if pd.isna(given.get(label)) is True]
     if absent:
-        raise TailRiskError(f"groups has no group for {listed(absent)}. Give every loss column one.")
+        raise TailRiskError(
+            f"groups has no group for {listed(absent)}. Give every loss column one, as {{column: group}}."
+        )
     members: dict[Hashable, list[int]] = {}
     for i, label in enumerate(labels):
         members.setdefault(arguments.label(given[label], f"The group of {label!r}"), []).append(i)

@@ -18,7 +18,7 @@ from pdtail._core.arguments.types import Data, Volatility
 from pdtail._core.errors import DataWarning, TailRiskError, TailRiskWarning, TooFewRowsError, collect, warn
 from pdtail._data.checks.column_profile import Profile
 from pdtail._data.checks.drift import check_drift
-from pdtail._data.checks.series import check_clustering, check_current, check_filterable
+from pdtail._data.checks.time_series import check_clustering, check_current, check_filterable, check_late_starts
 from pdtail._data.checks.validation import check_truncation
 from pdtail._data.filtering import Filtering
 from pdtail._data.frames.foreign import as_frame
@@ -109,6 +109,7 @@ def _steps_in_time(frame: pd.DataFrame, layout: Layout, is_filtered: bool) -> pd
     if not is_filtered and layout.kind != "prices":
         return with_daily_rows(frame, layout)
     frame, times = as_series(frame, layout, "volatility" if is_filtered else "kind='prices'")
+    check_late_starts(frame, layout)
     if is_filtered:
         check_current(frame, layout)
     return price_changes(frame, layout, times).frame if layout.kind == "prices" else frame

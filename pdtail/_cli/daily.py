@@ -62,6 +62,8 @@ def results(frame: Any, args: Namespace) -> tuple[pd.DataFrame, str]:
         _draw(path, history, levels[0], args, given)
     labels, weights = history.layout.labels, history.layout.given_weights
     what = (
-        f"holdings of {listed(labels, len(labels))}" if history.is_dated else summed_words(labels, weights, len(labels))
+        f"holdings of {listed(labels, len(labels))}"
+        if history.has_dated_weights
+        else summed_words(labels, weights, len(labels))
     )
     return table, f"the {what}, row by row" + (f", over {args.horizon:,} rows" if args.horizon > 1 else "")

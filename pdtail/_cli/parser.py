@@ -24,6 +24,8 @@ class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         unknown = re.match(r"unrecognized arguments: .*?(--[\w-]+)", message)
         hint = suggestion(unknown[1], self.flags - {unknown[1]}) if unknown else ""
+        if found := re.match(r"argument (--[\w-]+): expected one argument", message):
+            hint = f" If it starts with a minus sign, write {found[1]}=-1,2."
         self.exit(2, f"pdtail: error: {message}.{hint} See '{self.prog} --help'.\n")
 
 

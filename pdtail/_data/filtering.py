@@ -2,7 +2,7 @@
 
 Each column has a filter, and so has the book's own profit and loss. Only that one sees a hedge loosen or the market
 take over. The rows are first rescaled column by column. They are then moved, as little as need be, until each adds up
-to the book's own rescaled loss while each column keeps its size: in effect, the correlations change to suit.
+to the book's own rescaled loss while each column keeps its standard deviation to within 7%: the correlations change.
 """
 
 from dataclasses import dataclass, replace
@@ -16,9 +16,9 @@ from pdtail._core.numerics import Array
 from pdtail._core.numerics.ratios import ratio
 from pdtail._core.words import listed
 from pdtail._data.frames.layout import Layout
-from pdtail._data.log_moves import book_curvature, from_logs, in_logs, within_value
-from pdtail._data.reconciling import with_sizes_of
-from pdtail._data.volatility import STEADY, Path, estimated_filter, forecast_error
+from pdtail._data.log_moves import book_curvature, loss_to_move, move_to_loss, within_value
+from pdtail._data.reconciling import with_deviations_of
+from pdtail._data.volatility import STEADY, VolatilityFilter, estimated_recursions, forecast_error
 
 _OWN_PART = 0.5  # the extra weight of a column's own variance in `Filtering.loadings`
 _PERFECT_HEDGE = 1e-9  # the size of the total, as a share of its columns'
@@ -26,15 +26,15 @@ _PERFECT_HEDGE = 1e-9  # the size of the total, as a share of its columns'
 
 @dataclass(frozen=True, eq=False)
 class Filtering:
-    """One unit's `losses` in time order, with NaN for gaps; the `paths` of the columns; and the book's `weights`.
+    """One unit's `losses` in time order, with NaN for gaps; the `filters` of the columns; and the book's `weights`.
 
-    The paths are of the columns' moves, as their `curvatures` define them. Axes of `losses`: row, column.
+    The filters are of the columns' moves, as their `curvatures` define them. Axes of `losses`: row, column.
     """
 
     name: str
     losses: Array
     curvatures: Array
-    paths: tuple[Path, ...]
+    filters: tuple[VolatilityFilter, ...]
     weights: Array
 
     @classmethod
@@ -46,18 +46,20 @@ class Filtering:
                 f"Too few rows: {complete} are complete in {listed(layout.labels)}, and a filter needs {FEWEST_ROWS}. "
                 "Add more data."
             )
-        paths = []
-        for label, column in zip(layout.labels, in_logs(losses, layout.curvatures).T, strict=True):
+        filters = []
+        for label, column in zip(layout.labels, loss_to_move(losses, layout.curvatures).T, strict=True):
             moves = column[~np.isnan(column)]
-            paths.append(Path.of(estimated_filter(moves, name, f"column {label!r}"), moves, len(moves)))
-        return cls(name, losses, layout.curvatures, tuple(paths), layout.weights)
+            filters.append(
+                VolatilityFilter.of(estimated_recursions(moves, name, f"column {label!r}"), moves, len(moves))
+            )
+        return cls(name, losses, layout.curvatures, tuple(filters), layout.weights)
 
     def holding(self, weights: Array) -> "Filtering":
         """That of another book. Columns of weight zero go, and those of negative weight are turned over."""
         held, turns = np.flatnonzero(weights), np.sign(weights[weights != 0])
-        paths = tuple(self.paths[i] if weights[i] > 0 else self.paths[i].turned() for i in held)
+        filters = tuple(self.filters[i] if weights[i] > 0 else self.filters[i].negated() for i in held)
         losses, curvatures = self.losses[:, held] * turns, self.curvatures[held] * turns
-        return replace(self, losses=losses, curvatures=curvatures, paths=paths, weights=np.abs(weights[held]))
+        return replace(self, losses=losses, curvatures=curvatures, filters=filters, weights=np.abs(weights[held]))
 
     # The book's own filter
 
@@ -78,7 +80,8 @@ class Filtering:
     def without_gaps(self, losses: Array) -> Array:
         """Rows in which each gap has the loss that the row's other columns suggest, by regression.
 
-        So a gap hides no crash in another column, and a hedge with one leg missing does not seem to break.
+        That is the normal conditional mean ``-inv(P[gap, gap]) @ P[gap, known] @ x[known]``, for a precision P. So a
+        gap hides no crash in another column, and a hedge with one leg missing does not seem to break.
         """
         is_gap = np.isnan(losses)
         if not is_gap.any():
@@ -87,8 +90,8 @@ class Filtering:
         scores = ratio(np.nan_to_num(losses - means), sizes)
         for pattern in np.unique(is_gap[is_gap.any(axis=1)], axis=0):
             rows = (is_gap == pattern).all(axis=1)
-            pull = precision[pattern] @ scores[rows].T
-            scores[np.ix_(rows, pattern)] = -np.linalg.solve(precision[np.ix_(pattern, pattern)], pull).T
+            from_known = precision[pattern] @ scores[rows].T
+            scores[np.ix_(rows, pattern)] = -np.linalg.solve(precision[np.ix_(pattern, pattern)], from_known).T
         return np.where(is_gap, means + scores * sizes, losses)
 
     @cached_property
@@ -96,7 +99,7 @@ class Filtering:
         """Of the complete rows: the means, the deviations, and the inverse of the correlations, with a ridge."""
         rows, filtered = self.losses[self._is_complete], self._by_column[self._is_complete]
         scores = ratio(filtered - filtered.mean(axis=0), filtered.std(axis=0))  # so that no wild spell rules
-        ridge = np.eye(len(self.paths)) * len(self.paths)
+        ridge = np.eye(len(self.filters)) * len(self.filters)
         return rows.mean(axis=0), rows.std(axis=0), np.linalg.inv((scores.T @ scores + ridge) / len(rows))
 
     @cached_property
@@ -106,19 +109,19 @@ class Filtering:
 
     @cached_property
     def _total_moves(self) -> Array:
-        return in_logs(self.without_gaps(self.losses[self._has_total]) @ self.weights, self.curvature)
+        return loss_to_move(self.without_gaps(self.losses[self._has_total]) @ self.weights, self.curvature)
 
     @cached_property
-    def total(self) -> Path:
-        """The path of the book's own moves."""
+    def total(self) -> VolatilityFilter:
+        """The filter of the book's own moves."""
         moves = self._total_moves
-        if len(self.paths) == 1:
-            recursions = self.paths[0].recursions
-        elif moves.std() <= _PERFECT_HEDGE * self.weights @ [path.size for path in self.paths]:
+        if len(self.filters) == 1:
+            recursions = self.filters[0].recursions
+        elif moves.std() <= _PERFECT_HEDGE * self.weights @ [each.size for each in self.filters]:
             recursions = STEADY
         else:
-            recursions = estimated_filter(moves, self.name, "the total")
-        return Path.of(recursions, moves, len(moves))
+            recursions = estimated_recursions(moves, self.name, "the total")
+        return VolatilityFilter.of(recursions, moves, len(moves))
 
     @cached_property
     def error(self) -> float:
@@ -135,10 +138,10 @@ class Filtering:
     @cached_property
     def _by_column(self) -> Array:
         """The losses, each column rescaled by its own filter alone."""
-        moves = in_logs(self.losses, self.curvatures).copy()
-        for column, path in zip(moves.T, self.paths, strict=True):
-            column[~np.isnan(column)] = path.rescaled(column[~np.isnan(column)])
-        return from_logs(moves, self.curvatures)
+        moves = loss_to_move(self.losses, self.curvatures).copy()
+        for column, each in zip(moves.T, self.filters, strict=True):
+            column[~np.isnan(column)] = each.rescaled(column[~np.isnan(column)])
+        return move_to_loss(moves, self.curvatures)
 
     @cached_property
     def loadings(self) -> Array:
@@ -159,10 +162,12 @@ class Filtering:
     def rescaled(self) -> Array:
         """The losses at the volatility of the row to come. A row with a gap has only its columns' own filters."""
         result = self._by_column.copy()
-        if len(self.paths) == 1:
+        if len(self.filters) == 1:
             return result
-        totals = from_logs(self.total.rescaled(self._total_moves), self.curvature)[self._is_complete[self._has_total]]
+        totals = move_to_loss(self.total.rescaled(self._total_moves), self.curvature)[
+            self._is_complete[self._has_total]
+        ]
         by_column = result[self._is_complete]
-        rows = with_sizes_of(by_column * self.weights, self.with_totals(by_column, totals) * self.weights)
+        rows = with_deviations_of(by_column * self.weights, self.with_totals(by_column, totals) * self.weights)
         result[self._is_complete] = self.with_totals(rows / self.weights, totals)  # which mends any rounding
         return result

@@ -15,11 +15,9 @@ from scipy.signal import lfilter
 from pdtail._core.errors import require
 from pdtail._core.numerics import Array
 
-_LEAST_OMEGA = 1e-8  # of the series' variance: enough to keep every variance positive
+_OMEGAS = (1e-8, 9.0)  # of the series' variance: enough to keep every variance positive, and more than any fit needs
 _TOLERANCE = 1e-11  # of the mean log-likelihood of a row; the optimiser's own default stops on the ridge near beta = 1
 _STEEPEST_AT_AN_OPTIMUM = 0.01  # the gradient that is left, for a fit to count as converged
-# A series that hardly clusters may have several optima, so the search also starts from a long and a short memory.
-_OTHER_STARTS = ((0.005, 0.02, 0.01, 0.97), (0.6, 0.3, 0.0, 0.1))
 
 
 class Garch(NamedTuple):
@@ -29,6 +27,10 @@ class Garch(NamedTuple):
     alpha: float
     gamma: float
     beta: float
+
+
+# A series that hardly clusters may have several optima, so the search also starts from a long and a short memory.
+_OTHER_STARTS = (Garch(omega=0.005, alpha=0.02, gamma=0.01, beta=0.97), Garch(omega=0.6, alpha=0.3, gamma=0, beta=0.1))
 
 
 def _parameters(point: Array) -> tuple[Array, Array]:
@@ -71,7 +73,7 @@ def fit_garch(losses: Array) -> Garch | None:
         gradient = [per_input.sum(), *(per_input @ x for x in (last_squares, last_loss_squares, last_variances))]
         return float(np.mean(np.log(variance) + squares / variance)), gradient @ slopes
 
-    low, high = np.array([np.sqrt(_LEAST_OMEGA), 0, 0, 0]), np.array([3.0, 1, 1, 1])
+    low, high = np.array([np.sqrt(_OMEGAS), (0, 1), (0, 1), (0, 1)]).T
     box = list(zip(low, high, strict=True))
     fits = [
         minimize(misfit, _point(Garch(*start)), jac=True, method="L-BFGS-B", bounds=box, tol=_TOLERANCE)

@@ -1,7 +1,8 @@
 """The scale on which the loss of a known holding is filtered and compounded: the log of its change in value.
 
 A *curvature* c says how a loss L relates to that log *move* m: ``m = log(1 + c L) / c``. It is -1 for one unit held
-long, 1 for one held short, and 0 for amounts whose holding is not known, where the move is the loss itself.
+long, 1 for one held short, and 0 for amounts whose holding is not known, where the move is the loss itself. So a long
+holding that loses 0.5 has moved by 0.693, and a short one by 0.405. The word has nothing to do with an option's gamma.
 """
 
 import numpy as np
@@ -10,10 +11,10 @@ from pdtail._core.numerics import Array
 from pdtail._core.numerics.ratios import ratio
 
 _LEAST_VALUE = 1e-12  # that is left of a holding, so that its log is finite
-_GREATEST_LOG = 50.0
+_GREATEST_LOG = 50.0  # beyond any real move, and with a square that does not overflow
 
 
-def in_logs(losses: Array, curvature: Array) -> Array:
+def loss_to_move(losses: Array, curvature: Array) -> Array:
     """The moves of `losses`."""
     if not np.any(curvature):
         return losses
@@ -21,8 +22,8 @@ def in_logs(losses: Array, curvature: Array) -> Array:
     return np.where(curvature == 0, losses, logs * ratio(1.0, curvature))
 
 
-def from_logs(moves: Array, curvature: Array) -> Array:
-    """The inverse of `in_logs`."""
+def move_to_loss(moves: Array, curvature: Array) -> Array:
+    """The inverse of `loss_to_move`."""
     if not np.any(curvature):
         return moves
     changes = np.expm1(np.minimum(curvature * moves, _GREATEST_LOG))
@@ -37,6 +38,7 @@ def within_value(losses: Array, curvature: Array) -> Array:
 def book_curvature(curvatures: Array, weights: Array) -> Array:
     """That of a book: its net exposure over the square of its gross one. Axes of `weights`: any books, column.
 
-    A book that is all long or all short is then filtered by its own log return, and a neutral one by its loss.
+    For a book of value V that is all long this is -1 / V, so that it is filtered by its own log return; likewise if it
+    is all short. For a neutral book it is 0, so that it is filtered by its loss. Others lie smoothly between.
     """
     return ratio(weights @ curvatures, np.abs(weights).sum(axis=-1) ** 2)

@@ -1,7 +1,7 @@
-"""Rows whose columns are given other sizes, while each row keeps its total.
+"""Give the columns of some rows other standard deviations, while each row keeps its total.
 
-Only the correlations can give. Of all covariances with those sizes, the one nearest to the rows' own in relative
-entropy is found, and the rows are mapped to it linearly.
+Only the correlations can give. Of all covariances with those deviations, the one nearest to the rows' own in
+Kullback-Leibler divergence is found, and the rows are mapped to it linearly.
 """
 
 import numpy as np
@@ -9,47 +9,52 @@ import numpy as np
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.ratios import ratio, row_sums
 
-_SLACK = 0.07  # in the log of a column's size: within it, the correlations would only chase the filters' noise
+_SLACK = 0.07  # in the log of a deviation: within it, the correlations would only chase the filters' noise
 _WILD = 10.0  # the mean squared score of a row that counts half in the moments, so that no jump rules them
-_SOFTNESS = 1e-4  # of the sizes, so that there is an answer when no correlations can give them
+_SOFTNESS = 1e-4  # of the variances, so that there is an answer when no correlations can give them
 _NEWTON_STEPS, _SETTLED = 50, 1e-9
-_NULL = 1e-10  # an eigenvalue, as a share of the greatest
+_NULL = 1e-10  # an eigenvalue or a deviation that is mere rounding, as a share of the greatest
 
 
-def with_sizes_of(model: Array, rows: Array) -> Array:
-    """The `rows`, with each column about as large as in the `model`. Axes of both: row, weighted column."""
-    deviations, model = rows - rows.mean(axis=0), model - model.mean(axis=0)
-    row_weight = 1 / (1 + np.mean(ratio(model, np.abs(model).mean(axis=0)) ** 2, axis=1) / _WILD)
+def with_deviations_of(reference: Array, rows: Array) -> Array:
+    """The `rows`, with each column's standard deviation within 7% of that in the `reference`.
+
+    Axes of both: row, weighted column.
+    """
+    centred, reference = rows - rows.mean(axis=0), reference - reference.mean(axis=0)
+    row_weight = 1 / (1 + np.mean(ratio(reference, np.abs(reference).mean(axis=0)) ** 2, axis=1) / _WILD)
     row_weight /= row_weight.sum()
-    sizes, wanted = np.sqrt(row_weight @ deviations**2), np.sqrt(row_weight @ model**2)
-    wanted = np.clip(sizes, wanted * np.exp(-_SLACK), wanted * np.exp(_SLACK))
-    varies = sizes > 0
-    totals = row_sums(deviations)
-    if np.array_equal(wanted[varies], sizes[varies]) or varies.sum() < 2 or not totals.any():
+    deviations, wanted = np.sqrt(row_weight @ centred**2), np.sqrt(row_weight @ reference**2)
+    wanted = np.clip(deviations, wanted * np.exp(-_SLACK), wanted * np.exp(_SLACK))
+    varies = deviations > _NULL * deviations.max()
+    deviations, wanted, totals = deviations[varies], wanted[varies], row_sums(centred)
+    if np.array_equal(wanted, deviations) or varies.sum() < 2 or not totals.any():
         return rows
 
-    scores = np.column_stack([deviations[:, varies] / sizes[varies], totals / np.sqrt(row_weight @ totals**2)])
+    scores = np.column_stack([centred[:, varies] / deviations, totals / np.sqrt(row_weight @ totals**2)])
     before = scores.T @ (row_weight[:, None] * scores)
-    after = _nearest_covariance(before, np.append((wanted[varies] / sizes[varies]) ** 2, 1))
+    after = _nearest_covariance(before, np.append((wanted / deviations) ** 2, 1))
     moved = rows.copy()
-    moved[:, varies] += (_mapped(scores, before, after) - scores[:, :-1]) * sizes[varies]
+    moved[:, varies] += (_mapped(scores, before, after) - scores[:, :-1]) * deviations
     return moved
 
 
 def _nearest_covariance(covariance: Array, variances: Array) -> Array:
-    """That with these `variances`, the last exactly. Its inverse differs from the given one's only on the diagonal.
+    """The covariance S that is nearest to the given one C, and has these `variances`: nearly, and the last exactly.
 
-    Those differences minimise a convex function, and Newton's steps are damped so that it stays defined.
+    It has the form ``inv(S) = inv(C) + diag(multipliers)``. The multipliers minimise a convex function, by Newton's
+    steps that are damped so that S stays positive. If they do not settle, the last S serves: it is part of the way.
     """
     identity, softness = np.eye(len(variances)), np.append(np.full(len(variances) - 1, _SOFTNESS), 0)
-    differences, nearest = np.zeros(len(variances)), covariance
+    multipliers, nearest = np.zeros(len(variances)), covariance
     for _ in range(_NEWTON_STEPS):
-        excess = np.diag(nearest) - variances - softness * differences
+        excess = np.diag(nearest) - variances - softness * multipliers
         step = np.linalg.solve(nearest**2 + np.diag(softness), excess)
-        if step @ excess < _SETTLED**2:
+        newton_decrement = np.sqrt(max(step @ excess, 0))
+        if newton_decrement < _SETTLED:
             break
-        differences += step / (1 + np.sqrt(step @ excess))
-        nearest = np.linalg.solve(identity + covariance * differences, covariance)
+        multipliers += step / (1 + newton_decrement)
+        nearest = np.linalg.solve(identity + covariance * multipliers, covariance)
     return nearest
 
 
@@ -67,5 +72,5 @@ def _mapped(scores: Array, before: Array, after: Array) -> Array:
 def _power(covariance: Array, exponent: float) -> Array:
     """Of a symmetric matrix, in the directions in which it is not null."""
     values, vectors = np.linalg.eigh(covariance)
-    is_real = values > _NULL * max(values[-1], 1)
-    return np.asarray(vectors[:, is_real] * values[is_real] ** exponent @ vectors[:, is_real].T)
+    is_nonzero = values > _NULL * max(values[-1], 1)
+    return np.asarray(vectors[:, is_nonzero] * values[is_nonzero] ** exponent @ vectors[:, is_nonzero].T)

@@ -64,6 +64,14 @@ class Summary:
         )
 
 
+def _without_rounding_noise(returns: Array) -> Array:
+    """One value throughout if they hardly differ, as for cash: ratios of prices round off far more than amounts do."""
+    known = returns[~np.isnan(returns)]
+    if len(known) and 0 < np.ptp(known) <= 1e-8 * np.abs(known[0]) < 1e-8:
+        return np.where(np.isnan(returns), np.nan, known[0])
+    return returns
+
+
 def _losses(frame: pd.DataFrame, label: Hashable, sign: float, layout: Layout) -> tuple[Array, Array | None]:
     """One column as losses, and where it is missing (None if nowhere)."""
     values = np.ascontiguousarray(as_floats(frame[label]))
@@ -75,6 +83,8 @@ def _losses(frame: pd.DataFrame, label: Hashable, sign: float, layout: Layout) -
                 "Correct the value, or make it NaN to treat it as missing."
             )
         missing = np.isnan(values)
+    if layout.kind != "losses":
+        values = _without_rounding_noise(values)
     if layout.is_priced:
         values = simple_returns(values, label, frame.index, layout.kind)
     return (values if sign > 0 else 0.0 - values), missing

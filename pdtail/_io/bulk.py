@@ -18,7 +18,7 @@ from pdtail._core.errors import TailRiskError
 from pdtail._core.numerics import Array
 from pdtail._data.frames.amounts import MISSING
 from pdtail._io.delimited import unclosed_quote
-from pdtail._io.limits import check_cells, check_columns
+from pdtail._io.size_limits import check_cells, check_columns
 from pdtail._io.tables import NUMBERS, TEXT, Head
 
 _BLOCK = 2**22

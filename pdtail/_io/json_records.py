@@ -7,7 +7,7 @@ from typing import Any
 
 from pdtail._core.errors import TailRiskError
 from pdtail._io.delimited import Text, number_text
-from pdtail._io.limits import check_cells
+from pdtail._io.size_limits import check_cells
 
 _START = re.compile(rb'(?:\xef\xbb\xbf)?\s*(?:\{\s*["}]|\[\s*(?:[\[\]{]|-?[\d.eE+]+\s*,))')
 _DEEPEST = 9  # objects within objects that become columns

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 from xml.sax.saxutils import escape, unescape
 
-from pdtail._io.limits import check_cells
+from pdtail._io.size_limits import check_cells
 from pdtail._io.unvalued import column_letters, xlsx_cells
 
 _LONGEST_GAP = 1000  # of empty rows, that is kept as it is

@@ -17,7 +17,7 @@ from typing import IO, Any
 
 from pdtail._core.errors import DataWarning, TailRiskError, warn
 from pdtail._core.words import listed
-from pdtail._io.limits import check_unpacked
+from pdtail._io.size_limits import check_unpacked
 
 ZIP = b"PK\x03\x04"
 _MARKS = [

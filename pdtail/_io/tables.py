@@ -11,7 +11,7 @@ from pdtail._core.errors import DataWarning, TailRiskError, warn
 from pdtail._data.frames.amounts import MISSING, UNCALCULATED, is_amount, is_error
 from pdtail._data.frames.dates import is_date
 from pdtail._io.delimited import Record, Text, leading_comments, unclosed_quote
-from pdtail._io.limits import check_columns
+from pdtail._io.size_limits import check_columns
 
 NUMBERS, DATES, TEXT, EMPTY = "numbers", "dates", "text", "empty"
 PROBE_ROWS = 400
@@ -62,7 +62,7 @@ def _years(cells: Iterable[str]) -> bool:
 
 
 def _names_by_number(row: list[str], later: list[list[str]], kinds: list[str]) -> bool:
-    """Whether a row that passes for data is a header of years, or of numbers that count."""
+    """Whether a row that passes for data is a header of years, of tickers, or of numbers that count."""
     places = [i for i, cell in enumerate(row) if _kind(cell) == NUMBERS]
     numbers = [row[i] for i in places]
     if not numbers or not all(len(n) < 10 and n.isdecimal() for n in numbers) or DATES in map(_kind, row):
@@ -71,6 +71,9 @@ def _names_by_number(row: list[str], later: list[list[str]], kinds: list[str]) -
         return True
     labelled = any(kind in (NUMBERS, DATES) and _kind(cell) == TEXT for cell, kind in zip(row, kinds, strict=False))
     below = [other[i] for other in later for i in places if i < len(other)]
+    is_over_dates = any(kind == DATES and _kind(cell) == TEXT for cell, kind in zip(row, kinds, strict=False))
+    if is_over_dates and len(set(numbers)) == len(numbers) and not all(cell.isdecimal() for cell in below):
+        return True  # tickers above prices
     return (
         _years(numbers) and len(set(numbers)) == len(numbers) and (len(numbers) > 1 or labelled) and not _years(below)
     )

@@ -17,7 +17,7 @@ from xml.etree import ElementTree
 
 from pdtail._core.errors import TailRiskError
 from pdtail._data.frames.amounts import UNCALCULATED
-from pdtail._io.limits import MOST_COLUMNS, check_cells
+from pdtail._io.size_limits import MOST_COLUMNS, check_cells
 from pdtail._io.sources import ZIP
 
 Cells = dict[tuple[int, int], str]

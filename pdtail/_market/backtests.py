@@ -48,6 +48,7 @@ def design_effect(is_exceeded: Array, level: float, horizon: int) -> float:
     """
     lags, p = np.arange(1, horizon), 1 - level
     correlation = 1 - lags / horizon
+    # The chance that two standard normals with that correlation both exceed, by Owen's T function.
     both = p - 2 * owens_t(ndtri(level), np.sqrt((1 - correlation) / (1 + correlation)))
     if_normal = 1 + 2 * np.sum(both - p**2) / (p * level)
     hits = is_exceeded - is_exceeded.mean()
@@ -90,19 +91,22 @@ def quantile_scores(losses: Array, var: Array, level: float) -> Array:
 def shortfall_test(losses: Array, var: Array, es: Array, overlap: float) -> tuple[float, float]:
     """The exceedances' sum over that of their ES; and McNeil and Frey's p-value, two-sided.
 
-    Their excesses over ES should have mean zero. The test is a studentised bootstrap, in which `overlap` of them
-    count as one.
+    Their excesses over ES should have mean zero. They are divided by ES less VaR, where McNeil and Frey have the
+    volatility; so a row whose ES is its VaR cannot count. The test is a studentised bootstrap, in which `overlap` of
+    them count as one.
     """
     rows = np.flatnonzero(losses > var)
     losses, var, es = losses[rows], var[rows], es[rows]
-    if not len(rows) or not np.all(np.isfinite(es) & (es > var)):
+    if not len(rows) or not np.all(np.isfinite(es)) or not es.sum():
         return np.nan, np.nan
     es_ratio = float(losses.sum() / es.sum())
-    excess, independent = (losses - es) / (es - var), round(len(rows) / overlap)
+    excess = (losses - es)[es > var] / (es - var)[es > var]
+    independent = round(len(excess) / overlap)
     if independent < _FEWEST_EXCEEDANCES or not excess.std():
         return es_ratio, np.nan
     resamples = min(_RESAMPLES, _MOST_CELLS // independent)
     drawn = np.random.default_rng(0).choice(excess - excess.mean(), (resamples, independent))
+    # Whether each resample's t is above the observed one, multiplied out, since a resample may have no spread.
     is_above = drawn.mean(axis=1) * excess.std() >= excess.mean() * drawn.std(axis=1)
     rarer_side = min(is_above.sum(), (~is_above).sum())
     return es_ratio, float(min(2 * (rarer_side + 1) / (resamples + 1), 1.0))

@@ -22,7 +22,7 @@ def regime_words(model: Model) -> str:
     if not len(model.varying):
         return "Every column is constant, so the total is certain."
     names = listed((model.labels[i] for i in regime.leading), 6)
-    names = names if model is model.before_summing else f"in the claims of {listed(model.before_summing.labels, 6)}"
+    names = names if model is model.before_summing else f"among {listed(model.before_summing.labels, 6)}"
     if regime.heavy is False:
         kind = "bounded" if regime.kind == BOUNDED else "light"
         return (

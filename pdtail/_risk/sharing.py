@@ -3,7 +3,7 @@
 import numpy as np
 
 from pdtail._aggregation.model import Model
-from pdtail._aggregation.portfolios import portfolio_total
+from pdtail._aggregation.portfolios import group_total
 from pdtail._aggregation.sampling import observed_rows
 from pdtail._aggregation.theorems import assumptions
 from pdtail._aggregation.theorems.gaussian_like import gaussian_scales, has_bounded_factors
@@ -39,7 +39,7 @@ def portfolios(model: Model, shares: Array, p: float, thresholds: Array | None) 
         raise TailRiskError(
             "The shares of first and second must not be negative, and each must take part of a column that varies."
         )
-    at, totals = np.array([p]), [portfolio_total(model, share) for share in shares.T]
+    at, totals = np.array([p]), [group_total(model, share) for share in shares.T]
     var = np.array([total.isf(at)[0] for total in totals])
     es = np.array([total.tail_mean(at)[0] for total in totals])
     if thresholds is None:

@@ -209,7 +209,7 @@ def zipped(content):
 
 @pytest.mark.parametrize("pack", [gzip.compress, zipped, lambda content: gzip.compress(gzip.compress(content))])
 def test_a_file_that_grows_without_end_is_refused(monkeypatch, pack):
-    monkeypatch.setattr("pdtail._io.limits._ALWAYS_UNPACKED", 10_000)
+    monkeypatch.setattr("pdtail._io.size_limits._ALWAYS_UNPACKED", 10_000)
     with pytest.raises(TailRiskError, match="unpacks to over"):
         read(pack(b"1\n" * 2_000_000))
     assert len(read(pack(pd.Series(AMOUNTS, name="paid").to_csv(index=False).encode()))) == 3000
@@ -298,3 +298,9 @@ def test_parquet_with_amounts_as_text_or_a_null_key(tmp_path):
     frame.to_parquet(tmp_path / "claims", partition_cols=["line"])
     assert pdtail.read(tmp_path / "claims")["line"].count() == 1500
     assert main(["var", str(tmp_path / "claims"), "--columns", "paid"]) == 0
+
+
+def test_numeric_tickers_are_a_header(tmp_path):
+    rows = "".join(f"2020-01-{day:02},{100 + day}.5,{50 - day}.25\n" for day in range(1, 29))
+    (tmp_path / "prices.csv").write_text("date,7203,6758\n" + rows)
+    assert list(pdtail.read(tmp_path / "prices.csv")) == ["date", "7203", "6758"]

@@ -153,7 +153,8 @@ def test_traffic_light_has_the_basel_zones(count, light):
     from pdtail._market.backtests import assess
 
     assert (
-        assess((np.arange(250) < count) * 1.0, var := np.full(250, 0.5), var + 0.5, 0.99, var)["traffic_light"] == light
+        assess((np.arange(250) < count) * 1.0, var := np.full(250, 0.5), var + 0.5, 0.99, var, 1)["traffic_light"]
+        == light
     )
 
 

@@ -209,7 +209,7 @@ def test_a_numpy_timedelta_is_a_span(claims):
     pd.testing.assert_frame_equal(found, claims.tail_risk.rolling("1500D", step="900D").var())
 
 
-@pytest.mark.filterwarnings("ignore:.*is left out")
+@pytest.mark.filterwarnings("ignore:.*Left out")
 def test_an_empty_partition_changes_no_calendar(claims, rng):
     frame = claims.assign(year=claims["date"].dt.year, id=rng.integers(10**5, 10**6, 2000)).drop(columns="date")
     lazy = dd.from_pandas(frame, npartitions=4)

@@ -111,3 +111,17 @@ def test_overlapping_forecasts_keep_the_tests_their_size_and_some_power(rng):
     rejections = (pd.DataFrame(true).filter(like="_p") < 0.05).sum()
     assert rejections.max() <= stats.binom(200, 0.05).ppf(0.999)
     assert (pd.DataFrame(low)["kupiec_p"] < 0.05).mean() > 0.9
+
+
+def test_a_column_named_row_moves_no_forecast(rng):
+    losses = pd.Series(rng.normal(size=400))
+    forecasts = pd.DataFrame({"Row": losses.index, "var": losses + 1e-6}).clip(lower=0.5)
+    assert losses.tail_risk.backtest(method=None, forecasts=forecasts)["exceedances"].item() == 0
+
+
+def test_one_shortfall_that_equals_its_var_blanks_nothing(rng):
+    losses = rng.normal(size=400)
+    es = np.where(losses == losses.max(), 1.0, 1.5)
+    found = assess(losses, np.ones(400), es, 0.84, np.ones(400), 1)
+    assert found["es_ratio"] == pytest.approx(losses[losses > 1].sum() / es[losses > 1].sum())
+    assert found["es_p"] > 0.05

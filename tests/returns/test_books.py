@@ -131,3 +131,23 @@ def test_a_desk_has_a_filter_of_its_own(rng, tmp_path, capsys):
         main(["allocate", str(tmp_path / "book.csv"), *flags.split(), "--groups", "c0=spread,c1=spread,c2=rest"]) == 0
     )
     assert float(capsys.readouterr().out.splitlines()[3].split(",")[3]) == pytest.approx(alone, rel=1e-3)
+
+
+@pytest.mark.filterwarnings("ignore:.*volatility clusters")
+@pytest.mark.parametrize("volatility", [None, "ewma"])
+def test_cash_changes_no_other_column(volatility):
+    prices = 100 * np.exp(pair(0.95, 0.7, 60).cumsum())
+    options = {"kind": "prices", "volatility": volatility}
+    found = pdtail.fit(prices.assign(cash=1.0001 ** np.arange(1000)), weights=[1, -1, 1], **options)
+    expected = pdtail.fit(prices, weights=[1, -1], **options).allocation_table(0.99)["stand_alone"]
+    assert found.allocation_table(0.99)["stand_alone"][:2].tolist() == pytest.approx(expected[:2].tolist(), rel=0.03)
+
+
+def test_a_desk_keeps_its_own_filter_over_several_days_and_in_a_sharing():
+    returns = pair(0.9998, 0.9998, 1).assign(other=pair(0, 0, 1, seed=1)["c0"])
+    book, desks = pdtail.fit(returns, weights=[10, -10, 1], **RETURNS), {"c0": "basis", "c1": "basis", "other": "x"}
+    deviation = 10 * 0.01 * np.sqrt(2 - 2 * 0.9998)
+    table = book.compound(count=10, keep_columns=True).allocation_table(0.99, "var", groups=desks)
+    assert table.loc["basis", "stand_alone"] == pytest.approx(Z * deviation * np.sqrt(10), rel=0.2)
+    sharing = book.reinsurance([1, 1, 0], [0, 0, 1], level=0.99)
+    assert sharing.portfolios["var"].iloc[0] == pytest.approx(Z * deviation, rel=0.2)

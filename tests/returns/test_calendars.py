@@ -121,3 +121,97 @@ def test_a_download_of_one_share(prices):
     )
     with pytest.warns(DataWarning, match="'Close' is taken as the loss"):
         assert var(table, weights=None) == var(close, weights=None)
+
+
+QUICK = {"kind": "prices", "weights": 1, "volatility": "ewma", "window": 400, "step": 1000}
+
+
+@pytest.mark.filterwarnings("ignore::pdtail.DataWarning")
+def test_a_long_gap_is_scaled_even_if_it_ends_on_a_holiday(prices):
+    prices.iloc[100:140, 0] = np.nan
+    prices.iloc[140:, 0] *= 0.5
+    prices.iloc[140, 1] = np.nan
+    with pytest.warns(DataWarning, match="after a long gap"):
+        assert var(prices, volatility=None) < 0.025  # 2.33 times a deviation of 0.7% is 0.016
+
+
+def test_a_year_of_missing_months_is_no_holiday(rng):
+    prices = walk(rng, pd.date_range("2010-01-01", periods=120, freq="MS"))
+    prices.iloc[50:62, 0] = np.nan
+    with pytest.warns(DataWarning) as notes:
+        var(prices, volatility=None)
+    assert "long gap" in str([note.message for note in notes]) and "holiday" not in str([n.message for n in notes])
+
+
+def test_groups_of_one_series_have_the_moves_of_their_own_days(prices):
+    events = pd.Series(np.arange(800) % 5 == 0, prices.index, name="event")
+    found = prices.tail_risk.by(events, kind="prices", weights=1).var(0.9, method="empirical")
+    expected = prices.pct_change().tail_risk.by(events, kind="returns", weights=1).var(0.9, method="empirical")
+    assert found["var"].tolist() == pytest.approx(expected["var"].tolist())
+
+
+def test_groups_that_are_assets_have_their_own_moves(prices):
+    closes = [prices[0], (50 * prices[1]).shift(1, "h")]
+    long = pd.concat([pd.DataFrame({"price": each, "asset": name}) for name, each in zip("xy", closes, strict=True)])
+    found = long.sort_index().tail_risk.by("asset", kind="prices").var(0.99)
+    assert found["var"].tolist() == pytest.approx([pdtail.var(prices[i], 0.99, kind="prices") for i in (0, 1)])
+
+
+@pytest.mark.filterwarnings("ignore::pdtail.DataWarning")
+@pytest.mark.parametrize("is_sold", [True, False])
+def test_a_move_on_a_holiday_counts_for_what_was_held_that_day(prices, is_sold):
+    prices.iloc[600, 1] = np.nan
+    prices.iloc[600:, 0] *= 0.8
+    held = pd.DataFrame({0: (np.arange(800) <= 600) == is_sold, 1: 1}, prices.index, dtype=float)
+    expected = -(prices.ffill().pct_change() * held).iloc[600:602].sum().sum()
+    found = prices.tail_risk.forecasts(**QUICK | {"weights": held})["loss"][prices.index[600] : prices.index[601]].sum()
+    assert found == pytest.approx(expected, abs=0.005)  # a spanning return compounds its two days
+
+
+def test_an_asset_that_is_never_held_has_no_say_in_the_calendar(prices):
+    prices.loc[prices.index.day_of_week != 4, 1] = np.nan
+    found = prices.tail_risk.forecasts(**QUICK | {"weights": pd.DataFrame({0: 1.0, 1: 0.0}, prices.index)})
+    pd.testing.assert_frame_equal(found, prices[[0]].tail_risk.forecasts(**QUICK))
+
+
+def test_a_holding_with_an_hour_is_that_of_its_date(prices):
+    held = pd.DataFrame({0: np.arange(800) == 600, 1: 1}, prices.index, dtype=float)
+    found = prices.tail_risk.forecasts(**QUICK | {"weights": held.shift(8, "h")})
+    pd.testing.assert_frame_equal(found, prices.tail_risk.forecasts(**QUICK | {"weights": held}))
+
+
+def test_the_same_instants_match_in_any_zone_and_across_a_clock_change(rng):
+    prices = walk(rng, pd.date_range("2020-10-11", periods=1000, freq="30min", tz="Europe/Berlin"))
+    daily = prices.tail_risk.forecasts(0.95, **QUICK)
+    assert daily["loss"].tolist() == pytest.approx((-prices.pct_change().sum(axis=1))[401:].tolist())
+    table = prices.tail_risk.backtest(0.95, method=None, forecasts=daily.tz_convert("UTC"), kind="prices", weights=1)
+    assert table.iloc[0][["forecasts", "exceedances"]].tolist() == [599, (daily["loss"] > daily["var"]).sum()]
+
+
+@pytest.mark.filterwarnings("ignore:.*volatility clusters")
+def test_zeros_before_a_listing_are_warned_of(prices):
+    prices.iloc[:700, 1] = np.nan
+    with pytest.warns(DataWarning, match="1 has no value in its first 700 rows"):
+        var(prices, missing="zero", volatility=None)
+
+
+def test_forecasts_start_a_window_after_the_last_listing(prices):
+    prices.iloc[:450, 1] = np.nan
+    with pytest.warns(DataWarning):
+        found = prices.tail_risk.forecasts(**QUICK | {"window": 200})
+    pd.testing.assert_frame_equal(found, prices.dropna().tail_risk.forecasts(**QUICK | {"window": 200}))
+
+
+def test_a_horizon_does_not_jump_over_an_unknown_loss(prices):
+    returns = prices.pct_change()[1:]
+    returns.iloc[500] = [-0.3, np.nan]
+    with pytest.warns(DataWarning):
+        found = returns.tail_risk.forecasts(**QUICK | {"kind": "returns", "volatility": None, "horizon": 3})
+    expected = -returns.sum(axis=1, skipna=False).rolling(3).sum().shift(-2)
+    np.testing.assert_allclose(found["loss"], expected[400:])
+
+
+def test_a_repeated_close_is_named(prices):
+    closes = pd.concat([prices[[0]].shift(6, "h"), prices[[1]].shift(16, "h"), prices[[0]][9:10].shift(6, "h")])
+    with pytest.raises(TailRiskError, match="Column 0 has two values on 2015-01-14"):
+        var(closes)

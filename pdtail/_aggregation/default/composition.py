@@ -124,7 +124,8 @@ class Composition:
             copies = int(max(copies, min(_COPIES_A_ROW * default_count(size), _CELLS / series**2)))
         laws = [*self._laws, self.default.distribution.curve]
         rows, weight = Conditional(*self._observed, size, laws).rows(copies)
-        is_beyond = (rows > self._support.greatest).any(axis=1)  # carried with the total, past a column's own limit
+        ceilings = (fits.observations.layout.ceilings * fits.weights)[fits.order]
+        is_beyond = (rows > ceilings).any(axis=1)  # carried with the total, past the value of a long holding
         within = np.minimum(rows[is_beyond], self._support.greatest)
         rows[is_beyond] = rescale_to_total(within, rows[is_beyond].sum(axis=1), self._support)
         return rows, weight

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 import pandas as pd
 
-from pdtail._api.accessors.backtest import own_forecasts
-from pdtail._api.accessors.forecasts import rolled
+from pdtail._api.accessors.backtest import user_forecasts
+from pdtail._api.accessors.forecasts import rolling_forecasts
 from pdtail._api.accessors.history import History
 from pdtail._api.analysis import Analysis
 from pdtail._api.calls import with_fit_options
@@ -31,9 +31,9 @@ def draw_backtest(
     levels, first = np.array([arguments.level(level)]), 0
     if given is None:
         starts = history.schedule(window, step)
-        values, first = rolled(history, levels, starts, [method], True)[method], starts.start
+        values, first = rolling_forecasts(history, levels, starts, [method], True)[method], starts.start
     else:
-        values = own_forecasts(history, given, levels, "forecasts")
+        values = user_forecasts(history, given, levels, "forecasts")
     used = ~np.isnan(values[:, 0, 0] + history.losses[first:]) & history.is_held[first:]
     if not used.any():
         raise TailRiskError("forecasts has a value for no row of the frame. Check its index or its dates.")

@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,8 +16,8 @@ from pdtail._core.numerics import Array
 from pdtail._core.progress import tracked
 from pdtail._core.words import listed
 from pdtail._data.frames.layout import Layout
-from pdtail._data.frames.prices import price_changes
-from pdtail._data.log_moves import from_logs, in_logs
+from pdtail._data.frames.prices import PriceChanges, price_changes
+from pdtail._data.log_moves import loss_to_move, move_to_loss
 from pdtail._data.order import joined_by_day, time_order
 from pdtail._data.summary import loss_arrays
 from pdtail._market.forward import MOST_STEPS
@@ -34,17 +33,17 @@ _ALIKE = 0.9  # the correlation of two holdings' past losses at which one tail s
 class History:
     """The usable rows of a `frame` in time order; `places` are theirs in `index` and `times`.
 
-    `units` are the losses of one unit of each column, as they are fitted. `suffered` are the same, but with a move
-    across a long gap at its full size. `weights` multiply them, by row. Each forecast is for `horizon` rows.
+    `unit_losses` are those of one unit of each column, as they are fitted; `weights` multiply them, by row. Each
+    forecast is for `horizon` rows. `losses` are what each row's holding lost over those; NaN if any part is not known.
     """
 
     frame: pd.DataFrame
     layout: Layout
     options: Mapping[str, Any]
-    units: Array
-    suffered: Array
+    unit_losses: Array
+    losses: Array
     weights: Array
-    is_dated: bool
+    has_dated_weights: bool
     horizon: int
     index: pd.Index
     times: Array | None
@@ -69,54 +68,44 @@ class History:
         index, places = frame.index, np.arange(len(frame))
         if options["volatility"] is not None or layout.kind == "prices":  # no other dates may reorder the rows
             frame = frame[list(layout.labels)].set_axis(places if times is None else pd.DatetimeIndex(times))
-        shortening: Array | float = 1.0
-        with collect() as notes:  # so that a warning that both give comes once
-            if will_fit:
-                fitted_frame(frame, options)
-            if layout.kind == "prices":
-                frame, places, shortening = price_changes(frame, layout, times)
-                options = options | {"kind": "log_returns"}
-        for note in notes:
-            warn(note)
-        units = np.column_stack(loss_arrays(frame, layout).columns)
-        suffered = units
-        if np.any(shortening != 1):
-            suffered = from_logs(in_logs(units, layout.curvatures) / shortening, layout.curvatures)
-
-        # In a row with a gap, the other columns' moves still count for a filter, and may be all that is held.
-        keeps_gaps = options["volatility"] is not None or holdings is not None or not will_fit
-        is_used = ~np.isnan(units).all(axis=1) if keeps_gaps else ~np.isnan(units).any(axis=1)
-        weights = np.broadcast_to(layout.weights, units.shape)
+        weights = np.broadcast_to(layout.weights, (len(frame), len(layout.labels)))
         if holdings is not None:
             if set(holdings.columns) != set(layout.labels):
                 raise TailRiskError(f"weights has {listed(holdings)}. Give it the columns {listed(layout.labels)}.")
-            weights = by_row(holdings[list(layout.labels)], index, times, "weights", is_carried=True)[places]
+            weights = by_row(holdings[list(layout.labels)], index, times, "weights", is_carried=True)
+
+        with collect() as notes:  # so that a warning that both give comes once
+            if will_fit:
+                fitted_frame(frame, options if holdings is None else options | {"weights": _ever_held(weights)})
+            changes = (
+                price_changes(frame, layout, times, _calendar_columns(weights)) if layout.kind == "prices" else None
+            )
+        for note in notes:
+            warn(note)
+        if changes is not None:
+            frame, places, options = changes.frame, changes.places, options | {"kind": "log_returns"}
+        unit_losses = np.column_stack(loss_arrays(frame, layout).columns)
+
+        is_complete = ~np.isnan(unit_losses).any(axis=1)
+        if holdings is not None or not will_fit:  # the columns without a gap may be all that is held
+            is_used = ~np.isnan(unit_losses).all(axis=1)
+        elif options["volatility"] is not None:  # their moves count for a filter, once the book's history has started
+            is_used = ~np.isnan(unit_losses).all(axis=1) & (np.cumsum(is_complete) > 0)
+        else:
+            is_used = is_complete
         return cls(
             frame=frame[is_used],
             layout=layout,
             options=options,
-            units=units[is_used],
-            suffered=suffered[is_used],
-            weights=weights[is_used],
-            is_dated=holdings is not None,
+            unit_losses=unit_losses[is_used],
+            losses=_realised_losses(unit_losses, weights, layout.curvatures, horizon, changes)[is_used],
+            weights=weights[places[is_used]],
+            has_dated_weights=holdings is not None,
             horizon=horizon,
             index=index,
             times=times,
             places=places[is_used],
         )
-
-    @cached_property
-    def losses(self) -> Array:
-        """What each row's holding lost from that row on, over the horizon; NaN if any part of that is not known."""
-        units = self.suffered
-        if self.horizon > 1:
-            moves = pd.DataFrame(in_logs(units, self.layout.curvatures))
-            units = from_logs(
-                moves.rolling(self.horizon).sum().shift(1 - self.horizon).to_numpy(), self.layout.curvatures
-            )
-        totals = np.where(self.weights == 0, 0.0, units * self.weights).sum(axis=1)
-        totals[max(len(totals) + 1 - self.horizon, 0) :] = np.nan
-        return np.asarray(totals)
 
     @property
     def is_held(self) -> Array:
@@ -125,7 +114,9 @@ class History:
 
     def schedule(self, window: int | None, step: int | None) -> range:
         """The rows at which the model is refitted."""
-        size = len(self.units)
+        size = len(self.unit_losses)
+        if window is None and size < 2 * FEWEST_ROWS:
+            raise TooFewRowsError(f"Forecasts need {2 * FEWEST_ROWS} rows, and there are {size}. Add more data.")
         window = min(size // 2, _LONGEST_WINDOW) if window is None else window
         window = arguments.count(window, "window", FEWEST_ROWS, 10**12)
         if size <= window:
@@ -141,12 +132,12 @@ class History:
         arguments.count(len(starts), "The number of refits", 1, arguments.MOST_PIECES)
         return starts
 
-    def stretches(self, starts: range) -> Iterator[slice]:
+    def refit_periods(self, starts: range) -> Iterator[slice]:
         """The rows that each fit serves. Holdings unlike those of the last fit get a new one, and empty ones none."""
         for start in tracked(starts, "refits"):
             stop = min(start + starts.step, starts.stop)
             while start < stop:
-                length = self._rows_alike(slice(start, stop), starts.start) if self.is_dated else stop - start
+                length = self._rows_alike(slice(start, stop), starts.start) if self.has_dated_weights else stop - start
                 if self.weights[start].any():
                     yield slice(start, start + length)
                 start += length
@@ -156,12 +147,48 @@ class History:
         weights = self.weights[rows]
         if not weights[0].any():
             return int(np.argmax(np.append(weights.any(axis=1), True)))
-        past = np.nan_to_num(self.units[rows.start - window : rows.start])
+        past = np.nan_to_num(self.unit_losses[rows.start - window : rows.start])
         covariances = weights @ np.atleast_2d(np.cov(past.T))
         sizes = np.sqrt(np.maximum(np.sum(covariances * weights, axis=1), 0))
         is_alike = covariances @ weights[0] > _ALIKE * sizes * sizes[0]
         has_another_column = weights[:, weights[0] == 0].any(axis=1)
         return max(int(np.argmin(np.append(is_alike & ~has_another_column, False))), 1)
+
+
+def _ever_held(weights: Array) -> Array:
+    """A unit of each column that is held in some row; of all, if none is."""
+    is_held = (np.nan_to_num(weights) != 0).any(axis=0)
+    return np.asarray(is_held | ~is_held.any(), dtype=float)
+
+
+def _calendar_columns(weights: Array) -> Array:
+    """The columns whose holidays count in each row: those held in it, or else in the nearest row with a holding."""
+    is_held = pd.DataFrame(np.nan_to_num(weights) != 0, dtype=float)
+    return np.asarray(is_held[is_held.any(axis=1)].reindex(is_held.index).ffill().bfill().fillna(1), dtype=bool)
+
+
+def _realised_losses(
+    unit_losses: Array, weights: Array, curvatures: Array, horizon: int, changes: PriceChanges | None
+) -> Array:
+    """What each row's holding lost over the `horizon`. For prices, `weights` are by row of those, and not of `changes`.
+
+    A move across a long gap counts at its full size, and one on a skipped holiday for what was held on that day.
+    """
+    held, has_value = weights if changes is None else weights[changes.places], ~np.isnan(unit_losses).all(axis=1)
+    if horizon > 1 or changes is not None:
+        moves = pd.DataFrame(loss_to_move(unit_losses, curvatures) / (1 if changes is None else changes.gap_scale))
+        moves = moves[has_value]  # a row without any value is no step of the horizon
+        summed = moves if horizon == 1 else moves.rolling(horizon).sum().shift(1 - horizon)
+        unit_losses = move_to_loss(summed.reindex(range(len(held))).to_numpy(), curvatures)
+    totals = np.where(held == 0, 0.0, unit_losses * held).sum(axis=1)
+    totals[np.flip(np.cumsum(np.flip(has_value))) < horizon] = np.nan
+    if changes is None:
+        return np.asarray(totals)
+    days = np.arange(changes.places.max(initial=-1) + 1)
+    spanning = np.searchsorted(changes.places, days)  # the return that each day's move is part of
+    daily_losses = curvatures * np.expm1(changes.unskipped[days])
+    on_other_holdings = np.nansum((weights[days] - held[spanning]) * daily_losses, axis=1)
+    return np.asarray(totals + np.bincount(spanning, on_other_holdings, len(totals)))
 
 
 def _check_truncation(layout: Layout) -> None:

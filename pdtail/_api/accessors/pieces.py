@@ -22,7 +22,7 @@ from pdtail._data.checks.column_profile import Profile
 from pdtail._data.frames.layout import Layout, plan
 from pdtail._data.frames.restating import last_date
 from pdtail._data.frames.sample_weight import spare_label
-from pdtail._data.order import time_order
+from pdtail._data.order import as_one_series, time_order
 from pdtail._margins.index import estimate_index
 
 _PLACE = "(place of the row)"
@@ -73,6 +73,10 @@ class Pieces:
         layout, options = settled(frame, options, self._key_columns)
         if self._noun == "group" and options["trend"] is not None and options["as_of"] is None:
             options["as_of"] = last_date(frame, layout)  # so that all groups are at the same prices
+        if self._noun == "group" and layout.kind == "prices":
+            returns = as_one_series(frame, layout, self._rows)
+            if returns is not None:  # so that a row's move is from the row before it, in whichever group that is
+                return returns, layout, options | {"kind": "log_returns"}
         return frame, layout, options
 
     def _each(

@@ -10,7 +10,8 @@ from pdtail._data.checks.column_names import ends_as_id, named_as_loss, named_as
 from pdtail._data.checks.column_profile import Column
 from pdtail._data.frames import dates
 
-COUNTER, FLAG, YEAR, TOTAL = "a row counter", "a 0/1 flag", "a calendar year", "the sum of other columns"
+CALENDAR = "a calendar"  # which starts the role of a year, a month or another of its parts
+COUNTER, FLAG, YEAR, TOTAL = "a row counter", "a 0/1 flag", f"{CALENDAR} year", "the sum of other columns"
 RATE, LIMIT, DEDUCTIBLE = "a rate, a weight or a probability", "a limit", "a deductible"
 ID, SPREAD = "an id", "the spread or the maximum of a loss"
 TERMS = {"insured": "a sum insured", "limit": LIMIT, "deductible": DEDUCTIBLE, "premium": "a premium"}
@@ -61,7 +62,7 @@ def _named(column: Column, role: str | None) -> str | None:
         "postcode": ("a postcode", column.is_whole),
         "index": ("an id or a simulated period", is_numbering),
         "year": ("a year", is_numbering),
-        "calendar": (f"a calendar {named_word(column.label)}", is_numbering),
+        "calendar": (f"{CALENDAR} {named_word(column.label)}", is_numbering),
         "date": ("a date", is_numbering),
         "count": ("a count", column.is_whole and is_positive and column.at(0.5) < 1000),
         "age": ("an age", is_positive and column.at(0.98) <= 125 and not column.headroom > _TAIL),

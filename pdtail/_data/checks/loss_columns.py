@@ -9,7 +9,7 @@ import pandas as pd
 from pdtail._core.errors import TailRiskError
 from pdtail._core.words import listed
 from pdtail._data.checks import column_roles
-from pdtail._data.checks.column_names import named_as_id, named_as_spread, named_as_total, named_role
+from pdtail._data.checks.column_names import named_as_id, named_as_spread, named_as_total, named_role, named_word
 from pdtail._data.checks.column_profile import Column, Profile
 from pdtail._data.checks.quotes import other_quotes
 from pdtail._data.frames.cells import text_error
@@ -53,13 +53,13 @@ def loss_columns(
     declared: Collection[Hashable],
     reserved: Mapping[Hashable, str],
     kind: str,
-    weights: int | None,
+    weight_count: int | None,
     has_spreads: bool,
 ) -> ColumnChoice:
     """Choose the loss columns.
 
-    `declared` columns are losses by the user's word; `reserved` ones have another use. `weights` is how many columns
-    were given a weight of their own. If the table `has_spreads`, columns that are named so are left out.
+    `declared` columns are losses by the user's word; `reserved` ones have another use. `weight_count` is how many
+    columns were given a weight of their own. If the table `has_spreads`, columns that are named so are left out.
     """
     free = [column for column in profile.columns if column.label not in reserved]
     reasons = {column.label: _other_than_numbers(column) for column in free if column.label not in declared}
@@ -69,9 +69,11 @@ def loss_columns(
         reasons |= other_quotes(reasons)
     numeric = [column for column in free if not reasons.get(column.label)]
 
-    no_losses = _no_losses(numeric, declared, has_terms=kind == "losses")
-    weighted = [] if weights == len(declared) else _counted_by_weights(no_losses, len(numeric), weights)
-    reasons |= {label: why for label, why in no_losses.items() if label not in weighted}
+    non_loss_reasons = _non_loss_reasons(numeric, declared, has_terms=kind == "losses")
+    weighted = (
+        [] if weight_count == len(declared) else _counted_by_weights(non_loss_reasons, len(numeric), weight_count)
+    )
+    reasons |= {label: why for label, why in non_loss_reasons.items() if label not in weighted}
     ruled_out = {label: why for label, why in reasons.items() if why and why != _LABELS}
 
     summed = [column for column in numeric if not reasons.get(column.label)]
@@ -107,11 +109,15 @@ def _other_than_numbers(column: Column) -> str | None:
     if text.is_coded:
         return "codes, being categorical"
     if is_named:
-        return column_roles.ID if named_as_id(column.label) else "a year or a term of the policy"
+        return (
+            column_roles.ID
+            if named_as_id(column.label)
+            else f"no loss by its name, which has {named_word(column.label)!r}"
+        )
     raise text_error(column.label, text.example or "a cell that is not a number", text.was_read)
 
 
-def _no_losses(numeric: list[Column], declared: Collection[Hashable], has_terms: bool) -> dict[Hashable, str]:
+def _non_loss_reasons(numeric: list[Column], declared: Collection[Hashable], has_terms: bool) -> dict[Hashable, str]:
     """The columns of numbers that are no losses, and what they are. Only losses have terms such as limits or rates."""
     roles = {column.label: column_roles.role_of(column) for column in numeric if column.label not in declared}
     reasons = {label: why for label, why in roles.items() if why and (has_terms or why not in _AMOUNTS_BUT_NO_LOSSES)}
@@ -145,11 +151,14 @@ def _totals(columns: list[Column], declared: Collection[Hashable]) -> dict[Hasha
     return totals
 
 
-def _counted_by_weights(no_losses: dict[Hashable, str], columns: int, weights: int | None) -> list[Hashable]:
-    """Columns that a list of weights must include, by its length: all but totals and plain bookkeeping."""
-    plain = (column_roles.COUNTER, column_roles.FLAG, column_roles.TOTAL, column_roles.ID)
-    for kept_out in (plain, plain[:-1]):
-        counted = [label for label, why in no_losses.items() if why not in kept_out and "a calendar" not in why]
-        if columns - len(no_losses) + len(counted) == weights:
+def _counted_by_weights(reasons: dict[Hashable, str], columns: int, weight_count: int | None) -> list[Hashable]:
+    """Columns that were ruled out, but that a list of weights must include, by its length.
+
+    Counters, flags, calendars and the total of all columns never are. Ids are only if the length needs them.
+    """
+    never = (column_roles.COUNTER, column_roles.FLAG, column_roles.TOTAL)
+    for kept_out in ((*never, column_roles.ID), never):
+        counted = [label for label, why in reasons.items() if why not in kept_out and column_roles.CALENDAR not in why]
+        if columns - len(reasons) + len(counted) == weight_count:
             return counted
     return []

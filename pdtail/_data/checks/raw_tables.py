@@ -93,7 +93,8 @@ def _remarks(choice: ColumnChoice) -> list[str]:
     """Sentences on what else the columns show: another use for one that was left out, or several currencies."""
     first_with_role = {why: label for label, why in reversed(choice.ruled_out.items())}
     remarks = [use.format(label=first_with_role[why]) for why, use in _OTHER_USES.items() if why in first_with_role]
-    if len(choice.summed) == len(choice.guessed) == 1 < len(choice.profile.columns):
+    is_only_candidate = len(choice.summed) == len(choice.guessed) == 1
+    if is_only_candidate and len(choice.profile.columns) > 1:
         role = column_roles.role_of(choice.summed[0])
         if role:
             remarks.append(f"{choice.labels[0]!r} looks like {role}, but nothing else can be the loss.")

@@ -13,6 +13,7 @@ from pdtail._data.serial import volatility_clusters
 from pdtail._data.timeline import Timeline
 
 _LONGEST_HOLIDAY = 2  # rows
+_LATE = 0.05  # of the rows
 _LEAST_STILLNESS = 0.1  # the chance that a row does not move is taken to be at least this
 _UNLIKELY_STILLNESS = 2e-5
 
@@ -59,6 +60,19 @@ def check_current(frame: pd.DataFrame, layout: Layout) -> None:
                         "which makes its risk too low. Make those values NaN."
                     )
                 )
+
+
+def check_late_starts(frame: pd.DataFrame, layout: Layout) -> None:
+    """Warn if ``missing="zero"`` would take the rows before a column's first value as calm ones."""
+    for label in layout.labels if layout.missing == "zero" else ():
+        blank = int(np.argmax(~np.isnan(as_floats(frame[label]))))
+        if blank > _LATE * len(frame):
+            warn(
+                DataWarning(
+                    f"Column {label!r} has no value in its first {blank:,} rows. missing='zero' takes them as rows "
+                    "without a move, which makes its risk too low. Leave missing= out, or start the frame later."
+                )
+            )
 
 
 def check_clustering(timeline: Timeline, total: Sample, layout: Layout) -> None:
