@@ -19,6 +19,7 @@ MITRA_RESNICK = {
     0.9: [10, 30, 50, 75, 100],
 }
 KORTSCHAK_HASHORVA = {0.9: _FAR, 0.5: _FAR[:15], 0.0: _FAR[:10], -0.9: [2, 3, 5, 10, 15, 30, 50, 75, 100]}
+PORTFOLIO_THRESHOLDS = [1, 3, 5, 10, 20]
 
 
 def mitra_resnick(corr: float, thresholds: list[float]) -> pd.DataFrame:
@@ -38,6 +39,14 @@ def kortschak_hashorva(corr: float, thresholds: list[float]) -> pd.DataFrame:
         epsilon=theory.epsilon_gauge(thresholds, corr),
         rho_hat=theory.correlation_gauge(thresholds),
     )
+
+
+def portfolios(corr: float, thresholds: list[float]) -> pd.DataFrame:
+    """Under 2 a + 3 b = 1: the best weight a, its probability of exceeding each threshold, and that of the rule."""
+    pair = TailModel.from_distributions(dict.fromkeys("XY", stats.lognorm(1)), copulas.Gaussian(corr))
+    optima = [pair.optimize(x=x, revenue=[2, 3], floor=1) for x in thresholds]
+    rows = [(each.weights["X"], each.value, each.asymptotic_value) for each in optima]
+    return pd.DataFrame(rows, pd.Index(thresholds, name="x"), ["weight", "least", "by_rule"])
 
 
 def symmetric_figure() -> Figure:
@@ -76,5 +85,8 @@ if __name__ == "__main__":
         for number, (corr, thresholds) in enumerate(tables.items(), start=1):
             print(f"{paper}, Table {number}: correlation {corr}")
             print(build(corr, thresholds).to_string(float_format="{:.5g}".format), end="\n\n")
+    for number, corr in enumerate((-0.9, 0, 0.9), start=5):
+        print(f"Mitra and Resnick, Table {number}: correlation {corr}")
+        print(portfolios(corr, PORTFOLIO_THRESHOLDS).to_string(float_format="{:.5g}".format), end="\n\n")
     symmetric_figure().savefig("q_logistic.png", dpi=110)
     asymmetric_figure().savefig("q_asymmetric_logistic.png", dpi=110)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from pdtail._aggregation.default.blend import CONTRADICTED
 from pdtail._aggregation.model import Model
-from pdtail._aggregation.theorems import assumptions
+from pdtail._aggregation.theorems import hypotheses
 from pdtail._aggregation.theorems.first_order import first_order, margins_for_theorems, regular_variation
 from pdtail._aggregation.theorems.gaussian_like import gaussian_like, has_bounded_factors
 from pdtail._aggregation.theorems.second_order import second_order
@@ -70,10 +70,10 @@ METHODS = {
     "empirical": Method(lambda _: Verdict(True, "no model is assumed"), suits=_has_rows),
     "pot": Method(_pot_verdict, suits=_is_fitted),
     "exact": Method(_exact_verdict),
-    "first_order": Method(assumptions.first_order, first_order),
-    "second_order": Method(assumptions.second_order, second_order, _has_fixed_weights),
-    "regular_variation": Method(assumptions.pareto_tails, regular_variation, _has_fixed_weights),
-    "gaussian_like": Method(assumptions.gaussian_like, gaussian_like, has_bounded_factors),
+    "first_order": Method(hypotheses.first_order, first_order),
+    "second_order": Method(hypotheses.second_order, second_order, _has_fixed_weights),
+    "regular_variation": Method(hypotheses.regular_variation, regular_variation, _has_fixed_weights),
+    "gaussian_like": Method(hypotheses.gaussian_like, gaussian_like, has_bounded_factors),
 }
 
 

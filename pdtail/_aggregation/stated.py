@@ -26,7 +26,7 @@ from pdtail._core.words import listed
 from pdtail._margins.column_tail import BOUNDED_TAIL, ColumnTail, heaviest
 from pdtail.copulas import Copula, Independent
 from pdtail.copulas._table import as_copula
-from pdtail.theory._classes import BOUNDED, LIGHT, properties_of
+from pdtail.theory._classes import BOUNDED, LIGHT, PARETO, SUBEXPONENTIAL, UNDECIDED, properties_of
 
 # The relative tolerance of quadrature: on SciPy's smooth distributions, and on curves, which have kinks.
 _SMOOTH_TOLERANCE, _CURVE_TOLERANCE = 1e-9, 1e-6
@@ -144,11 +144,11 @@ def _margin(given: Any, name: str, is_upright: bool) -> Margin:
         if not is_upright:
             raise TailRiskError(f"{name} is a model, which knows only its upper tail well. Give it a positive weight.")
         return given.total().curve
-    atoms = discrete_atoms(given, name)
+    atoms = None if isinstance(given, Law) else discrete_atoms(given, name)
     if atoms is not None:
         values, probabilities = atoms
         return discrete_distribution(values if is_upright else -values, probabilities)
-    law = Law.of(given, name)
+    law = given if isinstance(given, Law) else Law.of(given, name)
     return law if is_upright else law.flipped()
 
 
@@ -159,6 +159,9 @@ def _tail(margin: Margin, part: Model | None) -> ColumnTail:
         goes_on = margin.sf(margin.isf(np.array([1e-14])))[0] > 0
         return ColumnTail({LIGHT: 1.0}, 0.0, 0.0, False) if goes_on else BOUNDED_TAIL
     found = properties_of(margin)
+    if found.tail_class == UNDECIDED:  # it is carried on as the power that it resembles, but is of no class for sure
+        likelier = PARETO if np.isfinite(found.upper_index) else SUBEXPONENTIAL
+        return ColumnTail({likelier: 0.5}, 1 / max(found.upper_index, 1e-3), 0.0, found.upper_index <= 1)
     xi = np.nan if found.tail_class == BOUNDED else 1 / max(found.upper_index, 1e-3)
     return ColumnTail({found.tail_class: 1.0}, xi, 0.0, found.upper_index <= 1, found.gaussian_like)
 

@@ -20,6 +20,7 @@ from pdtail._reporting.model_words import headline
 from pdtail._risk.joint_probability import columns_exceed
 from pdtail._risk.measures.catalogue import MEASURES, MOMENTS
 from pdtail._risk.measures.measure import Measure
+from pdtail._risk.measures.q import warn_of_infinite_q
 from pdtail._risk.measures.reach import check_reach
 
 
@@ -288,7 +289,9 @@ class Measures(Core):
         Returns
         -------
         float or Series
-            The limit is 1 if large losses come singly. For light tails it is mostly infinite, with a warning.
+            The limit is 1 if large losses come singly. For light tails it is mostly infinite, and where it is
+            undecided it is NaN. At a level, Q is infinite if no column alone can reach the total's VaR. Each of these
+            comes with a warning.
 
         Notes
         -----
@@ -311,7 +314,10 @@ class Measures(Core):
         >>> round(model.q(), 2)  # 1 + gamma(3/4)**2 / gamma(1/2)
         1.85
         """
-        return statistic("q", level, method).of(self._model)
+        result = statistic("q", level, method).of(self._model)
+        if level is not None:
+            warn_of_infinite_q(self._model, np.asarray(result))
+        return result
 
     @overload
     def diversification(self, level: float | None = ..., *, method: MethodName = ...) -> float: ...

@@ -8,14 +8,14 @@ from typing import Any, Self, get_args
 import numpy as np
 import pandas as pd
 
-from pdtail._aggregation.methods import METHODS, available, distribution, is_theorem
+from pdtail._aggregation.methods import METHODS
 from pdtail._aggregation.model import Model
 from pdtail._aggregation.predictive import predictive
 from pdtail._api.calls import bound, checked
 from pdtail._api.core import Core, labelled
 from pdtail._api.decisions import allocation_statistic
 from pdtail._api.measures import joint_statistic, moment_statistic, statistic, values_of
-from pdtail._api.results import Text, card
+from pdtail._api.results import Text, TheoremTable, card
 from pdtail._api.time import RUIN_MEASURES, compared, ruin_statistic
 from pdtail._core import arguments
 from pdtail._core.arguments.types import AmountMeasure, IntervalMeasure, MethodName, PerColumn, Several, TailMeasure
@@ -27,7 +27,8 @@ from pdtail._risk import intervals
 from pdtail._risk.intervals import Interval
 from pdtail._risk.measures.catalogue import MEASURES, MOMENTS, OPERATIONS
 from pdtail._risk.measures.diversification import sum_of_quantiles
-from pdtail._risk.measures.reach import check_reach, supported
+from pdtail._risk.measures.reach import check_reach
+from pdtail._risk.papers.comparison import best_theorem, figures
 from pdtail._risk.papers.findings import every_finding
 from pdtail._risk.papers.inquiry import Inquiry
 
@@ -250,25 +251,12 @@ class Overview(Core):
             "undecided", and `why`. A limit theorem that is over 10% off at this level fails, and `why` says whether it
             holds in the limit.
         """
-        model, p = self._model, np.array([1 - arguments.level(level)])
-        operation = OPERATIONS[arguments.choice(measure, "measure", get_args(AmountMeasure))]
-        rows: dict[str, tuple[float, str, str]] = {}
-        for name in available(model):
-            try:
-                value = float(getattr(distribution(model, name, quiet=True), operation)(p)[0])
-                verdict = METHODS[name].verdict(model)
-                verdict = verdict.at(value, rows["auto"][0]) if is_theorem(name) else verdict
-                rows[name] = (value, verdict.word, verdict.why)
-            except TailRiskError as error:
-                rows[name] = (np.nan, "fail", str(error))
-        if "empirical" in rows and not supported(model, p[0], "empirical"):
-            rows["empirical"] = (
-                rows["empirical"][0],
-                "fail",
-                f"the level lies beyond the largest of {model.evidence.reach:,.0f} rows",
-            )
-        check_reach(model, p)
-        return compared(rows, measure)
+        model, p = self._model, 1 - arguments.level(level)
+        found = figures(model, p, OPERATIONS[arguments.choice(measure, "measure", get_args(AmountMeasure))])
+        check_reach(model, np.array([p]))
+        return compared(
+            {name: (each.value, each.verdict.word, each.verdict.why) for name, each in found.items()}, measure
+        )
 
     @checked
     def theorems(self, level: float = 0.995, *, premium: float | None = None, powers: PerColumn = 1.0) -> pd.DataFrame:
@@ -288,6 +276,8 @@ class Overview(Core):
         DataFrame
             A row per `paper` and `result`: its `value`, whether its `assumptions` "hold", "fail" or are
             "undecided", and `why`. A paper that gives no figure for this model has one row, "none", with the reason.
+            The paper whose theorem fits best comes first. The table is shown under a sentence on that theorem and how
+            far off it is at the level, which is also in ``attrs["best"]``.
 
         Examples
         --------
@@ -303,12 +293,18 @@ class Overview(Core):
             raise TailRiskError(
                 f"powers must be positive, and that of {model.labels[exponents.argmin()]!r} is {exponents.min():g}."
             )
-        rows = every_finding(
-            Inquiry(model, p, None if premium is None else arguments.number(premium, "premium"), exponents)
-        )
+        if not len(model.varying):
+            raise TailRiskError(
+                "Every column is constant, so the total is certain and no theorem is needed. Use var()."
+            )
+        asked = Inquiry(model, p, None if premium is None else arguments.number(premium, "premium"), exponents)
+        best = best_theorem(model, p)
+        rows = every_finding(asked, best.paper)
         check_reach(model, np.array([p]))
         index = pd.MultiIndex.from_tuples(rows, names=["paper", "result"])
-        return pd.DataFrame(list(rows.values()), index, ["value", "assumptions", "why"])
+        table = TheoremTable(list(rows.values()), index, ["value", "assumptions", "why"])
+        table.attrs["best"] = best.words
+        return table
 
     @checked
     def explain(self, level: float = 0.995) -> str:
@@ -332,10 +328,10 @@ class Overview(Core):
     def _repr_html_(self) -> str:
         model = self._model
         with collect():
-            figures = (
+            headlines = (
                 [self.summary(confidence=None)[["var", "es"]].rename(index="{:g}".format)]
                 if np.isfinite(model.evidence.rows)
                 else []
             )
         tails = pd.DataFrame({"weight": self.weights, "tail_class": [tail.kind for tail in model.tails()]})
-        return card(f"TailModel: {headline(model)}", *figures, tails, note=" ".join(map(str, self._notes)))
+        return card(f"TailModel: {headline(model)}", *headlines, tails, note=" ".join(map(str, self._notes)))

@@ -1,11 +1,14 @@
 """Result objects, and how they show in a notebook."""
 
+import textwrap
 from dataclasses import dataclass
 from html import escape
 
 import pandas as pd
 
 from pdtail._core.words import number
+
+_WIDTH = 110  # characters, which a notebook's cell shows without scrolling
 
 
 def card(title: str, *tables: pd.DataFrame, note: str = "") -> str:
@@ -23,6 +26,41 @@ class Text(str):
     def _repr_html_(self) -> str:
         paragraphs = "".join(f"<p>{escape(paragraph)}</p>" for paragraph in self.split("\n\n"))
         return f'<div class="tex2jax_ignore mathjax_ignore">{paragraphs}</div>'
+
+
+class TheoremTable(pd.DataFrame):
+    """The result of `TailModel.theorems`: shown under its conclusion, with no reason cut short or given twice.
+
+    Any slice or copy of it is a plain DataFrame.
+    """
+
+    def _is_as_made(self) -> bool:
+        return list(self.columns) == ["value", "assumptions", "why"] and self.index.nlevels == 2
+
+    def _brief_reasons(self) -> list[str]:
+        """Each row's reason, without the clauses that the same paper's earlier rows have given."""
+        said, reasons = set(), []
+        for (paper, _), why in self["why"].items():
+            clauses = [(paper, clause) for clause in str(why).split("; ")]
+            reasons.append("; ".join(clause[1] for clause in clauses if clause not in said) or "as above")
+            said.update(clauses)
+        return reasons
+
+    def __repr__(self) -> str:
+        if not self._is_as_made():
+            return super().__repr__()
+        lines = [textwrap.fill(self.attrs.get("best", ""), _WIDTH)]
+        for paper, rows in self.assign(why=self._brief_reasons()).groupby(level=0, sort=False):
+            lines += ["", str(paper)]
+            for (_, result), (value, verdict, why) in zip(rows.index, rows.to_numpy(), strict=True):
+                start = f"  {result:<30}{'' if pd.isna(value) else number(value):>10}  {verdict:<11}"
+                lines.append(textwrap.fill(why, _WIDTH, initial_indent=start, subsequent_indent=" " * len(start)))
+        return "\n".join(lines)
+
+    def _repr_html_(self) -> str | None:
+        if not self._is_as_made():
+            return super()._repr_html_()
+        return card(self.attrs.get("best", ""), self.assign(why=self._brief_reasons()))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,12 +1,13 @@
 """TailModel, and the typed functions that make and use one."""
 
 import os
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self, Unpack, overload
 
 import pandas as pd
 
+from pdtail._aggregation.log_elliptical import log_elliptical_statement
 from pdtail._aggregation.stated import Statement, stated_model
 from pdtail._api.analysis import Analysis
 from pdtail._api.calls import checked, with_fit_options
@@ -15,6 +16,7 @@ from pdtail._api.options import FitOptions
 from pdtail._core import arguments
 from pdtail._core.arguments.types import (
     CopulaName,
+    Correlation,
     Data,
     Date,
     FamilyName,
@@ -26,6 +28,7 @@ from pdtail._core.arguments.types import (
     Missing,
     PerColumn,
     SampleWeight,
+    SciPyDistribution,
     Seed,
     Several,
     StatsmodelsCopula,
@@ -101,6 +104,59 @@ class TailModel(Analysis):
         21.74
         """
         return cls._of(stated_model(Statement.of(_unwrapped(distributions), copula, weights, rng)))
+
+    @classmethod
+    @checked
+    def from_log_elliptical(
+        cls,
+        radius: SciPyDistribution,
+        scales: Mapping[Hashable, float] | Sequence[float],
+        exponents: PerColumn = 1.0,
+        corr: Correlation = 0.0,
+        weights: PerColumn | None = None,
+        *,
+        rng: Seed = 0,
+    ) -> Self:
+        """State a model of log-elliptical risks, of which correlated lognormals are the best known.
+
+        Parameters
+        ----------
+        radius : scipy.stats distribution
+            The distribution of R. It starts at 0, and its tail falls like ``exp(-r ** k)`` for some k of at least 1.
+            For d lognormal columns it is ``scipy.stats.chi(d)``.
+        scales : mapping or list
+            From each column's label to its median. There are at least two.
+        exponents : float, mapping or list, default 1
+            The positive multiple of each column's logarithm.
+        corr : float, array_like or DataFrame, default 0
+            ``A A'``: one correlation for every pair of logarithms, or a matrix.
+        weights, rng
+            As for `from_distributions`.
+
+        Returns
+        -------
+        TailModel
+            Its method "auto" is "exact".
+
+        Notes
+        -----
+        Column i is ``scales[i] * exp(exponents[i] * R * (A U)[i])``, for U uniform on the unit sphere [1]_.
+
+        References
+        ----------
+        .. [1] Kortschak, D. and Hashorva, E. (2013). "Second order asymptotics of aggregated log-elliptical risk".
+
+        Examples
+        --------
+        >>> import pdtail
+        >>> from scipy import stats
+        >>> model = pdtail.TailModel.from_log_elliptical(stats.chi(2), {"fire": 1, "flood": 1}, corr=0.5)
+        >>> round(model.var(0.995), 2)  # two standard lognormals
+        21.74
+        """
+        if not arguments.is_mapping(scales):
+            scales = dict(enumerate(arguments.numbers(scales, "scales")))
+        return cls._of(stated_model(log_elliptical_statement(radius, dict(scales), exponents, corr, weights, rng)))
 
     @property
     def plot(self) -> Plots:

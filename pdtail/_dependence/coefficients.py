@@ -16,6 +16,9 @@ from pdtail._dependence.ranges import RankRanges
 DEPENDENT, INDEPENDENT, UNDECIDED = "asymptotically dependent", "asymptotically independent", "undecided"
 FIELDS = tuple(name + part for name in ("chi", "chibar", "eta") for part in ("", "_lower", "_upper"))
 _Z = float(ndtri(0.975))
+_CLEAR, _STRONG = 2.0, 4.0  # log-likelihood ratios; the first points the wrong way in at most one sample in forty
+_ETA_BELOW_ONE, _ETA_NEAR_ONE = 0.88, 0.92  # for the upper end of eta's interval, and for its estimate
+_POSITIVE_CHI, _NEARLY_ONE = 0.05, 0.97
 
 
 def default_level(rows: float) -> float:
@@ -42,6 +45,12 @@ class Pair:
     values: Array
     verdict: str
     linked: bool
+
+    @property
+    def is_weak(self) -> bool:
+        """Whether the extremes coincide seldom at most, whatever the verdict."""
+        fields = dict(zip(FIELDS, self.values, strict=True))
+        return bool(fields["eta_upper"] < _ETA_BELOW_ONE and fields["chi_lower"] < _POSITIVE_CHI)
 
     @classmethod
     def known(cls, chi: float, eta: float) -> "Pair":
@@ -122,16 +131,16 @@ class Ranked:
     def _verdict(self, columns: list[int], chi: Array, eta: Array) -> tuple[str, bool]:
         """Weigh eta, which needs no model, with a likelihood ratio, which can tell a strong Gaussian dependence.
 
-        The ratio compares a few copulas only, so it cannot overrule an eta that may be 1.
+        The ratio compares a few copulas only, so it cannot overrule an eta that may be 1. And eta converges slowly
+        under a weak common shock, so it cannot show independence alone.
         """
-        apart = eta[2] < 0.88
-        if apart and chi[1] < 0.05 or chi[2] < 0.05:
-            return INDEPENDENT, False
-        if chi[0] > 0.97:
+        if chi[0] > _NEARLY_ONE:
             return DEPENDENT, True
+        is_apart, is_positive = eta[2] < _ETA_BELOW_ONE, chi[1] > _POSITIVE_CHI
         evidence = RankRanges.of(self.high.T[columns], self.weight).tables.evidence_of_dependence()
-        if evidence < -4 and eta[2] < 1 or apart and evidence < 4:
+        if evidence < -_STRONG and eta[2] < 1 or evidence < -_CLEAR and (is_apart or chi[2] < _POSITIVE_CHI):
             return INDEPENDENT, False
-        if evidence > 2 and not apart and chi[1] > 0.05:
+        if evidence > _CLEAR and is_positive and not is_apart:
             return DEPENDENT, True
-        return UNDECIDED, bool((evidence > -1 or eta[0] > 0.92) and chi[1] > 0.05)
+        leans_to_dependence = evidence > _STRONG if is_apart else evidence > -1 or eta[0] > _ETA_NEAR_ONE
+        return UNDECIDED, bool(leans_to_dependence and is_positive)

@@ -3,6 +3,8 @@
 import numpy as np
 
 from pdtail._aggregation.model import Model
+from pdtail._aggregation.theorems import hypotheses
+from pdtail._aggregation.theorems.verdict import Verdict
 from pdtail._core.words import listed
 from pdtail._data.serial import SerialDependence
 from pdtail._data.volatility import FILTER_WORDS
@@ -23,7 +25,8 @@ def regime_words(model: Model) -> str:
         return "Every column is constant, so the total is certain."
     names = listed((model.labels[i] for i in regime.leading), 6)
     names = names if model is model.before_summing else f"among {listed(model.before_summing.labels, 6)}"
-    if regime.heavy is False:
+    one_big_loss = hypotheses.first_order(model)
+    if regime.heavy is False and not (one_big_loss.holds and len(model.varying) > 1):
         kind = "bounded" if regime.kind == BOUNDED else "light"
         return (
             f"The tails are {kind}: a large total needs many columns to be large at once, not one big loss. For "
@@ -40,6 +43,10 @@ def regime_words(model: Model) -> str:
             if regime.kind != "undecided"
             else "and the data cannot tell Pareto-type from lognormal-type."
         )
+    elif regime.heavy is False:
+        tails = f"The heaviest tails ({names}) are light."
+    elif np.isinf(model.evidence.rows):
+        tails = f"The form of the heaviest tails ({names}) is undecided."
     else:
         tails = f"The data cannot tell whether the heaviest tails ({names}) are heavy or light."
     if len(model.varying) < 2:
@@ -50,25 +57,30 @@ def regime_words(model: Model) -> str:
         return f"{tails} Large gains in {hedges} come with them, and offset a part of them however far out."
     if len(regime.leading) == 1 and (follows := model.asymptotics().follows_the_leader()) is not False:
         together = "can occur together (asymptotic dependence)" if follows else "may or may not occur together"
-        return f"{tails} The columns' extremes {together}, but {names} leads: far out, the others are small beside it."
-    alone = "Pyrylä" if regime.kind == PARETO else "Mitra and Resnick, with Kortschak and Hashorva's second order"
-    joint = {
-        True: (
-            "Their extremes can occur together (asymptotic dependence), so far out the total's tail is Q times the sum "
-            "of the columns' tails (Fougères and Mercadier)."
-        ),
-        False: (
-            "Their extremes occur separately (asymptotic independence), so far out one big loss explains a big "
-            f"total, and its tail is the sum of the columns' tails ({alone})."
-        ),
-        None: (
-            "It is undecided whether their extremes occur together (Fougères and Mercadier's regime) or separately, "
-            "so no limit theorem can be relied on alone."
-        ),
-    }
-    if regime.dependent is False and not regime.heavy:
-        return f"{tails} Their extremes occur separately, but one big loss explains a big total only if they are heavy."
-    return f"{tails} {joint[regime.dependent]}"
+        return f"{tails} The columns' extremes {together}, but {names} leads. {_conclusion(one_big_loss)}"
+    if regime.dependent:
+        together = f"{tails} Their extremes can occur together (asymptotic dependence)"
+        if hypotheses.regular_variation(model).holds is False:
+            return f"{together}. {_conclusion(one_big_loss)}"
+        return (
+            f"{together}, so far out the total's tail is Q times the sum of the columns' tails "
+            "(Fougères and Mercadier)."
+        )
+    if regime.dependent is None:
+        return (
+            f"{tails} It is undecided whether their extremes occur together (Fougères and Mercadier's regime) or "
+            "separately, so no limit theorem can be relied on alone."
+        )
+    return f"{tails} Their extremes occur separately (asymptotic independence). {_conclusion(one_big_loss)}"
+
+
+def _conclusion(one_big_loss: Verdict) -> str:
+    """What follows from the conditions of the first-order theorems."""
+    if one_big_loss.holds:
+        return "So far out one big loss explains a big total, and its tail is the sum of the columns' tails."
+    if one_big_loss.holds is None:
+        return f"It is undecided whether one big loss explains a big total: {one_big_loss.why}."
+    return f"One big loss does not explain a big total: {one_big_loss.why}."
 
 
 def _serial_words(serial: SerialDependence, is_filtered: bool) -> str:
@@ -99,8 +111,6 @@ def explanation(model: Model, level: float) -> list[str]:
     if fits is not None:
         paragraphs[0] = " ".join([paragraphs[0], *fits.observations.layout.choice_words])
     if model.fits is not None:
-        if len(model.varying) > 1 and model.asymptotics().regime.heavy is not False:
-            paragraphs[1] += f" As a check, {model.asymptotics().gumbel_conditions().why}."
         moved = moved_columns(model, 1 - level)
         if moved:
             paragraphs.append(moved)

@@ -14,7 +14,7 @@ from pdtail._aggregation.engine.solver import Engine
 from pdtail._aggregation.model import Model
 from pdtail._aggregation.portfolios import own_model, portfolio_total
 from pdtail._aggregation.scenarios import ScenarioTable
-from pdtail._aggregation.theorems.assumptions import pareto_tails
+from pdtail._aggregation.theorems.conditions import pareto_tails
 from pdtail._core import arguments
 from pdtail._core.errors import AssumptionWarning, TailRiskError, collect, warn
 from pdtail._core.numerics import Array

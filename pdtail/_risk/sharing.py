@@ -5,7 +5,7 @@ import numpy as np
 from pdtail._aggregation.model import Model
 from pdtail._aggregation.portfolios import group_total
 from pdtail._aggregation.sampling import observed_rows
-from pdtail._aggregation.theorems import assumptions
+from pdtail._aggregation.theorems import hypotheses
 from pdtail._aggregation.theorems.gaussian_like import gaussian_scales, has_bounded_factors
 from pdtail._aggregation.theorems.verdict import Verdict
 from pdtail._core.errors import TailRiskError
@@ -22,7 +22,7 @@ def by_theorem(model: Model, shares: Array) -> tuple[float, float, Verdict]:
         return np.nan, np.nan, Verdict(False, "the random weights are not bounded")
     first, second = shares[model.before_factors.varying].T
     chibar = portfolio_chibar(first, second, gaussian_scales(model))
-    return float(chibar > 1 - 1e-12), chibar, assumptions.gaussian_like(model.before_factors)
+    return float(chibar > 1 - 1e-12), chibar, hypotheses.gaussian_like(model.before_factors)
 
 
 def from_data(model: Model, shares: Array) -> Array:

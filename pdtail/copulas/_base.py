@@ -101,3 +101,16 @@ class Copula(ABC):
     @abstractmethod
     def _tail_coefficients(self, size: int, signs: Array) -> tuple[Array, Array]:
         """The limits chi and eta for every pair, in the tails that `signs` picks."""
+
+    def _depth_shares(self, signs: Array, leader: int) -> Array:
+        """How deep each column is in its tail when the `leader` is far out in its own, as a share of that depth.
+
+        It is 1 where extremes coincide and 0 where they are unrelated. Between those it is as for the Gaussian copula
+        of the same eta.
+        """
+        return np.maximum(2 * self._tail_coefficients(len(signs), signs)[1][leader] - 1, 0) ** 2
+
+    def _is_independent(self, size: int) -> bool:
+        """Whether no two columns depend on each other, in either tail."""
+        etas = np.array([self._tail_coefficients(size, np.full(size, sign))[1] for sign in (1, -1)])
+        return not np.any(np.triu(etas != 0.5, 1))

@@ -93,6 +93,12 @@ class Elliptical(Copula):
         loadings = self._loadings(size)
         return self._to_scores(self._spherical(u, loadings, condition, score) @ loadings.T)
 
+    def _extremes(self, size: int) -> tuple[Array, Array]:
+        """Unless the radius is heavy, only perfectly correlated columns are extreme together."""
+        matrix = self._matrix(size)
+        together = np.sign(matrix) * (np.abs(matrix) > PERFECT)
+        return np.vstack([together, -together]), np.tile(1 / np.abs(together).sum(axis=1), 2)
+
     @abstractmethod
     def _spherical(self, u: Array, directions: Array, condition: Array, score: Array) -> Array:
         """Spherical rows, each given the score of its projection on the unit vector ``directions[condition]``."""

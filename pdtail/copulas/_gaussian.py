@@ -67,10 +67,9 @@ class Gaussian(Elliptical):
         rho = self._matrix(2)[0, 1]
         return ndtr((rho * at - other) * ((1 if upper else -1) / np.sqrt(max(1 - rho**2, 1e-30))))
 
-    def _extremes(self, size: int) -> tuple[Array, Array]:
-        matrix = self._matrix(size)
-        together = np.sign(matrix) * (np.abs(matrix) > PERFECT)
-        return np.vstack([together, -together]), np.tile(1 / np.abs(together).sum(axis=1), 2)
+    def _depth_shares(self, signs: Array, leader: int) -> Array:
+        own = np.broadcast_to(self.corr, (len(signs),) * 2)[leader]  # one row, as a wide model asks for many
+        return np.maximum(own * signs * signs[leader], 0) ** 2
 
     def _tail_coefficients(self, size: int, signs: Array) -> tuple[Array, Array]:
         matrix = self._matrix(size) * np.outer(signs, signs)

@@ -1,5 +1,6 @@
 """The classes of heavy-tailed distributions, as in section 2 of Pyrylä's thesis on randomly weighted sums."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,9 @@ import numpy as np
 from pdtail._core.arguments.spelling import spelt
 from pdtail._core.arguments.types import SciPyDistribution
 from pdtail._core.distributions.law import Law
+from pdtail.theory._family_forms import family_form
+from pdtail.theory._read_forms import read_form
+from pdtail.theory._tail_forms import Shape, TailForm
 
 PARETO, SUBEXPONENTIAL, LIGHT, BOUNDED, UNDECIDED = "Pareto-type", "subexponential", "light", "bounded", "undecided"
 
@@ -18,12 +22,13 @@ class TailProperties:
     Attributes
     ----------
     tail_class : str
-        "Pareto-type", "subexponential" (in the Gumbel domain), "light" or "bounded".
+        "Pareto-type", "subexponential" (in the Gumbel domain), "light" or "bounded"; or "undecided".
     classes : frozenset of str
         Those of "R" (regularly varying), "L" (long-tailed), "D" (dominatedly varying), "S" (subexponential) and "A"
         (subexponential, and not slowly varying) to which it belongs.
     lower_index, upper_index : float
-        The Matuszewska indices: both alpha for a Pareto-type tail, and infinite for a lighter one.
+        The Matuszewska indices: both alpha for a Pareto-type tail, and infinite for a lighter one. If the class is
+        undecided, they are the local index at the furthest quantile that is known.
     gaussian_like : bool
         Whether the tail falls like ``exp(-c * x**2)``.
     """
@@ -35,38 +40,48 @@ class TailProperties:
     gaussian_like: bool = False
 
 
-def _local_shape(margin: Law, depth: float) -> float:
-    """The generalised Pareto shape that matches the quantiles about `depth`."""
-    step = depth / 8
-    with np.errstate(all="ignore"):
-        x = margin.isf(np.exp(-depth + step * np.array([1, 0, -1])))
-        return float(np.log((x[2] - x[1]) / (x[1] - x[0])) / step) if x[2] < 1e250 else np.nan
+def form_of(law: Law) -> TailForm:
+    """The form of the upper tail: that of its family, or else as its quantiles show it."""
+    if np.isfinite(law.support[1]):
+        return TailForm(Shape.BOUNDED, unit=law.support[1])
+    own = getattr(law.source, "upper_tail_form", None) if law.sign > 0 else None
+    return own or family_form(law.source, is_upper=law.sign > 0) or read_form(law)
 
 
-def properties_of(margin: Law) -> TailProperties:
-    """Classify by how the local shape changes far out: it settles for a Pareto tail, and otherwise dies away."""
-    if np.isfinite(margin.support[1]):
+def properties_of(law: Law) -> TailProperties:
+    """The classes that follow from the form of the upper tail."""
+    form = form_of(law)
+    if form.shape == Shape.UNKNOWN:
+        return TailProperties(UNDECIDED, frozenset(), form.exponent, form.exponent)
+    if form.shape == Shape.POWER:
+        return TailProperties(PARETO, frozenset("RLDSA" if form.exponent else "RLDS"), form.exponent, form.exponent)
+    if form.shape == Shape.BOUNDED:
         return TailProperties(BOUNDED, frozenset(), np.inf, np.inf)
-    for depth in (512, 128, 24, 8, 2) if margin.is_precise(1) else (20, 8, 2):
-        far, half, near = (_local_shape(margin, depth * share) for share in (1, 0.5, 0.25))
-        if np.isfinite([far, half, near]).all():
-            break
-    if not far <= 3 * max(near, 1):
-        return TailProperties(PARETO, frozenset("RLDS"), 0.0, 0.0)
-    if far > 0.003 and far > 0.8 * half and far > 0.62 * near:
-        alpha = float(f"{1 / (2 * far - half if depth > 100 else far):.{6 if depth > 100 else 3}g}")
-        return TailProperties(PARETO, frozenset("RLDSA"), alpha, alpha)
-    power = (2 * far - half / 2) * depth  # quantiles grow like depth ** (1 + power)
-    if power > (0.005 if depth > 100 else 0.1):
+    if form.shape == Shape.LOG_WEIBULL or form.exponent < 1:
         return TailProperties(SUBEXPONENTIAL, frozenset("LSA"), np.inf, np.inf)
-    return TailProperties(LIGHT, frozenset(), np.inf, np.inf, gaussian_like=abs(power + 0.5) < 0.02)
+    return TailProperties(LIGHT, frozenset(), np.inf, np.inf, gaussian_like=form.exponent == 2)
+
+
+def are_of_one_order(forms: Sequence[TailForm]) -> bool | None:
+    """Whether the ratios of different laws' tails stay between positive bounds; None if their forms leave that open."""
+    answers = {forms[0].is_of_one_order_with(form) for form in forms[1:]}
+    return False if False in answers else None if None in answers else True
+
+
+def is_lighter_factor(moment_bound: float, alpha: float) -> bool:
+    """Whether a factor, whose moments are finite below `moment_bound`, leaves a tail of index `alpha` in the lead.
+
+    This is Breiman's condition; for lighter tails, whose index is infinite, it is Pyrylä's Lemma 4.2.
+    """
+    return bool(np.isinf(moment_bound) or moment_bound > alpha)
 
 
 @spelt
 def tail_properties(risk: SciPyDistribution) -> TailProperties:
     """The classes and Matuszewska indices of a distribution.
 
-    They are read from its quantiles at probabilities down to 1e-250, so any family with a smooth tail will do.
+    For most of SciPy's families they follow from the formula. For any other distribution they are read from its
+    quantiles, at probabilities down to 1e-222, and are undecided unless those clearly settle on one form.
 
     Parameters
     ----------

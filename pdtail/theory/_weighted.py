@@ -17,7 +17,7 @@ from pdtail._core.errors import TailRiskError
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.solve import integrate
 from pdtail.theory._checks import positive, positives, result, same_length
-from pdtail.theory._classes import properties_of
+from pdtail.theory._classes import are_of_one_order, form_of, is_lighter_factor, properties_of
 
 
 class WeightedSumConditions(NamedTuple):
@@ -66,19 +66,15 @@ def weighted_sum_conditions(
     WeightedSumConditions
     """
     margins, factors = _checked(risks, weights)
-    tails, orders = list(map(properties_of, margins)), list(map(moment_bound, factors))
-    far = margins[0].isf(np.array([1e-12, 1e-24]))
-    with np.errstate(invalid="ignore"):
-        one_order = all(abs(np.diff(margin.log_sf(far) - margins[0].log_sf(far))[0]) < 0.05 for margin in margins)
-    moments = [order > tail.upper_index for order, tail in zip(orders, tails, strict=True)]
-    light = all(
-        "A" in tail.classes and (finite or np.isinf(order))
-        for tail, finite, order in zip(tails, moments, orders, strict=True)
-    )
+    tails = list(map(properties_of, margins))
+    are_light = all(map(is_lighter_factor, map(moment_bound, factors), (tail.upper_index for tail in tails)))
+    are_bounded = all(np.isfinite(factor.support[1]) for factor in factors)
+    one_order = bool(are_of_one_order(list({id(each.source): form_of(each) for each in margins}.values())))
+    classes = frozenset.intersection(*(tail.classes for tail in tails))
     return WeightedSumConditions(
-        one_order and all("S" in tail.classes for tail in tails) and all(np.isfinite(f.support[1]) for f in factors),
-        one_order and light,
-        all("D" in tail.classes for tail in tails) and all(moments),
+        bounded_weights=one_order and "S" in classes and are_bounded,
+        light_weights=one_order and "A" in classes and are_light,
+        finite_moments="D" in classes and are_light,
     )
 
 

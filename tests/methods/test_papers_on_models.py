@@ -63,21 +63,6 @@ def test_every_leading_column_is_checked(rng):
     assert (row["value"], row["assumptions"]) == (1, "fail")
 
 
-@pytest.mark.parametrize(
-    ("law", "factor", "verdicts"),
-    [
-        (stats.lomax(1.5), stats.uniform(), ["hold", "hold", "hold"]),
-        (stats.lomax(1.5), stats.expon(), ["fail", "hold", "hold"]),
-        (stats.lognorm(2), stats.uniform(), ["hold", "hold", "fail"]),
-        (stats.lomax(1.5), stats.pareto(1.2), ["fail", "fail", "fail"]),
-    ],
-)
-def test_which_of_pyrylas_theorems_applies(stated, law, factor, verdicts):
-    """By the statements of Theorems 3.1 to 3.3."""
-    table = stated([law] * 2).randomly_weighted(factor).theorems(0.9999).loc["Pyrylä"]
-    assert table["assumptions"].tolist()[:3] == verdicts
-
-
 def test_the_long_horizon_exponent_needs_a_negative_drift(rng):
     claims = pd.Series(stats.lomax(2.5).rvs(50_000, random_state=rng))  # of mean 2 / 3
     for premium, verdict in ((1, "hold"), (0.5, "fail"), (None, "undecided")):

@@ -1,58 +1,15 @@
 """The example script against the papers' printed tables."""
 
-import runpy
-from pathlib import Path
+import re
 
 import numpy as np
 import pytest
-from scipy import special
 
-SCRIPT = runpy.run_path(str(Path(__file__).parents[2] / "examples/papers.py"))
-
-# Ratio of the probability to the first order, and the half-width of the simulation's 95% interval.
-MITRA_RESNICK = {
-    -1.0: ([1.0272, 1.0121, 1.0060, 1.0041, 1.0005, 1.0000], 0),
-    -0.9: (
-        [1.3556, 1.1227, 1.0375, 1.0082, 1.0265, 0.9827, 1.0235],
-        [0.0006, 0.0012, 0.0026, 0.0064, 0.0119, 0.0183, 0.0285],
-    ),
-    0.0: (
-        [1.5844, 1.1798, 1.0927, 1.0341, 1.0185, 1.0118, 2.9596463e-14 / (2 * special.ndtr(-np.log(2000)))],
-        [0.0033, 0.0002, 0.0001, 0, 0.0122, 0, 0],
-    ),
-    0.9: ([2.4439, 4.4081, 5.7527, 7.1077, 8.3307], [0.0088, 0.0275, 0.0759, 0.1843, 0.3642]),
-}
-# Second order, simulated probability, and epsilon.
-KORTSCHAK_HASHORVA = {
-    0.9: (
-        "0.0705 0.00259 0.000373 6.68e-5 1.79e-5 5.31e-7 5.45e-8 2.45e-9 2.76e-10 2.4e-11 1.29e-12 1.46e-13 2.56e-14 "
-        "5.92e-15 8.26e-17 4.29e-18 1.65e-19 5.72e-30 9.94e-43",
-        "0.0522 0.00297 0.000529 0.000112 3.36e-5 1.32e-6 1.59e-7 8.68e-9 1.11e-9 1.1e-10 6.78e-12 8.52e-13 1.6e-13 "
-        "3.95e-14 6.47e-16 3.67e-17 1.58e-18 9.21e-29 2.16e-41",
-        "2 2.89 3.25 3.51 3.68 4.04 4.23 4.43 4.55 4.66 4.77 4.84 4.89 4.93 5.02 5.06 5.1 5.17 5",
-    ),
-    0.5: (
-        "0.0472 0.00132 0.00017 2.78e-5 7e-6 1.83e-7 1.75e-8 7.28e-10 7.82e-11 6.52e-12 3.34e-13 3.68e-14 6.3e-15 "
-        "1.44e-15 1.92e-17",
-        "0.0444 0.00165 0.000226 3.79e-5 9.54e-6 2.41e-7 2.23e-8 8.86e-10 9.21e-11 7.48e-12 3.68e-13 4e-14 6.74e-15 "
-        "1.52e-15 2e-17",
-        "1.3 1.2 1.1 1.01 0.939 0.779 0.691 0.589 0.528 0.468 0.407 0.368 0.339 0.318 0.263",
-    ),
-    0.0: (
-        "0.0306 0.000806 0.000104 1.74e-5 4.45e-6 1.22e-7 1.21e-8 5.25e-10 5.8e-11 4.98e-12",
-        "0.0337 0.000864 0.000108 1.77e-5 4.5e-6 1.23e-7 1.21e-8 5.26e-10 5.8e-11 4.98e-12",
-        "0.537 0.28 0.196 0.145 0.117 0.0679 0.049 0.0322 0.0243 0.018",
-    ),
-    -0.9: (
-        "0.673 0.331 0.119 0.0221 0.0069 0.000675 9.18e-5 1.58e-5 4.12e-6",
-        "0.785 0.369 0.121 0.0221 0.0069 0.000675 9.18e-5 1.58e-5 4.12e-6",
-        "0.331 0.263 0.148 0.0555 0.0297 0.00976 0.00419 0.00212 0.0013",
-    ),
-}
+from .paper_tables import HEADING, KORTSCHAK_HASHORVA, MITRA_RESNICK, PAGE, PORTFOLIOS, SCRIPT, markdown
 
 
 @pytest.mark.parametrize("corr", MITRA_RESNICK)
-def test_mitra_resnick(corr):
+def test_mr_tables_1_to_4(corr):
     """Within two half-widths and the rounding. At x = 2000 the print is wrong, and quadrature stands in."""
     ratios, half_widths = MITRA_RESNICK[corr]
     found = SCRIPT["mitra_resnick"](corr, SCRIPT["MITRA_RESNICK"][corr])["ratio"]
@@ -60,7 +17,7 @@ def test_mitra_resnick(corr):
 
 
 @pytest.mark.parametrize("corr", KORTSCHAK_HASHORVA)
-def test_kortschak_hashorva(corr):
+def test_kh_tables_1_to_4(corr):
     second, simulated, epsilon = (np.array(column.split(), float) for column in KORTSCHAK_HASHORVA[corr])
     table = SCRIPT["kortschak_hashorva"](corr, SCRIPT["KORTSCHAK_HASHORVA"][corr])
     np.testing.assert_allclose(table["second"], second, rtol=0.005)
@@ -69,7 +26,8 @@ def test_kortschak_hashorva(corr):
     assert table.loc[[10, 100], "rho_hat"].tolist() == pytest.approx([0.638, 0.668], abs=5e-4)
 
 
-def test_figures_have_the_shapes_that_the_paper_states():
+def test_fm_figures_1_and_2():
+    """They have the shapes that the paper states."""
     by_r, by_alpha = SCRIPT["symmetric_figure"]().axes
     for alpha, line in zip((0.1, 0.8, 1.5, 2.2, 3), by_r.lines, strict=True):
         assert line.get_ydata()[[0, -1]] == pytest.approx([2 ** (alpha - 1), 1], rel=0.03)
@@ -77,3 +35,26 @@ def test_figures_have_the_shapes_that_the_paper_states():
     assert all((np.diff(line.get_ydata()) > 0).all() for line in by_alpha.lines)
     for panel, sign in zip(SCRIPT["asymmetric_figure"]().axes, (-1, 1), strict=True):
         assert (np.sign(np.diff([line.get_ydata() for line in panel.lines])) == sign).all()
+
+
+@pytest.mark.parametrize(
+    ("corr", "weights", "least", "by_rule"),
+    [
+        (-0.9, [0.1786, 0.1867], [1.2577e-3, 4.0163e-6], 4.1247e-6),
+        (0.0, [0.1682, 0.1856], [1.6362e-3, 4.3735e-6], 4.5034e-6),
+        (0.9, [0, 0], [3.38e-3, 2.12e-5], 3.3611e-5),
+    ],
+)
+def test_mr_tables_5_to_7(corr, weights, least, by_rule):
+    """At x = 5 and 20 against a separate quadrature; and at x = 1 and 3, where 10,000 draws are enough, the print."""
+    table = SCRIPT["portfolios"](corr, [1, 3, 5, 20])
+    assert table["weight"].tolist()[2:] == pytest.approx(weights, abs=0.003)
+    assert [*table["least"].tolist()[2:], table["by_rule"].iloc[-1]] == pytest.approx([*least, by_rule], rel=3e-3)
+    printed = np.array([column.split()[:2] for column in PORTFOLIOS[corr][1:]], float).T
+    np.testing.assert_allclose(table[["least", "by_rule"]].iloc[:2], printed, rtol=0.06)
+
+
+def test_the_manual_has_the_tables_as_they_come_out():
+    shown, made = PAGE.read_text(encoding="utf-8").split(HEADING)[1], markdown().split(HEADING)[1]
+    numbers = [np.array(re.findall(r"(?<=\| )-?\d[\d.e+-]*", text), float) for text in (shown, made)]
+    np.testing.assert_allclose(*numbers, rtol=1e-3)

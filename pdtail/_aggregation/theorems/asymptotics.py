@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
@@ -61,6 +62,13 @@ class Regime:
     heavy: bool | None
     dependent: bool | None
     groups: Array
+
+
+class PairConditions(NamedTuple):
+    """Mitra and Resnick's Assumptions 3 and 4, and their Assumption 5."""
+
+    others_stay_small: Verdict
+    pairs_are_rare: Verdict
 
 
 class Asymptotics(ABC):
@@ -161,9 +169,13 @@ class Asymptotics(ABC):
         verdicts = {self._dependence(np.array([leader, i]))[0] for i in varying[varying != leader]}
         return True if True in verdicts else None if None in verdicts else False
 
-    def light_q(self) -> float | None:
-        """The limit of Q where no single loss explains the total, if it is known to be finite and positive."""
-        return None
+    def exceeds_every_column(self) -> bool:
+        """Whether the far quantiles of the total are known to be a multiple of the largest column's."""
+        return False
+
+    def criterion(self) -> Verdict:
+        """That two independent copies of a subexponential leading tail meet Assumption 5."""
+        return Verdict(None, "it holds for lognormal tails and not for Weibull ones, which rows cannot tell apart")
 
     def weights_are_light(self) -> bool:
         """Whether no random weight has a heavier tail than its column."""
@@ -189,6 +201,13 @@ class Asymptotics(ABC):
         scores = joint.copula._scores(2**15, joint.size, np.random.default_rng(joint.seed))
         return np.atleast_2d(np.corrcoef(scores * joint.signs, rowvar=False))
 
+    def scores_given(self, correlation: Array, given: Array, nodes: Array) -> Array:
+        """The columns' normal scores, when one that has this `correlation` with each is at a `given` score.
+
+        Each is taken at the normal scores `nodes` of its conditional law. Axes: given, node, column.
+        """
+        return given[:, None, None] * correlation + nodes[:, None] * np.sqrt(np.maximum(1 - correlation**2, 0))
+
     def gaussian_parameters(self, i: int) -> tuple[float, float, float, float]:
         """Column i's location, scale, power and constant as a Gaussian-like risk, the last two once standardised."""
         middle, high = self.risks.joint.margins[i].at_score(np.array([0.0, 3.0]))
@@ -199,29 +218,29 @@ class Asymptotics(ABC):
         """The size of each weighted column's upper tail, and of its lower, far out."""
 
     @abstractmethod
-    def one_column_leads(self) -> bool:
-        """Whether, given one column far out, the others are negligible beside its mean excess."""
+    def light_q(self) -> float:
+        """The limit of Q, for tails lighter than Pareto; NaN if it is undecided."""
 
     @abstractmethod
     def light_diversification(self) -> float:
-        """The limit of the diversification ratio, for tails lighter than Pareto."""
+        """The limit of the diversification ratio, for tails lighter than Pareto; NaN if it is undecided."""
 
     @abstractmethod
-    def gumbel_conditions(self) -> Verdict:
-        """Mitra and Resnick's Assumptions 3 to 5, for two columns or more."""
+    def pair_conditions(self, power: float = 1.0) -> PairConditions:
+        """Mitra and Resnick's assumptions on pairs, for the columns raised to a `power`."""
 
     @abstractmethod
     def of_one_order(self) -> Verdict:
-        """That no column's tail is negligible beside another's."""
+        """That before the weights, no column's tail is negligible beside another's."""
 
     @abstractmethod
-    def lognormal_shape(self) -> Verdict:
-        """That the leading columns are like lognormals under a Gaussian copula."""
+    def log_elliptical(self) -> Verdict:
+        """That the columns are log-elliptical, with the conditions on the radius and the correlations."""
 
     @abstractmethod
     def negative_columns(self) -> list[Hashable]:
         """The columns that can be negative."""
 
     @abstractmethod
-    def independent_and_light(self) -> tuple[bool, bool | None]:
-        """Whether the columns are independent, and whether tails that may be Gaussian-like surely are."""
+    def is_independent(self) -> bool:
+        """Whether the columns are independent; on data, whether they show no dependence."""

@@ -9,9 +9,9 @@ from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 from scipy.special import ndtri
 
 from pdtail._aggregation.default.fits import Fits
-from pdtail._aggregation.theorems.asymptotics import LEAST_SHAPE, NORMAL, SURE, Asymptotics, Risks
+from pdtail._aggregation.theorems.asymptotics import LEAST_SHAPE, NORMAL, SURE, Asymptotics, PairConditions, Risks
 from pdtail._aggregation.theorems.single_loss import SingleLoss
-from pdtail._aggregation.theorems.verdict import Verdict
+from pdtail._aggregation.theorems.verdict import Verdict, all_of, verdict_of
 from pdtail._core.numerics import Array
 from pdtail._dependence import coefficients
 from pdtail._dependence.spectral import default_count, standardised_extremes
@@ -20,6 +20,8 @@ from pdtail._margins.threshold import thresholds_for
 from pdtail.theory._classes import BOUNDED, PARETO, SUBEXPONENTIAL, UNDECIDED
 
 _FAR = np.array([0.5, 1e-8])
+_SMALLER = 0.99  # than its largest column, for a total to count as hedged
+_ALIKE = 0.3  # the range, as a share of their mean, within which quantiles count as those of one distribution
 _AS_HEAVY = 0.75  # how much a column's gains must grow, beside the leading losses, as they become ten times rarer
 
 
@@ -48,17 +50,22 @@ class Estimated(Asymptotics):
         thinner = dwarfed | thin & (tails[first].heavy >= SURE)
         return risks.varying[(xi >= xi[first] - allowance) & ~thinner], risks.varying[first]
 
+    def _tested_pairs(self, columns: Array) -> dict[tuple[int, int], coefficients.Pair]:
+        """By their places in `columns`. Among many, the strongest links that join them all are the ones to test."""
+        distance = 2 - np.triu(self.fits.correlation[np.ix_(columns, columns)], 1)
+        tested = np.triu(distance, 1) if len(columns) <= 5 else minimum_spanning_tree(np.triu(distance, 1))
+        level = coefficients.default_level(self.risks.rows)
+        return {
+            (i, j): self.fits.ranked.pair(columns[i], columns[j], level) for i, j in zip(*tested.nonzero(), strict=True)
+        }
+
     def _dependence(self, columns: Array) -> tuple[bool | None, Array]:
         if self.fits.has_given_copula:
             return super()._dependence(columns)
-        # Among many columns, the strongest links that join them all are the ones to test.
-        distance = 2 - np.triu(self.fits.correlation[np.ix_(columns, columns)], 1)
-        tested = np.triu(distance, 1) if len(columns) <= 5 else minimum_spanning_tree(np.triu(distance, 1))
-        links, verdicts = np.zeros(distance.shape, dtype=bool), set()
-        for i, j in zip(*tested.nonzero(), strict=True):
-            pair = self.fits.ranked.pair(columns[i], columns[j], coefficients.default_level(self.risks.rows))
-            links[i, j] = pair.linked
-            verdicts.add(pair.verdict)
+        pairs, links = self._tested_pairs(columns), np.zeros((len(columns),) * 2, dtype=bool)
+        for place, pair in pairs.items():
+            links[place] = pair.linked
+        verdicts = {pair.verdict for pair in pairs.values()}
         dependent = (
             True if coefficients.DEPENDENT in verdicts else None if coefficients.UNDECIDED in verdicts else False
         )
@@ -142,9 +149,12 @@ class Estimated(Asymptotics):
             lower[i] = upper[like] * spans[i, 0] / max(spans[like, 1], 1e-300)
         return upper, lower
 
-    def one_column_leads(self) -> bool:
-        """Unless the extremes are seen to coincide."""
-        return not self.regime.dependent
+    def light_q(self) -> float:
+        """One, if heavy tails are not seen to coincide; otherwise by whether the total outgrows its largest column."""
+        if self.regime.heavy and not self.regime.dependent:
+            return 1.0
+        upper = self.far_scales(np.inf)[0]
+        return 0.0 if self.light_diversification() * upper.sum() < _SMALLER * upper.max() else np.inf
 
     def light_diversification(self) -> float:
         """The greatest total over correlated normal scores of a given length.
@@ -161,24 +171,41 @@ class Estimated(Asymptotics):
         root = np.sqrt(upper)
         return float(np.linalg.eigvalsh(np.maximum(self.fits.correlation, 0) * np.outer(root, root))[-1] / upper.sum())
 
-    def gumbel_conditions(self) -> Verdict:
-        """Their empirical versions. Pareto-type tails need none."""
-        rows = SingleLoss.of(self.observations.losses, self.observations.rows.counts, self.regime.leading)
-        verdict = rows.verdict(self.risks.labels)
-        return Verdict(True, verdict.why) if self.regime.kind == PARETO else verdict
+    def pair_conditions(self, power: float = 1.0) -> PairConditions:
+        """No rows can tell a lognormal tail, which meets Assumption 5, from a Weibull one, which does not."""
+        rows, heavy = self.observations.rows, self.regime.heavy
+        losses = self.risks.weights * np.sign(rows.values) * np.abs(rows.values) ** power
+        small = SingleLoss.of(losses, rows.counts, self.regime.leading).others_stay_small(self.risks.labels)
+        grows = verdict_of(heavy, "the mean excess {}", "grows", "does not grow", "may or may not grow")
+        return PairConditions(
+            small if power > 1 or heavy else all_of(small, grows),
+            Verdict(None, "two losses of a few mean excesses may or may not be rarer than one large loss"),
+        )
 
     def of_one_order(self) -> Verdict:
         """Only for Pareto-type tails does a common shape imply it."""
         if len(self.regime.leading) < len(self.risks.varying):
             return Verdict(False, "some tails are lighter than others")
-        return Verdict(self.regime.kind == PARETO or None, "the tails' shapes cannot be told apart")
+        if self.regime.kind == PARETO:
+            return Verdict(True, "the tails' shapes cannot be told apart")
+        quantiles = np.array([self.observations.columns[i].isf(np.array([0.1, 0.02])) for i in self.risks.varying])
+        if (
+            np.any(np.ptp(quantiles, axis=0) > _ALIKE * np.abs(quantiles).mean(axis=0))
+            and self.regime.kind != UNDECIDED
+        ):
+            return Verdict(False, "the tails differ in size, and so are not of one order")
+        return Verdict(None, "the tails may or may not be of one order")
 
     def rivals(self) -> list[Asymptotics]:
-        """The shape at either end of its interval; and the dependence either way, if that is undecided."""
+        """The shape at either end of its interval; and the dependence either way, if it may be strong or absent."""
         regime = self.regime
         errors = np.nan_to_num([self.risks.tails[i].error for i in regime.leading], nan=0.0)
         shapes = regime.xi + np.array([-2, 2]) * min(errors)
-        joined = (regime.groups * 0, np.arange(len(regime.groups))) if regime.dependent is None else (regime.groups,)
+        is_open = regime.dependent is None and not all(
+            pair.is_weak or pair.verdict != coefficients.UNDECIDED
+            for pair in self._tested_pairs(regime.leading).values()
+        )
+        joined = (regime.groups * 0, np.arange(len(regime.groups))) if is_open else (regime.groups,)
         found: list[Asymptotics] = []
         for xi, groups in product(shapes, joined):
             rival = Estimated(self.risks, self.fits)
@@ -186,18 +213,20 @@ class Estimated(Asymptotics):
             found.append(rival)
         return found
 
-    def lognormal_shape(self) -> Verdict:
+    def log_elliptical(self) -> Verdict:
         """Undecided where the class of the tails is."""
-        return Verdict(None if self.regime.kind == UNDECIDED else True, "")
+        if self.regime.kind == UNDECIDED:
+            return Verdict(None, "the heaviest tails may or may not be like a lognormal's")
+        return Verdict(True, "")
 
     def negative_columns(self) -> list[Hashable]:
         """Those that are negative in one row in a hundred."""
         samples = zip(self.risks.labels, self.observations.columns, strict=True)
         return [label for label, sample in samples if sample.isf(0.99) < 0]
 
-    def independent_and_light(self) -> tuple[bool, bool | None]:
+    def is_independent(self) -> bool:
         """By the strongest correlation, against the noise among so many pairs."""
         varying, strongest = self.risks.varying, np.abs(np.triu(self.fits.correlation, 1)).max()
         pairs, rows = len(varying) * (len(varying) - 1) / 2, min(len(self.observations.rows.total), self.risks.rows)
         independent = strongest < max((2.8 + np.sqrt(np.log1p(pairs))) / np.sqrt(rows), 0.02)
-        return bool(independent), all(self.risks.tails[i].gaussian_like for i in varying) or None
+        return bool(independent)

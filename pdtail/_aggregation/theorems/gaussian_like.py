@@ -5,6 +5,7 @@ from scipy.special import logsumexp, ndtr, ndtri
 
 from pdtail._aggregation.model import Model
 from pdtail._aggregation.theorems.asymptotics import NORMAL
+from pdtail._aggregation.theorems.conditions import bounded_weights
 from pdtail._aggregation.theorems.first_order import margins_for_theorems
 from pdtail._core.distributions.survival import FromSurvival
 from pdtail._core.errors import TailRiskError
@@ -17,7 +18,7 @@ _LEAST_SCALE = 1e-100  # of a column that does not rise between them
 
 def has_bounded_factors(model: Model) -> bool:
     """Whether no random factor can be arbitrarily large."""
-    return all(np.isfinite(factor.support[1]) for factor in model.factors)
+    return bool(bounded_weights(model).holds)
 
 
 def _upper_ends(model: Model) -> Array:

@@ -1,30 +1,48 @@
 """The far tail of margins whose formulas are known."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from functools import cached_property
 
 import numpy as np
-from scipy.optimize import minimize
-from scipy.special import log_ndtr, logsumexp
+from scipy.special import log_ndtr
 
-from pdtail._aggregation.theorems.asymptotics import Asymptotics
-from pdtail._aggregation.theorems.verdict import Verdict
+from pdtail._aggregation.theorems.asymptotics import Asymptotics, PairConditions
+from pdtail._aggregation.theorems.gumbel_domain import GumbelDomain, UndecidedError
+from pdtail._aggregation.theorems.verdict import Verdict, all_of, verdict_of
 from pdtail._core.distributions.curve import Margin
+from pdtail._core.distributions.law import Law
 from pdtail._core.numerics import Array
+from pdtail._margins.column_tail import ColumnTail
 from pdtail.copulas import Gaussian
-from pdtail.theory._classes import BOUNDED, LIGHT, PARETO, SUBEXPONENTIAL
+from pdtail.copulas._elliptical import PERFECT
+from pdtail.copulas._radial import Radial
+from pdtail.theory._classes import BOUNDED, LIGHT, PARETO, SUBEXPONENTIAL, are_of_one_order, form_of
+from pdtail.theory._tail_forms import Shape, TailForm
 
-_FAR = 30.0  # the normal score at which margins are compared
+_FAR = 30.0  # the normal score at which the sizes of Pareto-type tails are compared
+_SAME_SHAPE = 1e-5  # the relative difference of two Pareto shapes that is rounding
 _CLASSES = [BOUNDED, LIGHT, SUBEXPONENTIAL, PARETO]
+_NO_END = 1e-300  # the probability whose quantile is the end of a bounded curve
 
 
-def _grows_like_lognormal(margin: Margin) -> bool:
-    """Whether the logarithm of the quantile is about linear in the normal score, far out."""
-    near, far = np.diff(np.log(np.abs(margin.at_score(_FAR * np.array([1, 2, 3]) / 3))))
-    return bool(far > 0.9 * near)
+def _both_forms(margin: Margin, tail: ColumnTail) -> tuple[TailForm, TailForm]:
+    """Of the upper and the lower tail. Of a margin that is a table, no more is known than its class."""
+    if isinstance(margin, Law):
+        return form_of(margin), form_of(margin.flipped())
+    least, greatest = margin.isf(np.array([1, _NO_END]))
+    by_class = {BOUNDED: TailForm(Shape.BOUNDED, unit=greatest), PARETO: TailForm(Shape.POWER, 1 / (tail.xi or 1))}
+    return by_class.get(tail.kind, TailForm(Shape.UNKNOWN)), TailForm(Shape.BOUNDED, unit=-least)
+
+
+def _or_undecided(question: Callable[[], bool]) -> bool | None:
+    try:
+        return question()
+    except UndecidedError:
+        return None
 
 
 class Known(Asymptotics):
-    """Margins are compared by their quantiles, far beyond any sample."""
+    """Margins are compared by the asymptotic forms of their tails."""
 
     def scaled(self, slopes: Array) -> Asymptotics:
         """The same copula joins the scaled margins."""
@@ -36,13 +54,33 @@ class Known(Asymptotics):
         is_whole = len(self.risks.varying) == joint.size
         return joint.copula._tail_coefficients(joint.size, joint.signs) if is_whole else None
 
+    @cached_property
+    def _forms(self) -> list[tuple[TailForm, TailForm]]:
+        """Of each column's upper and lower tail, before its weight."""
+        tails = dict(zip(self.risks.joint.margins, self.risks.tails, strict=True))
+        distinct = {margin: _both_forms(margin, tail) for margin, tail in tails.items()}
+        return [distinct[margin] for margin in self.risks.joint.margins]
+
+    def _gumbel_domain(self, power: float = 1.0) -> GumbelDomain:
+        """The varying columns, raised to a `power` and then weighted."""
+        varying, weights = self.risks.varying, self.risks.weights
+        upper, lower = (
+            tuple(self._forms[i][side].raised_to(power).times(weights[i]) for i in varying) for side in (0, 1)
+        )
+        return GumbelDomain(self.risks.joint.subset(varying), upper, lower)
+
     def _leading(self) -> tuple[Array, int]:
         varying = self.risks.varying
         tails = [self.risks.tails[i] for i in varying]
         xi = np.nan_to_num([t.xi for t in tails], nan=-9)
         rank = np.array([_CLASSES.index(max(t.classes, key=t.classes.__getitem__, default=BOUNDED)) for t in tails])
         first = int(np.lexsort((xi, rank))[-1])
-        return varying[(rank == rank[first]) & (xi >= xi[first] - 1e-4 * abs(xi[first]))], varying[first]
+        leading = varying[(rank == rank[first]) & (xi >= xi[first] - _SAME_SHAPE * abs(xi[first]))]
+        if _CLASSES[rank[first]] not in (LIGHT, SUBEXPONENTIAL):
+            return leading, varying[first]
+        heaviest = max(leading, key=lambda i: self._forms[i][0].weight)
+        is_as_heavy = [self._forms[i][0].is_as_heavy_as(self._forms[heaviest][0]) is not False for i in leading]
+        return leading[is_as_heavy], heaviest
 
     def far_scales(self, alpha: float) -> tuple[Array, Array]:
         """From the median to the quantiles at a far score."""
@@ -50,101 +88,90 @@ class Known(Asymptotics):
         low, middle, high = np.array([m.at_score(np.array([-z, 0, z])) for m in joint.margins]).T * joint.weights
         return high - middle, middle - low
 
-    def one_column_leads(self) -> bool:
-        """By where the other columns are expected to be: at ``2 eta - 1`` times its normal score."""
-        joint, upper = self.risks.joint, self.far_scales(np.inf)[0]
-        first, (chi, eta) = int(np.argmax(upper)), joint.copula._tail_coefficients(joint.size, joint.signs)
-        others = np.flatnonzero(np.arange(joint.size) != first)
-        if np.any(
-            ((chi > 1e-12) | np.eye(joint.size, dtype=bool))[np.ix_(others, others)] @ upper[others]
-            > 1.001 * upper[first]
-        ):
-            return False  # other columns are large together, and outweigh it
-        corr = 2 * eta[first] - 1
-        z, lognormal = np.array([_FAR / 2, _FAR]), _grows_like_lognormal(joint.margins[first])
-        own = joint.margins[first].at_score(z)
-        ratios = (
-            np.abs(joint.margins[i].at_score(corr[i] * z)) / own
-            for i in range(joint.size)
-            if i != first and corr[i] > 0
-        )
-        # The mean excess is the quantile over a power of z. Only a lognormal's growth outruns every such power.
-        return all(far < near * (0.999 if lognormal else 0.25) for near, far in ratios)
-
-    def light_q(self) -> float | None:
-        """If one of independent columns has an exponential tail: the others' generating functions at its rate."""
-        joint, varying = self.risks.joint, self.risks.varying
-        if not self.independent_and_light()[0]:
-            return None
-        z = _FAR * np.array([0.5, 0.501, 1, 1.001])
-        x = np.array([joint.weights[i] * joint.margins[i].at_score(z) for i in varying])
-        near, far = (np.diff(x)[:, ::2] / np.diff(-log_ndtr(-z))[::2]).T
-        first, scales = int(np.argmax(far)), (4 * far - near) / 3  # a gamma's scale tends to its limit as 1 / depth
-        if abs(near[first] - far[first]) > 0.1 * far[first] or np.sum(scales > 0.98 * scales[first]) > 1:
-            return None
-        z = np.arange(-8, _FAR, 0.01)
-        others = (joint.weights[i] * joint.margins[i].at_score(z) for i in np.delete(varying, first))
-        return float(np.exp(sum(logsumexp(x / scales[first] - z * z / 2) - logsumexp(-z * z / 2) for x in others)))
+    def light_q(self) -> float:
+        """Bounded columns together reach further than any alone, if their ends are above zero."""
+        if self.regime.kind == BOUNDED:
+            ends = [form.unit for form in self._gumbel_domain().upper]
+            return np.nan if self._has_opposed_columns() else np.inf if sum(ends) > max(ends) else 0.0
+        if self.regime.heavy and self.is_independent():  # whatever the forms
+            return 1.0
+        try:
+            return self._gumbel_domain().limit_q()
+        except UndecidedError:
+            return np.nan
 
     def light_diversification(self) -> float:
-        """The leading column's share, or the greatest total over scores of a given length."""
-        joint, upper = self.risks.joint, self.far_scales(np.inf)[0]
-        if self.regime.heavy and self.one_column_leads():
-            return float(upper.max() / upper.sum())
-        if isinstance(joint.copula, Gaussian):
-            return self._on_the_sphere(joint.copula._loadings(joint.size), upper)
-        return 1.0 if self.regime.dependent else self._on_the_sphere(np.eye(joint.size), upper)
+        """The unit of the total's far quantiles, over the sum of the columns' units."""
+        if self.regime.kind == BOUNDED:
+            return np.nan if self._has_opposed_columns() else 1.0
+        try:
+            domain = self._gumbel_domain()
+            return domain.total_unit / float(domain.units.sum())
+        except UndecidedError:
+            return np.nan
 
-    def _on_the_sphere(self, loadings: Array, upper: Array) -> float:
-        """Under a Gaussian copula, a far quantile of the sum is its greatest value over scores of a given length."""
-        joint = self.risks.joint
-        loadings, grid = loadings * joint.signs[:, None], np.linspace(-_FAR, _FAR, 601)
-        table = [
-            w * (m.at_score(grid) - m.at_score(np.zeros(1))) / upper.sum()
-            for w, m in zip(joint.weights, joint.margins, strict=True)
-        ]
+    def _has_opposed_columns(self) -> bool:
+        """Whether some two columns are never large together."""
+        joint = self.risks.joint.subset(self.risks.varying)
+        return bool(np.any(joint.copula._tail_coefficients(joint.size, joint.signs)[1] < 1 - PERFECT))
 
-        def negative(v: Array) -> float:
-            return -sum(
-                np.interp(z, grid, row) for z, row in zip(_FAR * loadings @ v / np.linalg.norm(v), table, strict=True)
-            )
+    def exceeds_every_column(self) -> bool:
+        """By the limit of Q."""
+        return self.light_q() == np.inf
 
-        starts = [loadings.T @ upper / upper.sum() + 1e-9, loadings[np.argmax(upper)]]
-        return -min(float(minimize(negative, start, method="L-BFGS-B", options={"eps": 1e-5}).fun) for start in starts)
-
-    def gumbel_conditions(self) -> Verdict:
-        """Pareto-type tails need no such conditions."""
-        if self.regime.kind == PARETO:
-            return Verdict(True, "")
-        holds = self.one_column_leads()
-        return Verdict(
-            holds, f"when one column is far out, the others are {'' if holds else 'not '}small beside its mean excess"
+    def pair_conditions(self, power: float = 1.0) -> PairConditions:
+        """From the forms. The assumptions are for the Gumbel domain."""
+        if self.regime.kind in (PARETO, BOUNDED):
+            outside = Verdict(False, f"the heaviest tails are {self.regime.kind}, and so outside the Gumbel domain")
+            return PairConditions(outside, outside)
+        domain = self._gumbel_domain(power)
+        small = "when one column is far out, the others {} small beside its mean excess"
+        rare = "two losses of a few mean excesses {} rarer than one large loss"
+        return PairConditions(
+            verdict_of(_or_undecided(domain.others_stay_small), small, "are", "are not", "may or may not be"),
+            verdict_of(_or_undecided(domain.pairs_are_rare), rare, "are", "are not", "may or may not be"),
         )
+
+    def criterion(self) -> Verdict:
+        """A log-Weibull tail meets it, and a Weibull one does not: Examples 3.2 and 3.7."""
+        shape = self._forms[self.regime.leading[0]][0].shape
+        holds = None if shape == Shape.UNKNOWN else shape == Shape.LOG_WEIBULL
+        return verdict_of(holds, "the ratio {} to 0", "tends", "does not tend", "may or may not tend")
 
     def of_one_order(self) -> Verdict:
-        """By whether the ratios of the tails settle, between probabilities of 1e-12 and 1e-24."""
-        margins = [self.risks.joint.margins[i] for i in self.risks.varying]
-        tails = np.array([margin.sf(margins[0].isf(np.array([1e-12, 1e-24]))) for margin in margins])
-        holds = bool(tails.all()) and np.ptp(np.diff(np.log(tails))) < 0.05
-        return Verdict(holds, f"the tails are {'' if holds else 'not '}of one order")
+        """From the forms; columns that share one distribution are so, whatever it is."""
+        forms = list({self.risks.joint.margins[i]: self._forms[i][0] for i in self.risks.varying}.values())
+        return verdict_of(are_of_one_order(forms), "the tails {} of one order", "are", "are not", "may or may not be")
 
-    def lognormal_shape(self) -> Verdict:
-        """By the growth of the quantiles."""
-        joint = self.risks.joint
-        holds = isinstance(joint.copula, Gaussian) and all(
-            _grows_like_lognormal(joint.margins[i]) for i in self.regime.leading
-        )
-        return Verdict(holds, f"the margins are {'' if holds else 'not '}lognormal with a Gaussian copula")
+    def log_elliptical(self) -> Verdict:
+        """Conditions (2.15) on the radius and (2.11) on the correlations; the latter is Assumption 3 here."""
+        copula, forms = self.risks.joint.copula, [self._forms[i][0] for i in self.regime.leading]
+        exponent = copula.exponent if isinstance(copula, Radial) else 2.0
+        if any(form.shape == Shape.UNKNOWN for form in forms):
+            return Verdict(None, "the form of the heaviest tails is not known")
+        is_alike = all(form.shape == Shape.LOG_WEIBULL and form.exponent == exponent for form in forms)
+        if not (is_alike and isinstance(copula, Gaussian | Radial)):
+            return Verdict(False, "the columns are not log-elliptical, as lognormals under a Gaussian copula are")
+        if exponent < 2:
+            return Verdict(False, "the radius is heavier than a normal's, against condition (2.15)")
+        return all_of(Verdict(True, "the columns are log-elliptical"), self.pair_conditions().others_stay_small)
+
+    def scores_given(self, correlation: Array, given: Array, nodes: Array) -> Array:
+        """Under a log-elliptical model's own copula, if it is one."""
+        copula = self.risks.joint.copula
+        if isinstance(copula, Radial):
+            return copula._scores_given(correlation, given, nodes)
+        return super().scores_given(correlation, given, nodes)
 
     def negative_columns(self) -> list[Hashable]:
         """Those that are negative at a normal score of -5."""
         margins = zip(self.risks.labels, self.risks.joint.margins, strict=True)
         return [label for label, margin in margins if margin.at_score(np.array([-5.0]))[0] < 0]
 
-    def independent_and_light(self) -> tuple[bool, bool | None]:
+    def is_independent(self) -> bool:
         """From the copula."""
-        joint = self.risks.joint
-        return not np.any(np.triu(joint.copula._tail_coefficients(joint.size, joint.signs)[1] != 0.5, 1)), True
+        joint = self.risks.joint.subset(self.risks.varying)
+        return joint.copula._is_independent(joint.size)
 
     def gaussian_parameters(self, i: int) -> tuple[float, float, float, float]:
         """Read from the far quantiles of a Gaussian-like margin."""
@@ -154,9 +181,8 @@ class Known(Asymptotics):
         z = np.linspace(15, 35, 12)
         x, depth = margin.at_score(z), -log_ndtr(-z)
         location, scale = np.polynomial.polynomial.polyfit(z, x, 1)
-        for _ in range(
-            8
-        ):  # depth = t**2 / 2 - power * log(t) - log(constant) + O(t**-2), in t = (x - location) / scale
+        # depth = t**2 / 2 - power * log(t) - log(constant) + O(t**-2), in t = (x - location) / scale
+        for _ in range(8):
             t = (x - location) / scale
             terms = np.linalg.lstsq(
                 np.column_stack([t * t / 2, t, -np.log(t), -np.ones(len(t)), t**-2]), depth, rcond=None

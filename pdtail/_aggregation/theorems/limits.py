@@ -23,15 +23,17 @@ def regular_variation_q(far: Asymptotics) -> float:
 
 
 def _limit_q(far: Asymptotics) -> float:
-    if far.is_regularly_varying():
-        return regular_variation_q(far)
-    if far.regime.heavy and far.one_column_leads():
-        return 1.0
-    finite = far.light_q()
-    if finite is not None:
-        return finite
-    upper = far.far_scales(np.inf)[0]
-    return 0.0 if _limit_diversification(far) * upper.sum() < 0.99 * upper.max() else np.inf
+    return regular_variation_q(far) if far.is_regularly_varying() else far.light_q()
+
+
+def _warn_if_undecided(limit: float, model: Model, name: str) -> None:
+    if np.isnan(limit):
+        warn(
+            AssumptionWarning(
+                f"The limit of {name} is undecided: what is known of the far tails of {listed(model.labels, 4)}, and "
+                "of their dependence, does not settle it. Give a level."
+            )
+        )
 
 
 def _range_about(q: float, far: Asymptotics) -> tuple[float, float]:
@@ -52,6 +54,7 @@ def limit_q(model: Model) -> float:
         return 1.0
     far = model.asymptotics()
     q, names = _limit_q(far), listed(model.labels)
+    _warn_if_undecided(q, model, "Q")
     if q in (0, np.inf) and not far.is_regularly_varying():
         warn(
             AssumptionWarning(
@@ -78,7 +81,9 @@ def limit_q(model: Model) -> float:
 
 def limit_diversification(model: Model) -> float:
     """The limit of VaR of the sum over the sum of VaRs."""
-    return 1.0 if len(model.varying) < 2 else _limit_diversification(model.asymptotics())
+    limit = 1.0 if len(model.varying) < 2 else _limit_diversification(model.asymptotics())
+    _warn_if_undecided(limit, model, "diversification")
+    return limit
 
 
 def _limit_diversification(far: Asymptotics) -> float:

@@ -8,16 +8,15 @@ import numpy as np
 from scipy.special import ndtri
 
 from pdtail._aggregation.random_factors import RandomFactors
-from pdtail._aggregation.theorems.asymptotics import Asymptotics, Regime
+from pdtail._aggregation.theorems.asymptotics import Asymptotics, PairConditions, Regime
 from pdtail._aggregation.theorems.known import Known
-from pdtail._aggregation.theorems.verdict import Verdict
 from pdtail._core.distributions.factor import Factor
 from pdtail._core.errors import TailRiskError
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.points import Points
 from pdtail._dependence.spectral import Limit
 from pdtail._margins.column_tail import ColumnTail
-from pdtail.theory._classes import PARETO
+from pdtail.theory._classes import PARETO, is_lighter_factor
 from pdtail.theory._weighted import moment_bound
 
 _LIMIT_CELLS = 4e6  # points of the limit measure times columns
@@ -27,7 +26,7 @@ def multiplied_tails(tails: Sequence[ColumnTail], factors: Sequence[Factor]) -> 
     """Each column's own tail, unless its factor has the heavier one."""
 
     def product(tail: ColumnTail, order: float) -> ColumnTail:
-        if np.isinf(order) or tail.xi * order > 1:
+        if is_lighter_factor(order, 1 / tail.xi if tail.xi > 0 else np.inf):
             return tail
         return replace(tail, classes={PARETO: 1.0}, xi=1 / max(order, 1e-3), infinite_mean=order <= 1)
 
@@ -91,6 +90,14 @@ class Multiplied(Known):
         """As for the columns alone."""
         return self.plain.extremes_are_apart() if self.weights_are_light() else super().extremes_are_apart()
 
-    def gumbel_conditions(self) -> Verdict:
+    def exceeds_every_column(self) -> bool:
+        """As for the columns alone."""
+        return self.plain.exceeds_every_column()
+
+    def pair_conditions(self, power: float = 1.0) -> PairConditions:
         """Those of the columns alone."""
-        return self.plain.gumbel_conditions()
+        return self.plain.pair_conditions(power)
+
+    def is_independent(self) -> bool:
+        """Before the factors."""
+        return self.plain.is_independent()

@@ -1,7 +1,8 @@
 """Kortschak and Hashorva's second order: add what the other columns contribute when one is at the threshold.
 
-The conditional means are taken under a Gaussian copula from the model's own margins, so for lognormal margins this
-is `theory.lognormal_sum_tail`, and columns with zeros or a body of another shape need no special case.
+The conditional means are taken from the model's own margins: under a log-elliptical model's own copula, and otherwise
+under a Gaussian one. So for lognormal margins this is
+`theory.lognormal_sum_tail`, and columns with zeros or a body of another shape need no special case.
 """
 
 import numpy as np
@@ -29,7 +30,7 @@ def second_order(model: Model) -> FromSurvival:
     # For each column and each of its scores, the mean of the sum of the other columns.
     others = []
     for j, correlation in enumerate(far.score_correlation()[np.ix_(varying, varying)]):
-        scores = _SCORES[:, None, None] * correlation + _NODES[:, None] * np.sqrt(np.maximum(1 - correlation**2, 0))
+        scores = far.scores_given(correlation, _SCORES, _NODES)
         others.append(np.delete(_WEIGHTS @ losses_at(scores), j, axis=1).sum(axis=1))
     # The means are interpolated on a scale that is linear below this amount, and logarithmic above.
     unit = 1e-3 * float(np.abs(others).max(axis=0)[0]) or 1.0

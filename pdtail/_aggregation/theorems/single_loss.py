@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pdtail._aggregation.theorems.verdict import Verdict, all_of
+from pdtail._aggregation.theorems.verdict import Verdict
 from pdtail._core.numerics import Array
 from pdtail._data.sample import Sample
 from pdtail._dependence.spectral import default_count
@@ -51,34 +51,23 @@ class SingleLoss:
                     ratios[:, j, k] = np.max(both, axis=1, where=others, initial=0) / weight[large].sum()
         return cls(leading, ratios, counts)
 
-    def _part(self, ratios: Array, labels: Sequence[Hashable], words: str) -> tuple[float, Verdict]:
-        usable = self.counts[:, 1:].min(axis=1) >= _FEWEST
-        if not usable.any():
-            return np.nan, Verdict(None, "there are too few large rows to check Mitra and Resnick's conditions")
-        worst = int(np.argmax(np.where(usable, ratios[:, 1:].sum(axis=1), -1)))
-        found, noise = ratios[worst], 1 / np.sqrt(self.counts[worst])
+    def _worst(self, ratios: Array) -> int | None:
+        """The leading column in which a ratio is largest; None if none has enough large rows."""
+        is_usable = self.counts[:, 1:].min(axis=1) >= _FEWEST
+        return int(np.argmax(np.where(is_usable, ratios[:, 1:].sum(axis=1), -1))) if is_usable.any() else None
+
+    def values(self) -> list[float]:
+        """Each of the two ratios at the highest threshold, for the column in which it is largest."""
+        places = map(self._worst, self.ratios)
+        return [np.nan if i is None else float(each[i, -1]) for each, i in zip(self.ratios, places, strict=True)]
+
+    def others_stay_small(self, labels: Sequence[Hashable]) -> Verdict:
+        """Assumptions 3 and 4, by whether the first ratio is small at the two highest thresholds."""
+        worst = self._worst(self.ratios[0])
+        if worst is None:
+            return Verdict(None, "there are too few large rows to check Mitra and Resnick's assumptions")
+        found, noise = self.ratios[0, worst], 1 / np.sqrt(self.counts[worst])
         holds = True if found[1] < _SMALL and found[2] < _SMALL + noise[2] else None
         holds = False if np.all(found[1:] > _LARGE + noise[1:]) else holds
-        figures = ", ".join(f"{ratio:.2f}" for ratio in found)
-        return float(found[-1]), Verdict(holds, words.format(repr(labels[self.leading[worst]]), figures))
-
-    def parts(self, labels: Sequence[Hashable]) -> dict[str, tuple[float, Verdict]]:
-        """Each ratio at the highest threshold, and its verdict, for the leading column in which it is largest."""
-        beside = self._part(
-            self.ratios[0],
-            labels,
-            "over three rising thresholds of {}, another column exceeds its mean excess in shares {} of the rows above "
-            "(Mitra and Resnick's Assumptions 3 and 4), which should tend to 0",
-        )
-        value, verdict = self._part(
-            self.ratios[1],
-            labels,
-            "for each row above rising thresholds of {}, there are {} in which it and another column are both large "
-            "(Assumption 5), which should tend to 0",
-        )
-        # The assumption needs only some multiple of the mean excess, so one multiple cannot refute it.
-        return {"Assumptions 3 and 4": beside, "Assumption 5": (value, Verdict(verdict.holds or None, verdict.why))}
-
-    def verdict(self, labels: Sequence[Hashable]) -> Verdict:
-        """Of all three assumptions."""
-        return all_of(*dict.fromkeys(verdict for _, verdict in self.parts(labels).values()))
+        name = repr(labels[self.leading[worst]])
+        return Verdict(holds, f"another column is large too in {found[-1]:.0%} of the largest rows of {name}")

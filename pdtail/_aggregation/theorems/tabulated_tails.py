@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from pdtail._aggregation.scenarios import ScenarioTable
-from pdtail._aggregation.theorems.asymptotics import Risks
+from pdtail._aggregation.theorems.asymptotics import PairConditions, Risks
 from pdtail._aggregation.theorems.known import Known
 from pdtail._aggregation.theorems.verdict import Verdict
 from pdtail._core.errors import TailRiskError
@@ -49,10 +49,6 @@ class Tabulated(Known):
         """Only if a single column leads."""
         return len(self.regime.leading) < 2
 
-    def one_column_leads(self) -> bool:
-        """It is not known to."""
-        return False
-
     def light_q(self) -> float:
         """Lines that are made of many small events add up to totals that none of them reaches alone."""
         return np.inf if self.regime.heavy is False else self._refuse()
@@ -65,9 +61,14 @@ class Tabulated(Known):
         losses = table.losses[table.weight > 0]
         return float(losses.sum(axis=1).max() / (losses.max(axis=0).sum() or np.nan))
 
-    def gumbel_conditions(self) -> Verdict:
+    def exceeds_every_column(self) -> bool:
+        """It is not known to."""
+        return False
+
+    def pair_conditions(self, power: float = 1.0) -> PairConditions:
         """Undecided."""
-        return Verdict(None, "the scenarios do not show how the columns combine far out")
+        undecided = Verdict(None, "the scenarios do not show how the columns combine far out")
+        return PairConditions(undecided, undecided)
 
     def score_correlation(self) -> Array:
         """From the ranks of the scenarios."""
@@ -80,6 +81,6 @@ class Tabulated(Known):
         np.fill_diagonal(correlation, 1)
         return correlation
 
-    def independent_and_light(self) -> tuple[bool, bool | None]:
+    def is_independent(self) -> bool:
         """Lines that share events or a count are not independent."""
-        return False, None
+        return False

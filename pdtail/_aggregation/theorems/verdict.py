@@ -32,8 +32,19 @@ class Verdict:
 
 
 def all_of(*conditions: Verdict) -> Verdict:
-    """The first verdict that fails, or else all the reasons together."""
-    for condition in conditions:
-        if condition.holds is False:
-            return condition
-    return Verdict(True if all(c.holds for c in conditions) else None, "; ".join(c.why for c in conditions if c.why))
+    """The first verdict that fails; or else the first that is undecided; or else all the reasons together."""
+    for state in (False, None):
+        for condition in conditions:
+            if condition.holds is state:
+                return condition
+    return Verdict(True, "; ".join(dict.fromkeys(condition.why for condition in conditions if condition.why)))
+
+
+def any_of(*routes: Verdict) -> Verdict:
+    """The first verdict that holds; or else the first that is undecided; or else the first."""
+    return min(routes, key=lambda route: [True, None, False].index(route.holds))
+
+
+def verdict_of(holds: bool | None, words: str, *states: str) -> Verdict:
+    """With the `words` completed by the one of three `states` that applies: for true, false and undecided."""
+    return Verdict(holds, words.replace("{}", states[2 if holds is None else 0 if holds else 1]))

@@ -815,7 +815,9 @@ class _Shortcuts(ABC):
         Returns
         -------
         float or Series
-            The limit is 1 if large losses come singly. For light tails it is mostly infinite, with a warning.
+            The limit is 1 if large losses come singly. For light tails it is mostly infinite, and where it is
+            undecided it is NaN. At a level, Q is infinite if no column alone can reach the total's VaR. Each of these
+            comes with a warning.
 
         Notes
         -----
@@ -876,7 +878,9 @@ class _Shortcuts(ABC):
         Returns
         -------
         float or Series
-            The limit is 1 if large losses come singly. For light tails it is mostly infinite, with a warning.
+            The limit is 1 if large losses come singly. For light tails it is mostly infinite, and where it is
+            undecided it is NaN. At a level, Q is infinite if no column alone can reach the total's VaR. Each of these
+            comes with a warning.
 
         Notes
         -----
@@ -1539,6 +1543,8 @@ class _Shortcuts(ABC):
         DataFrame
             A row per `paper` and `result`: its `value`, whether its `assumptions` "hold", "fail" or are
             "undecided", and `why`. A paper that gives no figure for this model has one row, "none", with the reason.
+            The paper whose theorem fits best comes first. The table is shown under a sentence on that theorem and how
+            far off it is at the level, which is also in ``attrs["best"]``.
 
         Examples
         --------

@@ -16,14 +16,15 @@ PAPERS = {
 }
 
 
-def every_finding(asked: Inquiry) -> dict[tuple[str, str], tuple[float, str, str]]:
-    """By paper and result: the value, the verdict and its reason. A paper that has nothing to say gets one row."""
-    if not len(asked.model.varying):
-        raise TailRiskError("Every column is constant, so the total is certain and no theorem is needed. Use var().")
+def every_finding(asked: Inquiry, first: str | None) -> dict[tuple[str, str], tuple[float, str, str]]:
+    """By paper and result: the value, the verdict and its reason.
+
+    The paper that is named `first` leads. A paper that has nothing to say gets one row.
+    """
     rows: dict[tuple[str, str], tuple[float, str, str]] = {}
-    for paper, findings in PAPERS.items():
+    for paper in sorted(PAPERS, key=lambda paper: paper != first):
         try:
-            found = findings(asked)
+            found = PAPERS[paper](asked)
         except TailRiskError as error:
             found = {"none": (np.nan, Verdict(False, str(error)))}
         rows |= {(paper, name): (value, verdict.word, verdict.why) for name, (value, verdict) in found.items()}

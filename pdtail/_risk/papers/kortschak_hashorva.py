@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from pdtail._aggregation.theorems import assumptions
+from pdtail._aggregation.theorems import hypotheses
 from pdtail._aggregation.theorems.verdict import Verdict, all_of
 from pdtail._core.errors import TailRiskError
 from pdtail._risk.papers.inquiry import Findings, Inquiry
@@ -25,7 +25,7 @@ def findings(asked: Inquiry) -> Findings:
     mu = logs[:, 1] - sigma * z[1]
     if np.log(max(u, 1e-300)) <= mu.max():
         raise TailRiskError("the total's VaR is under a column's median, so no one column explains it")
-    corr, applies = model.asymptotics().score_correlation()[np.ix_(columns, columns)], assumptions.second_order(model)
+    corr, applies = model.asymptotics().score_correlation()[np.ix_(columns, columns)], hypotheses.second_order(model)
     gauges = np.array([correlation_gauge(u, *pair) for pair in zip(mu, sigma, strict=True)])
 
     first, widest = int(np.argmin((np.log(u) - mu) / sigma)), int(sigma.argmax())
@@ -40,16 +40,14 @@ def findings(asked: Inquiry) -> Findings:
         ),
         "epsilon gauge": (
             epsilon,
-            Verdict(
-                epsilon < 1, f"it is the size of another column beside the mean excess of {leader}, and should be small"
-            ),
+            Verdict(epsilon < 1, f"the size of another column beside the mean excess of {leader}; it should be small"),
         ),
         "condition for unequal margins": (
             float(margins[tightest]),
             Verdict(
                 margins[tightest] > 0,
-                f"by (2.11), the correlation of {asked.name(columns[tightest])} with {asked.name(columns[widest])}, "
-                f"which is {corr[widest, tightest]:.2f}, may rise by this much",
+                f"the room that (2.11) leaves the correlation of {asked.name(columns[tightest])} and "
+                f"{asked.name(columns[widest])}, which is {corr[widest, tightest]:.2f}",
             ),
         ),
     }

@@ -11,7 +11,7 @@ from pdtail._aggregation.default.estimate import Default
 from pdtail._aggregation.default.fits import Fits, Settings
 from pdtail._aggregation.fitted import fitted_model
 from pdtail._aggregation.model import Model
-from pdtail._aggregation.theorems import assumptions
+from pdtail._aggregation.theorems import conditions, hypotheses
 from pdtail._aggregation.theorems.first_order import regular_variation
 from pdtail._aggregation.theorems.verdict import Verdict, all_of
 from pdtail._core.distributions.curve import Distribution, WholeDistribution
@@ -25,6 +25,7 @@ from pdtail._risk.ruin.accurate import paired_rows
 from pdtail._risk.ruin.discounting import factor_nodes, tilted_paths
 from pdtail._risk.ruin.terms import Terms
 from pdtail.theory import discounted_q
+from pdtail.theory._classes import is_lighter_factor
 
 _MOST_TERMS = 2e7  # of Q, which averages over pairs of paths and angles
 
@@ -126,12 +127,14 @@ class Setting:
         return np.inf
 
     def moments_exist(self) -> Verdict:
-        """That the discount factors have a moment above alpha."""
-        order = self.discount_index
+        """That the discount factors have a moment above the claims' index, or every moment if those have none."""
+        order, xi = self.discount_index, self.claims.asymptotics().regime.xi
         if np.isinf(order):
             return Verdict(True, "the discount factors have moments of every order")
+        if not xi > 0:
+            return Verdict(False, "the discount factors are heavier than the claims")
         return Verdict(
-            order > self.alpha,
+            is_lighter_factor(order, self.alpha),
             f"the discount factors have moments only below order {order:.3g}, against alpha {self.alpha:.3g}",
         )
 
@@ -147,13 +150,18 @@ class Setting:
             least > 0.005, f"the paired rates {'show no dependence on' if least > 0.005 else 'depend on'} the claims"
         )
 
-    def separate_periods(self) -> Verdict:
-        """That large claims of different periods do not come together."""
-        return (
-            assumptions.separate_extremes(self.claims)
-            if self.terms.by_column
-            else Verdict(True, "periods are independent")
-        )
+    def one_large_period(self) -> Verdict:
+        """That the claims of one period explain a large total of several."""
+        if self.terms.by_column and self.terms.horizon > 1:
+            return all_of(conditions.heavy_tails(self.claims), hypotheses.first_order(self.claims))
+        return all_of(conditions.heavy_tails(self.claims), Verdict(True, "periods are independent"))
+
+    def regularly_varying(self) -> Verdict:
+        """Theorem 7: Pareto-type claims, and no gains that undo a ruin before the horizon.
+
+        Independent periods meet condition (10), whatever their left tails.
+        """
+        return hypotheses.bounds_of_q(self.claims) if self.terms.by_column else conditions.pareto_tails(self.claims)
 
     def extreme_together(self) -> bool:
         """Whether the largest paired claims come with ever larger discount factors."""
@@ -174,10 +182,6 @@ class Theorem:
     verdict: Callable[[Setting], Verdict]
 
 
-def _pareto(s: Setting) -> Verdict:
-    return assumptions.pareto_tails(s.claims)
-
-
 def _together(s: Setting, wanted: bool) -> Verdict:
     found = s.extreme_together()
     return Verdict(
@@ -185,33 +189,26 @@ def _together(s: Setting, wanted: bool) -> Verdict:
     )
 
 
-def _light_enough(s: Setting) -> Verdict:
-    return (
-        s.moments_exist()
-        if s.claims.asymptotics().regime.xi > 0 or np.isinf(s.discount_index)
-        else Verdict(False, "the discount factors are heavier than the claims")
-    )
-
-
 THEOREMS = {
     "first_order": Theorem(
         Setting.sum_of_products,
-        lambda s: all_of(
-            assumptions.heavy_tails(s.claims), s.separate_periods(), s.independent_rates(), _light_enough(s)
-        ),
+        lambda s: all_of(s.one_large_period(), s.independent_rates(), s.moments_exist()),
     ),
     "regular_variation": Theorem(
-        lambda s: s.breiman(s.terms.discounts), lambda s: all_of(_pareto(s), s.independent_rates(), s.moments_exist())
+        lambda s: s.breiman(s.terms.discounts),
+        lambda s: all_of(s.regularly_varying(), s.independent_rates(), s.moments_exist()),
     ),
     "asymptotic_independence": Theorem(
         lambda s: s.breiman(s.discounts_given_large_claims()),
-        lambda s: all_of(_pareto(s), _together(s, False), s.moments_exist()),
+        lambda s: all_of(s.regularly_varying(), _together(s, False), s.moments_exist()),
     ),
     "predictable": Theorem(
         lambda s: s.breiman(s.terms.discounts, dependent=False),
-        lambda s: all_of(_pareto(s), s.separate_periods(), s.independent_rates(same_period=True), s.moments_exist()),
+        lambda s: all_of(
+            s.regularly_varying(), s.one_large_period(), s.independent_rates(same_period=True), s.moments_exist()
+        ),
     ),
     "joint_variation": Theorem(
-        lambda s: regular_variation(s.products), lambda s: all_of(_pareto(s), _together(s, True))
+        lambda s: regular_variation(s.products), lambda s: all_of(s.regularly_varying(), _together(s, True))
     ),
 }

@@ -1,0 +1,91 @@
+"""The asymptotic form of a tail, from which every limit of a stated model follows.
+
+No quantile is far enough out to stand in for a limit: at a probability of 1e-200, a lognormal of log deviation 1.02 is
+still not twice one of 1. So the limits are worked out from forms, and not from numbers.
+"""
+
+from dataclasses import astuple, dataclass, replace
+from enum import IntEnum
+
+import numpy as np
+
+_SAME = 1e-7  # the relative difference of two parameters that is rounding
+
+
+class Shape(IntEnum):
+    """The forms, from the lightest. An unknown one might be the heaviest."""
+
+    BOUNDED = 0
+    WEIBULL = 1
+    LOG_WEIBULL = 2
+    POWER = 3
+    UNKNOWN = 4
+
+
+@dataclass(frozen=True)
+class TailForm:
+    """How ``P(X > x)`` falls, up to a constant factor.
+
+    ===========  ========================================================================
+    BOUNDED      it ends at `unit`
+    WEIBULL      ``x ** power * exp(-(x / unit) ** exponent)``; or ``exp(-exp(x / unit))``, at an infinite exponent
+    LOG_WEIBULL  ``log(x) ** power * exp(-(log(x / unit) / spread) ** exponent)``, for an exponent above 1
+    POWER        ``x ** -exponent``, times a slowly varying function
+    UNKNOWN      `exponent` is the index of the power that it resembles at the furthest quantile that is known
+    ===========  ========================================================================
+
+    `error` is the relative error of a form that was read off quantiles.
+    """
+
+    shape: Shape
+    exponent: float = np.inf
+    unit: float = 1.0
+    spread: float = 1.0
+    power: float = 0.0
+    error: float = 0.0
+
+    def times(self, factor: float) -> "TailForm":
+        """That of a positive multiple of the variable."""
+        return replace(self, unit=self.unit * factor)
+
+    def raised_to(self, order: float) -> "TailForm":
+        """That of a positive power of the variable."""
+        unit = float(np.sign(self.unit) * abs(self.unit) ** order)
+        if self.shape == Shape.LOG_WEIBULL:
+            return replace(self, unit=unit, spread=self.spread * order)
+        return replace(self, unit=unit, exponent=self.exponent / order, power=self.power / order)
+
+    @property
+    def weight(self) -> tuple[Shape, float, float]:
+        """A key that sorts heavier forms later, whatever their units."""
+        return self.shape, -self.exponent, self.spread
+
+    def is_as_heavy_as(self, other: "TailForm") -> bool | None:
+        """Whether their far quantiles are in a finite ratio; None if the forms are not known well enough to say."""
+        if Shape.UNKNOWN in (self.shape, other.shape):
+            return None
+        if self.shape != other.shape:
+            return False
+        error = max(self.error, other.error)
+        return _all([agree(self.exponent, other.exponent, error), agree(self.spread, other.spread, error)])
+
+    def is_of_one_order_with(self, other: "TailForm") -> bool | None:
+        """Whether the ratio of the two tails stays between positive bounds."""
+        if self.shape == Shape.POWER:
+            return _all([self.is_as_heavy_as(other), None if self.error or other.error else True])
+        error = max(self.error, other.error)
+        same_power = None if np.isnan([self.power, other.power]).any() else agree(self.power, other.power, error)
+        if astuple(self)[:4] == astuple(other)[:4] and error:  # one law, read twice
+            return None if self.shape == Shape.UNKNOWN else True
+        return _all([self.is_as_heavy_as(other), agree(self.unit, other.unit, error), same_power])
+
+
+def agree(first: float, second: float, error: float = 0.0) -> bool | None:
+    """Whether two parameters are equal; None if they differ by less than their relative `error`."""
+    if np.isclose(first, second, rtol=_SAME, atol=0):
+        return True
+    return None if np.isclose(first, second, rtol=error, atol=0) else False
+
+
+def _all(answers: list[bool | None]) -> bool | None:
+    return False if False in answers else None if None in answers else True
