@@ -7,8 +7,8 @@ from typing import Any, Self, Unpack, overload
 
 import pandas as pd
 
-from pdtail._aggregation.log_elliptical import log_elliptical_statement
 from pdtail._aggregation.stated import Statement, stated_model
+from pdtail._aggregation.stated_radius import log_elliptical_statement
 from pdtail._api.analysis import Analysis
 from pdtail._api.calls import checked, with_fit_options
 from pdtail._api.fitting import fitted_frame

@@ -61,7 +61,7 @@ def time_order(frame: pd.DataFrame, on: Hashable | None) -> tuple[Array, Array |
             )
     if times is None:
         return np.arange(len(frame)), None
-    if on not in frame.columns:
+    if on not in list(frame.columns):
         times = _without_clock_changes(times, frame.index)
     undated = int(np.sum(np.isnat(times) & frame.notna().any(axis=1).to_numpy()))
     if undated:

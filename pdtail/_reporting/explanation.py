@@ -3,7 +3,7 @@
 import numpy as np
 
 from pdtail._aggregation.model import Model
-from pdtail._aggregation.theorems import hypotheses
+from pdtail._aggregation.theorems import conditions, hypotheses
 from pdtail._aggregation.theorems.verdict import Verdict
 from pdtail._core.words import listed
 from pdtail._data.serial import SerialDependence
@@ -29,8 +29,8 @@ def regime_words(model: Model) -> str:
     if regime.heavy is False and not (one_big_loss.holds and len(model.varying) > 1):
         kind = "bounded" if regime.kind == BOUNDED else "light"
         return (
-            f"The tails are {kind}: a large total needs many columns to be large at once, not one big loss. For "
-            "independent Gaussian-like columns, Farkas and Hashorva's theorem describes it."
+            f"The tails are {kind}: however far out, every column adds to a large total, and not one big loss. "
+            "For independent Gaussian-like columns, Farkas and Hashorva's theorem describes it."
         )
     if regime.kind == PARETO:
         tails = (
@@ -51,6 +51,9 @@ def regime_words(model: Model) -> str:
         tails = f"The data cannot tell whether the heaviest tails ({names}) are heavy or light."
     if len(model.varying) < 2:
         return tails
+    hedge = conditions.losses_outgrow_gains(model)
+    if not hedge.holds:
+        return f"{tails} But {hedge.why}, so no theorem gives the total's tail."
     offsets = model.asymptotics().offsets
     if offsets:
         hedges = listed((model.labels[i] for i in offsets), 6)
@@ -80,7 +83,7 @@ def _conclusion(one_big_loss: Verdict) -> str:
         return "So far out one big loss explains a big total, and its tail is the sum of the columns' tails."
     if one_big_loss.holds is None:
         return f"It is undecided whether one big loss explains a big total: {one_big_loss.why}."
-    return f"One big loss does not explain a big total: {one_big_loss.why}."
+    return f"The conditions for one big loss to explain a big total fail: {one_big_loss.why}."
 
 
 def _serial_words(serial: SerialDependence, is_filtered: bool) -> str:

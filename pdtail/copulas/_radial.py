@@ -18,7 +18,11 @@ from pdtail.copulas._elliptical import PERFECT, Elliptical, describe_correlation
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Radial(Elliptical):
-    """The copula of a `spherical` vector times the loadings. Its radius has a Weibull tail of this `exponent`."""
+    """The copula of a `spherical` vector times the loadings. Its radius has a Weibull tail of this `exponent`.
+
+    With ``Y = R A U`` and an exponent k, a pair of correlation rho has ``eta = ((1 + rho) / 2) ** (k / 2)``. When one
+    is far out the other is at rho times it, which is the share ``rho ** k`` of its depth.
+    """
 
     corr: Correlation
     spherical: Spherical
@@ -48,10 +52,14 @@ class Radial(Elliptical):
         return size + 1
 
     def _spherical(self, u: Array, directions: Array, condition: Array, score: Array) -> Array:
-        size, rank, is_given = u.shape[1] - 1, ndtri(u[:, 0]), condition >= 0
-        lengths = self.spherical.length_of_the_rest(size, None, rank)
+        """A row is its given projection, plus a uniform direction across that one, times a length.
+
+        The first column of `u` draws the length and the others the direction. A `condition` of -1 gives no projection.
+        """
+        size, length_score, is_given = u.shape[1] - 1, ndtri(u[:, 0]), condition >= 0
+        lengths = self.spherical.length_of_the_rest(size, None, length_score)
         if is_given.any() and size > 1:
-            lengths[is_given] = self.spherical.length_of_the_rest(size - 1, score[is_given], rank[is_given])
+            lengths[is_given] = self.spherical.length_of_the_rest(size - 1, score[is_given], length_score[is_given])
         across = projected(ndtri(u[:, 1:]), directions, condition, np.zeros(len(u)))
         across *= (lengths / self._unit / np.maximum(np.linalg.norm(across, axis=1), np.finfo(float).eps))[:, None]
         return projected(across, directions, condition, self._from_scores(score))

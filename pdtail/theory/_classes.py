@@ -1,15 +1,16 @@
 """The classes of heavy-tailed distributions, as in section 2 of Pyrylä's thesis on randomly weighted sums."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import stats
 
 from pdtail._core.arguments.spelling import spelt
 from pdtail._core.arguments.types import SciPyDistribution
 from pdtail._core.distributions.law import Law
 from pdtail.theory._family_forms import family_form
-from pdtail.theory._read_forms import read_form
+from pdtail.theory._read_forms import READING_ERROR, read_form
 from pdtail.theory._tail_forms import Shape, TailForm
 
 PARETO, SUBEXPONENTIAL, LIGHT, BOUNDED, UNDECIDED = "Pareto-type", "subexponential", "light", "bounded", "undecided"
@@ -44,6 +45,11 @@ def form_of(law: Law) -> TailForm:
     """The form of the upper tail: that of its family, or else as its quantiles show it."""
     if np.isfinite(law.support[1]):
         return TailForm(Shape.BOUNDED, unit=law.support[1])
+    if isinstance(law.source, stats.Mixture):  # its heaviest component may take over beyond any quantile
+        forms = (form_of(Law(component, law.sign)) for component in law.source.components)
+        form = max(forms, key=lambda form: (form.heaviness, form.unit))
+        is_hidden = form.shape == Shape.POWER and not read_form(law).is_as_heavy_as(form)
+        return replace(form, error=READING_ERROR) if is_hidden else form
     own = getattr(law.source, "upper_tail_form", None) if law.sign > 0 else None
     return own or family_form(law.source, is_upper=law.sign > 0) or read_form(law)
 

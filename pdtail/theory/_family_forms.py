@@ -21,7 +21,7 @@ def _lognormal(sigma: float, median: float = 1.0, power: float = -1.0) -> TailFo
 
 
 def _weibull(exponent: float, unit: float = 1.0, power: float = 0.0) -> TailForm:
-    return TailForm(Shape.WEIBULL, exponent, unit, power=power)
+    return TailForm(Shape.WEIBULL, exponent, unit, prefactor_power=power)
 
 
 def _exponential(mean: float = 1.0, power: float = 0.0) -> TailForm:

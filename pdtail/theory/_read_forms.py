@@ -1,8 +1,13 @@
 """The form of a tail whose family is not known, if its quantiles clearly settle on one.
 
 At depth ``t = -log P(X > x)``, let ``g(t)`` be the elasticity of the mean excess: ``d log x'(t) / d log t``. It depends
-on neither location nor scale. Each form makes it ``a * t ** b + c``, with b = 1 for a power, 0 < b < 1 for a
-log-Weibull tail, and b < 0 for a Weibull one. A form is accepted only if two ranges of depths give the same b.
+on neither location nor scale. Each form makes it about ``a * t ** b + c``:
+
+- a power of index alpha has ``g = t / alpha``, plus a constant if there is a logarithmic factor;
+- a log-Weibull tail of exponent k has ``g = (spread / k) * t ** (1 / k) + c``;
+- a Weibull tail of exponent k has ``g -> 1 / k - 1``; at k = 1 it has ``g = -prefactor_power / t``.
+
+The *order* b is read from how the changes of g shrink as the depth is halved, and must be the same in two ranges.
 """
 
 from dataclasses import replace
@@ -18,13 +23,13 @@ _IMPRECISE_DEPTHS = (20.0, 8.0, 2.0)  # where the tail function is only 1 - cdf
 _DEEP = 100.0
 _GREATEST = 1e250
 _HALVINGS = 0.5 ** np.arange(4)
-_STEADY = {True: 2e-4, False: 0.02}  # the relative change of a settled tail index, by whether the depth is deep
+_STEADY = 2e-4  # the relative change of a settled tail index, at a deep depth
 _LEAST_SHAPE = 1e-6  # that is not rounding
 _SETTLED = 0.02  # the change of a settled order b, or of a settled g
 _LINEAR = 0.002  # how near one b is for a power with a logarithmic factor
 _FADING = -0.4  # the greatest b at which g counts as converging
 _FLAT = 1e-3  # a change of g that is no change
-_ERROR = 0.02  # of the parameters that are read
+READING_ERROR = 0.02  # of the parameters that are read
 
 
 def _excess_and_shape(law: Law, depths: Array) -> tuple[Array, Array]:
@@ -48,7 +53,8 @@ def read_form(law: Law) -> TailForm:
             excess, shape = _excess_and_shape(law, depths)
             if np.isfinite(shape).all():
                 return _settled_form(depths, excess, shape)
-    return TailForm(Shape.POWER, 0.0)  # the quantiles overflow at once, so the tail is slowly varying
+        overflows = law.isf(np.exp(-_DEPTHS[-2])) > _GREATEST
+    return TailForm(Shape.POWER, 0.0) if overflows else TailForm(Shape.UNKNOWN)  # slowly varying, or too ragged to read
 
 
 def _settled_form(depths: Array, excess: Array, shape: Array) -> TailForm:
@@ -57,20 +63,21 @@ def _settled_form(depths: Array, excess: Array, shape: Array) -> TailForm:
     order, nearer_order = np.log2(changes[:2] / changes[1:])
     is_growing = changes[0] > _FLAT and abs(order - nearer_order) < _SETTLED
 
-    if shape[0] > _LEAST_SHAPE and abs(shape[1] / shape[0] - 1) < _STEADY[is_deep]:
+    has_steady_index = abs(shape[1] / shape[0] - 1) < (_STEADY if is_deep else _SETTLED)
+    if shape[0] > _LEAST_SHAPE and has_steady_index:
         return TailForm(Shape.POWER, float(f"{1 / shape[0]:.{6 if is_deep else 3}g}"))
     if shape[0] > 1 and changes[0] > 0 and min(order, nearer_order) > 1 + _SETTLED:  # the index falls towards zero
         return TailForm(Shape.POWER, 0.0)
-    if is_growing and abs(order - 1) < _LINEAR:
-        return TailForm(Shape.POWER, float(f"{depths[1] / changes[0]:.3g}"), error=_ERROR)
+    if is_growing and abs(order - 1) < _LINEAR:  # a power with a logarithmic factor
+        return TailForm(Shape.POWER, float(f"{depths[1] / changes[0]:.3g}"), error=READING_ERROR)
     if is_growing and _SETTLED < order < 1:
-        return _log_weibull(depths, excess[0], changes[0], 1 + _rounded(1 / order - 1, (1.0,), 2 * _ERROR))
+        return _log_weibull(depths, excess[0], changes[0], 1 + _rounded(1 / order - 1, (1.0,), 2 * READING_ERROR))
 
     is_flat = np.abs(changes[:2]).max() < _FLAT
     if is_flat or is_deep and order < _FADING and abs(changes[0]) < _SETTLED:
         limit = elasticity[0] if is_flat else elasticity[0] + changes[0] / (2**-order - 1)  # by Aitken's extrapolation
         if limit > _SETTLED - 1:
-            return _weibull(depths, excess, elasticity, _rounded(1 / (1 + limit), (1.0, 2.0), _ERROR / 4))
+            return _weibull(depths, excess, elasticity, _rounded(1 / (1 + limit), (1.0, 2.0), READING_ERROR / 4))
     return TailForm(Shape.UNKNOWN, 1 / shape[0] if shape[0] > _LEAST_SHAPE else np.inf)
 
 
@@ -78,10 +85,11 @@ def _log_weibull(depths: Array, excess: float, change: float, exponent: float) -
     far, nearer = depths[:2] ** (1 / exponent)
     spread = float(exponent * change / (far - nearer))
     unit = excess * exponent * depths[0] / (spread * far) * np.exp(-spread * far)
-    return TailForm(Shape.LOG_WEIBULL, exponent, float(unit), spread, np.nan, _ERROR)
+    return TailForm(Shape.LOG_WEIBULL, exponent, float(unit), spread, np.nan, READING_ERROR)
 
 
 def _weibull(depths: Array, excess: Array, elasticity: Array, exponent: float) -> TailForm:
+    """The unit that each depth shows errs as ``1 / t``, so twice the far one less the nearer one is nearly exact."""
     far, nearer = (exponent * excess * depths ** (1 - 1 / exponent))[:2]
-    form = TailForm(Shape.WEIBULL, exponent, float(2 * far - nearer), power=np.nan, error=_ERROR)  # it errs as 1 / t
-    return replace(form, power=float(-elasticity[0] * depths[0])) if exponent == 1 else form
+    form = TailForm(Shape.WEIBULL, exponent, float(2 * far - nearer), prefactor_power=np.nan, error=READING_ERROR)
+    return replace(form, prefactor_power=float(-elasticity[0] * depths[0])) if exponent == 1 else form

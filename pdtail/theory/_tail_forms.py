@@ -4,7 +4,7 @@ No quantile is far enough out to stand in for a limit: at a probability of 1e-20
 still not twice one of 1. So the limits are worked out from forms, and not from numbers.
 """
 
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
@@ -24,24 +24,25 @@ class Shape(IntEnum):
 
 @dataclass(frozen=True)
 class TailForm:
-    """How ``P(X > x)`` falls, up to a constant factor.
+    """How ``P(X > x)`` falls, up to a constant factor and a shift of x.
 
     ===========  ========================================================================
     BOUNDED      it ends at `unit`
-    WEIBULL      ``x ** power * exp(-(x / unit) ** exponent)``; or ``exp(-exp(x / unit))``, at an infinite exponent
-    LOG_WEIBULL  ``log(x) ** power * exp(-(log(x / unit) / spread) ** exponent)``, for an exponent above 1
+    WEIBULL      ``x ** k * exp(-(x / unit) ** exponent)``; or ``exp(-exp(x / unit))``, at an infinite exponent
+    LOG_WEIBULL  ``log(x) ** k * exp(-(log(x / unit) / spread) ** exponent)``, for an exponent above 1
     POWER        ``x ** -exponent``, times a slowly varying function
     UNKNOWN      `exponent` is the index of the power that it resembles at the furthest quantile that is known
     ===========  ========================================================================
 
-    `error` is the relative error of a form that was read off quantiles.
+    The k is `prefactor_power`, which is NaN where it is not known. `error` is the relative error of a form that was
+    read off quantiles.
     """
 
     shape: Shape
     exponent: float = np.inf
     unit: float = 1.0
     spread: float = 1.0
-    power: float = 0.0
+    prefactor_power: float = 0.0
     error: float = 0.0
 
     def times(self, factor: float) -> "TailForm":
@@ -53,10 +54,10 @@ class TailForm:
         unit = float(np.sign(self.unit) * abs(self.unit) ** order)
         if self.shape == Shape.LOG_WEIBULL:
             return replace(self, unit=unit, spread=self.spread * order)
-        return replace(self, unit=unit, exponent=self.exponent / order, power=self.power / order)
+        return replace(self, unit=unit, exponent=self.exponent / order, prefactor_power=self.prefactor_power / order)
 
     @property
-    def weight(self) -> tuple[Shape, float, float]:
+    def heaviness(self) -> tuple[Shape, float, float]:
         """A key that sorts heavier forms later, whatever their units."""
         return self.shape, -self.exponent, self.spread
 
@@ -71,13 +72,16 @@ class TailForm:
 
     def is_of_one_order_with(self, other: "TailForm") -> bool | None:
         """Whether the ratio of the two tails stays between positive bounds."""
-        if self.shape == Shape.POWER:
-            return _all([self.is_as_heavy_as(other), None if self.error or other.error else True])
-        error = max(self.error, other.error)
-        same_power = None if np.isnan([self.power, other.power]).any() else agree(self.power, other.power, error)
-        if astuple(self)[:4] == astuple(other)[:4] and error:  # one law, read twice
-            return None if self.shape == Shape.UNKNOWN else True
-        return _all([self.is_as_heavy_as(other), agree(self.unit, other.unit, error), same_power])
+        error, is_as_heavy = max(self.error, other.error), self.is_as_heavy_as(other)
+        if self.shape == Shape.POWER:  # one with an error has a factor that is not constant
+            return _all([is_as_heavy, None if error else True])
+        if self.shape == Shape.BOUNDED or self.shape == Shape.WEIBULL and self.exponent > 1:
+            return _all([is_as_heavy, agree(self.unit, other.unit, error), None])  # here even a shift matters
+        powers = self.prefactor_power, other.prefactor_power
+        if np.isnan(powers).all():  # forms that were read alike to the last digit are of one law
+            return _all([is_as_heavy, agree(self.unit, other.unit, error)])
+        same_power = None if np.isnan(powers).any() else agree(*powers, error)
+        return _all([is_as_heavy, agree(self.unit, other.unit, error), same_power])
 
 
 def agree(first: float, second: float, error: float = 0.0) -> bool | None:

@@ -11,7 +11,7 @@ from scipy.stats._distr_params import distcont
 import pdtail
 from pdtail import AssumptionWarning, TailModel, TailRiskError, theory
 from pdtail._core.distributions.law import Law
-from pdtail.copulas import AsymmetricLogistic, Clayton, Gaussian, Independent, Logistic
+from pdtail.copulas import AsymmetricLogistic, Clayton, Gaussian, Independent, Logistic, StudentT
 from pdtail.theory._family_forms import family_form
 from pdtail.theory._read_forms import read_form
 from pdtail.theory._tail_forms import Shape
@@ -145,3 +145,50 @@ def test_theorems_leads_with_the_best_and_fits_a_notebook(stated):
     assert max(map(len, repr(table).splitlines())) <= 110 and "..." not in repr(table) + table._repr_html_()
     assert "<a>" not in table._repr_html_()
     assert type(table.loc["Pyrylä"]) is pd.DataFrame
+
+
+@pytest.mark.parametrize(
+    ("margins", "copula", "weights"),
+    [
+        ([stats.lognorm(1), stats.lognorm(2)], StudentT(0, 4), [1, -1]),  # the hedge works in half of the extremes
+        ([stats.expon(), stats.expon(scale=0.999)], Independent(), None),  # the limit is 1,000
+        ([stats.uniform(), stats.uniform(-1, 1)], Gaussian(1), None),  # it is 1 / 2
+        ([stats.norm()] * 2, Gaussian(-0.5), None),  # the total is a standard normal, so it is 1 / 2
+    ],
+)
+def test_a_limit_that_the_forms_do_not_give_is_not_guessed(stated, margins, copula, weights):
+    with pytest.warns(AssumptionWarning, match="limit of Q is undecided"):
+        assert np.isnan(stated(margins, copula, weights).q())
+
+
+def test_a_theorem_above_a_negative_var_is_said_to_be_above(stated):
+    """The first order is -100 + 16.56, where the total's VaR is -200 + 18.52."""
+    assert "54.0% above" in stated([stats.lognorm(1, loc=-100)] * 2).theorems().attrs["best"]
+
+
+@pytest.mark.parametrize("margins", [[stats.pareto(3), stats.pareto(2)], [stats.lognorm(1), stats.lognorm(2)]])
+def test_a_hedge_that_outgrows_the_loss(stated, margins):
+    """At a score z of the loss, the gain is at 0.9 z, where it is larger without bound."""
+    model = stated(margins, Gaussian(0.9), [1, -1])
+    with pytest.warns(AssumptionWarning, match="limit of Q is 0"):
+        assert (model.q(), model.diversification()) == (0, 0)
+    reasons = model.compare().loc[["first_order", "regular_variation"], "why"]
+    assert not reasons.str.contains("in the limit").any()
+    assert stated(margins, Gaussian(0.4), [1, -1]).diversification() == 1
+
+
+def test_a_mixture_has_its_heaviest_tail(stated):
+    pareto = stats.make_distribution(stats.pareto)
+    hidden = stats.Mixture([stats.exp(2 * stats.Normal()), pareto(b=10)])
+    assert theory.tail_properties(hidden).upper_index == pytest.approx(10)
+    with pytest.warns(AssumptionWarning, match="undecided"):  # no quantile shows its size beside another such tail
+        assert np.isnan(stated([hidden, stats.pareto(10)]).diversification())
+
+
+def test_limits_of_diversification_that_are_not_guessed(stated):
+    """A logarithmic factor takes over only far beyond any quantile; the logistic hedge has the limit 1 / 4."""
+    log_gamma = stats.exp(stats.make_distribution(stats.gamma)(a=2) / 2)
+    hedged = stated([stats.lognorm(1)] * 2, Logistic(0.5), [1, -1])
+    for model in (stated([log_gamma, stats.pareto(2)]), stated([Wavering(a=0)(), stats.pareto(2)]), hedged):
+        with pytest.warns(AssumptionWarning, match="limit of diversification is undecided"):
+            assert np.isnan(model.diversification())

@@ -169,6 +169,14 @@ class Asymptotics(ABC):
         verdicts = {self._dependence(np.array([leader, i]))[0] for i in varying[varying != leader]}
         return True if True in verdicts else None if None in verdicts else False
 
+    def outgrown_leaders(self) -> list[bool | None]:
+        """For each leading Pareto-type column: whether gains come with its losses, at a chi of 0, and outgrow them."""
+        return [False] * len(self.regime.leading)
+
+    def knows_relative_sizes(self) -> bool:
+        """Whether the leading Pareto-type tails are known to be in finite ratios."""
+        return True
+
     def exceeds_every_column(self) -> bool:
         """Whether the far quantiles of the total are known to be a multiple of the largest column's."""
         return False

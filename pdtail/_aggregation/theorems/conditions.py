@@ -44,11 +44,20 @@ def gumbel_tails(model: Model) -> Verdict:
     return Verdict(holds, f"the heaviest tails ({_names(model)}) {state} the Gumbel domain")
 
 
+def losses_outgrow_gains(model: Model) -> Verdict:
+    """That no leading column's losses come with gains of a higher order, which would leave the total another tail."""
+    outgrown = model.asymptotics().outgrown_leaders()
+    if all(each is False for each in outgrown):
+        return Verdict(True, "")
+    words = f"large losses of {_names(model)} {{}} with still larger gains in another column"
+    return verdict_of(False if any(outgrown) else None, words, "", "come", "may come")
+
+
 def light_left_tails(model: Model) -> Verdict:
     """That no gains offset the leading losses: Fougères and Mercadier's condition (9), or what serves as well."""
     offsets = model.asymptotics().offsets
     if not offsets:
-        return Verdict(True, "")
+        return losses_outgrow_gains(model)
     return Verdict(
         False,
         f"heavy gains in {listed((model.labels[i] for i in offsets), 4)} come with the largest losses, against "

@@ -1,6 +1,4 @@
-"""Which conditions each theorem needs. Every verdict that a user sees comes from here, so no two can disagree."""
-
-import numpy as np
+"""Which conditions each theorem needs. Tables, warnings and explanations all ask here, so that they agree."""
 
 from pdtail._aggregation.model import Model
 from pdtail._aggregation.theorems import conditions
@@ -8,15 +6,20 @@ from pdtail._aggregation.theorems.verdict import Verdict, all_of, any_of
 
 
 def subexponential_criterion(model: Model) -> Verdict:
-    """Corollary 2.8: Assumption 5 for an independent copy of the heaviest tail, whose mean excess must grow."""
+    """Mitra and Resnick's Corollary 2.8: Assumption 5 for two independent copies of a subexponential tail."""
     return all_of(conditions.gumbel_tails(model), conditions.heavy_tails(model), model.asymptotics().criterion())
 
 
+def _positive_if_many(model: Model) -> Verdict:
+    """Their results for two risks allow gains, and those for more do not."""
+    return conditions.positive_columns(model) if len(model.varying) > 2 else Verdict(True, "")
+
+
 def sum_of_powers(model: Model, power: float) -> Verdict:
-    """Theorems 4.1 and 4.4, and Corollary 4.3: those assumptions before the weights, at the greatest `power`."""
+    """Their Theorems 4.1 and 4.4: Assumptions 1 to 5 before the weights, at the greatest `power`."""
     unweighted = model.asymptotics().scaled(1 / model.asymptotics().risks.weights)
     return all_of(
-        conditions.positive_columns(model) if power != 1 or len(model.varying) > 2 else Verdict(True, ""),
+        _positive_if_many(model) if power == 1 else conditions.positive_columns(model),
         conditions.gumbel_tails(model),
         unweighted.of_one_order(),
         *unweighted.pair_conditions(power),
@@ -35,25 +38,36 @@ def weighted_sums(model: Model) -> dict[str, Verdict]:
     }
 
 
-def first_order(model: Model) -> Verdict:
-    """That the tail of the sum is the sum of the tails, by any of three routes.
+def _as_sufficient(verdict: Verdict) -> Verdict:
+    """For a condition that is not necessary: where it fails, the conclusion is open."""
+    return Verdict(verdict.holds or None, verdict.why)
 
-    They are Fougères and Mercadier's Lemma 2, independent subexponential tails, and Mitra and Resnick's assumptions.
-    Their Assumption 5 is sufficient and not necessary, so where it alone fails the verdict is open.
-    """
+
+def _one_big_loss_without_powers(model: Model) -> Verdict:
+    """By Mitra and Resnick's assumptions, or because the tails are subexponential and independent."""
+    far, heavy, separate = model.asymptotics(), conditions.heavy_tails(model), conditions.separate_extremes(model)
+    small, rare = far.pair_conditions()
+    by_assumptions = all_of(small, _as_sufficient(rare), _as_sufficient(_positive_if_many(model)))
+    verdict = any_of(by_assumptions, all_of(heavy, conditions.independent_columns(model), separate))
+    if verdict.holds:
+        return verdict
+    if model.evidence.has_fit:  # rows show these two better than they show the assumptions
+        return all_of(heavy, separate, verdict)
+    if verdict.holds is False:
+        return all_of(heavy, verdict)  # light tails are the plainer reason
+    if far.exceeds_every_column():
+        return Verdict(False, "some columns are extreme together, and outweigh the largest")
+    return verdict
+
+
+def first_order(model: Model) -> Verdict:
+    """That the sum's tail is the sum of the tails: for Pareto-type ones, by Fougères and Mercadier's Lemma 2."""
     if len(model.varying) < 2:
         return Verdict(True, "there is one column")
-    heavy, separate = conditions.heavy_tails(model), conditions.separate_extremes(model)
     if conditions.pareto_tails(model).holds:
-        one_big_loss = all_of(heavy, separate)
+        one_big_loss = all_of(conditions.heavy_tails(model), conditions.separate_extremes(model))
     else:
-        small, rare = model.asymptotics().pair_conditions()
-        independent = all_of(heavy, conditions.independent_columns(model), separate)
-        one_big_loss = any_of(all_of(small, rare if rare.holds else Verdict(None, rare.why)), independent)
-        if one_big_loss.holds is not True and not np.isinf(model.evidence.rows):
-            one_big_loss = all_of(heavy, separate, one_big_loss)  # rows show these two better than the assumptions
-        elif one_big_loss.holds is None and model.asymptotics().exceeds_every_column():
-            one_big_loss = Verdict(False, "some columns are extreme together, and outweigh the largest")
+        one_big_loss = _one_big_loss_without_powers(model)
     return all_of(conditions.light_weights(model, quietly=True), conditions.light_left_tails(model), one_big_loss)
 
 
@@ -61,7 +75,7 @@ def second_order(model: Model) -> Verdict:
     """Kortschak and Hashorva's Theorem 2.2: positive log-elliptical risks, which are not too strongly correlated."""
     far = model.asymptotics()
     if conditions.pareto_tails(model).holds:
-        return conditions.gumbel_tails(model)
+        return Verdict(False, "the heaviest tails are Pareto-type, not lognormal")
     return all_of(
         conditions.heavy_tails(model),
         conditions.separate_extremes(model),
@@ -71,8 +85,8 @@ def second_order(model: Model) -> Verdict:
 
 
 def regular_variation(model: Model) -> Verdict:
-    """That Q has a limit. With signed angles, this needs no condition on the left tails."""
-    return conditions.pareto_tails(model)
+    """That Q has a limit. With signed angles, this allows gains that are as heavy as the losses."""
+    return all_of(conditions.pareto_tails(model), conditions.losses_outgrow_gains(model))
 
 
 def bounds_of_q(model: Model) -> Verdict:

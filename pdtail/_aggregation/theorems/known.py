@@ -1,20 +1,19 @@
 """The far tail of margins whose formulas are known."""
 
 from collections.abc import Callable, Hashable
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.special import log_ndtr
 
 from pdtail._aggregation.theorems.asymptotics import Asymptotics, PairConditions
-from pdtail._aggregation.theorems.gumbel_domain import GumbelDomain, UndecidedError
+from pdtail._aggregation.theorems.gumbel_domain import GumbelDomain, UndecidedError, never_together
 from pdtail._aggregation.theorems.verdict import Verdict, all_of, verdict_of
 from pdtail._core.distributions.curve import Margin
 from pdtail._core.distributions.law import Law
 from pdtail._core.numerics import Array
 from pdtail._margins.column_tail import ColumnTail
 from pdtail.copulas import Gaussian
-from pdtail.copulas._elliptical import PERFECT
 from pdtail.copulas._radial import Radial
 from pdtail.theory._classes import BOUNDED, LIGHT, PARETO, SUBEXPONENTIAL, are_of_one_order, form_of
 from pdtail.theory._tail_forms import Shape, TailForm
@@ -76,9 +75,17 @@ class Known(Asymptotics):
         rank = np.array([_CLASSES.index(max(t.classes, key=t.classes.__getitem__, default=BOUNDED)) for t in tails])
         first = int(np.lexsort((xi, rank))[-1])
         leading = varying[(rank == rank[first]) & (xi >= xi[first] - _SAME_SHAPE * abs(xi[first]))]
+        is_unknown = [
+            isinstance(self.risks.joint.margins[i], Law) and self._forms[i][0].shape == Shape.UNKNOWN for i in varying
+        ]
+        rivals = varying[
+            is_unknown & (xi >= xi[first] / 2)
+        ]  # one that looks twice as light far out is taken to stay so
+        if len(rivals):
+            return np.union1d(leading, rivals), rivals[0]
         if _CLASSES[rank[first]] not in (LIGHT, SUBEXPONENTIAL):
             return leading, varying[first]
-        heaviest = max(leading, key=lambda i: self._forms[i][0].weight)
+        heaviest = max(leading, key=lambda i: self._forms[i][0].heaviness)
         is_as_heavy = [self._forms[i][0].is_as_heavy_as(self._forms[heaviest][0]) is not False for i in leading]
         return leading[is_as_heavy], heaviest
 
@@ -92,7 +99,9 @@ class Known(Asymptotics):
         """Bounded columns together reach further than any alone, if their ends are above zero."""
         if self.regime.kind == BOUNDED:
             ends = [form.unit for form in self._gumbel_domain().upper]
-            return np.nan if self._has_opposed_columns() else np.inf if sum(ends) > max(ends) else 0.0
+            if self._has_opposed_columns() or sum(ends) == max(ends) and not self.is_independent():
+                return np.nan
+            return np.inf if sum(ends) > max(ends) else 0.0
         if self.regime.heavy and self.is_independent():  # whatever the forms
             return 1.0
         try:
@@ -113,7 +122,23 @@ class Known(Asymptotics):
     def _has_opposed_columns(self) -> bool:
         """Whether some two columns are never large together."""
         joint = self.risks.joint.subset(self.risks.varying)
-        return bool(np.any(joint.copula._tail_coefficients(joint.size, joint.signs)[1] < 1 - PERFECT))
+        return bool(never_together(joint.copula._tail_coefficients(joint.size, joint.signs)[1]).any())
+
+    def outgrown_leaders(self) -> list[bool | None]:
+        """By the growth of the gains."""
+        if self.regime.kind != PARETO or not self.negative_columns():
+            return super().outgrown_leaders()
+        domain, places = self._gumbel_domain(), np.searchsorted(self.risks.varying, self.regime.leading)
+        return [_or_undecided(partial(domain.is_outgrown_by_gains, place)) for place in places]
+
+    def knows_relative_sizes(self) -> bool:
+        """Not if one of several laws has a factor that is not constant at the quantiles where they are compared."""
+        forms = self._distinct_forms(self.regime.leading)
+        return len(forms) < 2 or not any(form.shape == Shape.POWER and form.error for form in forms)
+
+    def _distinct_forms(self, columns: Array) -> list[TailForm]:
+        """Of the upper tails; columns that share one distribution have one between them."""
+        return list({self.risks.joint.margins[i]: self._forms[i][0] for i in columns}.values())
 
     def exceeds_every_column(self) -> bool:
         """By the limit of Q."""
@@ -139,22 +164,34 @@ class Known(Asymptotics):
         return verdict_of(holds, "the ratio {} to 0", "tends", "does not tend", "may or may not tend")
 
     def of_one_order(self) -> Verdict:
-        """From the forms; columns that share one distribution are so, whatever it is."""
-        forms = list({self.risks.joint.margins[i]: self._forms[i][0] for i in self.risks.varying}.values())
+        """From the forms."""
+        forms = self._distinct_forms(self.risks.varying)
         return verdict_of(are_of_one_order(forms), "the tails {} of one order", "are", "are not", "may or may not be")
 
     def log_elliptical(self) -> Verdict:
         """Conditions (2.15) on the radius and (2.11) on the correlations; the latter is Assumption 3 here."""
-        copula, forms = self.risks.joint.copula, [self._forms[i][0] for i in self.regime.leading]
+        copula = self.risks.joint.copula
         exponent = copula.exponent if isinstance(copula, Radial) else 2.0
-        if any(form.shape == Shape.UNKNOWN for form in forms):
+
+        def are_alike(columns: Array) -> bool:
+            return all(
+                (self._forms[i][0].shape, self._forms[i][0].exponent) == (Shape.LOG_WEIBULL, exponent) for i in columns
+            )
+
+        if any(self._forms[i][0].shape == Shape.UNKNOWN for i in self.regime.leading):
             return Verdict(None, "the form of the heaviest tails is not known")
-        is_alike = all(form.shape == Shape.LOG_WEIBULL and form.exponent == exponent for form in forms)
-        if not (is_alike and isinstance(copula, Gaussian | Radial)):
+        if not (are_alike(self.regime.leading) and isinstance(copula, Gaussian | Radial)):
             return Verdict(False, "the columns are not log-elliptical, as lognormals under a Gaussian copula are")
         if exponent < 2:
             return Verdict(False, "the radius is heavier than a normal's, against condition (2.15)")
-        return all_of(Verdict(True, "the columns are log-elliptical"), self.pair_conditions().others_stay_small)
+        alike = verdict_of(
+            are_alike(self.risks.varying) or None,
+            "{} log-elliptical",
+            "the columns are",
+            "",
+            "only the heaviest columns are",
+        )
+        return all_of(alike, self.pair_conditions().others_stay_small)
 
     def scores_given(self, correlation: Array, given: Array, nodes: Array) -> Array:
         """Under a log-elliptical model's own copula, if it is one."""
@@ -164,9 +201,9 @@ class Known(Asymptotics):
         return super().scores_given(correlation, given, nodes)
 
     def negative_columns(self) -> list[Hashable]:
-        """Those that are negative at a normal score of -5."""
-        margins = zip(self.risks.labels, self.risks.joint.margins, strict=True)
-        return [label for label, margin in margins if margin.at_score(np.array([-5.0]))[0] < 0]
+        """Those whose lower tail does not end at zero or above."""
+        lower = {label: forms[1] for label, forms in zip(self.risks.labels, self._forms, strict=True)}
+        return [label for label, form in lower.items() if form.shape != Shape.BOUNDED or form.unit > 0]
 
     def is_independent(self) -> bool:
         """From the copula."""

@@ -23,7 +23,18 @@ def regular_variation_q(far: Asymptotics) -> float:
 
 
 def _limit_q(far: Asymptotics) -> float:
-    return regular_variation_q(far) if far.is_regularly_varying() else far.light_q()
+    if not far.is_regularly_varying():
+        return far.light_q()
+    exception = _outside_regular_variation(far)
+    return regular_variation_q(far) if exception is None else exception
+
+
+def _outside_regular_variation(far: Asymptotics) -> float | None:
+    """Both limits, if Pareto-type columns have no limit measure that gives them: zero, or NaN for undecided."""
+    outgrown = set(far.outgrown_leaders())
+    if outgrown == {True}:
+        return 0.0
+    return None if outgrown == {False} and far.knows_relative_sizes() else np.nan
 
 
 def _warn_if_undecided(limit: float, model: Model, name: str) -> None:
@@ -55,7 +66,7 @@ def limit_q(model: Model) -> float:
     far = model.asymptotics()
     q, names = _limit_q(far), listed(model.labels)
     _warn_if_undecided(q, model, "Q")
-    if q in (0, np.inf) and not far.is_regularly_varying():
+    if q in (0, np.inf) and (not far.is_regularly_varying() or any(far.outgrown_leaders())):
         warn(
             AssumptionWarning(
                 f"The limit of Q is {q:g}: no single one of {names} drives the total far out. Use q(level)."
@@ -88,6 +99,9 @@ def limit_diversification(model: Model) -> float:
 
 def _limit_diversification(far: Asymptotics) -> float:
     if far.is_like_pareto():
+        exception = _outside_regular_variation(far)
+        if exception is not None:
+            return exception
         limit = far.limit_measure()
         return limiting_var_ratio(regular_variation_q(far), limit.alpha, limit.tail_weights)
     return far.light_diversification()

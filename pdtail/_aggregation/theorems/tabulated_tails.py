@@ -31,8 +31,8 @@ class Tabulated(Known):
 
     def _refuse(self) -> NoReturn:
         raise TailRiskError(
-            f"A large total of {listed(self.risks.labels, 4)} comes from many events, and no theorem gives its limit "
-            "far out. Pass a level."
+            f"A large total of {listed(self.risks.labels, 4)} comes from many events or through layers, and no "
+            "theorem gives its limit far out. Pass a level."
         )
 
     def _dependence(self, columns: Array) -> tuple[bool | None, Array]:

@@ -24,11 +24,21 @@ class Verdict:
 
     def at(self, value: float, accurate: float, tolerance: float = NEAR_ENOUGH) -> "Verdict":
         """For a limit theorem's `value`: it holds here only if that is within `tolerance` of the `accurate` one."""
-        gap = (value - accurate) / abs(accurate) if 0 < abs(accurate) < math.inf else 0.0
-        if self.holds is False or not abs(gap) > tolerance:
+        gap = relative_gap(value, accurate)
+        if self.holds is False or abs(gap) <= tolerance:
             return self
         state, side = "holds" if self.holds else "may hold", "low" if gap < 0 else "high"
-        return Verdict(False, f"{state} in the limit, {abs(gap):.0%} {side} here: {self.why}")
+        if math.isnan(gap):
+            return Verdict(None, f"{state} in the limit, but gives no figure here: {self.why}")
+        size = f"{abs(gap):.0%}" if math.isfinite(gap) else "far too"
+        return Verdict(False, f"{state} in the limit, {size} {side} here: {self.why}")
+
+
+def relative_gap(value: float, accurate: float) -> float:
+    """By what share of its size the `accurate` figure is exceeded."""
+    if value == accurate:
+        return 0.0
+    return (value - accurate) / abs(accurate) if 0 < abs(accurate) < math.inf else (value - accurate) * math.inf
 
 
 def all_of(*conditions: Verdict) -> Verdict:
@@ -37,7 +47,8 @@ def all_of(*conditions: Verdict) -> Verdict:
         for condition in conditions:
             if condition.holds is state:
                 return condition
-    return Verdict(True, "; ".join(dict.fromkeys(condition.why for condition in conditions if condition.why)))
+    clauses = (clause for condition in conditions for clause in condition.why.split("; ") if clause)
+    return Verdict(True, "; ".join(dict.fromkeys(clauses)))
 
 
 def any_of(*routes: Verdict) -> Verdict:

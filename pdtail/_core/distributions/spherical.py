@@ -54,7 +54,10 @@ class Spherical:
         return np.asarray(spline(np.clip(logs, first, last)) + below * spline(first, 1) + above * spline(last, 1))
 
     def _log_integral(self, size: int, offset: Values, start: Values, power: int = 0) -> Array:
-        """The log of the integral of ``g(hypot(offset, w)) * w ** power`` over w from `start`, by trapezoids in log."""
+        """The log of the integral of ``g(hypot(offset, w)) * w ** power`` over w from `start`, up to a constant.
+
+        It is a sum over nodes that are even in ``log(w - start)``. Any axes of `offset` and `start` are kept.
+        """
         steps = np.exp(np.arange(np.log(_LEAST_STEP * self.radius.middle[0]), np.log(2 * self._radii[-1]), _LOG_STEP))
         along = np.asarray(start)[..., None] + steps
         values = self.log_generator(np.hypot(np.asarray(offset)[..., None], along), size)
@@ -82,8 +85,8 @@ class Spherical:
         """The coordinate that has a normal score."""
         return np.asarray(np.sign(z) * self._scores[1](np.minimum(np.abs(z), self._scores[1].x[-1])))
 
-    def length_of_the_rest(self, size: int, given: Array | None, rank: Array) -> Array:
-        """The length of `size` coordinates, at the normal score `rank`: given one more coordinate's score, or none."""
+    def length_of_the_rest(self, size: int, given: Array | None, length_score: Array) -> Array:
+        """The length of `size` coordinates, at its own normal score: given one more coordinate's score, or none."""
         key = ("free" if given is None else "given", size)
         if key not in self._tables:
             offsets = np.zeros(2) if given is None else self.at_score(_GIVEN_SCORES)
@@ -91,13 +94,15 @@ class Spherical:
             axes = (np.sqrt(_GIVEN_SCORES[: len(offsets)]), _RANK_SCORES)
             self._tables[key] = RegularGridInterpolator(axes, np.array(table))
         roots = 0.0 if given is None else np.sqrt(np.minimum(np.abs(given), _GIVEN_SCORES[-1]))
-        return np.exp(self._tables[key](tuple(np.broadcast_arrays(roots, np.clip(rank, *_RANK_SCORES[[0, -1]])))))
+        return np.exp(
+            self._tables[key](tuple(np.broadcast_arrays(roots, np.clip(length_score, *_RANK_SCORES[[0, -1]]))))
+        )
 
-    def _log_lengths(self, generator: int, size: int, offset: float) -> Array:
-        """The logs of the quantiles of that length."""
+    def _log_lengths(self, in_all: int, size: int, offset: float) -> Array:
+        """The log quantiles of the length of `size` coordinates among `in_all`, of which any other is at `offset`."""
         logs = np.linspace(np.log(_LEAST_STEP * self.radius.middle[0]), np.log(self._radii[-1]), _LENGTHS + 1)
         middles = (logs[1:] + logs[:-1]) / 2
-        log_mass = self.log_generator(np.hypot(offset, np.exp(middles)), generator) + size * middles
+        log_mass = self.log_generator(np.hypot(offset, np.exp(middles)), in_all) + size * middles
         mass = np.exp(log_mass - logsumexp(log_mass))
         below, above = np.cumsum(mass)[:-1], np.cumsum(mass[::-1])[::-1][1:]
         scores = np.where(below < 0.5, 1, -1) * ndtri(np.maximum(np.minimum(below, above), _LAST))

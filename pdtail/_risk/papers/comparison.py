@@ -6,7 +6,7 @@ import numpy as np
 
 from pdtail._aggregation.methods import METHODS, available, distribution, is_theorem
 from pdtail._aggregation.model import Model
-from pdtail._aggregation.theorems.verdict import Verdict
+from pdtail._aggregation.theorems.verdict import Verdict, relative_gap
 from pdtail._core.errors import TailRiskError
 from pdtail._core.words import number
 from pdtail._risk.measures.reach import supported
@@ -57,11 +57,11 @@ def best_theorem(model: Model, p: float) -> BestTheorem:
     """Among the theorems whose conditions do not fail, the one whose VaR is nearest to the accurate one."""
     found = figures(model, p, "isf", only_theorems=True)
     accurate = found.pop("auto").value
-    gaps = {name: each.value / accurate - 1 for name, each in found.items() if accurate and np.isfinite(each.value)}
+    gaps = {name: relative_gap(each.value, accurate) for name, each in found.items() if np.isfinite(each.value)}
     candidates = [name for name in gaps if found[name].in_the_limit.holds is not False]
     if not candidates:
         return BestTheorem(
-            None, f"No theorem's conditions hold here. The accurate VaR at {1 - p:.10g} is {number(accurate)}."
+            None, f"No theorem that is a method applies here. The accurate VaR at {1 - p:.10g} is {number(accurate)}."
         )
     best = min(candidates, key=lambda name: round(abs(gaps[name]), 4))
     (formula, paper), conditions = _SOURCES[best], found[best].in_the_limit

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pdtail._aggregation.theorems import conditions, hypotheses
+from pdtail._aggregation.theorems import hypotheses
 from pdtail._aggregation.theorems.asymptotics import LEAST_SHAPE
 from pdtail._aggregation.theorems.first_order import first_order
 from pdtail._aggregation.theorems.verdict import Verdict, all_of
@@ -13,7 +13,7 @@ from pdtail._risk.papers.inquiry import Findings, Inquiry
 def _long_horizon(asked: Inquiry) -> Findings:
     """Theorem 6.1, with a row as a period; nothing for tails that have no index."""
     model, alpha = asked.model, asked.model.asymptotics().alpha
-    pareto = conditions.pareto_tails(model)
+    pareto = hypotheses.regular_variation(model)
     if pareto.holds is False or not model.asymptotics().regime.xi > LEAST_SHAPE:
         return {}
     if alpha <= 1 or model.infinite_mean:

@@ -161,7 +161,9 @@ class Setting:
 
         Independent periods meet condition (10), whatever their left tails.
         """
-        return hypotheses.bounds_of_q(self.claims) if self.terms.by_column else conditions.pareto_tails(self.claims)
+        return (
+            hypotheses.bounds_of_q(self.claims) if self.terms.by_column else hypotheses.regular_variation(self.claims)
+        )
 
     def extreme_together(self) -> bool:
         """Whether the largest paired claims come with ever larger discount factors."""

@@ -37,7 +37,7 @@ class LogElliptical:
         radius, spread = self.radius_form, self.exponent * self.radius_form.unit
         if radius.exponent == 1:
             return TailForm(Shape.POWER, 1 / spread)
-        power = radius.power - radius.exponent * (self.spherical.dimension - 1) / 2
+        power = radius.prefactor_power - radius.exponent * (self.spherical.dimension - 1) / 2
         return TailForm(Shape.LOG_WEIBULL, radius.exponent, self.scale, spread, power, radius.error)
 
     def _score(self, x: Array) -> Array:
