@@ -92,8 +92,9 @@ class Treaties(Core):
         Parameters
         ----------
         *layers : Layer
-            Those on single columns apply first, then those on the total, and last the stop losses; for another order,
-            call `net` again. Aggregate terms and stop losses need a model of a period, such as `compound` gives.
+            Those on single columns apply first, then those on several and on the total, and last the stop losses; for
+            another order, call `net` again. Aggregate terms and stop losses need a model of a period, such as
+            `compound` gives.
 
         Returns
         -------
@@ -131,7 +132,7 @@ class Treaties(Core):
         *layers: Layer | Sequence[Layer],
         level: float = 0.995,
         confidence: float | None = 0.95,
-        reinstatement_rate: float = 1.0,
+        reinstatement_rate: float | Several = 1.0,
     ) -> pd.DataFrame:
         """What each layer of a programme costs and saves, per period; or per row, on a model of one row.
 
@@ -143,8 +144,9 @@ class Treaties(Core):
             Of the VaR in `capital_saved`.
         confidence : float or None, default 0.95
             Of the interval of the expected loss. None leaves it out, which is faster.
-        reinstatement_rate : float, default 1
-            The price of reinstating the whole limit, as a multiple of the premium. Unlimited reinstatements are free.
+        reinstatement_rate : float or list of float, default 1
+            The price of reinstating the whole limit, as a multiple of the premium; or the price of the first
+            reinstatement, of the second, and so on. Unlimited reinstatements are free.
 
         Returns
         -------
@@ -173,9 +175,10 @@ class Treaties(Core):
         1.0
         """
         model, treaty = self._model, self._treaty(layers, is_net=True)
-        rate = arguments.number(reinstatement_rate, "reinstatement_rate")
-        if rate < 0:
-            raise TailRiskError(f"reinstatement_rate must not be negative; got {rate:g}.")
+        rates = arguments.numbers(reinstatement_rate, "reinstatement_rate")
+        if rates.min() < 0:
+            raise TailRiskError(f"reinstatement_rate must not be negative; got {rates.min():g}.")
+        rate = rates if np.ndim(reinstatement_rate) else float(rates[0])
         figures = pricing.layer_figures(model, treaty, 1 - arguments.level(level), rate)
         table = pd.DataFrame(figures, pd.Index(map(str, treaty.layers), name="layer"), pricing.FIELDS)
         if confidence is not None:

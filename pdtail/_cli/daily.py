@@ -15,7 +15,7 @@ from pdtail._api.accessors.history import History
 from pdtail._cli.models import fit_options
 from pdtail._core.errors import TailRiskError, collect, require
 from pdtail._core.words import listed, summed_words
-from pdtail._io.output import check_writable, replace_file
+from pdtail._io.output import check_writable
 from pdtail._io.reader import read
 
 
@@ -30,16 +30,19 @@ def _picture_path(args: Namespace) -> Path:
     return path
 
 
-def _draw(path: Path, history: History, level: float, args: Namespace, given: pd.DataFrame | None) -> None:
+def _picture(path: Path, history: History, level: float, args: Namespace, given: pd.DataFrame | None) -> bytes:
     figure, buffer = require("matplotlib.figure", "plot").Figure(figsize=(9, 4.2), layout="constrained"), io.BytesIO()
     with collect():  # the table has given the warnings
         draw_backtest(figure.subplots(), history, level, args.window, args.step, given, args.method)
     figure.savefig(buffer, format=path.suffix[1:].lower(), dpi=150)
-    replace_file(path, buffer.getvalue())
+    return buffer.getvalue()
 
 
-def results(frame: Any, args: Namespace) -> tuple[pd.DataFrame, str]:
-    """The table that a command prints, and what it is of. A plot is of the first level, and of any forecasts given."""
+def results(frame: Any, args: Namespace, files: dict[Path, str | bytes]) -> tuple[pd.DataFrame, str]:
+    """The table that a command prints, and what it is of.
+
+    A plot is added to the `files` to write. It is of the first level, and of any forecasts given.
+    """
     if not isinstance(frame, pd.DataFrame):
         raise TailRiskError(f"{args.command} needs a single file, since it takes the rows in time order.")
     path, options = None if args.plot is None else _picture_path(args), fit_options(args, frame.columns)
@@ -59,7 +62,7 @@ def results(frame: Any, args: Namespace) -> tuple[pd.DataFrame, str]:
         when = {"row": history.index + 1} if history.times is None else {"date": history.times}
         table = pd.concat([pd.DataFrame(when).tail(len(table)).set_axis(table.index), table], axis=1)
     if path is not None:
-        _draw(path, history, levels[0], args, given)
+        files[path] = _picture(path, history, levels[0], args, given)
     labels, weights = history.layout.labels, history.layout.given_weights
     what = (
         f"holdings of {listed(labels, len(labels))}"

@@ -7,18 +7,28 @@ from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TextIO
+from typing import NamedTuple, TextIO
 
 from pdtail._cli import commands, daily, models
 from pdtail._cli.formats import by_measure, formatted, printable
 from pdtail._cli.parser import SERIES_COMMANDS, parser
 from pdtail._core.errors import TailRiskError, TailRiskWarning, collect
 from pdtail._core.progress import progress
+from pdtail._core.words import plural
 from pdtail._io.output import check_writable, replace_file
+from pdtail._reporting.page import report_page
 
 
-def _run(args: Namespace, notes: list[TailRiskWarning]) -> tuple[str, str]:
-    """Do the work, and return what is left to print, and what was summed."""
+class _Results(NamedTuple):
+    """The `text` to print, the `files` to write, and the `subject` that was summed."""
+
+    text: str
+    files: dict[Path, str | bytes]
+    subject: str
+
+
+def _run(args: Namespace, notes: list[TailRiskWarning]) -> _Results:
+    """Do the work, and write nothing yet."""
     output = None if args.output is None else Path(args.output)
     if output is not None:
         check_writable(output)
@@ -27,17 +37,20 @@ def _run(args: Namespace, notes: list[TailRiskWarning]) -> tuple[str, str]:
     bars = sys.stderr.isatty() and find_spec("tqdm") is not None if args.progress is None else args.progress
     with progress(bars), ExitStack() as stack:
         frame = commands.load(args, stack)
+        files: dict[Path, str | bytes] = {}
         if args.command == "report":
             model = models.finished(models.gross(frame, args), args)
             model = model._of(model._model, notes)  # so that the report also shows what the reader warned of
-            model.report(args.output, title=args.title, levels=args.levels or [0.99, 0.995, 0.999])
-            return "", commands.subject(model, args)
-        table, subject = (daily if args.command in SERIES_COMMANDS else commands).results(frame, args)
-    text = formatted(by_measure(table) if (args.command, args.format) == ("summary", "table") else table, args.format)
-    if output is None:
-        return text, subject
-    replace_file(output, text)
-    return "", subject
+            text = report_page(model, args.levels or [0.99, 0.995, 0.999], None, args.title)
+            subject = commands.subject(model, args)
+        else:
+            is_series = args.command in SERIES_COMMANDS
+            table, subject = daily.results(frame, args, files) if is_series else commands.results(frame, args)
+            is_long = (args.command, args.format) == ("summary", "table")
+            text = formatted(by_measure(table) if is_long else table, args.format)
+    if output is not None:
+        files[output], text = text, ""
+    return _Results(text, files, subject)
 
 
 def _print_results(text: str) -> None:
@@ -63,13 +76,19 @@ def _close(stream: TextIO) -> None:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run the command line. The status is 0 on success, 1 for bad input and 2 for bad flags."""
+    """Run the command line. The status is 0 on success, 1 for bad input or a strict warning, and 2 for bad flags."""
     args = parser().parse_args(argv)
     try:
         with collect() as notes:
-            text, subject = _run(args, notes)
+            text, files, subject = _run(args, notes)
         for note in notes:
             _say("warning: ", str(note))
+        if args.strict and notes:
+            raise TailRiskError(
+                f"--strict allows no warning, so nothing is written. Mend the {plural(len(notes), 'cause')} above."
+            )
+        for path, content in files.items():
+            replace_file(path, content)
         _print_results(text)
         _say("the results are for ", subject)
     except BrokenPipeError:

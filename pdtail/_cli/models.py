@@ -159,8 +159,15 @@ def gross(frame: Any, args: Namespace) -> TailModel:
 
 def layers_for(model: TailModel, args: Namespace) -> list[Layer]:
     """The layers, with each column's name as the model has it, which may be a number."""
-    lines = {str(label): label for label in model._model.before_summing.labels}
-    return [replace(layer, column=lines.get(layer.column, layer.column)) for layer in args.layer or []]
+    lines: dict[Any, Hashable] = {str(label): label for label in model._model.before_summing.labels}
+
+    def column(name: Any) -> Hashable | list[Hashable]:
+        """A plus sign joins several lines, unless it is part of a line's name."""
+        if name is None or name in lines or "+" not in name:
+            return lines.get(name, name)
+        return [lines.get(part, part) for part in name.split("+")]
+
+    return [replace(layer, column=column(layer.column)) for layer in args.layer or []]
 
 
 def groups_for(model: TailModel, args: Namespace) -> dict[Hashable, str] | None:

@@ -36,6 +36,11 @@ def _numbers(text: str) -> list[float]:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number, or numbers between commas") from None
 
 
+def _one_or_more_numbers(text: str) -> float | list[float]:
+    numbers = _numbers(text)
+    return numbers if len(numbers) > 1 else numbers[0]
+
+
 def _integers(text: str) -> list[int]:
     if not all(value.is_integer() for value in _numbers(text)):
         raise argparse.ArgumentTypeError(f"{text!r} is not a positive integer, or integers between commas")
@@ -51,6 +56,8 @@ def _layer(text: str) -> Layer:
         "aggregate_deductible": float,
         "reinstatements": int,
         "per": str,
+        "franchise": float,
+        "aggregate_limit": float,
     }
     try:
         limit, attachment = map(float, band.lower().replace("unlimited", "inf").split("xs"))
@@ -141,7 +148,8 @@ def _periods(parser: argparse.ArgumentParser) -> None:
         type=_layer,
         action="append",
         metavar="LIMITxsATTACHMENT[,TERM=VALUE]",
-        help="results are net of each; the terms are share, column, aggregate-deductible, reinstatements and per",
+        help="results are net of each; the terms are share, column (A+B for several), franchise, aggregate-deductible, "
+        "aggregate-limit, reinstatements and per",
     )
     treaties.add_argument("--ceded", action="store_true", help="give what the layers pay instead")
 
@@ -215,6 +223,7 @@ def parser() -> argparse.ArgumentParser:
             command.add_argument("--by", action="append", metavar="KEY,KEY", help="a result for each group of rows")
         if name != "report":
             command.add_argument("--format", choices=["table", "csv", "json"], default="table", help="default: table")
+        command.add_argument("--strict", action="store_true", help="fail on any warning, before anything is written")
         command.add_argument(
             "--output",
             "-o",
@@ -232,10 +241,10 @@ def parser() -> argparse.ArgumentParser:
     )
     parsers["layers"].add_argument(
         "--reinstatement-rate",
-        type=float,
+        type=_one_or_more_numbers,
         default=1.0,
-        metavar="R",
-        help="the price of a whole one, in premiums (default: 1)",
+        metavar="R[,R]",
+        help="the price of a whole one, or of each in turn, in premiums (default: 1)",
     )
     parsers["backtest"].add_argument("--forecasts", metavar="FILE", help="your own too: dates, var and perhaps es")
     parsers["backtest"].add_argument("--own-only", action="store_true", help="test only those")

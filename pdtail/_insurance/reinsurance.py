@@ -11,7 +11,7 @@ ceded, on one line of a claim                      that line's margin, mapped
 per event with no aggregate terms, on a plain sum  the layers go on the items, which are then added up again
 one, ceded, with aggregate terms, on a plain sum   the sum of what the items cost it, mapped by those terms
 per event and then stop losses, net                in two steps, each by this table
-any others                                         from the scenario table, which is exact only for a year table
+any others, and all with a franchise               from the scenario table, which is exact only for a year table
 =================================================  ===============================================================
 """
 
@@ -106,7 +106,7 @@ def _refuse_terms_of_a_period(treaty: Treaty) -> None:
 def _refuse_terms_of_an_event(treaty: Treaty) -> None:
     """A quota share takes the same part of a period as of its events, and so needs none."""
     for layer in treaty.per_event.layers:
-        if layer.attachment or np.isfinite(layer.limit) or has_aggregate_terms(layer):
+        if layer.attachment or layer.franchise or np.isfinite(layer.limit) or has_aggregate_terms(layer):
             raise TailRiskError(
                 f"The layer {layer} needs the events of a period, and a copula joins only these lines' totals. Apply "
                 "it to each line first."
@@ -151,9 +151,11 @@ def _exact_total(gross: Model, treaty: Treaty) -> Total | None:
     if other_places:
         return None
     if _acts_on_whole_scenarios(gross, treaty):
+        if not treaty.is_rising_in(place):
+            return None
         if place is None:
             return total_following(gross, lambda: treaty.mapped(gross.total().curve, None))
-        if treaty.is_net:
+        if treaty.is_net or not isinstance(place, int):
             return None
         return total_following(gross, lambda: treaty.mapped(gross.margins()[place].curve, place))
     if treaty.is_net or len(treaty.covers) > 1 or gross.period is None or gross.period.with_items_changed is None:
@@ -185,9 +187,9 @@ def _margin(
 ) -> WholeDistribution:
     if len(gross.labels) == 1 or not treaty.is_net and treaty.places == {i}:
         return total.distribution()
-    if not treaty.places & {None, i}:
+    if not any(cover.reaches(i) for cover in treaty.covers):
         return gross.margins()[i] if treaty.is_net else Curve.constant(0.0)
-    if None not in treaty.places and _acts_on_whole_scenarios(gross, treaty):
+    if treaty.is_rising_in(i) and _acts_on_whole_scenarios(gross, treaty):
         return treaty.mapped(gross.margins()[i].curve, i)
     table, slopes = scenarios(), treaty.far_slopes(len(gross.labels))
     before = gross.scenarios().losses[:, i]

@@ -4,6 +4,7 @@ import base64
 import datetime
 import io
 import platform
+import re
 from collections.abc import Callable
 from importlib import metadata, resources
 from pathlib import Path
@@ -37,6 +38,12 @@ _MOST_TAILS = 14
 _FEW_COLUMNS = 4  # with more, dependence is a heat map
 
 
+def _with_steady_ids(svg: bytes) -> bytes:
+    """Number the ids that Matplotlib makes at random. Its own setting for that is global, so unsafe in threads."""
+    numbers = {name: b"%d" % i for i, name in enumerate(re.findall(rb' id="[a-z]+([0-9a-f]{10})"', svg))}
+    return re.sub(rb'(?<=[a-z])[0-9a-f]{10}(?=["\)])', lambda found: numbers.get(found[0], found[0]), svg)
+
+
 def _image(draw: Callable[[Any], Any]) -> str | None:
     """A plot as the address of an inline SVG image, in which no text can act as markup; None if it does not apply."""
     figure, buffer = (
@@ -49,7 +56,7 @@ def _image(draw: Callable[[Any], Any]) -> str | None:
         return None
     replace_missing_glyphs(figure)
     figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None, "Format": None, "Type": None})
-    return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
+    return "data:image/svg+xml;base64," + base64.b64encode(_with_steady_ids(buffer.getvalue())).decode()
 
 
 def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
@@ -172,11 +179,10 @@ def _content(model: Analysis, levels: Numbers, level: float) -> dict[str, Any]:
     }
 
 
-def write_report(model: Analysis, path: Path, levels: Numbers, level: float | None, title: str) -> Path:
-    """Work everything out, then replace the file."""
+def report_page(model: Analysis, levels: Numbers, level: float | None, title: str) -> str:
+    """The report's HTML. The same model gives the same text, but for the date."""
     jinja = require("jinja2", "report")
     require("matplotlib", "report")
-    check_writable(path)
     levels = arguments.levels(levels)
     level = arguments.level(level) if level is not None else 0.995 if 0.995 in levels else float(levels.max())
     with collect() as notes:
@@ -203,7 +209,13 @@ def write_report(model: Analysis, path: Path, levels: Numbers, level: float | No
         settings={name: repr(value) for name, value in recipe(model._model).items()},
         versions=versions,
     )
-    replace_file(path, page)
     for note in notes:
         warn(note)
+    return page
+
+
+def write_report(model: Analysis, path: Path, levels: Numbers, level: float | None, title: str) -> Path:
+    """Work everything out, then replace the file."""
+    check_writable(path)
+    replace_file(path, report_page(model, levels, level, title))
     return path

@@ -162,7 +162,7 @@ def _through_steps(model: Model, measure: Measure, values: Array, method: str, c
 
 def _acts_on_the_total(model: Model) -> bool:
     terms = model.step.terms
-    return model.period is None and isinstance(terms, Treaty) and terms.places == {None}
+    return model.period is None and isinstance(terms, Treaty) and terms.is_rising_in(None)
 
 
 def _by_profile(fits: Fits, measure: Measure, values: Array, confidence: float) -> Array | None:

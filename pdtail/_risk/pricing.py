@@ -11,8 +11,9 @@ from pdtail._aggregation.sampling import observed_rows
 from pdtail._aggregation.scenarios import ScenarioTable
 from pdtail._core.distributions.counting import Counting
 from pdtail._core.distributions.curve import Curve
+from pdtail._core.errors import TailRiskError
 from pdtail._core.numerics import Array
-from pdtail._insurance.layer import Layer
+from pdtail._insurance.layer import Layer, capacity
 from pdtail._insurance.reinsurance import apply_layers, most_paid
 from pdtail._insurance.simulation import stream_weights
 from pdtail._insurance.treaty import Cover, Treaty
@@ -28,7 +29,7 @@ def expected_losses(model: Model, treaty: Treaty) -> Array:
     return np.array([curve_mean(_paid_by(model, treaty, cover).total().curve) for cover in treaty.covers])
 
 
-def layer_figures(model: Model, treaty: Treaty, p: float, reinstatement_rate: float) -> Array:
+def layer_figures(model: Model, treaty: Treaty, p: float, reinstatement_rates: float | Array) -> Array:
     """A row of `FIELDS` for each layer. Capital saved is the fall in VaR from adding the layer to all the others."""
     at, rows = np.array([p]), []
     net_var = _net_of(model, treaty).total().isf(at)[0]
@@ -39,11 +40,11 @@ def layer_figures(model: Model, treaty: Treaty, p: float, reinstatement_rate: fl
         warn_of_infinite_mean(ceded, np.array([expected]), f"the expected loss of the layer {layer} is infinite")
 
         most = most_paid(layer, model)
-        nearly_all = most - _NEARLY * layer.share * layer.limit if np.isfinite(most) else most
+        nearly_all = most - _NEARLY * min(layer.share * layer.limit, most) if np.isfinite(most) else most
         attach, exhaust = payments.sf(np.array([0, nearly_all]))
         others = treaty.only(lambda other, cover=cover: other is not cover)  # type: ignore[misc]
         saved = _net_of(model, others).total().isf(at)[0] - net_var
-        premium = _premium(layer, payments, reinstatement_rate)
+        premium = _premium(layer, payments, reinstatement_rates)
         rows.append(
             (expected, np.sqrt(curve_variance(payments)), attach, exhaust, premium, _burning_cost(ceded), saved)
         )
@@ -61,13 +62,23 @@ def _paid_by(model: Model, treaty: Treaty, cover: Cover) -> Model:
     return apply_layers(_net_of(model, inuring), Treaty((cover,), is_net=False))
 
 
-def _premium(layer: Layer, payments: Curve, rate: float) -> float:
-    """The premium that, with the reinstatement premiums that it brings, equals the expected loss."""
+def _premium(layer: Layer, payments: Curve, rates: float | Array) -> float:
+    """The premium that, with the reinstatement premiums that it brings, equals the expected loss.
+
+    `rates` are one price for all reinstatements, or one for each in turn. No cover is restored that could not be used.
+    """
     if not layer.reinstatements or np.isinf(layer.limit):
         return curve_mean(payments)
-    limit = layer.share * layer.limit
-    reinstated = float(payments.capped_mean(np.array(layer.reinstatements * limit)))
-    return curve_mean(payments) / (1 + rate * reinstated / limit)
+    if np.ndim(rates) and np.size(rates) < layer.reinstatements:
+        raise TailRiskError(
+            f"reinstatement_rate has {np.size(rates)} prices, too few for the layer {layer}. Give one for each, or one "
+            "number for all."
+        )
+    prices = np.atleast_1d(rates)[: layer.reinstatements]
+    ends = np.arange(1, len(prices) + 1) if np.ndim(rates) else np.array([layer.reinstatements])  # in limits
+    limit, usable = layer.share * layer.limit, max(capacity(layer) / layer.limit - 1, 0)
+    reinstated = np.diff(payments.capped_mean(limit * np.minimum(ends, usable)), prepend=0) / limit
+    return curve_mean(payments) / (1 + float(prices @ reinstated))
 
 
 def _burning_cost(ceded: Model) -> float:

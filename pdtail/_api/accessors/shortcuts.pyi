@@ -2395,8 +2395,9 @@ class _Shortcuts(ABC):
         Parameters
         ----------
         *layers : Layer
-            Those on single columns apply first, then those on the total, and last the stop losses; for another order,
-            call `net` again. Aggregate terms and stop losses need a model of a period, such as `compound` gives.
+            Those on single columns apply first, then those on several and on the total, and last the stop losses; for
+            another order, call `net` again. Aggregate terms and stop losses need a model of a period, such as
+            `compound` gives.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
         sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
@@ -2453,7 +2454,7 @@ class _Shortcuts(ABC):
         *layers: Layer | Sequence[Layer],
         level: float = 0.995,
         confidence: float | None = 0.95,
-        reinstatement_rate: float = 1.0,
+        reinstatement_rate: float | Several = 1.0,
         columns: Labels | None = None,
         weights: PerColumn | None = None,
         kind: Kind = "losses",
@@ -2481,8 +2482,9 @@ class _Shortcuts(ABC):
             Of the VaR in `capital_saved`.
         confidence : float or None, default 0.95
             Of the interval of the expected loss. None leaves it out, which is faster.
-        reinstatement_rate : float, default 1
-            The price of reinstating the whole limit, as a multiple of the premium. Unlimited reinstatements are free.
+        reinstatement_rate : float or list of float, default 1
+            The price of reinstating the whole limit, as a multiple of the premium; or the price of the first
+            reinstatement, of the second, and so on. Unlimited reinstatements are free.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
         sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
