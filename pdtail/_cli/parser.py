@@ -62,6 +62,8 @@ def _layer(text: str) -> Layer:
     try:
         limit, attachment = map(float, band.lower().replace("unlimited", "inf").split("xs"))
         terms = [(name.replace("-", "_"), value) for name, _, value in (item.partition("=") for item in items)]
+        if len(dict(terms)) < len(terms):
+            raise TailRiskError(f"{text!r} gives a term twice")
         return Layer(attachment, limit, **{name: readers[name](value) for name, value in terms})
     except TailRiskError as error:
         raise argparse.ArgumentTypeError(str(error).rstrip(".")) from None

@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import get_args
 
 import numpy as np
+import pandas as pd
 
 from pdtail._core import arguments
 from pdtail._core.arguments.types import Per
@@ -13,9 +14,14 @@ from pdtail._core.errors import TailRiskError
 from pdtail._core.numerics import Array
 from pdtail._core.words import listed
 
+_ROUNDING = 1e-9
+
 
 class Lines(tuple[Hashable, ...]):
     """Several lines that one layer covers together. A plain tuple is one label, of a MultiIndex."""
+
+    def __repr__(self) -> str:
+        return repr(list(self))
 
 
 @dataclass(frozen=True)
@@ -77,8 +83,8 @@ class Layer:
             object.__setattr__(self, name, value)
         if self.share > 1:
             raise TailRiskError(f"A layer's share must be at most 1, not {self.share:g}. Write 30% as 0.3.")
-        if isinstance(self.column, list):
-            object.__setattr__(self, "column", _checked_lines(self.column))
+        if isinstance(self.column, list | set | np.ndarray | pd.Index):
+            object.__setattr__(self, "column", _checked_lines(list(self.column)))
         arguments.label(self.column, "column")
         arguments.choice(self.per, "per", get_args(Per))
         if self.reinstatements is not None:
@@ -132,17 +138,22 @@ def has_franchise(layer: Layer) -> bool:
     return layer.franchise > layer.attachment
 
 
+def _is_below_franchise(layer: Layer, losses: Array) -> Array:
+    """A loss that is the franchise but for rounding, as a sum of lines or a retention may be, reaches it."""
+    return losses < layer.franchise * (1 - _ROUNDING)
+
+
 def cost(layer: Layer, losses: Array) -> Array:
     """What each loss costs the whole layer."""
     costs = np.clip(losses - layer.attachment, 0, layer.limit)
-    return np.where(losses < layer.franchise, 0.0, costs) if has_franchise(layer) else costs
+    return np.where(_is_below_franchise(layer, losses), 0.0, costs) if has_franchise(layer) else costs
 
 
 def retained(layer: Layer, losses: Array) -> Array:
     """What the layer leaves of each loss. It is a sum of parts, since a difference is coarse for a huge loss."""
     above = np.maximum(losses - layer.attachment - layer.limit, 0)
     left = np.minimum(losses, layer.attachment) + (1 - layer.share) * cost(layer, losses) + above
-    return np.where(losses < layer.franchise, losses, left) if has_franchise(layer) else left
+    return np.where(_is_below_franchise(layer, losses), losses, left) if has_franchise(layer) else left
 
 
 def capacity(layer: Layer) -> float:

@@ -85,6 +85,8 @@ def checked_layers(given: Sequence[object]) -> tuple[Layer, ...]:
 def _place(layer: Layer, lines: Sequence[Hashable]) -> Place:
     """A layer on all the lines is on the total."""
     named = [label for label in lines_of(layer) if label in lines or layer.column != TOTAL]
+    if isinstance(layer.column, tuple) and named == [layer.column] and set(layer.column) <= set(lines):
+        raise TailRiskError(f"A tuple is one label. For a layer on several lines, pass column={list(layer.column)!r}.")
     arguments.known(named, lines, "A layer")
     places = tuple(i for i, line in enumerate(lines) if line in named)
     if len(places) in (0, len(lines)):

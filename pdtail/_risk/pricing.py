@@ -65,19 +65,21 @@ def _paid_by(model: Model, treaty: Treaty, cover: Cover) -> Model:
 def _premium(layer: Layer, payments: Curve, rates: float | Array) -> float:
     """The premium that, with the reinstatement premiums that it brings, equals the expected loss.
 
-    `rates` are one price for all reinstatements, or one for each in turn. No cover is restored that could not be used.
+    `rates` are one price for all of `Layer.reinstatements`; or one for each in turn, which may also be those that an
+    aggregate limit implies. No cover is restored that could not be used.
     """
-    if not layer.reinstatements or np.isinf(layer.limit):
+    usable = capacity(layer) / layer.limit - 1 if np.isfinite(layer.limit) else 0.0  # in limits
+    if not 0 < usable < np.inf or layer.reinstatements is None and not np.ndim(rates):
         return curve_mean(payments)
-    if np.ndim(rates) and np.size(rates) < layer.reinstatements:
+    count = int(np.ceil(round(usable, 9)))
+    if np.ndim(rates) and np.size(rates) < count:
         raise TailRiskError(
-            f"reinstatement_rate has {np.size(rates)} prices, too few for the layer {layer}. Give one for each, or one "
-            "number for all."
+            f"reinstatement_rate needs {count:,} prices for the layer {layer}, and has {np.size(rates)}. Give one for "
+            "each, or one number for all."
         )
-    prices = np.atleast_1d(rates)[: layer.reinstatements]
-    ends = np.arange(1, len(prices) + 1) if np.ndim(rates) else np.array([layer.reinstatements])  # in limits
-    limit, usable = layer.share * layer.limit, max(capacity(layer) / layer.limit - 1, 0)
-    reinstated = np.diff(payments.capped_mean(limit * np.minimum(ends, usable)), prepend=0) / limit
+    prices, limit = np.atleast_1d(rates)[:count], layer.share * layer.limit
+    ends = np.minimum(np.arange(1, count + 1), usable) if np.ndim(rates) else np.array([usable])
+    reinstated = np.diff(payments.capped_mean(limit * ends), prepend=0) / limit
     return curve_mean(payments) / (1 + float(prices @ reinstated))
 
 

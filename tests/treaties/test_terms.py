@@ -56,6 +56,19 @@ def test_a_year_against_brute_force(claim, simulated, layer, lines):
     assert not model.ceded(layer).sample(1000).drop(columns=np.array(list(LINES))[lines]).to_numpy().any()
 
 
+def test_a_loss_at_the_franchise_reaches_it_despite_rounding():
+    """A retention of 30 is reached by one claim in nine; and three events of 0.7 come to 2.1."""
+    retained = pdtail.TailModel.from_distributions([stats.pareto(2, scale=10)]).net(Layer(30, math.inf))
+    assert retained.ceded(Layer(0, 30, franchise=30)).mean() == pytest.approx(30 / 9, rel=5e-3)
+    lines = pd.DataFrame({"a": [8.2], "b": [21.4], "c": [0.4], "rate": [1.0]}).tail_risk.event_table(
+        columns=list("abc")
+    )
+    assert lines.ceded(Layer(0, 50, franchise=30)).mean() == pytest.approx(30, rel=1e-3)
+    year = pd.DataFrame({"rate": [2.0], "loss": [0.7]}).tail_risk.event_table()
+    stop_loss = Layer(0, 2, per="period", franchise=2.1)
+    assert year.ceded(stop_loss).mean() == pytest.approx(2 * stats.poisson(2).sf(2), rel=0.01)
+
+
 def test_the_order_of_lines_groups_and_the_total():
     """By hand: a cedes 4 and keeps 6; a and b then have 12, and cede 6 pro rata; the total of 10 cedes 2 pro rata."""
     table = pd.DataFrame({"year": [1], "a": [10.0], "b": [6.0], "c": [4.0]}).tail_risk.year_table(
@@ -75,9 +88,10 @@ def test_a_price_for_each_reinstatement():
 
     expected = 10 * beyond.sum() / (1 + beyond[0] + 0.5 * beyond[1])
     assert premium(Layer(0, 10, reinstatements=2), [1, 0.5]) == pytest.approx(expected, rel=2e-3)
+    assert premium(Layer(0, 10, aggregate_limit=30), [1, 0.5]) == pytest.approx(expected, rel=2e-3)
     capped = 10 * (beyond[0] + beyond[1] / 2) / (1 + beyond[0] / 2)  # only half a limit can be used again
     assert premium(Layer(0, 10, reinstatements=2, aggregate_limit=15), 1) == pytest.approx(capped, rel=2e-3)
-    with pytest.raises(TailRiskError, match="has 1 prices, too few"):
+    with pytest.raises(TailRiskError, match="needs 2 prices"):
         premium(Layer(0, 10, reinstatements=2), [1])
 
 
@@ -87,6 +101,7 @@ def test_a_price_for_each_reinstatement():
         ([Layer(1, 2, column=["a", "b"]), Layer(5, 2, column=["b", "c"])], "share some lines and not others"),
         ([Layer(0, 10, franchise=15), Layer(10, 10)], "franchise of the layer 10 xs 0, franchise 15 lies within"),
         ([Layer(1, 2, column=["a", "b"]), Layer(2, 2, column=["b", "a"])], "overlap"),
+        ([Layer(1, 2, column=("a", "b"))], "A tuple is one label"),
         ([Layer(1, 2, column=["a", "x"])], "'x'"),
         ([Layer(1, 2, aggregate_limit=3)], "terms for a period"),
     ],

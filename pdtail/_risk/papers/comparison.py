@@ -55,6 +55,10 @@ def figures(model: Model, p: float, operation: str, only_theorems: bool = False)
 
 def best_theorem(model: Model, p: float) -> BestTheorem:
     """Among the theorems whose conditions do not fail, the one whose VaR is nearest to the accurate one."""
+    if len(model.varying) < 2:
+        return BestTheorem(
+            None, "Only one column varies, so its tail is the total's, and no theorem on sums is needed."
+        )
     found = figures(model, p, "isf", only_theorems=True)
     accurate = found.pop("auto").value
     gaps = {name: relative_gap(each.value, accurate) for name, each in found.items() if np.isfinite(each.value)}
@@ -69,9 +73,11 @@ def best_theorem(model: Model, p: float) -> BestTheorem:
         paper = "Pyrylä"
     elif best == "first_order" and model.asymptotics().is_like_pareto():
         paper = _SOURCES["regular_variation"][1]
+    usable = ", which is too far off to use" if found[best].verdict.holds is False else ""
+    state = "hold in the limit" if conditions.holds else "are undecided"
     return BestTheorem(
         paper,
         f"The theorem that fits best is {formula} ({paper}; method={best!r}). At {1 - p:.10g} its VaR is "
         f"{number(found[best].value)}, {abs(gaps[best]):.1%} {'below' if gaps[best] < 0 else 'above'} the accurate "
-        f"{number(accurate)}. Its conditions {'hold' if conditions.holds else 'are undecided'}: {conditions.why}.",
+        f"{number(accurate)}{usable}. Its conditions {state}: {conditions.why}.",
     )
