@@ -42,7 +42,7 @@ _RESAMPLE_DEPTHS = np.linspace(-np.log(_TAIL), 14, 40)  # at which a resample's 
 _KEPT_CELLS = 2**20  # paths times steps times columns
 _LIKE_A_RETURN = 0.05  # the deviation of a row, below which values look like simple returns
 _COMPOUNDING_MATTERS = 0.1  # the deviation of a period, at which compounding changes its 99% VaR by a tenth
-_FEWEST_PATHS_BEYOND = 10  # a quantile, for it to be within the reach of the simulation
+_FEWEST_PATHS_BEYOND = 10  # that must lie beyond a quantile, for it to be within the reach of the simulation
 
 
 class Horizon(NamedTuple):

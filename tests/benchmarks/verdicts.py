@@ -115,9 +115,7 @@ def pair(margin, copula, rows, repeat):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--samples", type=int, nargs=3, default=(50, 10, 40), help="of each law, pair and factor model"
-    )
+    parser.add_argument("--samples", type=int, nargs=3, default=(50, 10, 40), help="of each law, pair and factor model")
     parser.add_argument("--first", type=int, default=1000, help="seed; the rules were chosen on those under 1,000")
     args = parser.parse_args()
     laws, pairs, factors = (

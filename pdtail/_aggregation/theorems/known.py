@@ -75,19 +75,18 @@ class Known(Asymptotics):
         rank = np.array([_CLASSES.index(max(t.classes, key=t.classes.__getitem__, default=BOUNDED)) for t in tails])
         first = int(np.lexsort((xi, rank))[-1])
         leading = varying[(rank == rank[first]) & (xi >= xi[first] - _SAME_SHAPE * abs(xi[first]))]
-        is_unknown = [
-            isinstance(self.risks.joint.margins[i], Law) and self._forms[i][0].shape == Shape.UNKNOWN for i in varying
-        ]
-        rivals = varying[
-            is_unknown & (xi >= xi[first] / 2)
-        ]  # one that looks twice as light far out is taken to stay so
-        if len(rivals):
+        # A law of unknown form may lead too, unless it looks twice as light at its furthest quantile.
+        rivals = [i for i in varying[xi >= xi[first] / 2] if self._is_unknown_law(i)]
+        if rivals:
             return np.union1d(leading, rivals), rivals[0]
         if _CLASSES[rank[first]] not in (LIGHT, SUBEXPONENTIAL):
             return leading, varying[first]
         heaviest = max(leading, key=lambda i: self._forms[i][0].heaviness)
         is_as_heavy = [self._forms[i][0].is_as_heavy_as(self._forms[heaviest][0]) is not False for i in leading]
         return leading[is_as_heavy], heaviest
+
+    def _is_unknown_law(self, column: int) -> bool:
+        return isinstance(self.risks.joint.margins[column], Law) and self._forms[column][0].shape == Shape.UNKNOWN
 
     def far_scales(self, alpha: float) -> tuple[Array, Array]:
         """From the median to the quantiles at a far score."""
