@@ -31,14 +31,21 @@ def portfolio_total(model: Model, shares: Array) -> WholeDistribution:
 
 def group_total(model: Model, shares: Array) -> WholeDistribution:
     """As `portfolio_total`, for a desk within a book. Under a filter the desk has one of its own, as the book has."""
-    is_desk = np.ptp(shares) > 0 and shares.any()
-    if is_desk and _is_filtered(model) and (own := _holding(model, shares)) is not None:
-        return own.total()
-    row, count = model.parent, None if model.period is None else model.period.frequency
-    is_horizon = row is not None and _is_filtered(row) and count is not None and not count.variance
-    if is_desk and is_horizon and row is not None and (own := _holding(row, shares)) is not None:
-        return model.step.operation(own, model.step.terms).total()
-    return portfolio_total(model, shares)
+    is_desk = np.ptp(shares) > 0
+    own = _filtered_alone(model, shares) if is_desk else None
+    return portfolio_total(model, shares) if own is None else own.total()
+
+
+def _filtered_alone(model: Model, shares: Array) -> Model | None:
+    """A desk under its own filter, over the model's horizon; None if the model is no filtered book."""
+    if _is_filtered(model):
+        return _holding(model, shares)
+    count = None if model.period is None else model.period.frequency
+    is_fixed_horizon = count is not None and not count.variance
+    if not is_fixed_horizon or model.parent is None or not _is_filtered(model.parent):
+        return None
+    one_row = _holding(model.parent, shares)
+    return None if one_row is None else model.rebuilt_on(one_row)
 
 
 def _is_filtered(model: Model) -> bool:

@@ -2,7 +2,7 @@
 
 import os
 from argparse import Namespace
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -38,6 +38,11 @@ def parts(given: list[str] | None, present: Collection[Hashable] = ()) -> list[s
         for item in given or []
         for part in ([item] if item in present or item.rpartition("=")[0] in present else item.split(","))
     ]
+
+
+def _by_name(labels: Iterable[Hashable]) -> dict[Any, Hashable]:
+    """A model's labels, which may be numbers, by the text that names them in a flag."""
+    return {str(label): label for label in labels}
 
 
 def _value(text: str, flag: str, present: Collection[Hashable]) -> float | str:
@@ -114,7 +119,7 @@ def per_period(model: TailModel, args: Namespace) -> TailModel:
     if set(options.values()) == {None} and not args.keep_columns:
         return model
     options |= {name: _date(args, name) for name in ("start", "end")}
-    lines = {str(label): label for label in model.columns}
+    lines = _by_name(model.columns)
     frequency = _by_column(args.frequency and [args.frequency], "--frequency", lines)
     exposure = args.exposure and _schedule(args.exposure, "--exposure", args)
     if isinstance(frequency, dict):
@@ -159,7 +164,7 @@ def gross(frame: Any, args: Namespace) -> TailModel:
 
 def layers_for(model: TailModel, args: Namespace) -> list[Layer]:
     """The layers, with each column's name as the model has it, which may be a number."""
-    lines: dict[Any, Hashable] = {str(label): label for label in model._model.before_summing.labels}
+    lines = _by_name(model._model.before_summing.labels)
 
     def column(name: Any) -> Hashable | list[Hashable]:
         """A plus sign joins several lines, unless it is part of a line's name."""
@@ -172,7 +177,7 @@ def layers_for(model: TailModel, args: Namespace) -> list[Layer]:
 
 def groups_for(model: TailModel, args: Namespace) -> dict[Hashable, str] | None:
     """Each column's group, with the column's name as the model has it."""
-    lines = {str(label): label for label in model.columns}
+    lines = _by_name(model.columns)
     items = [part.rpartition("=") for part in parts(args.groups, lines)]
     return {lines.get(name, name): group for name, _, group in items} or None
 

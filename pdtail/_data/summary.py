@@ -22,6 +22,7 @@ from pdtail._data.sample import NOISE
 from pdtail._data.sketch import Sketch
 from pdtail._data.timeline import Timeline
 
+_ROUNDING_OF_RETURNS = 1e-8  # as a share of their size
 EXACT_COLUMN_VALUES = 50_000
 EXACT_TOTALS = 250_000
 _ROUNDED_PARTS = 1e-3  # the share by which the sum of rounded parts may fall short of the total that was recorded
@@ -67,7 +68,8 @@ class Summary:
 def _without_rounding_noise(returns: Array) -> Array:
     """One value throughout if they hardly differ, as for cash: ratios of prices round off far more than amounts do."""
     known = returns[~np.isnan(returns)]
-    if len(known) and 0 < np.ptp(known) <= 1e-8 * np.abs(known[0]) < 1e-8:
+    is_a_fraction = len(known) > 0 and abs(known[0]) < 1  # and not profit and loss in money
+    if is_a_fraction and 0 < np.ptp(known) <= _ROUNDING_OF_RETURNS * abs(known[0]):
         return np.where(np.isnan(returns), np.nan, known[0])
     return returns
 

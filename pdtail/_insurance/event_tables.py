@@ -11,7 +11,7 @@ from pdtail._core.arguments.types import Labels
 from pdtail._core.errors import DataWarning, TailRiskError, warn
 from pdtail._core.numerics import Array
 from pdtail._data.checks.column_names import named_role
-from pdtail._data.frames.oasis import OasisColumns, with_key_columns
+from pdtail._data.frames.oasis import OasisColumns, table_of_events
 from pdtail._insurance.table_columns import (
     Summaries,
     check_distinct,
@@ -48,9 +48,7 @@ def event_table(
     samples: int | None,
 ) -> EventTable:
     """Check a table with a row per event. Each sample of an event is an event with a share of its rate."""
-    frame = with_key_columns(frame)
-    oasis = OasisColumns.among(frame.columns)
-    oasis.check_holds_events()
+    frame, oasis = table_of_events(frame)
     if (sd is None) != (maximum is None):
         raise TailRiskError("Secondary uncertainty needs both sd= and maximum=: the columns of each event's.")
     if sd is None and columns is None and oasis.is_standard and None not in (oasis.sd, oasis.maximum):

@@ -14,7 +14,7 @@ from pdtail._core.errors import TailRiskError
 from pdtail._core.numerics import Array
 from pdtail._core.words import listed
 
-_ROUNDING = 1e-9
+_ROUNDING = 1e-9  # the share of a franchise by which a loss may fall short of it, and still reach it
 
 
 class Lines(tuple[Hashable, ...]):

@@ -11,7 +11,7 @@ from pdtail._core.arguments.types import Labels
 from pdtail._core.errors import DataWarning, TailRiskError, warn
 from pdtail._core.numerics import Array
 from pdtail._data.checks.column_names import named_role
-from pdtail._data.frames.oasis import OasisColumns, with_key_columns
+from pdtail._data.frames.oasis import OasisColumns, table_of_events
 from pdtail._insurance.table_columns import (
     Summaries,
     check_distinct,
@@ -62,9 +62,7 @@ def year_table(
     samples: int | None,
 ) -> YearTable:
     """Check a table with a row per event of a simulated year. Each sample of a year is a year of its own."""
-    frame = with_key_columns(frame)
-    oasis = OasisColumns.among(frame.columns)
-    oasis.check_holds_events()
+    frame, oasis = table_of_events(frame)
     year = _year_column(frame, oasis, year)
     sample = oasis.sample if sample is None else column_for(frame, sample, "sample")
     sampled = sampled_rows(frame, oasis, sample, samples)

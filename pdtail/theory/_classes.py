@@ -11,7 +11,7 @@ from pdtail._core.arguments.types import SciPyDistribution
 from pdtail._core.distributions.law import Law
 from pdtail.theory._family_forms import family_form
 from pdtail.theory._read_forms import READING_ERROR, read_form
-from pdtail.theory._tail_forms import Shape, TailForm
+from pdtail.theory._tail_forms import Shape, TailForm, all_true
 
 PARETO, SUBEXPONENTIAL, LIGHT, BOUNDED, UNDECIDED = "Pareto-type", "subexponential", "light", "bounded", "undecided"
 
@@ -70,8 +70,7 @@ def properties_of(law: Law) -> TailProperties:
 
 def are_of_one_order(forms: Sequence[TailForm]) -> bool | None:
     """Whether the ratios of different laws' tails stay between positive bounds; None if their forms leave that open."""
-    answers = {forms[0].is_of_one_order_with(form) for form in forms[1:]}
-    return False if False in answers else None if None in answers else True
+    return all_true([forms[0].is_of_one_order_with(form) for form in forms[1:]])
 
 
 def is_lighter_factor(moment_bound: float, alpha: float) -> bool:

@@ -68,20 +68,20 @@ class TailForm:
         if self.shape != other.shape:
             return False
         error = max(self.error, other.error)
-        return _all([agree(self.exponent, other.exponent, error), agree(self.spread, other.spread, error)])
+        return all_true([agree(self.exponent, other.exponent, error), agree(self.spread, other.spread, error)])
 
     def is_of_one_order_with(self, other: "TailForm") -> bool | None:
         """Whether the ratio of the two tails stays between positive bounds."""
         error, is_as_heavy = max(self.error, other.error), self.is_as_heavy_as(other)
         if self.shape == Shape.POWER:  # one with an error has a factor that is not constant
-            return _all([is_as_heavy, None if error else True])
+            return all_true([is_as_heavy, None if error else True])
         if self.shape == Shape.BOUNDED or self.shape == Shape.WEIBULL and self.exponent > 1:
-            return _all([is_as_heavy, agree(self.unit, other.unit, error), None])  # here even a shift matters
+            return all_true([is_as_heavy, agree(self.unit, other.unit, error), None])  # here even a shift matters
         powers = self.prefactor_power, other.prefactor_power
         if np.isnan(powers).all():  # forms that were read alike to the last digit are of one law
-            return _all([is_as_heavy, agree(self.unit, other.unit, error)])
+            return all_true([is_as_heavy, agree(self.unit, other.unit, error)])
         same_power = None if np.isnan(powers).any() else agree(*powers, error)
-        return _all([is_as_heavy, agree(self.unit, other.unit, error), same_power])
+        return all_true([is_as_heavy, agree(self.unit, other.unit, error), same_power])
 
 
 def agree(first: float, second: float, error: float = 0.0) -> bool | None:
@@ -91,5 +91,8 @@ def agree(first: float, second: float, error: float = 0.0) -> bool | None:
     return None if np.isclose(first, second, rtol=error, atol=0) else False
 
 
-def _all(answers: list[bool | None]) -> bool | None:
-    return False if False in answers else None if None in answers else True
+def all_true(answers: list[bool | None]) -> bool | None:
+    """False if any answer is; otherwise None if any is undecided."""
+    if False in answers:
+        return False
+    return None if None in answers else True

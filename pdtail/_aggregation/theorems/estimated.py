@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -33,6 +34,8 @@ class Estimated(Asymptotics):
     def __init__(self, risks: Risks, fits: Fits) -> None:
         super().__init__(risks)
         self.fits, self.observations = fits, fits.observations
+        level = coefficients.default_level(risks.rows)
+        self._pair = cache(lambda i, j: fits.ranked.pair(i, j, level))  # the regime and its rivals ask for the same
 
     def scaled(self, slopes: Array) -> Asymptotics:
         """The ranks, from which the dependence is read, stay as they are."""
@@ -54,10 +57,7 @@ class Estimated(Asymptotics):
         """By their places in `columns`. Among many, the strongest links that join them all are the ones to test."""
         distance = 2 - np.triu(self.fits.correlation[np.ix_(columns, columns)], 1)
         tested = np.triu(distance, 1) if len(columns) <= 5 else minimum_spanning_tree(np.triu(distance, 1))
-        level = coefficients.default_level(self.risks.rows)
-        return {
-            (i, j): self.fits.ranked.pair(columns[i], columns[j], level) for i, j in zip(*tested.nonzero(), strict=True)
-        }
+        return {(i, j): self._pair(columns[i], columns[j]) for i, j in zip(*tested.nonzero(), strict=True)}
 
     def _dependence(self, columns: Array) -> tuple[bool | None, Array]:
         if self.fits.has_given_copula:
@@ -189,10 +189,8 @@ class Estimated(Asymptotics):
         if self.regime.kind == PARETO:
             return Verdict(True, "the tails' shapes cannot be told apart")
         quantiles = np.array([self.observations.columns[i].isf(np.array([0.1, 0.02])) for i in self.risks.varying])
-        if (
-            np.any(np.ptp(quantiles, axis=0) > _ALIKE * np.abs(quantiles).mean(axis=0))
-            and self.regime.kind != UNDECIDED
-        ):
+        differ_in_size = np.any(np.ptp(quantiles, axis=0) > _ALIKE * np.abs(quantiles).mean(axis=0))
+        if differ_in_size and self.regime.kind != UNDECIDED:
             return Verdict(False, "the tails differ in size, and so are not of one order")
         return Verdict(None, "the tails may or may not be of one order")
 

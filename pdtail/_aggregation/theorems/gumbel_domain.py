@@ -169,10 +169,7 @@ class GumbelDomain:
         clusters = connected_components(extreme_together(self._eta), directed=False)[1]
         sums = np.bincount(clusters, self.units)  # of the columns that are extreme together
         if self._heaviest.shape == Shape.LOG_WEIBULL:
-            sums[[clusters[i] for i in np.flatnonzero(self.units).tolist() if self.is_outgrown_by_gains(i)]] = 0
-            firsts = np.unique(clusters, return_index=True)[1]
-            is_opposed = never_together(self._eta[firsts])
-            return max(float((sums - is_opposed @ self._gains if is_opposed.any() else sums).max()), 0.0)
+            return self._greatest_cluster(clusters, sums)
         if np.isin(self._eta, (0.5, 1)).all():
             # Depths add up across independent clusters, and Hölder's inequality gives the best way to share them.
             order = np.inf if exponent <= 1 else 1 / (1 - 1 / exponent)
@@ -180,6 +177,16 @@ class GumbelDomain:
         if not isinstance(copula, Gaussian):
             raise UndecidedError
         return self._greatest_on_the_sphere(copula._loadings(self.joint.size) * self.joint.signs[:, None])
+
+    def _greatest_cluster(self, clusters: Array, sums: Array) -> float:
+        """Log-Weibull tails never share a depth, so one cluster leads: the largest, net of its gains."""
+        outgrown = [clusters[i] for i in np.flatnonzero(self.units).tolist() if self.is_outgrown_by_gains(i)]
+        net = np.where(np.isin(np.arange(len(sums)), outgrown), 0.0, sums)
+        first_members = np.unique(clusters, return_index=True)[1]
+        is_opposed = never_together(self._eta[first_members])  # axes: cluster, column
+        if is_opposed.any():  # only then need the lower tails be known
+            net = net - is_opposed @ self._gains
+        return max(float(net.max()), 0.0)
 
     @cached_property
     def _gains(self) -> Array:
@@ -212,9 +219,9 @@ class GumbelDomain:
         is shifted by a constant, as the mean excess fades   inf, 0     a normal and a uniform
         ===================================================  =========  ===========================================
         """
-        gain = self.total_unit / self.units.max() - 1
-        if abs(gain) > _SEARCH_ERROR:
-            return np.inf if gain > 0 else 0.0
+        multiple = self.total_unit / self.units.max()
+        if abs(multiple - 1) > _SEARCH_ERROR:
+            return np.inf if multiple > 1 else 0.0
         if self.others_stay_small():
             return 1.0
 

@@ -174,21 +174,26 @@ def _realised_losses(
 
     A move across a long gap counts at its full size, and one on a skipped holiday for what was held on that day.
     """
-    held, has_value = weights if changes is None else weights[changes.places], ~np.isnan(unit_losses).all(axis=1)
+    held = weights if changes is None else weights[changes.places]
+    has_value = ~np.isnan(unit_losses).all(axis=1)  # a row without any is no step of the horizon
     if horizon > 1 or changes is not None:
-        moves = pd.DataFrame(loss_to_move(unit_losses, curvatures) / (1 if changes is None else changes.gap_scale))
-        moves = moves[has_value]  # a row without any value is no step of the horizon
+        gap_scale = 1 if changes is None else changes.gap_scale
+        moves = pd.DataFrame(loss_to_move(unit_losses, curvatures) / gap_scale)[has_value]
         summed = moves if horizon == 1 else moves.rolling(horizon).sum().shift(1 - horizon)
         unit_losses = move_to_loss(summed.reindex(range(len(held))).to_numpy(), curvatures)
     totals = np.where(held == 0, 0.0, unit_losses * held).sum(axis=1)
-    totals[np.flip(np.cumsum(np.flip(has_value))) < horizon] = np.nan
-    if changes is None:
-        return np.asarray(totals)
+    steps_left = np.flip(np.cumsum(np.flip(has_value)))
+    totals[steps_left < horizon] = np.nan
+    return np.asarray(totals if changes is None else totals + _holiday_corrections(weights, curvatures, changes))
+
+
+def _holiday_corrections(weights: Array, curvatures: Array, changes: PriceChanges) -> Array:
+    """What to add to each return's loss, because the skipped days that it spans had other holdings than its own."""
     days = np.arange(changes.places.max(initial=-1) + 1)
     spanning = np.searchsorted(changes.places, days)  # the return that each day's move is part of
     daily_losses = curvatures * np.expm1(changes.unskipped[days])
-    on_other_holdings = np.nansum((weights[days] - held[spanning]) * daily_losses, axis=1)
-    return np.asarray(totals + np.bincount(spanning, on_other_holdings, len(totals)))
+    differences = weights[days] - weights[changes.places[spanning]]
+    return np.bincount(spanning, np.nansum(differences * daily_losses, axis=1), len(changes.places))
 
 
 def _check_truncation(layout: Layout) -> None:

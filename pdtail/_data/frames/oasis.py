@@ -55,9 +55,8 @@ class OasisColumns:
     def among(cls, labels: Iterable[Hashable]) -> "OasisColumns":
         """Whatever their case and punctuation."""
         spelt = {_spelt(label): label for label in labels}
-        if "mean" not in spelt or not {"eventid", "summaryid"} & set(
-            spelt
-        ):  # only the older tables, of means, call the sample type just "type"
+        is_older_table_of_means = "mean" in spelt and ("eventid" in spelt or "summaryid" in spelt)
+        if not is_older_table_of_means:  # only those call the sample type just "type"
             spelt.pop("type", None)
         return cls(
             **{use: next((spelt[name] for name in names if name in spelt), None) for use, names in _NAMES.items()}
@@ -148,6 +147,14 @@ def with_key_columns(frame: pd.DataFrame) -> pd.DataFrame:
     oasis = OasisColumns.among([*frame.columns, *names])
     keys = oasis.keys(names) if oasis.is_keyed or oasis.statistic is not None else []
     return frame.reset_index(keys) if keys else frame
+
+
+def table_of_events(frame: pd.DataFrame) -> tuple[pd.DataFrame, OasisColumns]:
+    """A catastrophe table with its keys as columns, and what its columns are. A table of results is refused."""
+    frame = with_key_columns(frame)
+    oasis = OasisColumns.among(frame.columns)
+    oasis.check_holds_events()
+    return frame, oasis
 
 
 def event_rows(frame: pd.DataFrame, oasis: OasisColumns) -> pd.DataFrame:
