@@ -58,4 +58,10 @@ def warn_of_suspects(default: Default) -> None:
             )
     named = " ".join(_named(suspect, observations.layout) for suspect in suspects[:_MOST_NAMED])
     more = f" There are {len(suspects) - _MOST_NAMED} more such values." if len(suspects) > _MOST_NAMED else ""
-    warn(DataWarning(f"{named}{more}{effect} Every row is kept: if a value is no real loss, replace it with NaN."))
+    warn(
+        DataWarning(
+            f"{named}{more}{effect} Every row is kept: if a value is no real loss, replace it with NaN.",
+            code="suspect-values",
+            columns=[observations.layout.labels[each.column] for each in suspects],
+        )
+    )

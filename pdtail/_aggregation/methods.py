@@ -97,7 +97,8 @@ def distribution(model: Model, name: str, *, quiet: bool = False) -> Distributio
     if verdict is not None and verdict.holds is False:
         warn(
             AssumptionWarning(
-                f"method={name!r} does not apply here: {verdict.why}. Use method='auto'; compare() shows the gap."
+                f"method={name!r} does not apply here: {verdict.why}. Use method='auto'; compare() shows the gap.",
+                code="theorem-fails",
             )
         )
     tail = method.theorem(model)

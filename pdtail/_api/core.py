@@ -1,6 +1,6 @@
 """What every part of TailModel shares."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -8,7 +8,7 @@ import pandas as pd
 
 from pdtail._aggregation.model import Model
 from pdtail._core.arguments.types import Numbers
-from pdtail._core.errors import TailRiskWarning
+from pdtail._core.errors import TailRiskWarning, warning_record
 from pdtail._core.numerics import Array
 
 
@@ -17,15 +17,23 @@ class Core:
 
     _model: Model
     _notes: tuple[TailRiskWarning, ...]
+    _versions: Mapping[str, str] | None  # of the software that made a model that was loaded
 
     def __init__(self, *args: object, **keywords: object) -> None:
         raise TypeError("Make a TailModel with pdtail.fit(frame) or TailModel.from_distributions(...).")
 
     @classmethod
-    def _of(cls, model: Model, notes: Sequence[TailRiskWarning] = ()) -> Self:
+    def _of(
+        cls, model: Model, notes: Sequence[TailRiskWarning] = (), versions: Mapping[str, str] | None = None
+    ) -> Self:
         front = object.__new__(cls)
-        front.__dict__.update(_model=model, _notes=tuple(notes))
+        distinct = {str(note): note for note in notes}
+        front.__dict__.update(_model=model, _notes=tuple(distinct.values()), _versions=versions)
         return front
+
+    def _derived(self, model: Model, notes: Sequence[TailRiskWarning] = ()) -> Self:
+        """A model that was made from this one, and so has its warnings, beside any new `notes`."""
+        return self._of(model, (*self._notes, *notes), self._versions)
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("A TailModel is immutable. Fit again with other options.")
@@ -45,6 +53,15 @@ class Core:
     def weights(self) -> pd.Series:
         """The weight of each column in the total."""
         return pd.Series(self._model.columns.given_weights, self.columns, name="weight")
+
+    @property
+    def warnings(self) -> pd.DataFrame:
+        """The warnings given in making this model, a row each: `category`, a stable `code`, `column` and `message`.
+
+        `column` is None unless the warning is about just one. Those of later questions, such as `var`, are not here.
+        """
+        fields = ["category", "code", "column", "message"]
+        return pd.DataFrame([warning_record(note) for note in self._notes], columns=fields, dtype=object)
 
     def _with_total(self) -> pd.Index:
         """The column labels, and one for the total that none of them has."""

@@ -294,7 +294,8 @@ class Decisions(Core):
                 DataWarning(
                     "first and second are the shares of two proportional portfolios, but one is "
                     f"{number(shares.max())}. For an excess-of-loss cover, use net(), ceded() or layer_table() with "
-                    "pdtail.Layer(attachment, limit)."
+                    "pdtail.Layer(attachment, limit).",
+                    code="shares-too-large",
                 )
             )
         thresholds = None if x is None else arguments.by_column(x, ("first", "second"), "x")
@@ -346,7 +347,7 @@ class Decisions(Core):
         >>> round(model.randomly_weighted(stats.uniform()).prob(10, method="first_order"), 4)  # E[T**2] / 10**2
         0.0033
         """
-        return self._of(apply_factors(self._model, factors_for(self._model, factors, "factors")), self._notes)
+        return self._derived(apply_factors(self._model, factors_for(self._model, factors, "factors")))
 
     @checked
     def var_bounds(self, level: float = 0.995) -> VarBounds:

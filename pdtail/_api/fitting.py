@@ -77,9 +77,9 @@ def _restated(nominal: Observations, frame: pd.DataFrame, options: Mapping[str, 
     with collect():
         found = Observations.of(summarise(frame, layout, seed), layout, frame.index)
     for label, sample in zip(layout.labels, found.columns, strict=True):
-        check_truncation(f"column {label!r}", sample)
+        check_truncation(sample, [label])
     if layout.total_truncation is not None:
-        check_truncation("the total", found.total)
+        check_truncation(found.total)
     return replace(found, layout=nominal.layout, suspects=(), restatement=how)
 
 
@@ -160,13 +160,15 @@ def fitted(
         elif frame is not None:
             fits = Fits(_filtered(frame, layout, volatility, settings.seed), settings)
         fits.check()
-        for fit in fits.columns:
+        for label, fit in zip(layout.labels, fits.columns, strict=True):
             if not fit.has_tail and not fit.sample.is_constant:
                 warn(
                     DataWarning(
                         f"There are too few different large values in {fit.name} to fit a tail, so it is taken never "
                         f"to exceed its largest, {fit.sample.values[-1]:,.6g}. Add data, or merge it with another "
-                        "column."
+                        "column.",
+                        code="no-tail",
+                        columns=[label],
                     )
                 )
         as_recorded = Default(nominal)

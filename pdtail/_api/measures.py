@@ -37,7 +37,10 @@ def statistic(name: str, given: Numbers | None, method: MethodName) -> Statistic
     if given is None and (limit := measure.limit) is not None:
         if method not in list(METHODS):
             warn(
-                TailRiskWarning(f"method={method!r} is unknown, and the limit needs none.{suggestion(method, METHODS)}")
+                TailRiskWarning(
+                    f"method={method!r} is unknown, and the limit needs none.{suggestion(method, METHODS)}",
+                    code="unknown-method",
+                )
             )
         return Statistic(lambda model: np.array([limit(model)]), lambda v: float(v[0]), refit=True)
     values = values_of(measure, given)

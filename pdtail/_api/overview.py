@@ -71,7 +71,7 @@ class Overview(Core):
         >>> model.predictive().var(0.999) > model.var(0.999)
         True
         """
-        return self._of(predictive(self._model), self._notes)
+        return self._derived(predictive(self._model))
 
     @checked
     def interval(

@@ -103,7 +103,9 @@ class TailModel(Analysis):
         >>> round(model.var(0.995), 2)
         21.74
         """
-        return cls._of(stated_model(Statement.of(_unwrapped(distributions), copula, weights, rng)))
+        model = stated_model(Statement.of(_unwrapped(distributions), copula, weights, rng))
+        margins = dict(distributions).values() if arguments.is_mapping(distributions) else distributions
+        return cls._of(model, [note for each in margins if isinstance(each, Analysis) for note in each._notes])
 
     @classmethod
     @checked

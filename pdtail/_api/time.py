@@ -320,7 +320,7 @@ class Time(Core):
             model = predictive(model)
         for note in notes:
             warn(note)
-        return self._of(model, (*self._notes, *notes))
+        return self._derived(model, notes)
 
     @property
     def frequency(self) -> Frequency | None:

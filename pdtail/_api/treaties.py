@@ -109,7 +109,7 @@ class Treaties(Core):
         >>> round(claim.net(pdtail.Layer(5, 3)).var(0.99), 3)
         7.0
         """
-        return self._of(apply_layers(self._model, self._treaty(layers, is_net=True)), self._notes)
+        return self._derived(apply_layers(self._model, self._treaty(layers, is_net=True)))
 
     @checked
     def ceded(self, *layers: Layer | Sequence[Layer]) -> Self:
@@ -124,7 +124,7 @@ class Treaties(Core):
         -------
         TailModel
         """
-        return self._of(apply_layers(self._model, self._treaty(layers, is_net=False)), self._notes)
+        return self._derived(apply_layers(self._model, self._treaty(layers, is_net=False)))
 
     @checked
     def layer_table(

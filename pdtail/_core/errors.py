@@ -4,7 +4,7 @@ import importlib
 import os
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from types import FrameType, ModuleType
@@ -23,7 +23,22 @@ class MissingExtraError(TailRiskError, ImportError):
 
 
 class TailRiskWarning(UserWarning):
-    """Base class of every pdtail warning."""
+    """Base class of every pdtail warning.
+
+    Attributes
+    ----------
+    code : str
+        What kind of thing happened, such as "rows-dropped". Messages may be reworded in a later release, and codes are
+        not.
+    column : label or None
+        The column that it is about, if that is just one.
+    """
+
+    def __init__(self, *args: object, code: str = "other", columns: Iterable[Hashable] = ()) -> None:
+        super().__init__(*args)
+        distinct = list(dict.fromkeys(columns))
+        self.code = code
+        self.column = distinct[0] if len(distinct) == 1 else None
 
 
 class DataWarning(TailRiskWarning):
@@ -44,6 +59,19 @@ class AssumptionWarning(TailRiskWarning):
 
 class PrecisionWarning(TailRiskWarning):
     """A numerical method stopped short of its usual precision."""
+
+
+WARNING_CLASSES: list[type[TailRiskWarning]] = [TailRiskWarning, *TailRiskWarning.__subclasses__()]
+
+
+def warning_record(warning: TailRiskWarning) -> dict[str, Hashable]:
+    """A warning as a row of a table."""
+    return {
+        "category": type(warning).__name__,
+        "code": warning.code,
+        "column": warning.column,
+        "message": str(warning),
+    }
 
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep

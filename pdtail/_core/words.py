@@ -10,6 +10,11 @@ def listed(labels: Iterable[object], most: int = 8) -> str:
     return ", ".join(shown[:most]) + (f" and {len(shown) - most} more" if len(shown) > most else "")
 
 
+def series_name(columns: Sequence[object]) -> str:
+    """What messages call one column's losses; or the total's, if there is no column."""
+    return f"column {columns[0]!r}" if columns else "the total"
+
+
 def number(value: float) -> str:
     """Four significant digits, with no exponent for ordinary amounts; nothing for NaN."""
     if math.isnan(value):

@@ -49,9 +49,7 @@ class Filtering:
         filters = []
         for label, column in zip(layout.labels, loss_to_move(losses, layout.curvatures).T, strict=True):
             moves = column[~np.isnan(column)]
-            filters.append(
-                VolatilityFilter.of(estimated_recursions(moves, name, f"column {label!r}"), moves, len(moves))
-            )
+            filters.append(VolatilityFilter.of(estimated_recursions(moves, name, [label]), moves, len(moves)))
         return cls(name, losses, layout.curvatures, tuple(filters), layout.weights)
 
     def holding(self, weights: Array) -> "Filtering":
@@ -120,7 +118,7 @@ class Filtering:
         elif moves.std() <= _PERFECT_HEDGE * self.weights @ [each.size for each in self.filters]:
             recursions = STEADY
         else:
-            recursions = estimated_recursions(moves, self.name, "the total")
+            recursions = estimated_recursions(moves, self.name)
         return VolatilityFilter.of(recursions, moves, len(moves))
 
     @cached_property

@@ -67,7 +67,7 @@ class Observations:
         if is_checked:
             found = tuple(suspect for i, parts in enumerate(each) for suspect in suspects(i, *parts, len(columns)))
             check_columns(columns, total, summary, layout, found)
-            check_truncation("the total", sums)
+            check_truncation(sums)
         recorded = cls(layout, tuple(columns), total, summary.rows.unpacked(), summary.timeline, index, found)
         return recorded._completed(sums)
 

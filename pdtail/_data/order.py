@@ -11,7 +11,7 @@ from pdtail._core.numerics import Array
 from pdtail._data.frames.cells import as_floats
 from pdtail._data.frames.layout import Layout
 from pdtail._data.frames.prices import price_changes
-from pdtail._data.frames.times import INDEX, as_times, clock_name, clocks, is_spelt_as_dates
+from pdtail._data.frames.times import INDEX, ClockName, as_times, clocks, is_spelt_as_dates
 from pdtail._data.record import flaws
 from pdtail._data.span import shown
 
@@ -32,8 +32,10 @@ def _found_dates(frame: pd.DataFrame) -> tuple[Hashable | None, Array | None]:
         if is_spelt_as_dates(values):
             warn(
                 DataWarning(
-                    f"{clock_name(label)} holds dates whose day and month cannot be told apart, so the rows are taken "
-                    "in the order given. Convert it with pandas.to_datetime, and its dayfirst=."
+                    f"{ClockName(label)} holds dates whose day and month cannot be told apart, so the rows are taken "
+                    "in the order given. Convert it with pandas.to_datetime, and its dayfirst=.",
+                    code="ambiguous-dates",
+                    columns=ClockName(label).columns,
                 )
             )
     return None, None
@@ -66,7 +68,7 @@ def time_order(frame: pd.DataFrame, on: Hashable | None) -> tuple[Array, Array |
     undated = int(np.sum(np.isnat(times) & frame.notna().any(axis=1).to_numpy()))
     if undated:
         raise TailRiskError(
-            f"{clock_name(on)} has no readable date in {undated:,} rows, so they cannot be put in order. Fill the "
+            f"{ClockName(on)} has no readable date in {undated:,} rows, so they cannot be put in order. Fill the "
             "dates in."
         )
     order = np.argsort(times, kind="stable")[: np.count_nonzero(~np.isnat(times))]
@@ -74,8 +76,10 @@ def time_order(frame: pd.DataFrame, on: Hashable | None) -> tuple[Array, Array |
     if len(days) and len(strays := flaws(days).strays):
         warn(
             DataWarning(
-                f"{clock_name(on)} has {strays.sum():,} rows dated {shown(strays.index[0])}, far from all others, like "
-                "a placeholder, so they are out of place in time. Correct the dates."
+                f"{ClockName(on)} has {strays.sum():,} rows dated {shown(strays.index[0])}, far from all others, like "
+                "a placeholder, so they are out of place in time. Correct the dates.",
+                code="placeholder-dates",
+                columns=ClockName(on).columns,
             )
         )
     return order, times[order]
@@ -133,7 +137,7 @@ def as_series(frame: pd.DataFrame, layout: Layout, use: str) -> tuple[pd.DataFra
         words = f"{repeats:,} rows have the date of the one before, but {use} takes each row as a step in time."
         if repeats > _SLIPS * len(frame):
             raise TailRiskError(f"{words} Pivot a long table to a column per asset, or use by().")
-        warn(DataWarning(f"{words} Drop them if they are repeats."))
+        warn(DataWarning(f"{words} Drop them if they are repeats.", code="repeated-rows"))
     return frame, times
 
 

@@ -12,6 +12,7 @@ from pdtail._core.errors import TailRiskError
 from pdtail._core.numerics import Array
 from pdtail._data.frames.date_arguments import CALENDAR, stretch_of, whole_number
 from pdtail._data.frames.schedules import in_years
+from pdtail._data.frames.times import ClockName
 
 
 class Window(NamedTuple):
@@ -50,7 +51,7 @@ def _days(start: Date | None, end: Date | None) -> tuple[Any, Any]:
     return first, last
 
 
-def _within(name: str, rows: pd.Series, low: Any, high: Any) -> pd.Series:
+def _within(name: ClockName, rows: pd.Series, low: Any, high: Any) -> pd.Series:
     inside = rows.loc[low:high]
     if not len(inside):
         raise TailRiskError(
@@ -60,7 +61,7 @@ def _within(name: str, rows: pd.Series, low: Any, high: Any) -> pd.Series:
     return inside
 
 
-def days_between(name: str, days: pd.Series, start: Date | None, end: Date | None) -> tuple[pd.Series, Any, Any]:
+def days_between(name: ClockName, days: pd.Series, start: Date | None, end: Date | None) -> tuple[pd.Series, Any, Any]:
     """The rows on each day from `start` to `end`, and those two days."""
     low, high = _days(start, end)
     days = _within(name, days, low, high)
@@ -73,7 +74,7 @@ def days_between(name: str, days: pd.Series, start: Date | None, end: Date | Non
     return days, low, high
 
 
-def _first_year(name: str, years: pd.Series) -> int:
+def _first_year(name: ClockName, years: pd.Series) -> int:
     """Simulated years count from 1, or from 0 if there is such a year. Another era's count from their first."""
     first, extent = int(years.index[0]), years.index[-1] - years.index[0] + 1
     if first <= 1 + 10 * (extent / len(years) - 1) + 0.01 * extent:
@@ -87,7 +88,7 @@ def _first_year(name: str, years: pd.Series) -> int:
 
 
 def years_between(
-    name: str, years: pd.Series, is_calendar: bool, start: Date | None, end: Date | None
+    name: ClockName, years: pd.Series, is_calendar: bool, start: Date | None, end: Date | None
 ) -> tuple[pd.Series, Window]:
     """The rows in the years that have any, and all the years."""
     shares = [1.0, 1.0]

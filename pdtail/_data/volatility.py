@@ -1,5 +1,6 @@
 """Filters that forecast a series' volatility from its own past."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from scipy.signal import lfilter
 from pdtail._core.errors import AssumptionWarning, warn
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.ratios import ratio
+from pdtail._core.words import series_name
 from pdtail._data.garch import fit_garch
 from pdtail._data.serial import clustering_score
 
@@ -142,8 +144,8 @@ def at_volatility(moves: Array, mean: Array, then: Array, now: Array) -> Array:
     return np.asarray(mean + ordinary * now + (residuals - ordinary) * np.minimum(then, now))
 
 
-def estimated_recursions(x: Array, name: str, subject: str) -> tuple[Recursion, ...]:
-    """The recursions of `volatility=name` for a series without gaps, which messages call `subject`."""
+def estimated_recursions(x: Array, name: str, columns: Sequence[Hashable] = ()) -> tuple[Recursion, ...]:
+    """The recursions of `volatility=name` for a series without gaps: one of the `columns`, or else the total."""
     if len(x) < 2 or x.std() <= 1e-12 * np.abs(x).max():
         return STEADY
     average = Recursion(omega=0, alpha=1 - DECAY, gamma=0, beta=DECAY)
@@ -154,8 +156,10 @@ def estimated_recursions(x: Array, name: str, subject: str) -> tuple[Recursion, 
         cause = f"needs {_FEWEST_FOR_GARCH} rows" if len(x) < _FEWEST_FOR_GARCH else "did not converge"
         warn(
             AssumptionWarning(
-                f"The GARCH fit of {subject} {cause}, so an exponentially weighted average is used alone. Give more "
-                "rows, or pass volatility='ewma'."
+                f"The GARCH fit of {series_name(columns)} {cause}, so an exponentially weighted average is used "
+                "alone. Give more rows, or pass volatility='ewma'.",
+                code="garch-failed",
+                columns=columns,
             )
         )
         return (average,)

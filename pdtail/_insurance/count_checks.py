@@ -15,7 +15,7 @@ from pdtail._core.numerics import Array
 from pdtail._core.words import number
 from pdtail._data import record
 from pdtail._data.frames.schedules import in_years
-from pdtail._data.frames.times import YEARS, clock_name
+from pdtail._data.frames.times import YEARS, ClockName
 from pdtail._data.span import Window, shown
 from pdtail._data.timeline import Calendar, Timeline
 
@@ -29,7 +29,7 @@ class Counted(NamedTuple):
     Each period is expected to have `scale` times the rows that the same time would have in the period to come.
     """
 
-    name: str
+    name: ClockName
     rows: pd.Series
     window: Window
     scale: Array
@@ -56,7 +56,9 @@ def check_gaps(counted: Counted, length: float, mean: float, is_fixed: bool) -> 
             DataWarning(
                 f"{name} has {strays.sum():,} rows dated {', '.join(map(shown, strays.index[:3]))}, far from all "
                 f"others, like a placeholder. The time between counts as free of claims, which gives {number(mean)} a "
-                f"period. Correct the dates, or pass {right}."
+                f"period. Correct the dates, or pass {right}.",
+                code="placeholder-dates",
+                columns=name.columns,
             )
         )
     if gaps:
@@ -67,7 +69,13 @@ def check_gaps(counted: Counted, length: float, mean: float, is_fixed: bool) -> 
             else f"That time counts as free of claims, which gives {number(mean)} a period. If it was not "
             f"recorded, pass {right}."
         )
-        warn(DataWarning(f"{name} has no row {spans}, which is too long for chance. {taken}"))
+        warn(
+            DataWarning(
+                f"{name} has no row {spans}, which is too long for chance. {taken}",
+                code="gap-in-record",
+                columns=name.columns,
+            )
+        )
 
 
 def check_changes(every_line: Counted, each_line: Mapping[Hashable, Counted], counting: Counting) -> None:
@@ -87,7 +95,9 @@ def check_changes(every_line: Counted, each_line: Mapping[Hashable, Counted], co
                 f"{name} shows that the number of claims {'rises' if level > 1 else 'falls'} with time, to about "
                 f"{level * mean:.3g} a period from the mean of {mean:.3g} that is used. Pass the number that you "
                 "expect as frequency=, or the growth of the business as exposure=; or count recent periods only, with "
-                "start=."
+                "start=.",
+                code="count-trend",
+                columns=every_line.name.columns,
             )
         )
     elif counting.line_streams:
@@ -95,7 +105,7 @@ def check_changes(every_line: Counted, each_line: Mapping[Hashable, Counted], co
 
 
 def _check_line_trends(
-    name: str, lines: Mapping[Hashable, Counted], placeholders: list[Hashable], has_gaps: bool
+    name: ClockName, lines: Mapping[Hashable, Counted], placeholders: list[Hashable], has_gaps: bool
 ) -> None:
     """Warn of lines whose number of claims has a trend that the total does not show."""
     levels = {
@@ -107,12 +117,14 @@ def _check_line_trends(
             DataWarning(
                 f"{name} shows that the number of claims by line changes with time, and ends with "
                 f"{' and '.join(moved[:4])}. The means are used, and the change counts as variation. Count only the "
-                "periods of today's business, with start=; or give exposure= by line."
+                "periods of today's business, with start=; or give exposure= by line.",
+                code="count-trend",
+                columns=name.columns,
             )
         )
 
 
-def _check_pile(name: str, counts: pd.Series, mean: float) -> list[Hashable]:
+def _check_pile(name: ClockName, counts: pd.Series, mean: float) -> list[Hashable]:
     """Warn of a pile of rows on the first or last day of a year, and give that day."""
     day, others = counts.idxmax(), counts.sum() - counts.max()
     is_edge = isinstance(day, pd.Timestamp) and (day.is_year_start or day.is_year_end) and len(counts) > 30
@@ -121,13 +133,15 @@ def _check_pile(name: str, counts: pd.Series, mean: float) -> list[Hashable]:
     warn(
         DataWarning(
             f"{name} has {counts.max():,} rows dated {shown(day)}, like a placeholder, which makes the count vary "
-            f"too much. Correct the dates, or pass frequency={mean:.4g}."
+            f"too much. Correct the dates, or pass frequency={mean:.4g}.",
+            code="placeholder-dates",
+            columns=name.columns,
         )
     )
     return [day]
 
 
-def _check_line_gaps(name: str, lines: Mapping[Hashable, Counted]) -> None:
+def _check_line_gaps(name: ClockName, lines: Mapping[Hashable, Counted]) -> None:
     """Warn of lines that have no row for a year or more, where that is too long for chance."""
     spans = [
         f"of {label!r} between {shown(before)} and {shown(after)}"
@@ -139,7 +153,9 @@ def _check_line_gaps(name: str, lines: Mapping[Hashable, Counted]) -> None:
         warn(
             DataWarning(
                 f"{name} has no row {' or '.join(spans[:4])}, which is too long for chance. That time counts as free "
-                "of claims, and adds to their variance. If it was not recorded, give frequency= by line."
+                "of claims, and adds to their variance. If it was not recorded, give frequency= by line.",
+                code="gap-in-record",
+                columns=name.columns,
             )
         )
 
@@ -157,7 +173,9 @@ def _check_last_period(every_line: Counted, lines: Mapping[Hashable, Counted], u
                 f"{every_line.name} has few rows in its last {unit}, as if that were not yet fully reported: "
                 f"{', and '.join(found[:4])}. That lowers the mean count and adds to its variance. Leave it out with "
                 f"end={_before_the_last(every_line.rows, every_line.window)}, or give each {unit}'s reported share as "
-                "exposure=."
+                "exposure=.",
+                code="last-period-incomplete",
+                columns=every_line.name.columns,
             )
         )
 
@@ -198,13 +216,15 @@ def _is_seasonal(calendar: Calendar, length: float) -> bool:
     return len(groups) > 1 and np.ptp(np.concatenate(groups)) > 0 and kruskal(*groups).pvalue < _SEASONAL
 
 
-def check_fixed(name: str, timeline: Timeline, calendar: Calendar, length: float, count: float) -> None:
+def check_fixed(name: ClockName, timeline: Timeline, calendar: Calendar, length: float, count: float) -> None:
     """Warn if a period of this `length` is not the sum of `count` independent rows that are alike."""
     if count < 0.6:
         warn(
             DataWarning(
                 f"{name} has one row in every {1 / count:.3g} periods. If a row is the total of that time, it cannot "
-                "be split: choose a longer period=."
+                "be split: choose a longer period=.",
+                code="period-too-short",
+                columns=name.columns,
             )
         )
     elif count > 1.5 and (is_seasonal := _is_seasonal(calendar, length)) | timeline.serial.detected:
@@ -212,26 +232,32 @@ def check_fixed(name: str, timeline: Timeline, calendar: Calendar, length: float
         warn(
             AssumptionWarning(
                 f"{name} shows that rows {flaw}, but a period's rows are added up as if independent and alike, which "
-                f"may {'over' if is_seasonal else 'under'}state its total. Compare with the totals of whole periods."
+                f"may {'over' if is_seasonal else 'under'}state its total. Compare with the totals of whole periods.",
+                code="rows-not-alike",
+                columns=name.columns,
             )
         )
 
 
-def check_count(name: str, frequency: Frequency, blanks: int, rows: int) -> None:
+def check_count(name: ClockName, frequency: Frequency, blanks: int, rows: int) -> None:
     """Warn of too short a record, and of rows that have a date but no amount, and so are not counted."""
     mean = frequency.mean
     if frequency.periods < 2:
         warn(
             DataWarning(
                 f"{name} covers only {frequency.periods:.2g} of the 2 periods that show how counts vary, so the count "
-                "is taken as Poisson and may vary too little. Consider frequency=."
+                "is taken as Poisson and may vary too little. Consider frequency=.",
+                code="few-periods",
+                columns=name.columns,
             )
         )
     if blanks:
         warn(
             DataWarning(
                 f"{name} has {blanks:,} rows with no amount, which are not counted. If they are claims of unknown "
-                f"size, pass frequency={mean * (1 + blanks / rows):.4g}; if they cost nothing, fill them with zero."
+                f"size, pass frequency={mean * (1 + blanks / rows):.4g}; if they cost nothing, fill them with zero.",
+                code="rows-without-amount",
+                columns=name.columns,
             )
         )
 
@@ -241,7 +267,10 @@ def check_stated(timeline: Timeline, mean: float) -> None:
     if timeline.rows_a_year and abs(mean / timeline.rows_a_year - 1) < 0.05:
         warn(
             DataWarning(
-                f"{clock_name(timeline.surest[0])} has rows at regular steps, but frequency={mean:g} makes their "
-                f"number random, as for claims. If each row is the total of its step, pass count={round(mean)} instead."
+                f"{ClockName(timeline.surest[0])} has rows at regular steps, but frequency={mean:g} makes their "
+                f"number random, as for claims. If each row is the total of its step, pass count={round(mean)} "
+                "instead.",
+                code="rows-not-claims",
+                columns=ClockName(timeline.surest[0]).columns,
             )
         )

@@ -16,7 +16,7 @@ from pdtail._core.numerics import Array
 from pdtail._core.words import listed
 from pdtail._data import record
 from pdtail._data.frames.schedules import in_years
-from pdtail._data.frames.times import INDEX, NUMBERS, YEARS, clock_name
+from pdtail._data.frames.times import INDEX, NUMBERS, YEARS, ClockName
 from pdtail._data.observations import Observations
 from pdtail._data.rows import leading_lines
 from pdtail._data.span import Window, days_between, years_between
@@ -53,7 +53,7 @@ def _offset(period: Any) -> tuple[Any, float]:
     )
 
 
-def _calendar(timeline: Timeline, on: Hashable | None) -> tuple[str, Calendar, pd.Series]:
+def _calendar(timeline: Timeline, on: Hashable | None) -> tuple[ClockName, Calendar, pd.Series]:
     calendars, surest = timeline.calendars, timeline.surest
     others = [label for label, each in calendars.items() if label != INDEX and each.rank < NUMBERS]
     known = f" (those are {listed(others)})" if others else ""
@@ -69,7 +69,7 @@ def _calendar(timeline: Timeline, on: Hashable | None) -> tuple[str, Calendar, p
             f"on={on!r} is not a column of dates or years{known}. Check the name, and convert text in which day and "
             "month cannot be told apart with pandas.to_datetime." + suggestion(on, others)
         )
-    name, counts = clock_name(on), calendars[on].counts
+    name, counts = ClockName(on), calendars[on].counts
     counts = counts[counts.index.notna()].sort_index()
     undated = timeline.rows - int(counts.sum())
     if undated:
@@ -99,7 +99,13 @@ def _window(days: pd.Series, offset: Any, low: Any, high: Any) -> Window:
 
 
 def _observed(
-    name: str, calendar: Calendar, rows: pd.Series, offset: Any, length: float, start: Date | None, end: Date | None
+    name: ClockName,
+    calendar: Calendar,
+    rows: pd.Series,
+    offset: Any,
+    length: float,
+    start: Date | None,
+    end: Date | None,
 ) -> tuple[pd.Series, Window]:
     """The rows between `start` and `end`, and the periods."""
     months = record.resolution(rows)
@@ -110,7 +116,13 @@ def _observed(
         return years_between(name, years, calendar.rank <= YEARS, start, end)
     rows, low, high = days_between(name, rows, start, end)
     if 12.1 * length < months and rows.mean() > 1:
-        warn(DataWarning(f"{name} gives only the {'month' if months == 1 else 'quarter'}: choose no shorter period=."))
+        warn(
+            DataWarning(
+                f"{name} gives only the {'month' if months == 1 else 'quarter'}: choose no shorter period=.",
+                code="period-too-short",
+                columns=name.columns,
+            )
+        )
     return rows, _window(rows, offset, low, high)
 
 

@@ -81,7 +81,9 @@ def event_table(
             warn(
                 DataWarning(
                     f"The table does not say how the summaries of column {oasis.summary!r} move together within an "
-                    f"event, so their {sd!r} are added up, which is cautious. Their table of samples has the true sum."
+                    f"event, so their {sd!r} are added up, which is cautious. Their table of samples has the true sum.",
+                    code="spreads-added",
+                    columns=[sd],
                 )
             )
     events = len(rates) if sampled.count == 1 or oasis.event is None else frame[oasis.event].nunique()
@@ -119,7 +121,9 @@ def _check_repeats(frame: pd.DataFrame, event: Hashable | None) -> None:
         warn(
             DataWarning(
                 f"Column {event!r} repeats an event in {repeats:,} rows, but each row is taken as an event of "
-                "its own. If they are parts of one event, pivot them into columns or add them up."
+                "its own. If they are parts of one event, pivot them into columns or add them up.",
+                code="repeated-rows",
+                columns=[event],
             )
         )
 
@@ -146,7 +150,9 @@ def _possible_spread(frame: pd.DataFrame, mean: Array, sd: Hashable, maximum: Ha
         warn(
             DataWarning(
                 f"In {too_wide:,} rows {sd!r} is a little more than a loss up to {maximum!r} can have, as it may be "
-                "from few samples. Those events are taken to lose either nothing or their maximum."
+                "from few samples. Those events are taken to lose either nothing or their maximum.",
+                code="spread-too-wide",
+                columns=[sd],
             )
         )
     return [np.minimum(deviation, _NEARLY_ALL * possible), greatest]

@@ -73,7 +73,8 @@ def _of_one_claim(model: Model) -> Model:
             AssumptionWarning(
                 f"{shared:.1%} of the rows have losses in more than one of {listed(model.labels, 4)}. Each row counts "
                 "for the line of its largest loss, and brings its other losses with it. If the columns are separate "
-                "claims, give each its own row, and fit with lines=."
+                "claims, give each its own row, and fit with lines=.",
+                code="claims-of-several-lines",
             )
         )
     nil = np.average(~rows.values.any(axis=1), weights=rows.counts)
@@ -81,7 +82,8 @@ def _of_one_claim(model: Model) -> Model:
         warn(
             AssumptionWarning(
                 f"{nil:.1%} of the rows have no loss in any of {listed(model.labels, 4)}, and so count for no line. "
-                "Each line's frequency is taken as that of its claims with a loss: leave nil claims out of it."
+                "Each line's frequency is taken as that of its claims with a loss: leave nil claims out of it.",
+                code="nil-claims",
             )
         )
     return model

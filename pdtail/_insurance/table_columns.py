@@ -113,7 +113,9 @@ def _sample_count(ids: pd.Index, rows: int, label: Hashable) -> int:
     warn(
         DataWarning(
             f"Column {label!r} has {len(ids):,} different samples, but runs to {ids.max():,.0f}. A sample without a "
-            f"loss has no row, so there are taken to be {ids.max():,.0f}. Give their number with samples=."
+            f"loss has no row, so there are taken to be {ids.max():,.0f}. Give their number with samples=.",
+            code="samples-guessed",
+            columns=[label],
         )
     )
     return int(ids.max())
@@ -127,7 +129,8 @@ def check_distinct(frame: pd.DataFrame, oasis: OasisColumns) -> None:
         warn(
             DataWarning(
                 f"{repeats:,} rows repeat another's {listed(keys, 12)}, but each is taken as an event of its own. "
-                "If the table holds a run twice, or two views of the loss, keep one."
+                "If the table holds a run twice, or two views of the loss, keep one.",
+                code="repeated-rows",
             )
         )
 

@@ -119,7 +119,9 @@ def _check_spread(frame: pd.DataFrame, oasis: OasisColumns) -> None:
             DataWarning(
                 f"Each event is taken at its {oasis.loss!r}, without the spread in {oasis.sd!r}. The mean of a year is "
                 "right, but it varies too little. For the whole spread, pass the same run's samples (SPLT); to accept "
-                f"the means, pass columns={oasis.loss!r}."
+                f"the means, pass columns={oasis.loss!r}.",
+                code="spread-unused",
+                columns=[oasis.sd],
             )
         )
 
@@ -150,7 +152,13 @@ def _year_chances(
             raise TailRiskError(
                 f"Column {weight!r} may be rounded: it means {years:,} years, but {runs_to}. Give years=."
             )
-        warn(DataWarning(f"years is {years:,}, but {runs_to}. Check how many were simulated."))
+        warn(
+            DataWarning(
+                f"years is {years:,}, but {runs_to}. Check how many were simulated.",
+                code="years-doubtful",
+                columns=[year],
+            )
+        )
     return years, np.full(len(frame), 1 / years)
 
 

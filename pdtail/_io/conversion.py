@@ -76,7 +76,12 @@ def _subtotals(date_shapes: list[Shape], lines: Array) -> Array:
     places = np.unique(np.concatenate([np.empty(0, dtype=int), *(shape.places for shape in marked)]))
     if marked:
         line, cell = lines[marked[0].places[0]], marked[0].text
-        warn(DataWarning(f"{len(places):,} rows are left out as subtotals, such as line {line} ({cell!r:.40})."))
+        warn(
+            DataWarning(
+                f"{len(places):,} rows are left out as subtotals, such as line {line} ({cell!r:.40}).",
+                code="totals-left-out",
+            )
+        )
     return places
 
 
@@ -89,7 +94,9 @@ def _check_dates(name: str, shapes: list[Shape], lines: Array, unread: Array) ->
         warn(
             DataWarning(
                 f"Column {name!r} has {unread.sum():,} cells that are no dates, such as {cell!r:.40} in line "
-                f"{lines[unread.argmax()]}. Their rows are kept."
+                f"{lines[unread.argmax()]}. Their rows are kept.",
+                code="unreadable-dates",
+                columns=[name],
             )
         )
 
@@ -113,7 +120,9 @@ def _numbered_dates(name: str, values: Array, conventions: Conventions) -> Array
         warn(
             DataWarning(
                 f"Column {name!r} is read as days since 1970, so {floats[first]:.0f} is "
-                f"{times[first].astype('datetime64[D]')}. If they count from another day, write them as dates."
+                f"{times[first].astype('datetime64[D]')}. If they count from another day, write them as dates.",
+                code="numbered-dates",
+                columns=[name],
             )
         )
     return times
@@ -133,7 +142,9 @@ def _is_uncalculated(name: str, shapes: list[Shape]) -> bool:
         warn(
             DataWarning(
                 f"Column {name!r} holds formulas with no stored results, so it has no amounts. If it is needed, open "
-                "the workbook in a spreadsheet program and save it."
+                "the workbook in a spreadsheet program and save it.",
+                code="uncalculated-formulas",
+                columns=[name],
             )
         )
     return found
@@ -207,7 +218,10 @@ def _check_points(column: _Column) -> None:
         warn(
             DataWarning(
                 f"Column {column.name!r} is read with decimal points, but in {column.evidence.doubt['.']} and all "
-                "others the point may part thousands. Name the decimal mark with --decimal . or --decimal , (decimal=)."
+                "others the point may part thousands. Name the decimal mark with --decimal . or --decimal , "
+                "(decimal=).",
+                code="decimal-mark-guessed",
+                columns=[column.name],
             )
         )
 
@@ -255,7 +269,9 @@ def _check_side_table(frame: pd.DataFrame, places: list[int]) -> None:
             warn(
                 DataWarning(
                     f"{listed(side.columns)}: beyond an empty column, and only in the first rows, like another table. "
-                    "They are read as columns of this one; choose the losses with --columns (columns=)."
+                    "They are read as columns of this one; choose the losses with --columns (columns=).",
+                    code="side-table",
+                    columns=list(side.columns),
                 )
             )
             return

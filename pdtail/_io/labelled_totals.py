@@ -35,7 +35,8 @@ def without_labelled_totals(frame: pd.DataFrame) -> pd.DataFrame:
         warn(
             DataWarning(
                 f"{is_total.sum():,} rows are left out as subtotals or as a totals row, which their labels say they "
-                f"are. The first is {', '.join(map(str, cells))!r:.70}."
+                f"are. The first is {', '.join(map(str, cells))!r:.70}.",
+                code="totals-left-out",
             )
         )
         frame = without_rows(frame, np.flatnonzero(is_total))
@@ -70,7 +71,9 @@ def check_recap(frame: pd.DataFrame) -> None:
             warn(
                 DataWarning(
                     f"Column {label!r} is blank only in the last {plural(rows, 'row')}, which may be a summary of the "
-                    "others. No row is left out: delete any that is no loss."
+                    "others. No row is left out: delete any that is no loss.",
+                    code="totals-suspected",
+                    columns=[label],
                 )
             )
             return

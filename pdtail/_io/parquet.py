@@ -65,7 +65,12 @@ def _files(root: Path) -> list[Path]:
         raise TailRiskError(f"There are no Parquet files in {str(root)!r}. Check the path.")
     if others:
         shown = listed(sorted(str(path.relative_to(root)) for path in others))
-        warn(DataWarning(f"Files that are not Parquet are left out: {shown}. If they hold losses, convert them."))
+        warn(
+            DataWarning(
+                f"Files that are not Parquet are left out: {shown}. If they hold losses, convert them.",
+                code="files-left-out",
+            )
+        )
     return sorted(files, key=_natural)
 
 
@@ -87,7 +92,9 @@ def _schema(schemas: dict[str, Any]) -> Any:
             warn(
                 DataWarning(
                     f"Column {column!r} is not in {listed(lacking, 3)}, so it is missing in those rows. If that means "
-                    "no loss, pass missing='zero'; if it has another name there, write the files alike."
+                    "no loss, pass missing='zero'; if it has another name there, write the files alike.",
+                    code="column-absent",
+                    columns=[column],
                 )
             )
     return unified

@@ -28,14 +28,20 @@ def first_table(head: Head) -> Text | None:
                 DataWarning(
                     f"Another table starts in line {lines[0].line}, and everything from there on is left out. To read "
                     f"it instead, give --header {names.line} (header=); if it belongs to the first, delete its title "
-                    "and its header."
+                    "and its header.",
+                    code="table-left-out",
                 )
             )
             break
     if not repeats and end == len(text.content):
         return None
     if repeats:
-        warn(DataWarning(f"The header comes again, first in line {repeats[0].line}. The rows are read as one table."))
+        warn(
+            DataWarning(
+                f"The header comes again, first in line {repeats[0].line}. The rows are read as one table.",
+                code="header-repeated",
+            )
+        )
     starts, stops = [0, *(record.end for record in repeats)], [*(record.start for record in repeats), end]
     pieces = (text.content[start:stop] for start, stop in zip(starts, stops, strict=True))
     return replace(text, content=b"\n".join(pieces))  # an empty line for each, so that the lines keep their numbers

@@ -138,7 +138,8 @@ def as_utf8(content: bytes, encoding: str | None) -> bytes:
             warn(
                 DataWarning(
                     "The file is not UTF-8, and is read as Windows-1252. If names look wrong, give --encoding "
-                    "(encoding=)."
+                    "(encoding=).",
+                    code="encoding-guessed",
                 )
             )
     if b"\0" in content:

@@ -59,7 +59,9 @@ def _without_subtotals(frame: pd.DataFrame, numbers: list[pd.Series]) -> pd.Data
             warn(
                 DataWarning(
                     f"{len(rows):,} rows are left out as subtotals: each holds the sum of the rows above it in "
-                    f"{column.name!r}, the first being {column.iloc[rows[0]]:,.10g}."
+                    f"{column.name!r}, the first being {column.iloc[rows[0]]:,.10g}.",
+                    code="totals-left-out",
+                    columns=[column.name],
                 )
             )
             return without_rows(frame, rows)
@@ -109,5 +111,9 @@ def without_sums(frame: pd.DataFrame) -> pd.DataFrame:
     if not rows:
         return frame
     which = "The last row is left out: it looks" if rows == 1 else f"The last {rows} rows are left out: each looks"
-    warn(DataWarning(f"{which} like a totals row, since it holds the sums or the like of the rows above."))
+    warn(
+        DataWarning(
+            f"{which} like a totals row, since it holds the sums or the like of the rows above.", code="totals-left-out"
+        )
+    )
     return frame.iloc[:-rows]

@@ -118,7 +118,7 @@ def _header(records: list[Record], kinds: list[str]) -> int | None:
 def _left_out(record: Record, why: str) -> None:
     shown = ", ".join(filter(None, record.cells)).replace(UNCALCULATED, "a formula")
     shown = re.sub(r"(?<=\d)e0\b", "", shown)  # which `number_text` has added
-    warn(DataWarning(f"Line {record.line} ({shown!r:.70}) is left out: it looks like {why}."))
+    warn(DataWarning(f"Line {record.line} ({shown!r:.70}) is left out: it looks like {why}.", code="line-left-out"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -237,7 +237,8 @@ def find_head(text: Text, header: int | None) -> Head:
         warn(
             DataWarning(
                 "The file has no header, so its columns are named column_1 and so on. If it has, give its line with "
-                "--header (header=)."
+                "--header (header=).",
+                code="no-header",
             )
         )
     for record in records[: place or 0]:

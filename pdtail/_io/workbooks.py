@@ -51,7 +51,8 @@ def sheet_text(content: bytes, sheet: str | None) -> tuple[Text, np.datetime64]:
     if len(filled) > 1:
         warn(
             DataWarning(
-                f"Of the sheets {listed(filled)}, only the longest is read: {longest!r}. Choose with --sheet (sheet=)."
+                f"Of the sheets {listed(filled)}, only the longest is read: {longest!r}. Choose with --sheet (sheet=).",
+                code="sheet-guessed",
             )
         )
     text = Text.of_rows(map(_cell_text, row) for row in _without_strays(sheets[longest]))
@@ -135,7 +136,11 @@ def _without_strays(sheet: Sheet) -> list[list[Any]]:
         return sheet.grid
     shown = [f"{sheet.address(row, column)} ({_cell_shown(rows[row][column])})" for row, column in strays[:5]]
     more = f" and {len(strays) - 5:,} more" if len(strays) > 5 else ""
-    warn(DataWarning(f"Stray cells, apart from the table, are left out: {', '.join(shown)}{more}."))
+    warn(
+        DataWarning(
+            f"Stray cells, apart from the table, are left out: {', '.join(shown)}{more}.", code="cells-left-out"
+        )
+    )
     return [row[:width] for row in sheet.grid[: lines[-1] + 1]]
 
 

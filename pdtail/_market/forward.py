@@ -70,7 +70,9 @@ def warn_of_sums(observations: Observations, steps: int) -> None:
             AssumptionWarning(
                 f"{listed(observations.layout.labels, 4)}: the {steps:,} rows are added up, as for profit and loss, or "
                 "a holding that is reset in each. For simple returns to compound, pass numpy.log1p of them with "
-                "kind='log_returns'."
+                "kind='log_returns'.",
+                code="not-compounded",
+                columns=observations.layout.labels,
             )
         )
 
@@ -82,7 +84,8 @@ def warn_of_steady_volatility(model: Model) -> None:
         warn(
             AssumptionWarning(
                 "Every period is taken at the volatility of the first, which will not last. For the total of several "
-                "rows, call compound(count=) on the fitted model; for the long run, leave volatility= out."
+                "rows, call compound(count=) on the fitted model; for the long run, leave volatility= out.",
+                code="steady-volatility",
             )
         )
 
@@ -94,7 +97,9 @@ def warn_of_resets(model: Model) -> None:
         warn(
             AssumptionWarning(
                 f"The periods' losses on {listed(model.labels, 4)} are added up, as if the holding were reset at the "
-                "start of each. For returns that compound throughout, call compound(count=) on the model of one row."
+                "start of each. For returns that compound throughout, call compound(count=) on the model of one row.",
+                code="not-compounded",
+                columns=model.labels,
             )
         )
 

@@ -108,7 +108,7 @@ def stand_alone(model: Model, p: float, measure: str) -> Array:
     figures = _figures(model.margins(), p, measure)
     moved = _moved_by_shared_evidence(model, p, measure)
     if moved:
-        warn(AssumptionWarning(moved))
+        warn(AssumptionWarning(moved, code="shared-evidence"))
     return figures
 
 

@@ -77,7 +77,8 @@ def resampled(
         warn(
             PrecisionWarning(
                 f"Only {len(found)} of {count} resamples could be fitted, so the interval is unreliable. Use more "
-                "data or a lower threshold."
+                "data or a lower threshold.",
+                code="few-resamples",
             )
         )
     if not found:
@@ -175,7 +176,8 @@ def _by_profile(fits: Fits, measure: Measure, values: Array, confidence: float) 
         warn(
             AssumptionWarning(
                 "Large totals cluster in time, so the profile interval is too narrow. Use method='auto', or "
-                "threshold=None."
+                "threshold=None.",
+                code="interval-too-narrow",
             )
         )
     return np.transpose([measure.profile(tail, value, confidence) for value in values])

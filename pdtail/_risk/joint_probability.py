@@ -51,7 +51,8 @@ def all_exceed(model: Model, shares: Array, thresholds: Array, alone: Array) -> 
         warn(
             PrecisionWarning(
                 f"Only {count} of the model's scenarios exceed all these amounts, so their joint probability, "
-                f"{p:.2g}, says only that it is small or zero. Ask at lower amounts."
+                f"{p:.2g}, says only that it is small or zero. Ask at lower amounts.",
+                code="few-scenarios",
             )
         )
     return min(p, float(alone.min()))

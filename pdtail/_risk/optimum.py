@@ -79,7 +79,12 @@ def choose(model: Model, goal: Goal, admissible: Admissible, method: str) -> tup
     if method == "extreme_risk_index":
         verdict = pareto_tails(model)
         if verdict.holds is False:
-            warn(AssumptionWarning(f"The extreme risk index does not apply here: {verdict.why}. Use method='auto'."))
+            warn(
+                AssumptionWarning(
+                    f"The extreme risk index does not apply here: {verdict.why}. Use method='auto'.",
+                    code="theorem-fails",
+                )
+            )
         found[method] = least_risk_index(model, admissible, start) if start.any() else start
 
     choices = {name: Choice(weights, goal.value(model, weights)) for name, weights in found.items()}
@@ -201,6 +206,7 @@ def _warn_of_opposites(model: Model, weights: Array) -> None:
         warn(
             AssumptionWarning(
                 f"Columns {model.labels[i]!r} and {model.labels[j]!r} are opposites, so weight in both is in neither. "
-                "To allow a short position, keep one and give it a negative bound, as in bounds=(-1, 1)."
+                "To allow a short position, keep one and give it a negative bound, as in bounds=(-1, 1).",
+                code="opposite-columns",
             )
         )

@@ -99,7 +99,10 @@ class Exact(WholeDistribution):
         value, error = at_threshold(self.problem, x)
         if 0 < value < 1e-70:
             warn(
-                PrecisionWarning("Probabilities below 1e-70 are understated for more than two columns. Use a theorem.")
+                PrecisionWarning(
+                    "Probabilities below 1e-70 are understated for more than two columns. Use a theorem.",
+                    code="probability-too-small",
+                )
             )
         return value, error
 

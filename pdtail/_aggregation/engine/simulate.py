@@ -81,7 +81,8 @@ def _run(
     if achieved > _WORST_QUIET_ERROR:
         warn(
             PrecisionWarning(
-                f"The simulation stopped with a standard error of {achieved:.1%}. Try another rng= to see its spread."
+                f"The simulation stopped with a standard error of {achieved:.1%}. Try another rng= to see its spread.",
+                code="simulation-imprecise",
             )
         )
     return simulation

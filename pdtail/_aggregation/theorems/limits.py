@@ -42,7 +42,8 @@ def _warn_if_undecided(limit: float, model: Model, name: str) -> None:
         warn(
             AssumptionWarning(
                 f"The limit of {name} is undecided: what is known of the far tails of {listed(model.labels, 4)}, and "
-                "of their dependence, does not settle it. Give a level."
+                "of their dependence, does not settle it. Give a level.",
+                code="limit-undecided",
             )
         )
 
@@ -69,13 +70,15 @@ def limit_q(model: Model) -> float:
     if q in (0, np.inf) and (not far.is_regularly_varying() or any(far.outgrown_leaders())):
         warn(
             AssumptionWarning(
-                f"The limit of Q is {q:g}: no single one of {names} drives the total far out. Use q(level)."
+                f"The limit of Q is {q:g}: no single one of {names} drives the total far out. Use q(level).",
+                code="limit-degenerate",
             )
         )
     elif q != 1 and far.is_regularly_varying() and far.regime.kind == SUBEXPONENTIAL:
         warn(
             AssumptionWarning(
-                "The heaviest tails look lighter than Pareto, so this limit of Q is only a guide. Use q(level)."
+                "The heaviest tails look lighter than Pareto, so this limit of Q is only a guide. Use q(level).",
+                code="limit-undecided",
             )
         )
     elif not model.evidence.is_resample:
@@ -84,7 +87,8 @@ def limit_q(model: Model) -> float:
             warn(
                 PrecisionWarning(
                     f"The data do not pin down the limit of Q: the tails and dependence of {names} allow it to be from "
-                    f"{low:.3g} to {high:.3g}. Use q(level), or see interval('q')."
+                    f"{low:.3g} to {high:.3g}. Use q(level), or see interval('q').",
+                    code="limit-imprecise",
                 )
             )
     return q

@@ -52,14 +52,25 @@ def _warn_of_another_series(history: History, var: Array, stated_losses: Array, 
     if not np.isfinite(losses).any() or np.isnan(var).all():
         return
     if np.nanmedian(var) < np.nanmedian(losses):
-        warn(DataWarning(f"{name} is mostly below the median loss. VaR is a positive loss here: check its sign."))
+        warn(
+            DataWarning(
+                f"{name} is mostly below the median loss. VaR is a positive loss here: check its sign.",
+                code="forecasts-mismatch",
+            )
+        )
     elif np.nanmedian(var) > _IMPLAUSIBLE_MULTIPLE * np.nanmax(np.abs(losses)):
-        warn(DataWarning(f"{name} is mostly over five times the largest loss. Check its units, and the weights."))
+        warn(
+            DataWarning(
+                f"{name} is mostly over five times the largest loss. Check its units, and the weights.",
+                code="forecasts-mismatch",
+            )
+        )
     is_mismatched = np.abs(stated_losses - history.losses) > _LOSS_TOLERANCE * np.nanstd(losses)
     if is_mismatched.sum() > _MOST_MISMATCHED_SHARE * np.sum(~np.isnan(stated_losses)):
         warn(
             DataWarning(
-                f"The column 'loss' of {name} is not this frame's loss. Give the same weights, kind and horizon."
+                f"The column 'loss' of {name} is not this frame's loss. Give the same weights, kind and horizon.",
+                code="forecasts-mismatch",
             )
         )
 
@@ -69,7 +80,8 @@ def _warn_of_untested(rows: int, has_method: bool) -> None:
         remedy = "To test yours alone, pass method=None." if has_method else "Test each alone to use all its rows."
         warn(
             DataWarning(
-                f"{rows:,} rows of forecasts= are not tested, because another method has none for them. {remedy}"
+                f"{rows:,} rows of forecasts= are not tested, because another method has none for them. {remedy}",
+                code="forecasts-untested",
             )
         )
 
@@ -81,7 +93,8 @@ def _warn_of_unknown_losses(history: History, is_offered: Array) -> None:
         warn(
             DataWarning(
                 f"{rows:,} rows of forecasts= are not tested, because a value is missing in "
-                f"{listed(history.layout.labels, 4)}. If a blank means no loss, pass missing='zero'."
+                f"{listed(history.layout.labels, 4)}. If a blank means no loss, pass missing='zero'.",
+                code="forecasts-untested",
             )
         )
 

@@ -85,7 +85,7 @@ class Pieces:
         """The table of every piece, one under another; `blank` stands for a piece that cannot be fitted."""
         frame, _, options = self._settled(options)
         tables, small = [], []
-        raised: dict[type[TailRiskWarning], dict[Hashable, str]] = {}
+        raised: dict[tuple[type[TailRiskWarning], str], dict[Hashable, TailRiskWarning]] = {}
         for key, rows in zip(
             self._keys.itertuples(index=False, name=None), tracked(self._rows, f"{self._noun}s"), strict=True
         ):
@@ -103,19 +103,22 @@ class Pieces:
                 [pd.DataFrame({"rows": [len(piece)] * len(blank)}), tables[-1].reset_index(drop=True)], axis=1
             )
             for note in notes:
-                raised.setdefault(type(note), {}).setdefault(name, str(note))
+                raised.setdefault((type(note), note.code), {}).setdefault(name, note)
         if small:
             warn(
                 DataWarning(
                     f"The result is NaN for {self._noun} {listed((name for name, _ in small), 50)}: too small to fit. "
-                    f"{small[0][1]}"
+                    f"{small[0][1]}",
+                    code="group-too-small",
                 )
             )
-        for kind, by_name in raised.items():
+        for (kind, code), by_name in raised.items():
             warn(
                 kind(
                     f"In {self._noun} {listed(by_name)}{'; in the first' if len(by_name) > 1 else ''}: "
-                    f"{next(iter(by_name.values()))}"
+                    f"{next(iter(by_name.values()))}",
+                    code=code,
+                    columns=[note.column for note in by_name.values()],
                 )
             )
         table = pd.concat(tables, ignore_index=True)
@@ -276,7 +279,13 @@ def by_keys(frame: pd.DataFrame, keys: GroupKey | list[Any], options: Mapping[st
     rows = [np.array(place, dtype=int) for place in places]
     lost = len(frame) - sum(map(len, rows))
     if lost:
-        warn(DataWarning(f"{lost:,} rows have no date in {listed(names)}, and are in no group. Fill the dates in."))
+        warn(
+            DataWarning(
+                f"{lost:,} rows have no date in {listed(names)}, and are in no group. Fill the dates in.",
+                code="rows-without-group",
+                columns=names,
+            )
+        )
     own = tuple(label for label, column in frame.items() if any(_is_column(key, label, column) for key in given))
     key_columns = [label for label in labels if label in frame.columns]
     rest = frame.drop(columns=key_columns)

@@ -7,7 +7,7 @@ import numpy as np
 from pdtail._core.errors import DataWarning, warn
 from pdtail._core.numerics import Array
 from pdtail._core.words import listed, number
-from pdtail._data.frames.times import YEARS, clock_name
+from pdtail._data.frames.times import YEARS, ClockName
 from pdtail._data.timeline import Calendar, Timeline
 from pdtail._data.trends import size_trend
 
@@ -52,6 +52,7 @@ def check_drift(timeline: Timeline, labels: Sequence[Hashable], kind: str, is_re
     """Warn of levels passed for changes, of a change of units, and of losses that grow or shrink with time."""
     totals, label = timeline.ordered, next(iter(timeline.surest), None)
     if totals is not None and len(totals) > 100 and _wanders(totals[:_WANDERING_ROWS]):
+        code = "looks-like-levels"
         words = (
             f"{listed(labels)}: each row is close to the one before, like prices or cumulative amounts, not {kind}. "
             "For prices, pass kind='prices'; for amounts, their diff()."
@@ -59,6 +60,7 @@ def check_drift(timeline: Timeline, labels: Sequence[Hashable], kind: str, is_re
     elif kind != "losses":
         return
     elif totals is not None and (where := _other_units(totals)):
+        code = "change-of-units"
         words = (
             f"{listed(labels)}: in time order the typical total is {where}, as after a change of units or currency. "
             "Convert the amounts to one unit, or fit the parts apart."
@@ -70,8 +72,9 @@ def check_drift(timeline: Timeline, labels: Sequence[Hashable], kind: str, is_re
     ):
         slope, half = trend
         pace = f", by about {abs(np.expm1(slope)):.1%} a year" if abs(slope) < 1 else ""
+        code = "size-trend"
         words = (
-            f"{clock_name(label)} shows that losses {'grow' if slope > 0 else 'shrink'} with time{pace}: the latest "
+            f"{ClockName(label)} shows that losses {'grow' if slope > 0 else 'shrink'} with time{pace}: the latest "
             f"are {np.exp(slope * half):.2f} times the size of the average, which the results are for. "
             + (
                 "That is after trend=, so check it"
@@ -82,4 +85,4 @@ def check_drift(timeline: Timeline, labels: Sequence[Hashable], kind: str, is_re
         )
     else:
         return
-    warn(DataWarning(words))
+    warn(DataWarning(words, code=code, columns=labels))

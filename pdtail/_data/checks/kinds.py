@@ -84,21 +84,27 @@ def _check_losses(columns: Sequence[Sample], total: Sample, layout: Layout, time
     if 2 * len(returns) > sum(not sample.is_constant for sample in columns):
         warn(
             DataWarning(
-                f"{listed(returns)}: small values of both signs look like returns, but are read as losses. {_RETURNS}"
+                f"{listed(returns)}: small values of both signs look like returns, but are read as losses. {_RETURNS}",
+                code="looks-like-returns",
+                columns=returns,
             )
         )
     elif len(negative) == len(columns):
         warn(
             DataWarning(
                 f"{listed(negative)}: few values or none are positive. If losses are negative here, pass "
-                "kind='returns'."
+                "kind='returns'.",
+                code="negative-losses",
+                columns=negative,
             )
         )
     elif negative and not layout.has_weights and total.isf(0.9) < 0:
         warn(
             DataWarning(
                 f"{listed(negative)}: few values or none are positive, so they offset the other columns. If they are "
-                "losses with the opposite sign, give them a weight of -1; if they are recoveries, pass weights=1."
+                "losses with the opposite sign, give them a weight of -1; if they are recoveries, pass weights=1.",
+                code="negative-losses",
+                columns=negative,
             )
         )
     elif len(upright) == len(pairs) and (gains := _looks_like_gains(columns, total, layout, timeline)):
@@ -107,7 +113,9 @@ def _check_losses(columns: Sequence[Sample], total: Sample, layout: Layout, time
                 f"{listed(gains)}: values of both signs look like profit and loss, or returns in per cent, but are "
                 f"read as losses. {_RETURNS}"
                 + " For some columns only, give them a weight of -1."
-                * (len(gains) < len(pairs))
+                * (len(gains) < len(pairs)),
+                code="looks-like-returns",
+                columns=gains,
             )
         )
 
@@ -127,26 +135,38 @@ def _check_returns(columns: Sequence[Sample], layout: Layout) -> None:
         warn(
             DataWarning(
                 f"{listed(gross)}: no return is negative, and they lie around 1, like 1 + r. Subtract 1, as with "
-                "frame - 1."
+                "frame - 1.",
+                code="looks-like-gross-returns",
+                columns=gross,
             )
         )
     if prices:
         warn(
             DataWarning(
                 f"{listed(prices)}: hardly a return is negative, so the values look like prices, or like losses. For "
-                "prices, pass kind='prices'; for losses, leave kind= out."
+                "prices, pass kind='prices'; for losses, leave kind= out.",
+                code="looks-like-levels",
+                columns=prices,
             )
         )
     if layout.is_priced and (wild := [label for label, sample, _ in varying if np.ptp(sample.isf([0.25, 0.75])) > 0.6]):
         remedy = "Choose the prices with columns=" if layout.kind == "prices" else "Divide per cent by 100"
-        warn(DataWarning(f"{listed(wild)}: the value moves by a third or more in a typical row. {remedy}."))
+        warn(
+            DataWarning(
+                f"{listed(wild)}: the value moves by a third or more in a typical row. {remedy}.",
+                code="wild-returns",
+                columns=wild,
+            )
+        )
     assets = [label for label, sample, _ in varying if has_both_signs(sample) and _size(sample) < _PER_CENT]
     if len(assets) > 1 and not layout.has_weights:
         warn(
             DataWarning(
                 f"{listed(assets)}: the returns are added up, as for one unit of money in each of {len(assets)} "
                 f"assets. Give the holdings as weights=, such as weights={1 / len(assets):.4g} for equal shares, or "
-                "weights=1 for the sum."
+                "weights=1 for the sum.",
+                code="no-holdings",
+                columns=assets,
             )
         )
 

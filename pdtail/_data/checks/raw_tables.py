@@ -72,7 +72,7 @@ def warn_of_guess(choice: ColumnChoice, shares: Mapping[Hashable, float], is_wei
     elif choice.ruled_out:
         sentences.append(left_out_words(choice.ruled_out))
     sentences += [*remarks, f"To confirm or change the choice, give --columns, or columns={choice.labels!r}."]
-    warn(DataWarning(" ".join(sentences)))
+    warn(DataWarning(" ".join(sentences), code="columns-guessed"))
 
 
 def _doubt(choice: ColumnChoice, is_weighted: bool) -> str | None:

@@ -43,7 +43,9 @@ def check_current(frame: pd.DataFrame, layout: Layout) -> None:
             warn(
                 DataWarning(
                     f"Column {label!r} has no value in the last {blank:,} rows, so its volatility is out of date. "
-                    "Update it, or cut the frame at its last value."
+                    "Update it, or cut the frame at its last value.",
+                    code="stale-prices",
+                    columns=[label],
                 )
             )
         values = values[~np.isnan(values)]
@@ -57,7 +59,9 @@ def check_current(frame: pd.DataFrame, layout: Layout) -> None:
                 warn(
                     DataWarning(
                         f"Column {label!r} does not move in its {end} {run:,} rows, like a stale or filled-in price, "
-                        "which makes its risk too low. Make those values NaN."
+                        "which makes its risk too low. Make those values NaN.",
+                        code="stale-prices",
+                        columns=[label],
                     )
                 )
 
@@ -70,7 +74,9 @@ def check_late_starts(frame: pd.DataFrame, layout: Layout) -> None:
             warn(
                 DataWarning(
                     f"Column {label!r} has no value in its first {blank:,} rows. missing='zero' takes them as rows "
-                    "without a move, which makes its risk too low. Leave missing= out, or start the frame later."
+                    "without a move, which makes its risk too low. Leave missing= out, or start the frame later.",
+                    code="late-start",
+                    columns=[label],
                 )
             )
 
@@ -82,6 +88,8 @@ def check_clustering(timeline: Timeline, total: Sample, layout: Layout) -> None:
             AssumptionWarning(
                 f"{listed(layout.labels, 4)}: volatility clusters in time, so these figures are long-run averages, too "
                 "low in a turbulent spell and too high in a calm one. For the next row's risk, pass volatility='auto' "
-                "or 'ewma'."
+                "or 'ewma'.",
+                code="volatility-clusters",
+                columns=layout.labels,
             )
         )

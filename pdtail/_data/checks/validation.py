@@ -6,7 +6,7 @@ import numpy as np
 
 from pdtail._core.arguments import FEWEST_ROWS
 from pdtail._core.errors import DataWarning, TailRiskError, TooFewRowsError, warn
-from pdtail._core.words import listed
+from pdtail._core.words import listed, series_name
 from pdtail._data.checks.column_roles import RATE
 from pdtail._data.checks.kinds import check_kind
 from pdtail._data.checks.suspect_cells import Suspect
@@ -24,7 +24,8 @@ _FEW_VALUES = 10  # a column with no more is a count or a grade, whose greatest 
 def check_rows(summary: Summary, layout: Layout) -> None:
     """Raise if too few rows are complete, and warn if any are not."""
     count = summary.rows.count
-    by_column = [f"{label!r} in {gap:,}" for label, gap in zip(layout.labels, summary.gaps, strict=True) if gap]
+    blanks = {label: gap for label, gap in zip(layout.labels, summary.gaps, strict=True) if gap}
+    by_column = [f"{label!r} in {gap:,}" for label, gap in blanks.items()]
     gaps = ", ".join(by_column[:_MOST_NAMED]) + (", and more" if len(by_column) > _MOST_NAMED else "")
     if len(by_column) > 1 and (summary.gaps == summary.incomplete).all():
         gaps = "in every column"
@@ -42,7 +43,9 @@ def check_rows(summary: Summary, layout: Layout) -> None:
         warn(
             DataWarning(
                 f"{summary.incomplete:,} of {count + summary.incomplete:,} rows are left out of the total because "
-                f"values are missing ({gaps}). If a blank means no loss, pass missing='zero'."
+                f"values are missing ({gaps}). If a blank means no loss, pass missing='zero'.",
+                code="rows-dropped",
+                columns=blanks,
             )
         )
 
@@ -56,7 +59,7 @@ def check_columns(
         _check_limit(label, sample, over)
         if (i, sample.values[-1]) not in coded:
             _check_cap(label, sample, layout.signs[i], layout.kind)
-        check_truncation(f"column {label!r}", sample)
+        check_truncation(sample, [label])
     if len(columns) == 1 and layout.signs[0] > 0 and not layout.is_truncated and RATE not in layout.left_out.values():
         _check_steps(layout.labels[0], columns[0])
     check_kind(columns, total, layout, summary.timeline)
@@ -66,7 +69,13 @@ def _check_limit(label: Hashable, sample: Sample, over: int) -> None:
     if (sample.censored == 1).all():
         raise TailRiskError(f"Every value of column {label!r} is at or above its limit. Check the units of limits=.")
     if over:
-        warn(DataWarning(f"Column {label!r} is above its limit in {over:,} rows, taken as censored. Check limits=."))
+        warn(
+            DataWarning(
+                f"Column {label!r} is above its limit in {over:,} rows, taken as censored. Check limits=.",
+                code="above-limit",
+                columns=[label],
+            )
+        )
 
 
 def _check_cap(label: Hashable, sample: Sample, sign: float, kind: str) -> None:
@@ -81,7 +90,9 @@ def _check_cap(label: Hashable, sample: Sample, sign: float, kind: str) -> None:
         warn(
             DataWarning(
                 f"Column {label!r} has {pile:,.0f} values at its {'maximum' if sign > 0 else 'minimum'}, "
-                f"{sign * sample.values[-1]:,.10g}, which the default takes as a cap on all losses. {remedy}"
+                f"{sign * sample.values[-1]:,.10g}, which the default takes as a cap on all losses. {remedy}",
+                code="capped-values",
+                columns=[label],
             )
         )
 
@@ -106,19 +117,23 @@ def _check_steps(label: Hashable, sample: Sample) -> None:
             DataWarning(
                 f"In column {label!r}, losses are suddenly commoner above {' and '.join(f'{x:,.0f}' for x in points)}, "
                 "as when some policies record nothing below a deductible. The results are for the recorded losses; for "
-                "all losses, give each row's deductible with truncation=."
+                "all losses, give each row's deductible with truncation=.",
+                code="undeclared-truncation",
+                columns=[label],
             )
         )
 
 
-def check_truncation(name: str, sample: Sample) -> None:
+def check_truncation(sample: Sample, columns: Sequence[Hashable] = ()) -> None:
     """Warn if the losses under one truncation point say little of those under the next."""
     if sample.truncation is not None and (variances := sample.truncation.variances).sum() > _WEAK_LINK**2:
         weakest = sample.truncation.points[1 + variances.argmax()]
         warn(
             DataWarning(
-                f"In {name}, few losses with a lower truncation point reach {weakest:,.6g}, so the share of "
-                f"losses above it is poorly known, and every result with it. Keep the losses above {weakest:,.6g} "
-                "only, and raise the lower points to it."
+                f"In {series_name(columns)}, few losses with a lower truncation point reach {weakest:,.6g}, so the "
+                "share of losses above it is poorly known, and every result with it. Keep the losses above "
+                f"{weakest:,.6g} only, and raise the lower points to it.",
+                code="weak-truncation",
+                columns=columns,
             )
         )

@@ -59,7 +59,9 @@ def _row_losses(frame: pd.DataFrame, amounts: tuple[Hashable, ...], missing: str
         warn(
             DataWarning(
                 f"{has_some:,} rows are left out because one of {listed(amounts)} is missing. If a blank means no "
-                "loss, pass missing='zero'."
+                "loss, pass missing='zero'.",
+                code="rows-dropped",
+                columns=amounts,
             )
         )
     return loss

@@ -134,7 +134,9 @@ class OasisColumns:
         warn(
             DataWarning(
                 f"Column {self.statistic!r} shows several statistics of each event. Only {used} are used, without the "
-                f"{self.unused_words(rows)}. To choose, keep only the rows that you want."
+                f"{self.unused_words(rows)}. To choose, keep only the rows that you want.",
+                code="statistics-unused",
+                columns=[self.statistic],
             )
         )
 
@@ -178,14 +180,18 @@ def rows_to_fit(frame: pd.DataFrame, oasis: OasisColumns, has_lines: bool) -> pd
         warn(
             DataWarning(
                 f"Column {oasis.sample!r} has several samples of the same periods, so counting its rows by period "
-                "would give that many times the events. For the loss of a year, use year_table (--year-table)."
+                "would give that many times the events. For the loss of a year, use year_table (--year-table).",
+                code="several-samples",
+                columns=[oasis.sample],
             )
         )
     if oasis.is_standard and oasis.summary in rows.columns and not has_lines and rows[oasis.summary].nunique() > 1:
         warn(
             DataWarning(
                 f"Column {oasis.summary!r} has several summaries, so a row is only a part of an event, but is fitted "
-                "as a whole one. event_table and year_table add the parts up."
+                "as a whole one. event_table and year_table add the parts up.",
+                code="several-summaries",
+                columns=[oasis.summary],
             )
         )
     return rows

@@ -118,7 +118,9 @@ def _warn_of_holidays(layout: Layout, is_holiday: Array, skipped: int) -> None:
     warn(
         DataWarning(
             f"{rows:,} of {len(is_holiday):,} rows lack a price in {listed(labels)}, as on a holiday: "
-            f"{', and '.join(treatments)}. For the last price to stand in all, pass missing='zero'."
+            f"{', and '.join(treatments)}. For the last price to stand in all, pass missing='zero'.",
+            code="missing-prices",
+            columns=labels,
         )
     )
 
@@ -133,7 +135,9 @@ def _warn_of_long_gaps(layout: Layout, index: pd.Index, changes: Array, gap_scal
             f"Prices come back after a long gap in {plural(is_shortened.any(axis=1).sum(), 'row')}, such as that of "
             f"{layout.labels[i]!r} in row {index[row]}. Such a move is scaled down for the gap's length: there from "
             f"{np.expm1(changes[row, i]):+.1%} to {np.expm1(changes[row, i] * gap_scale[row, i]):+.1%}. To count it "
-            "in full, pass log returns."
+            "in full, pass log returns.",
+            code="price-gap",
+            columns=[layout.labels[i]],
         )
     )
 

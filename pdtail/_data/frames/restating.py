@@ -18,7 +18,7 @@ from pdtail._data.frames.inflation import Sizes, estimated_rate
 from pdtail._data.frames.layout import Amounts, Layout
 from pdtail._data.frames.sample_weight import spare_label
 from pdtail._data.frames.schedules import Schedule, in_years, year_words
-from pdtail._data.frames.times import NUMBERS, YEARS, clock_name, clocks
+from pdtail._data.frames.times import NUMBERS, YEARS, ClockName, clocks
 
 _VAGUEST = 0.35  # the standard error, in logs, of the factor for a loss of average age
 
@@ -67,7 +67,7 @@ def _row_years(frame: pd.DataFrame, layout: Layout) -> tuple[Hashable, Array, bo
     undated = np.isnan(years) & frame[list(layout.labels)].notna().any(axis=1).to_numpy()
     if undated.any():
         raise TailRiskError(
-            f"{clock_name(label)} has no date in {undated.sum():,} rows, which cannot be restated. Fill them in."
+            f"{ClockName(label)} has no date in {undated.sum():,} rows, which cannot be restated. Fill them in."
         )
     return label, np.where(np.isnan(years), np.nanmax(years), years), rank >= YEARS
 
@@ -151,7 +151,9 @@ def _check_threshold(labels: Sequence[Hashable], losses: Array, years: Array) ->
         warn(
             DataWarning(
                 f"{name} starts at {least:,.10g} throughout, like a reporting threshold, so old losses that would "
-                f"pass it today are missing. Pass {option}={least:.10g} to allow for them."
+                f"pass it today are missing. Pass {option}={least:.10g} to allow for them.",
+                code="undeclared-truncation",
+                columns=labels,
             )
         )
 

@@ -32,9 +32,18 @@ class Clock(NamedTuple):
     times: Array
 
 
-def clock_name(label: Hashable) -> str:
-    """How a sentence about a clock starts."""
-    return "The index" if label == INDEX else f"Column {label!r}"
+class ClockName(NamedTuple):
+    """A clock as messages name it: as text, it starts a sentence."""
+
+    label: Hashable
+
+    def __str__(self) -> str:
+        return "The index" if self.label == INDEX else f"Column {self.label!r}"
+
+    @property
+    def columns(self) -> list[Hashable]:
+        """Its column, unless it is the index."""
+        return [] if self.label == INDEX else [self.label]
 
 
 def _first(column: Values) -> pd.Series:

@@ -84,7 +84,9 @@ def std(model: Model, method: str) -> float:
         warn(
             InfiniteMeanWarning(
                 f"The tail of the total of {listed(model.before_summing.labels, 4)} has a shape xi of 1/2 or more, "
-                f"so its standard deviation is infinite. Use VaR or a cap on the losses{rows}."
+                f"so its standard deviation is infinite. Use VaR or a cap on the losses{rows}.",
+                code="infinite-variance",
+                columns=model.before_summing.labels,
             )
         )
     elif np.isfinite(variance) and estimate.total().curve.xi > 0 and method != "empirical":
@@ -104,7 +106,9 @@ def _warn_if_variance_is_extrapolated(source: Model) -> None:
             ExtrapolationWarning(
                 f"Most of the variance of {listed(source.labels, 4)} comes from the fitted tail beyond the largest "
                 "rows, so the standard deviation is very uncertain, and may be infinite. See interval('std'), or use "
-                "method='empirical' for that of the rows."
+                "method='empirical' for that of the rows.",
+                code="variance-extrapolated",
+                columns=source.labels,
             )
         )
 
@@ -158,6 +162,8 @@ def _warn_of_wild_gains(model: Model, what: str) -> None:
     warn(
         InfiniteMeanWarning(
             f"The gains of {listed(model.before_summing.labels, 4)} have so heavy a tail that the total has no "
-            f"finite {what}. Use quantile()."
+            f"finite {what}. Use quantile().",
+            code="wild-gains",
+            columns=model.before_summing.labels,
         )
     )

@@ -41,7 +41,8 @@ def warn_of_infinite_q(model: Model, result: Array) -> None:
         warn(
             AssumptionWarning(
                 f"Q is infinite: none of {listed(model.labels, 4)} alone can reach the total's VaR, which needs "
-                "several to be large at once. For such columns, use diversification()."
+                "several to be large at once. For such columns, use diversification().",
+                code="infinite-q",
             )
         )
 

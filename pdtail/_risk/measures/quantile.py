@@ -31,7 +31,9 @@ def _lower_quantiles(model: Model, p: Array, method: str) -> Array:
             ExtrapolationWarning(
                 f"No tail is fitted to the smallest totals, and {plural(model.evidence.rows, model.unit)} of "
                 f"{listed(model.before_summing.labels, 4)} do not reach down to {rarest:.3g}. The result is about "
-                "the least of them. To fit that tail, give the columns negative weights."
+                "the least of them. To fit that tail, give the columns negative weights.",
+                code="beyond-the-data",
+                columns=model.before_summing.labels,
             )
         )
     # The exact engine is precise in the upper tail, which for the negative of the total is this one.

@@ -37,7 +37,8 @@ def check_reach(model: Model, p: Array, method: str = "auto") -> None:
         warn(
             PrecisionWarning(
                 f"The simulated {model.unit}s hardly reach a tail probability of {least:.3g}, so the result may be too "
-                "low. Use a lower level."
+                "low. Use a lower level.",
+                code="few-scenarios",
             )
         )
     fits = model.source.fits
@@ -45,13 +46,16 @@ def check_reach(model: Model, p: Array, method: str = "auto") -> None:
         warn(
             ExtrapolationWarning(
                 f"A tail probability of {least:.3g} is far beyond what {plural(model.evidence.reach, model.unit)} of "
-                f"{listed(model.before_summing.labels, 4)} can support. {_remedy(model, method)}"
+                f"{listed(model.before_summing.labels, 4)} can support. {_remedy(model, method)}",
+                code="beyond-the-data",
+                columns=model.before_summing.labels,
             )
         )
     elif method == "empirical" and fits is not None and _is_censored(model, least, fits.total.sample.survival[-1]):
         warn(
             ExtrapolationWarning(
-                "The largest totals are censored, so the empirical result is only a lower bound. Use method='auto'."
+                "The largest totals are censored, so the empirical result is only a lower bound. Use method='auto'.",
+                code="censored-totals",
             )
         )
 
@@ -78,7 +82,8 @@ def _warn_of_overruled_copula(source: Model) -> None:
             AssumptionWarning(
                 f"The observed totals of {listed(source.labels)} contradict the copula that was given, so method "
                 "'auto' follows the rows instead. For the figures under that copula, as in a stress test, use "
-                "method='exact'."
+                "method='exact'.",
+                code="copula-contradicted",
             )
         )
 
@@ -90,7 +95,9 @@ def warn_of_infinite_mean(model: Model, result: Array, consequence: str) -> None
         warn(
             InfiniteMeanWarning(
                 f"The tail of {who} has an infinite mean (shape xi of 1 or more), so {consequence}. Use VaR, or cap "
-                "the losses."
+                "the losses.",
+                code="infinite-mean",
+                columns=model.infinite_mean,
             )
         )
 
@@ -104,7 +111,9 @@ def warn_of_doubtful_mean(model: Model, method: str, figure: str) -> None:
         warn(
             InfiniteMeanWarning(
                 f"The tail of {listed(doubts, 4)} may have an infinite mean, so {figure} is unreliable. "
-                "Prefer VaR, or see interval()."
+                "Prefer VaR, or see interval().",
+                code="doubtful-mean",
+                columns=doubts,
             )
         )
 
@@ -132,6 +141,8 @@ def warn_of_lost_holding(model: Model, result: Array) -> None:
             ExtrapolationWarning(
                 f"A loss of {np.max(result):.3g} is more than the holding of {listed(layout.labels, 4)} is worth. "
                 "If these are simple returns, the fitted tail does not know that bound: pass numpy.log1p of them "
-                "with kind='log_returns'."
+                "with kind='log_returns'.",
+                code="beyond-the-holding",
+                columns=layout.labels,
             )
         )

@@ -67,7 +67,9 @@ def terms_for(model: Model, horizon: int, premium: Numbers, rates: Rates, period
                 InfiniteMeanWarning(
                     f"The tail of {listed(model.infinite_mean or model.before_summing.labels, 4)} has an infinite "
                     "mean, so no premium covers it in the long run. Cap the losses with net() and a Layer, if they "
-                    "have a limit."
+                    "have a limit.",
+                    code="infinite-mean",
+                    columns=model.infinite_mean,
                 )
             )
         elif terms.premium.mean() < 0.999 * expected:
@@ -75,7 +77,8 @@ def terms_for(model: Model, horizon: int, premium: Numbers, rates: Rates, period
                 DataWarning(
                     f"The premium, {number(terms.premium.mean())} a {unit}, is below the expected loss of "
                     f"{number(expected)}, so the capital drains away on average. Check that both refer to the same "
-                    "period."
+                    "period.",
+                    code="premium-too-low",
                 )
             )
     return terms
@@ -88,7 +91,11 @@ def _distributions(model: Model, terms: Terms, ends: list[int], method: str) -> 
         raise TailRiskError("The ruin theorems do not cover randomly weighted columns as periods. Use method='auto'.")
     built = [THEOREMS[method].build(Setting(model, terms.until(h))) for h in ends]
     if not model.evidence.is_resample and (verdict := THEOREMS[method].verdict(Setting(model, terms))).holds is False:
-        warn(AssumptionWarning(f"method={method!r} does not apply here: {verdict.why}. Use method='auto'."))
+        warn(
+            AssumptionWarning(
+                f"method={method!r} does not apply here: {verdict.why}. Use method='auto'.", code="theorem-fails"
+            )
+        )
     return built
 
 
@@ -101,7 +108,8 @@ def ruin(model: Model, capital: Array, ends: list[int], terms: Terms, method: st
     if method not in THEOREMS and ((result > 0) & (result < 1e-22)).any():
         warn(
             PrecisionWarning(
-                "Ruin probabilities below 1e-22 give the order of magnitude at best. Use a theorem for those."
+                "Ruin probabilities below 1e-22 give the order of magnitude at best. Use a theorem for those.",
+                code="probability-too-small",
             )
         )
     return result

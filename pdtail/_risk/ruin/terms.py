@@ -77,7 +77,8 @@ def _check_rates(rates: Array, typical: float) -> None:
         warn(
             DataWarning(
                 f"rates are typically {typical:.3g}, which is {typical:.0%} a period. If they are percentages, divide "
-                "by 100."
+                "by 100.",
+                code="rates-in-per-cent",
             )
         )
 
