@@ -5,7 +5,8 @@ from pdtail._api.accessors.accessor import TailRiskAccessor
 from pdtail._api.accessors.pieces import Pieces
 from pdtail._api.decisions import VarBounds
 from pdtail._api.results import Optimum, Sharing
-from pdtail._api.tail_model import TailModel, es, fit, var
+from pdtail._api.side_by_side import compare_models
+from pdtail._api.tail_model import TailModel, es, fit, load, var
 from pdtail._core.distributions.counts import Frequency
 from pdtail._core.errors import (
     AssumptionWarning,
@@ -48,9 +49,11 @@ __all__ = [
     "TailRiskWarning",
     "TooFewRowsError",
     "VarBounds",
+    "compare_models",
     "copulas",
     "es",
     "fit",
+    "load",
     "progress",
     "read",
     "theory",

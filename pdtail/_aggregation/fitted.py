@@ -33,7 +33,9 @@ def fitted_model(default: Default) -> Model:
     layout, rows = fits.observations.layout, fits.observations.rows
     scenarios = cache(partial(_scenarios, default))
     few_scenarios = cache(lambda: scenarios().thinned(RESAMPLE_ROWS))
-    replicates = cache(partial(default_replicates, default))
+    replicates = cache(
+        partial(default_replicates if default.recorded is None else default.recorded.replicates, default)
+    )
 
     def resamples(count: int, refit: bool) -> Iterator[Model]:
         if refit:
@@ -63,7 +65,7 @@ def fitted_model(default: Default) -> Model:
 def _scenarios(default: Default) -> ScenarioTable:
     fits = default.fits
     if len(fits.varying) > 1:
-        return Composition(default).scenarios()
+        return Composition(default).scenarios() if default.recorded is None else default.recorded.scenarios(default)
     return sliced_table(default.distribution, fits.constants, fits.varying, default.coarse)
 
 

@@ -1,8 +1,8 @@
 """The one kind of model, which every operation makes and every question reads.
 
 A model starts from a *source*: a fit, stated distributions, or a catastrophe table. Layers, random factors,
-compounding and forward simulation are functions from a model to a model. Each model remembers the step that made it,
-so the same steps can be taken from another source: from a resample, or from the rows alone.
+compounding, conditions and forward simulation are functions from a model to a model. Each model remembers the step that
+made it, so the same steps can be taken from another source: from a resample, from the rows alone, or under a stress.
 """
 
 from __future__ import annotations
@@ -44,7 +44,7 @@ class Step(NamedTuple):
     adjective
         What messages call the model, such as "fitted" or "net".
     transform
-        What the step does to a table of the parent's scenarios, given a seed. None if it `combines_rows`.
+        What the step does to a table of the parent's scenarios, given a seed. None if it `makes_new_rows`.
     """
 
     operation: Callable[..., Model]
@@ -54,8 +54,8 @@ class Step(NamedTuple):
     transform: Callable[[ScenarioTable, int], ScenarioTable] | None = None
 
     @property
-    def combines_rows(self) -> bool:
-        """Whether the step makes a period of several of its parent's draws, and so cannot act on each alone."""
+    def makes_new_rows(self) -> bool:
+        """Whether the step does not act on each of its parent's draws: it adds several up, or draws them anew."""
         return self.parent is not None and self.transform is None
 
 
@@ -342,5 +342,5 @@ class Model:
         return np.array([margin.isf(p) for margin in self.margins()])
 
     def earlier_steps_like(self, kind: type) -> int:
-        """How many steps so far have terms of this kind. A further one then knows to take other random numbers."""
-        return sum(isinstance(model.step.terms, kind) for model in self.lineage)
+        """How many steps so far have terms of just this kind. A further one then knows to take other random numbers."""
+        return sum(type(model.step.terms) is kind for model in self.lineage)

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ from pdtail._core.words import listed
 # In this share of the scenarios, one normal score is drawn so much higher, and the scenario is counted less.
 _HIGH_SHARE, _HIGH_SCORE = 0.3, 3.0
 _CELLS, _RESAMPLE_CELLS = 2_000_000, 60_000  # scenarios times columns, up to which a table's rows are copied
+_MOST_NAMED = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,7 @@ class RandomFactors:
     factors: tuple[Factor, ...]
     scenarios: Array | None = None
     is_common: bool = False
+    adjective: ClassVar[str] = "randomly weighted"
 
     @classmethod
     def of(cls, given: Factors, labels: Sequence[Hashable], name: str, *, bounded: bool = False) -> "RandomFactors":
@@ -98,6 +101,33 @@ class RandomFactors:
         """Those of some columns."""
         scenarios = None if self.scenarios is None else self.scenarios[:, kept]
         return replace(self, factors=tuple(self.factors[i] for i in kept), scenarios=scenarios)
+
+    def extended(self, count: int) -> "RandomFactors":
+        """For `count` columns. The new ones share a common draw, and otherwise have a factor of 1."""
+        more = count - len(self.factors)
+        factor = self.factors[0] if self.is_common else Factor(np.ones(1))
+        scenarios = None if self.scenarios is None else np.pad(self.scenarios, [(0, 0), (0, more)], constant_values=1)
+        return replace(self, factors=(*self.factors, *[factor] * more), scenarios=scenarios)
+
+
+class Scale(RandomFactors):
+    """The fixed factors of a stress, of which some may be zero."""
+
+    adjective = "stressed"
+
+    @classmethod
+    def by(cls, multiples: Array) -> "Scale":
+        """From a number for each column."""
+        return cls(tuple(Factor(np.array([each])) for each in multiples))
+
+    def words(self, labels: Sequence[Hashable]) -> str:
+        """To follow a description of the losses."""
+        if self.common is not None:
+            return f"stressed to {self.common.values[0]:.6g} times their size"
+        multiples = zip(labels, (factor.values[0] for factor in self.factors), strict=True)
+        changed = [f"{label!r} times {multiple:.6g}" for label, multiple in multiples if multiple != 1]
+        more = f" and {len(changed) - _MOST_NAMED} more" if len(changed) > _MOST_NAMED else ""
+        return f"stressed with {', '.join(changed[:_MOST_NAMED])}{more}"
 
 
 def paired_with_scores(

@@ -61,7 +61,7 @@ def apply_factors(parent: Model, terms: RandomFactors) -> Model:
         return summed(apply_factors(parent.before_summing, terms))
 
     stream = (RandomStream.FACTORS, parent.earlier_steps_like(RandomFactors))
-    step = Step(apply_factors, parent, terms, "randomly weighted", partial(_with_fresh_factors, terms, stream))
+    step = Step(apply_factors, parent, terms, terms.adjective, partial(_with_fresh_factors, terms, stream))
     if constants is not None and parent.period is not None and parent.period.with_items_changed is not None:
         # A fixed factor may as well go on each claim, and then the total stays exact.
         return made_by(step, parent.period.with_items_changed(lambda claim: apply_factors(claim, terms)))
@@ -76,6 +76,7 @@ def _weighted(step: Step, parent: Model, terms: RandomFactors, stream: tuple[int
     tails = cache(lambda: multiplied_tails(parent.tails(), terms.factors))
     margins = cache(lambda: list(map(product, parent.margins(), terms.factors)))
     varying = np.union1d(parent.varying, np.flatnonzero([not factor.is_constant for factor in terms.factors]))
+    varying = varying[[terms.factors[i].support[1] > 0 for i in varying]].astype(int)
 
     def matched() -> ScenarioTable:
         return multiplied().matched_to(multiplied().total, total.distribution().curve)
@@ -84,8 +85,8 @@ def _weighted(step: Step, parent: Model, terms: RandomFactors, stream: tuple[int
     if problem is not None and parent.engine is not None:
         engine = replace(parent.engine, problem=problem, margins=margins, tails=tails, varying=varying)
         total = Total(engine.total, engine.standard_error, parent.simulated_reach)
-        # The engine's own scenarios would not know the line that each claim of a fit is counted in.
-        scenarios = cache(matched if parent.source.fits else engine.scenarios)
+        # The engine's own scenarios would not be the parent's rows, nor know the line that each claim is counted in.
+        scenarios = cache(matched if parent.source.fits or terms.constants is not None else engine.scenarios)
     elif common is not None:
         total, scenarios = total_following(parent, lambda: product(parent.total().curve, common)), cache(matched)
     else:
@@ -113,7 +114,7 @@ def _weighted(step: Step, parent: Model, terms: RandomFactors, stream: tuple[int
 
 def _product(is_resample: bool, base: WholeDistribution, factor: Factor) -> WholeDistribution:
     if factor.is_constant:
-        return Scaled(base, float(factor.values[0]))
+        return Scaled(base, float(factor.values[0])) if factor.values[0] else Curve.constant(0.0)
     return Product(base, factor, 1 / max(moment_bound(factor), 1e-3), is_resample)
 
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from pdtail._aggregation.events import Events
 from pdtail._core.distributions.curve import Curve
-from pdtail._core.distributions.tabulation import discrete_distribution, matched_weights, tabulate
+from pdtail._core.distributions.tabulation import discrete_distribution, distinct_values, matched_weights, tabulate
 from pdtail._core.numerics import Array
-from pdtail._core.numerics.ratios import row_sums
+from pdtail._core.numerics.ratios import ratio, row_sums
 from pdtail._data.rows import leading_lines
 
 RESAMPLE_ROWS = 3000  # in the scenario table of a resample
@@ -79,6 +79,19 @@ class ScenarioTable:
         order = np.argsort(-self.total)
         order = order[self.weight[order] > 0]
         return Ranking(order, np.cumsum(self.weight[order]))
+
+    def probability_ranges(self) -> tuple[Array, Array]:
+        """For each ranked scenario, the probabilities of exceeding its total and of reaching it. Ties share a range."""
+        order = self.ranking.order
+        _, mass, counts = distinct_values(self.total[order], self.weight[order])
+        reached = np.cumsum(mass)
+        return np.repeat(np.append(0.0, reached[:-1]), counts), np.repeat(reached, counts)
+
+    def weights_beyond(self, p: float) -> Array:
+        """The weight that each ranked scenario has within the worst `p` of the probability."""
+        exceeded, reached = self.probability_ranges()
+        share = np.where(reached <= p, 1.0, np.clip(ratio(p - exceeded, reached - exceeded), 0, 1))
+        return self.weight[self.ranking.order] * share
 
     @cached_property
     def leading_line(self) -> Array:

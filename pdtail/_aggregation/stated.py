@@ -34,11 +34,15 @@ _SMOOTH_TOLERANCE, _CURVE_TOLERANCE = 1e-9, 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Statement:
-    """Labelled margins under a copula. Some margins may be the totals of other models, which are its `parts`."""
+    """Labelled margins under a copula. Some margins may be the totals of other models, which are its `parts`.
+
+    Columns of weight zero are left out, and are only in the `whole` statement.
+    """
 
     labels: tuple[Hashable, ...]
     joint: Joint
     parts: Mapping[Hashable, Model]
+    whole: "Statement | None" = None
 
     @classmethod
     def of(
@@ -82,7 +86,37 @@ class Statement:
         kept = np.flatnonzero(weights)
         labels = tuple(self.labels[i] for i in kept)
         parts = {label: part for label, part in self.parts.items() if label in labels}
-        return Statement(labels, joint.subset(kept), parts)
+        whole = Statement(self.labels, joint, self.parts) if len(kept) < joint.size else None
+        return Statement(labels, joint.subset(kept), parts, whole)
+
+    def trading(self, shares: Mapping[Hashable, float]) -> "Statement":
+        """With some columns times their `shares`. For one of weight zero that is its weight, and it comes last."""
+        whole = self.whole or self
+        labels = tuple(dict.fromkeys([*self.labels, *shares, *whole.labels]))
+        joint = whole.joint.subset(np.array([whole.labels.index(label) for label in labels]))
+        is_added = [label in shares and label not in self.labels for label in labels]
+        ordered = Statement(labels, replace(joint, weights=joint.weights + is_added), whole.parts)
+        multiples = np.array([shares.get(label, 1.0) for label in labels])
+        if not ordered.can_hold(multiples):
+            raise TailRiskError(
+                f"scale is negative for {listed(label for label in shares if shares[label] < 0)}, and only a "
+                "continuous scipy.stats distribution can be reversed. State the model with that weight instead."
+            )
+        return ordered.holding(multiples)
+
+    def joined_by(self, copula: Copula) -> "Statement":
+        """Under another copula. Columns of weight zero are kept if it fits any number of columns."""
+        whole = self.whole.joined_by(copula) if self.whole and copula._size is None else None
+        return replace(self, joint=replace(self.joint, copula=copula._for(self.labels)), whole=whole)
+
+    def with_parts(self, parts: Mapping[Hashable, Model]) -> "Statement":
+        """With other models in place of some of its parts."""
+        margins = tuple(
+            parts[label].total().curve if label in parts else margin
+            for label, margin in zip(self.labels, self.joint.margins, strict=True)
+        )
+        whole = self.whole and self.whole.with_parts(parts)
+        return Statement(self.labels, replace(self.joint, margins=margins), {**self.parts, **parts}, whole)
 
     def family(self, i: int) -> str:
         """SciPy's name for the distribution of column `i`, or what else it is."""
@@ -193,8 +227,4 @@ def _resamples(statement: Statement, count: int, refit: bool) -> Iterator[Model]
     for resamples in zip(*shuffled.values(), strict=False):
         replacement = dict(zip(shuffled, resamples, strict=True))
         parts = {label: replacement.get(part, part) for label, part in statement.parts.items()}
-        margins = tuple(
-            parts[label].total().curve if label in parts else margin
-            for label, margin in zip(statement.labels, statement.joint.margins, strict=True)
-        )
-        yield stated_model(Statement(statement.labels, replace(statement.joint, margins=margins), parts))
+        yield stated_model(statement.with_parts(parts))

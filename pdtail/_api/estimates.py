@@ -52,6 +52,8 @@ class Estimates(Core):
             return model.fits.given_copula
         if isinstance(model.step.terms, Statement):
             return model.step.terms.joint.copula
+        if isinstance(model.step.terms, Copula):
+            return model.step.terms
         if len(model.labels) == 1:
             return Independent()
         raise TailRiskError(

@@ -1,6 +1,7 @@
 """From the options of `fit` to a fitted model."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
+from copy import deepcopy
 from dataclasses import replace
 from typing import Any, get_args
 
@@ -16,19 +17,20 @@ from pdtail._api.options import DEFAULTS
 from pdtail._core import arguments
 from pdtail._core.arguments.types import Data, Volatility
 from pdtail._core.errors import DataWarning, TailRiskError, TailRiskWarning, TooFewRowsError, collect, warn
+from pdtail._core.words import listed
 from pdtail._data.checks.column_profile import Profile
 from pdtail._data.checks.drift import check_drift
 from pdtail._data.checks.time_series import check_clustering, check_current, check_filterable, check_late_starts
 from pdtail._data.checks.validation import check_truncation
 from pdtail._data.filtering import Filtering
 from pdtail._data.frames.foreign import as_frame
-from pdtail._data.frames.layout import Layout, plan
+from pdtail._data.frames.layout import Layout, plan, reserved_columns
 from pdtail._data.frames.long_tables import with_line_columns
 from pdtail._data.frames.oasis import OasisColumns, rows_to_fit, with_key_columns
 from pdtail._data.frames.prices import price_changes
 from pdtail._data.frames.restating import restated, restatement
 from pdtail._data.frames.sample_weight import with_weight_column
-from pdtail._data.observations import Observations
+from pdtail._data.observations import Inputs, Observations
 from pdtail._data.order import as_series, with_daily_rows
 from pdtail._data.summary import Summary, loss_arrays, summarise
 from pdtail._margins.families import FAMILIES
@@ -128,6 +130,39 @@ def refitted(frame: pd.DataFrame, options: Mapping[str, Any]) -> Model:
     return fitted_model(Default(fits))
 
 
+def _needs_inputs(found: Observations, volatility: str | None) -> bool:
+    """A trade in a column of weight zero needs that column, and the backtest of a saved book needs its history."""
+    is_book = volatility is not None or found.layout.kind != "losses"
+    return bool(found.layout.unheld) or is_book and found.rows.is_whole
+
+
+def _inputs(frame: pd.DataFrame, found: Observations, options: Mapping[str, Any], seed: int) -> Inputs:
+    layout = found.layout
+    columns = [*layout.labels, *layout.unheld]
+    weights = dict.fromkeys(columns, 0.0) | dict(zip(layout.labels, layout.given_weights.tolist(), strict=True))
+    needed = {*columns, *reserved_columns(list(frame.columns), options), *found.timeline.calendars}
+    settled = deepcopy({**options, "columns": columns, "weights": weights, "rng": seed})
+    if not isinstance(settled["copula"], str | type):
+        settled["copula"] = as_copula(settled["copula"])
+    return Inputs(frame.loc[:, [label in needed for label in frame.columns]].copy(), settled)
+
+
+def fitted_with_columns(fits: Fits, added: Mapping[Hashable, float]) -> Fits:
+    """The fit of the same rows with weights for some columns that had none. Those come after the others."""
+    layout, inputs = fits.observations.layout, fits.observations.inputs
+    if inputs is None:
+        raise TailRiskError(
+            f"A fit on Dask does not read columns of weight zero, such as {listed(added)}. Fit it with that weight."
+        )
+    weights = {**dict(zip(layout.labels, layout.given_weights, strict=True)), **added}
+    weights |= {label: 0.0 for label in layout.unheld if label not in added}
+    options = inputs.options | {"columns": list(weights), "weights": weights}
+    if not arguments.is_mapping(options["threshold"]):  # it was for another total
+        options["threshold"] = None
+    model, _ = fitted(inputs.frame.columns, lambda: Profile.of(inputs.frame), inputs.frame, options)
+    return model.fits_for("A trade")
+
+
 def fitted(
     present: pd.Index,
     profile: Callable[[], Profile],
@@ -171,6 +206,8 @@ def fitted(
                         columns=[label],
                     )
                 )
+        if isinstance(rows, pd.DataFrame) and _needs_inputs(found, volatility):
+            fits.observations = replace(fits.observations, inputs=_inputs(rows, found, options, settings.seed))
         as_recorded = Default(nominal)
         warn_of_suspects(as_recorded)
     for note in notes:

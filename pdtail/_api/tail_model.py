@@ -27,6 +27,7 @@ from pdtail._core.arguments.types import (
     MethodName,
     Missing,
     PerColumn,
+    RiskModel,
     SampleWeight,
     SciPyDistribution,
     Seed,
@@ -36,8 +37,12 @@ from pdtail._core.arguments.types import (
     Trend,
     Volatility,
 )
-from pdtail._reporting.page import write_report
+from pdtail._io.output import check_writable, replace_file
+from pdtail._io.saved.model_files import model_bytes, read_model
+from pdtail._reporting.content import provenance
+from pdtail._reporting.model_words import headline
 from pdtail._reporting.plots.plot_methods import Plots
+from pdtail._reporting.report_files import report_content
 from pdtail.copulas import Copula
 
 
@@ -54,7 +59,7 @@ class TailModel(Analysis):
     """The tail of a total of losses: fitted by `pdtail.fit`, or stated by `from_distributions`.
 
     A model is immutable, and works each part out when it is first needed. It can be pickled to pass it between
-    processes of one pdtail version; a pickle is not a storage format.
+    processes of one pdtail version; to keep it, use `save`.
     """
 
     @classmethod
@@ -161,6 +166,41 @@ class TailModel(Analysis):
         return cls._of(stated_model(log_elliptical_statement(radius, dict(scales), exponents, corr, weights, rng)))
 
     @property
+    def provenance(self) -> dict[str, Any]:
+        """What an audit asks of the model, which a saved one keeps.
+
+        That is the `fingerprint` of its data, a SHA-256 or None for a stated model; the `options` of its fit and its
+        steps, as text; and the `versions` of the software that made it.
+        """
+        return provenance(self)
+
+    @checked
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Write the model to a file, which `pdtail.load` reads in this release and in any later one.
+
+        The file has the estimates, the steps, the warnings and the `provenance`. It also has rows of the data: share it
+        as you would share those.
+
+        Parameters
+        ----------
+        path : str or path
+            The file, such as "fires.pdtail"; it is replaced only when the new one is complete.
+
+        Returns
+        -------
+        pathlib.Path
+        """
+        check_writable(Path(path))
+        replace_file(Path(path), self._as_bytes())
+        return Path(path)
+
+    def _as_bytes(self) -> bytes:
+        """The content of the saved file. Its header can be read without pdtail."""
+        notes = [{"code": note.code, "message": str(note)} for note in self._notes]
+        about = {"description": headline(self._model), **self.provenance, "warnings": notes}
+        return model_bytes(self._model, self._notes, about)
+
+    @property
     def plot(self) -> Plots:
         """The plots, as in ``model.plot.tail()``. They need the ``plot`` extra."""
         return Plots(lambda options: self, takes_options=False)
@@ -173,8 +213,9 @@ class TailModel(Analysis):
         levels: float | Several = (0.99, 0.995, 0.999),
         level: float | None = None,
         title: str = "Tail risk report",
+        compare: Mapping[Any, RiskModel] | None = None,
     ) -> Path:
-        """Write one self-contained HTML file. It needs the ``report`` extra.
+        """Write one self-contained HTML file, or a workbook if the name ends in ".xlsx". It needs the ``report`` extra.
 
         Parameters
         ----------
@@ -186,12 +227,40 @@ class TailModel(Analysis):
             The level at which to explain, allocate and compare: by default 0.995 if listed, or else the highest.
         title : str
             The heading.
+        compare : mapping, optional
+            Models to set side by side, as for `pdtail.compare_models`. Unless this one is among them, it comes first.
 
         Returns
         -------
         pathlib.Path
         """
-        return write_report(self, Path(path), levels, level, title)
+        check_writable(Path(path))
+        replace_file(Path(path), report_content(self, Path(path), levels, level, title, compare))
+        return Path(path)
+
+
+@checked
+def load(path: str | os.PathLike[str]) -> TailModel:
+    """Read a model that `TailModel.save` wrote, in this release or an earlier one. No code is run from the file.
+
+    The figures rest on the estimates in the file, whatever this release's default is. The warnings of the fit are
+    not given again: they are in `TailModel.warnings`.
+
+    Parameters
+    ----------
+    path : str or path
+        The file.
+
+    Returns
+    -------
+    TailModel
+
+    Raises
+    ------
+    TailRiskError
+        If the file is no saved model, is damaged or too large, or is in the format of a later release.
+    """
+    return TailModel._of(*read_model(Path(path)))
 
 
 @checked

@@ -20,6 +20,7 @@ from pdtail._core.numerics import Array
 from pdtail._insurance.compounding import compound
 from pdtail._insurance.count_checks import check_stated
 from pdtail._insurance.count_estimation import estimated_counting
+from pdtail._insurance.count_stress import for_other_claims
 from pdtail._insurance.line_counts import counting_by_line
 from pdtail._market.forward import (
     MOST_STEPS,
@@ -313,6 +314,8 @@ class Time(Core):
                 found = plain.source.fits_for("compound(period=...)").observations
                 by_line = keep_columns or np.count_nonzero(found.rows.values, axis=1).max() == 1
                 counting = estimated_counting(found, period, on, start, end, exposure, by_line)
+                if any(each.step.makes_new_rows for each in item.lineage):
+                    counting = for_other_claims(counting, item.source, item)
             model = _period_model(item, counting)
         if not keep_columns or plain.before_summing is not plain:
             model = summed(model)

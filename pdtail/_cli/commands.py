@@ -20,9 +20,10 @@ from pdtail._core.words import summed_words
 from pdtail._data.frames.foreign import from_arrow
 from pdtail._io.parquet import Piece, pieces
 from pdtail._io.reader import read
+from pdtail._reporting.model_words import headline
 
 
-def _on_dask(args: Namespace, stack: ExitStack) -> Any:
+def _on_dask(folder: str, args: Namespace, stack: ExitStack) -> Any:
     importlib.import_module("pdtail.dask")
     if getattr(args, "by", None):
         raise TailRiskError("--by needs a single file. Run the command on each group's folder instead.")
@@ -33,17 +34,17 @@ def _on_dask(args: Namespace, stack: ExitStack) -> Any:
             raise TailRiskError(
                 f"Cannot reach the scheduler at {args.scheduler!r} ({error}). Check the address."
             ) from None
-    parts = pieces(args.file)
+    parts = pieces(folder)
     with require("dask", "dask").config.set({"dataframe.convert-string": False}):
         meta = from_arrow(parts[0].schema.empty_table())
         return require("dask.dataframe", "dask").from_map(Piece.frame, parts, meta=meta, enforce_metadata=False)
 
 
-def load(args: Namespace, stack: ExitStack) -> Any:
-    """The pandas or Dask frame that the command line names; `stack` closes what was opened."""
-    if args.scheduler or os.path.isdir(args.file):
-        return _on_dask(args, stack)
-    if args.file == "-" and sys.stdin.isatty():
+def load(file: str, args: Namespace, stack: ExitStack) -> Any:
+    """The pandas or Dask frame in a `file`; `stack` closes what was opened."""
+    if args.scheduler or os.path.isdir(file):
+        return _on_dask(file, args, stack)
+    if file == "-" and sys.stdin.isatty():
         raise TailRiskError("No file was named, and nothing is piped in. Give a file.")
     others = [part.rpartition("=")[2] for part in parts(args.limits) + parts(args.truncation)] + [
         getattr(args, name, None) for name in ("total_truncation", "sample_weight", "event_table", "sd", "maximum")
@@ -52,7 +53,7 @@ def load(args: Namespace, stack: ExitStack) -> Any:
     options = {
         name: getattr(args, name) for name in ("sheet", "separator", "decimal", "dayfirst", "encoding", "header")
     }
-    return read(sys.stdin.buffer if args.file == "-" else args.file, columns=needed, **options)
+    return read(sys.stdin.buffer if file == "-" else file, columns=needed, **options)
 
 
 def _question(args: Namespace) -> tuple[Callable[[TailModel], pd.DataFrame], pd.DataFrame]:
@@ -101,8 +102,10 @@ def _later_steps(args: Namespace) -> str:
     return f"{words}, predictive" if args.predictive else words
 
 
-def subject(model: TailModel, args: Namespace) -> str:
-    """What a model adds up, over what, and under which layers."""
+def subject(model: TailModel, args: Namespace, *, is_saved: bool) -> str:
+    """What a model adds up, over what, and under which layers. The flags do not show that of one that `is_saved`."""
+    if is_saved:
+        return f"the {headline(model._model)}"
     risks, claims = model._model, model._model.source
     words = f"the {summed_words(claims.labels, claims.columns.given_weights, len(claims.labels))}"
     how, count = claims.fits.observations.scale_words if claims.fits else "", model.frequency
@@ -115,7 +118,7 @@ def results(frame: Any, args: Namespace) -> tuple[pd.DataFrame, str]:
     ask, blank = _question(args)
     if is_table(args) or not args.by:
         model = finished(gross(frame, args), args)
-        return ask(model), subject(model, args)
+        return ask(model), subject(model, args, is_saved=isinstance(frame, TailModel))
     groups = frame.tail_risk.by(parts(args.by, frame.columns), **fit_options(args, frame.columns))
     table = groups._each(lambda model: ask(finished(per_period(model, args), args)), blank, {})
     unit = "row" if args.period is None and args.frequency is None and args.count is None else "period"

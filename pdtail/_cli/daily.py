@@ -1,7 +1,5 @@
 """The commands that forecast row by row."""
 
-import io
-import os
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
@@ -12,40 +10,37 @@ from pdtail._api.accessors.backtest import backtest
 from pdtail._api.accessors.forecasts import forecast_table
 from pdtail._api.accessors.frame_plots import draw_backtest
 from pdtail._api.accessors.history import History
+from pdtail._api.tail_model import TailModel
 from pdtail._cli.models import fit_options
-from pdtail._core.errors import TailRiskError, collect, require
+from pdtail._cli.pictures import picture, picture_path
+from pdtail._core.errors import TailRiskError, collect
 from pdtail._core.words import listed, summed_words
-from pdtail._io.output import check_writable
 from pdtail._io.reader import read
 
 
-def _picture_path(args: Namespace) -> Path:
-    path = Path(args.plot)
-    check_writable(path)
-    inputs = [args.file, args.holdings, getattr(args, "forecasts", None), args.output]
-    if path.suffix.lower() not in (".png", ".svg", ".pdf") or os.path.abspath(path) in map(
-        os.path.abspath, filter(None, inputs)
-    ):
-        raise TailRiskError(f"--plot needs a file of its own that ends in .png, .svg or .pdf; got {args.plot!r}.")
-    return path
+def _inputs(source: Any, args: Namespace) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """The rows and the options of `fit`: from a table and the flags, or as a saved book has them."""
+    if isinstance(source, pd.DataFrame):
+        return source, fit_options(args, source.columns)
+    if not isinstance(source, TailModel):
+        raise TailRiskError(f"{args.command} needs a single file, since it takes the rows in time order.")
+    fits = source._model.fits
+    if fits is None or fits.observations.inputs is None:
+        raise TailRiskError(
+            f"{args.command} fits the rows again as time goes by. A saved model has them in time order only if it is a "
+            "plain fit to returns or prices, with no period, layer or stress. Give the table instead."
+        )
+    frame, options = fits.observations.inputs
+    return frame, dict(options)
 
 
-def _picture(path: Path, history: History, level: float, args: Namespace, given: pd.DataFrame | None) -> bytes:
-    figure, buffer = require("matplotlib.figure", "plot").Figure(figsize=(9, 4.2), layout="constrained"), io.BytesIO()
-    with collect():  # the table has given the warnings
-        draw_backtest(figure.subplots(), history, level, args.window, args.step, given, args.method)
-    figure.savefig(buffer, format=path.suffix[1:].lower(), dpi=150)
-    return buffer.getvalue()
-
-
-def results(frame: Any, args: Namespace, files: dict[Path, str | bytes]) -> tuple[pd.DataFrame, str]:
+def results(source: Any, args: Namespace, files: dict[Path, str | bytes]) -> tuple[pd.DataFrame, str]:
     """The table that a command prints, and what it is of.
 
     A plot is added to the `files` to write. It is of the first level, and of any forecasts given.
     """
-    if not isinstance(frame, pd.DataFrame):
-        raise TailRiskError(f"{args.command} needs a single file, since it takes the rows in time order.")
-    path, options = None if args.plot is None else _picture_path(args), fit_options(args, frame.columns)
+    frame, options = _inputs(source, args)
+    path = None if args.plot is None else picture_path(args)
     if args.holdings is not None:
         if args.weights:
             raise TailRiskError("Give --weights or --holdings, not both.")
@@ -62,7 +57,10 @@ def results(frame: Any, args: Namespace, files: dict[Path, str | bytes]) -> tupl
         when = {"row": history.index + 1} if history.times is None else {"date": history.times}
         table = pd.concat([pd.DataFrame(when).tail(len(table)).set_axis(table.index), table], axis=1)
     if path is not None:
-        files[path] = _picture(path, history, levels[0], args, given)
+        with collect():  # the table has given the warnings
+            files[path] = picture(
+                path, lambda ax: draw_backtest(ax, history, levels[0], args.window, args.step, given, args.method)
+            )
     labels, weights = history.layout.labels, history.layout.given_weights
     what = (
         f"holdings of {listed(labels, len(labels))}"

@@ -1,10 +1,12 @@
 """A table of results as text, CSV or JSON. Users' text stays text in each."""
 
 import json
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
+from pdtail._core.errors import TailRiskWarning, warning_record
 from pdtail._core.words import number
 
 
@@ -24,7 +26,7 @@ def _inert(cell: object) -> object:
 
 def _strict(cell: object) -> object:
     """JSON has no NaN and no infinity."""
-    if pd.isna(cell):
+    if pd.isna(cell) is True:
         return None
     return ("Infinity" if cell > 0 else "-Infinity") if isinstance(cell, float) and np.isinf(cell) else cell
 
@@ -40,6 +42,29 @@ def by_measure(summary: pd.DataFrame) -> pd.DataFrame:
         for name in names
     ]
     return pd.concat([pd.concat([keys, part], axis=1) for part in parts]).sort_index(kind="stable")
+
+
+def changes_by_measure(comparison: pd.DataFrame) -> pd.DataFrame:
+    """A comparison with a row per model and measure, if it has the tests of its changes and so is too wide."""
+    if "var_significant" not in comparison:
+        return comparison
+    parts = []
+    for name in ("mean", "var", "es"):
+        part = pd.DataFrame({"model": comparison["model"], "measure": name, "estimate": comparison[name]})
+        part["change"] = comparison[name] - comparison[name].iloc[0]
+        for end in ("lower", "upper"):
+            part[end] = comparison.get(f"{name}_change_{end}", np.nan)
+        verdicts = comparison.get(f"{name}_significant", [pd.NA] * len(part))
+        parts.append(part.assign(significant=["" if pd.isna(each) else "yes" if each else "no" for each in verdicts]))
+    return pd.concat(parts).astype(object).pipe(lambda table: table.where(table.notna(), ""))
+
+
+FOR_A_TERMINAL = {"summary": by_measure, "compare": changes_by_measure}
+
+
+def warnings_json(notes: Sequence[TailRiskWarning]) -> str:
+    """A list of records, which is empty if there is no warning."""
+    return formatted(pd.DataFrame(map(warning_record, notes), dtype=object), "json")
 
 
 def formatted(table: pd.DataFrame, style: str) -> str:

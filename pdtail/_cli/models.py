@@ -16,7 +16,7 @@ from pdtail._io.reader import read
 
 _MAY_NAME_COLUMNS = ("--limits", "--truncation", "--total-truncation")
 _PERIOD_FLAGS = ("frequency", "count", "period", "on", "start", "end", "exposure")
-_FIT_FLAGS = (
+FIT_FLAGS = (
     "weights",
     "threshold",
     "limits",
@@ -135,7 +135,7 @@ def is_table(args: Namespace) -> bool:
     given = [name for name in ("event_table", "year_table") if getattr(args, name) is not None]
     own = {"event_table": ("sd", "maximum"), "year_table": ("years", "sample")}
     wrong = [*given[1:], *(name for table in own if table not in given for name in own[table])]
-    wrong += [*_PERIOD_FLAGS, *_FIT_FLAGS] if given else ["samples"]
+    wrong += [*_PERIOD_FLAGS, *FIT_FLAGS] if given else ["samples"]
     for name in (name for name in wrong if getattr(args, name, None) is not None):
         cause = f"does not go with --{given[0]}" if given else "needs --event-table or --year-table"
         raise TailRiskError(f"--{name} {cause}. Leave it out.".replace("_", "-"))
@@ -151,7 +151,12 @@ def _rate(text: str, present: Collection[Hashable]) -> str | float | None:
 
 
 def gross(frame: Any, args: Namespace) -> TailModel:
-    """The model before reinsurance."""
+    """The model before the flags' reinsurance, from a table or from a saved model."""
+    if isinstance(frame, TailModel):
+        wants_lines = args.keep_columns or args.command == "allocate"
+        saved = frame._derived(frame._model.before_summing) if wants_lines else frame
+        has_count = any(getattr(args, name) is not None for name in _PERIOD_FLAGS)
+        return per_period(saved, args) if has_count else saved
     if not is_table(args):
         return per_period(frame.tail_risk.fit(**fit_options(args, frame.columns)), args)
     options = {"columns": parts(args.columns, frame.columns) or None, "samples": args.samples, "rng": args.rng}

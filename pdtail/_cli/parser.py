@@ -71,13 +71,23 @@ def _layer(text: str) -> Layer:
         raise argparse.ArgumentTypeError(f"{text!r} is no layer, such as 30000xs20000,reinstatements=1") from None
 
 
+def _files(parser: argparse.ArgumentParser, command: str) -> None:
+    kinds = "CSV, TSV, JSON, a workbook, Parquet, a folder of Parquet files, or a saved model"
+    if command == "compare":
+        parser.add_argument("file", metavar="OLD", help=kinds)
+        parser.add_argument("others", metavar="NEW", nargs="+", help="one or more to set against it")
+    else:
+        parser.add_argument("file", nargs="?", default="-", help=f"{kinds} (default: a table on standard input)")
+    parser.add_argument("--strict", action="store_true", help="fail on any warning, before any result is written")
+    parser.add_argument("--warnings", metavar="PATH", help="write the warnings there too, as JSON with stable codes")
+    if command == "fit":
+        parser.add_argument("--save", required=True, metavar="MODEL", help="the file to write, such as fires.pdtail")
+    else:
+        words = "the file to write, replaced only when complete"
+        parser.add_argument("--output", "-o", required=command == "report", metavar="PATH", help=words)
+
+
 def _shared(parser: argparse.ArgumentParser, is_series: bool) -> None:
-    parser.add_argument(
-        "file",
-        nargs="?",
-        default="-",
-        help="CSV, TSV, JSON, a workbook, Parquet, or a folder of Parquet files (default: standard input)",
-    )
     model = parser.add_argument_group("model")
     model.add_argument("--columns", action="append", metavar="A,B", help="the loss columns (default: found)")
     model.add_argument("--weights", action="append", metavar="A=1,B=0.5", help="by name, or as numbers in column order")
@@ -189,7 +199,9 @@ def parser() -> argparse.ArgumentParser:
         "layers": "what each layer costs and saves",
         "forecasts": "each row's loss, and the VaR and expected shortfall forecast for it",
         "backtest": "test those forecasts, or your own",
-        "report": "write a self-contained HTML report",
+        "report": "write a self-contained HTML report, or an .xlsx workbook",
+        "fit": "save a model, which any command then takes in place of a table",
+        "compare": "models side by side, and whether a change is more than sampling error",
     }
     parsers = {
         name: commands.add_parser(name, help=text, description=text, allow_abbrev=False)
@@ -206,9 +218,9 @@ def parser() -> argparse.ArgumentParser:
                 metavar="P,P",
                 help=f"confidence levels (default: {default})",
             )
-        if name in ("allocate", "layers"):
+        if name in ("allocate", "layers", "compare"):
             command.add_argument("--level", type=float, default=0.995, metavar="P", help="default: 0.995")
-        elif name != "report":
+        elif name not in ("report", "fit"):
             command.add_argument(
                 "--method",
                 choices=RUIN_METHODS if name == "ruin" else list(METHODS),
@@ -216,23 +228,16 @@ def parser() -> argparse.ArgumentParser:
                 metavar="METHOD",
                 help="%(choices)s",
             )
-        if name in ("summary", "exceedance", "layers"):
+        if name in ("summary", "exceedance", "layers", "compare"):
             command.add_argument("--confidence", type=float, default=0.95, help="of the intervals (default: 0.95)")
             command.add_argument(
                 "--no-intervals", action="store_const", const=None, dest="confidence", help="leave them out"
             )
-        if name not in ("report", *SERIES_COMMANDS):
+        if name not in ("report", "fit", "compare", *SERIES_COMMANDS):
             command.add_argument("--by", action="append", metavar="KEY,KEY", help="a result for each group of rows")
-        if name != "report":
+        if name not in ("report", "fit"):
             command.add_argument("--format", choices=["table", "csv", "json"], default="table", help="default: table")
-        command.add_argument("--strict", action="store_true", help="fail on any warning, before anything is written")
-        command.add_argument(
-            "--output",
-            "-o",
-            required=name == "report",
-            metavar="PATH",
-            help="the file to write, replaced only when complete",
-        )
+        _files(command, name)
         _shared(command, name in SERIES_COMMANDS)
     parsers["exceedance"].add_argument(
         "--return-periods", type=_numbers, action="extend", metavar="T,T", help="default: 2 to 200"
@@ -251,6 +256,11 @@ def parser() -> argparse.ArgumentParser:
     parsers["backtest"].add_argument("--forecasts", metavar="FILE", help="your own too: dates, var and perhaps es")
     parsers["backtest"].add_argument("--own-only", action="store_true", help="test only those")
     parsers["report"].add_argument("--title", default="Tail risk report", help="the heading")
+    parsers["report"].add_argument(
+        "--compare", action="append", metavar="OLD", help="a saved model or a table to show the changes from"
+    )
+    parsers["compare"].add_argument("--by-column", action="store_true", help="each line's contribution to ES instead")
+    parsers["compare"].add_argument("--plot", metavar="PATH", help="draw the changes, as PNG, SVG or PDF")
     asked = parsers["ruin"].add_mutually_exclusive_group(required=True)
     asked.add_argument(
         "--capital", type=_numbers, action="extend", metavar="U,U", help="initial capitals: gives the probability"

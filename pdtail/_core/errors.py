@@ -75,6 +75,7 @@ def warning_record(warning: TailRiskWarning) -> dict[str, Hashable]:
 
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+_GO_BETWEENS = ("__get__", "__exit__")  # of the standard library's cached properties and context managers
 _collector: ContextVar[list[TailRiskWarning] | None] = ContextVar("collector", default=None)
 
 
@@ -87,7 +88,7 @@ def warn(warning: TailRiskWarning) -> None:
         return
     frame: FrameType | None = sys._getframe()
     depth = 1
-    while frame is not None and (frame.f_code.co_filename.startswith(_PACKAGE) or frame.f_code.co_name == "__get__"):
+    while frame is not None and (frame.f_code.co_filename.startswith(_PACKAGE) or frame.f_code.co_name in _GO_BETWEENS):
         frame, depth = frame.f_back, depth + 1
     warnings.warn(warning, stacklevel=depth)
 
@@ -101,6 +102,18 @@ def collect() -> Iterator[list[TailRiskWarning]]:
         yield collected
     finally:
         _collector.reset(token)
+
+
+@contextmanager
+def naming_model(name: Hashable) -> Iterator[None]:
+    """Say which of several models an error or a warning is about."""
+    try:
+        with collect() as notes:
+            yield
+    except TailRiskError as error:
+        raise type(error)(f"In model {name!r}: {error}") from error
+    for note in notes:
+        warn(type(note)(f"In model {name!r}: {note}", code=note.code, columns=[note.column]))
 
 
 def require(module: str, extra: str) -> ModuleType:

@@ -1,6 +1,7 @@
 """The one route from the data to everything that is estimated."""
 
 from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,12 +20,20 @@ from pdtail._data.summary import Summary
 from pdtail._data.timeline import Timeline
 
 
+class Inputs(NamedTuple):
+    """A copy of the columns of the `frame` that a fit could use, and the `options` of `fit` that go with it."""
+
+    frame: pd.DataFrame
+    options: dict[str, Any]
+
+
 @dataclass(frozen=True, eq=False)
 class Observations:
     """A sample per column and of the total, rows for everything joint, and their times.
 
     `index` is the frame's own, where its rows can be paired with another table's. `occurred` is how many rows
-    there were for each one that truncation let through. The `suspects` are cells that may be no loss.
+    there were for each one that truncation let through. The `suspects` are cells that may be no loss. The `inputs`
+    are kept only where a later question may need more than this: see `_api.fitting`.
     """
 
     layout: Layout
@@ -37,6 +46,7 @@ class Observations:
     occurred: float = 1.0
     restatement: Restatement | None = None
     filtering: Filtering | None = None
+    inputs: Inputs | None = None
 
     @property
     def scale_error(self) -> float:

@@ -23,13 +23,13 @@ from pdtail._margins.column_tail import BOUNDED_TAIL
 
 def event_table_model(table: EventTable, seed: int) -> Model:
     """The year of Poisson events."""
-    return compound(_one_event(table, seed), Counting(stated_frequency(table.rates.sum()), "year"))
+    return compound(one_event_model(table, seed), Counting(stated_frequency(table.rates.sum()), "year"))
 
 
-def _one_event(table: EventTable, seed: int) -> Model:
+def one_event_model(table: EventTable, seed: int) -> Model:
     """An event of the table, drawn in proportion to its rate."""
     scenarios = cache(lambda: ScenarioTable.of(*sliced_events(table), is_exact=True))
-    return _tabled(Step(partial(_one_event, seed=seed), None, table, "tabled"), table.labels, scenarios, seed)
+    return _tabled(Step(partial(one_event_model, seed=seed), None, table, "tabled"), table.labels, scenarios, seed)
 
 
 def year_table_model(table: YearTable, seed: int) -> Model:

@@ -9,6 +9,7 @@ import numpy as np
 from pdtail._aggregation.derived import inherited_error, pareto_shape
 from pdtail._aggregation.events import Events
 from pdtail._aggregation.model import Columns, Model, Period, Step
+from pdtail._aggregation.random_factors import Scale
 from pdtail._aggregation.scenarios import ScenarioTable
 from pdtail._aggregation.theorems.asymptotics import Asymptotics
 from pdtail._core.distributions.counting import Counting
@@ -18,6 +19,7 @@ from pdtail._core.numerics import Array
 from pdtail._core.numerics.streams import RandomStream
 from pdtail._insurance.fourier import Parts, compound_curve, largest_curve
 from pdtail._insurance.simulation import DRAWN_ITEMS, simulate_periods, stream_weights
+from pdtail._insurance.treaty import Treaty
 
 # As many periods are simulated as the memory for their cells and for their listed events allows, within these bounds.
 _LEAST_PERIODS, _MOST_PERIODS, _RESAMPLE_PERIODS = 2**14, 2**19, 2**12
@@ -117,12 +119,18 @@ def _scenarios(item: Model, counting: Counting, period: Period, total: Callable[
     most = 2 * _MOST_PERIODS if period.listed_events < _FEW_EVENTS else _MOST_PERIODS
     count = int(np.clip(min(_CELLS / len(item.labels), _LISTED_EVENTS / period.listed_events), _LEAST_PERIODS, most))
     seed = (item.seed, RandomStream.PERIODS, item.earlier_steps_like(Counting))
-    table = simulate_periods(
-        item.scenarios(), counting.streams, _RESAMPLE_PERIODS if item.evidence.is_resample else count, seed
-    )
+    count = _RESAMPLE_PERIODS if item.evidence.is_resample else count
+    table = simulate_periods(item.scenarios(), _gross_claim(item).scenarios(), counting.streams, count, seed)
     if period.largest_event is None:
         table = replace(table, events=None)
     return table.matched_to(table.total, total())
+
+
+def _gross_claim(item: Model) -> Model:
+    """The model of a claim before its last stresses of size and its last layers, which keep the rows of its table."""
+    terms = item.step.terms
+    keeps_rows = isinstance(terms, Scale) or isinstance(terms, Treaty) and terms.is_net
+    return _gross_claim(item.parent) if keeps_rows and item.parent is not None and item.period is None else item
 
 
 def _numerical_error(

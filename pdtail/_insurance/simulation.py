@@ -31,13 +31,17 @@ def stream_weights(items: ScenarioTable, stream: Stream) -> Array:
 
 
 def simulate_periods(
-    items: ScenarioTable, streams: Sequence[Stream], count: int, seed: tuple[int, ...]
+    items: ScenarioTable, gross: ScenarioTable, streams: Sequence[Stream], count: int, seed: tuple[int, ...]
 ) -> ScenarioTable:
-    """About `count` periods with a loss, and last one that stands for all those without."""
+    """About `count` periods with a loss, and last one that stands for all those without.
+
+    `gross` has the same rows as `items`, before any stress or layer. It alone decides which are drawn, so rival
+    treaties and stresses meet the same periods.
+    """
     rng = np.random.default_rng(seed)
-    weights = np.array([stream_weights(items, stream) for stream in streams])
+    weights = np.array([stream_weights(gross, stream) for stream in streams])
     rates = np.array([stream.frequency.mean for stream in streams]) @ weights
-    rarities, has_loss = rarity(items.losses, rates), np.asarray(items.losses.any(axis=1))
+    rarities, has_loss = rarity(gross.losses, rates), np.asarray(gross.losses.any(axis=1))
     is_drawn = _drawn_one_by_one(rates * has_loss, rarities)
     is_small = has_loss & ~is_drawn
 

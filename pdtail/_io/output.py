@@ -1,9 +1,12 @@
 """Write a file whole, or not at all."""
 
+import io
 import os
 import re
 import secrets
 import shutil
+import zipfile
+from collections.abc import Mapping
 from pathlib import Path
 
 from pdtail._core.errors import TailRiskError
@@ -23,6 +26,15 @@ def _descriptor(path: Path) -> int | None:
     name = os.path.abspath(os.readlink(path) if path.is_symlink() and path.parent.name not in ("dev", "fd") else path)
     numbered = re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", name)
     return int(numbered[1]) if numbered and path.exists() else {"/dev/stdout": 1, "/dev/stderr": 2}.get(name)
+
+
+def zipped(members: Mapping[str, bytes]) -> bytes:
+    """A zip archive without the time of its making, so that the same members give the same bytes."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()
 
 
 def replace_file(path: Path, content: str | bytes) -> None:

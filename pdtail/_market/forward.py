@@ -129,7 +129,7 @@ def simulate_forward(one_step: Model, horizon: Horizon) -> Model:
     """The loss by column over the `horizon`, from the model of `one_step`."""
     observations, steps = one_step.source.fits_for("compound").observations, horizon.steps
     is_capped = observations.layout.curvatures < 0  # a long holding is lost only once
-    shocks = cache(lambda: horizon.shocks or _shocks(one_step.source, observations))
+    shocks = cache(lambda: horizon.shocks or _shocks(_drawn_from(one_step), observations))
     scenarios = cache(lambda: _paths(one_step, observations, shocks(), horizon))
 
     @cache
@@ -166,8 +166,15 @@ def simulate_forward(one_step: Model, horizon: Horizon) -> Model:
     )
 
 
+def _drawn_from(one_step: Model) -> Model:
+    """The model whose rows the paths are made of: the fit, or the last step that drew them anew."""
+    return one_step if one_step.parent is None or one_step.step.makes_new_rows else _drawn_from(one_step.parent)
+
+
 def _shocks(fit: Model, observations: Observations) -> ScenarioTable:
     """The fit's tail, and below it the rows themselves: over many steps their mean and variance count most."""
+    if fit.parent is not None:  # under another copula or a condition, the observed rows no longer apply
+        return fit.scenarios()
     table, rows, start = fit.scenarios(), observations.rows, observations.total.isf(_TAIL)
     is_far, is_near = table.total > start, rows.total <= start
     near = rows.counts[is_near] * (table.weight @ ~is_far) / rows.counts[is_near].sum()
@@ -199,7 +206,7 @@ def _paths(one_step: Model, observations: Observations, shocks: ScenarioTable, h
         before = np.zeros(1)
         for day, so_far in enumerate(map(in_money, kept or cumulative_moves())):
             table = ScenarioTable(so_far - before, weight)
-            for model in one_step.lineage[1:]:
+            for model in one_step.lineage[len(_drawn_from(one_step).lineage) :]:
                 assert model.step.transform is not None
                 table = model.step.transform(table, one_step.seed * MOST_STEPS + day)
             before = so_far
@@ -209,7 +216,7 @@ def _paths(one_step: Model, observations: Observations, shocks: ScenarioTable, h
         losses = np.stack(list(daily_losses()), axis=1).reshape(-1, len(one_step.labels))
         return Events.listed(losses, np.repeat(np.arange(paths), steps), paths)
 
-    if one_step is one_step.source:
+    if one_step is _drawn_from(one_step):
         (at_the_end,) = deque(kept or cumulative_moves(), maxlen=1)
         losses = in_money(at_the_end)
     else:
@@ -267,9 +274,10 @@ def _resamples(
     rng = np.random.default_rng([one_step.seed, RandomStream.RESAMPLED_DRIFT])
     observed, counts = observations.losses, observations.rows.counts
     mean, quantiles = np.average(observed, 0, counts), one_step.source.total().curve.at_depth(_RESAMPLE_DEPTHS)
+    shift = 0.0 if _drawn_from(one_step) is one_step.source else table.weight @ table.losses - mean
     for resample in one_step.resamples(resamples, refit):
         drawn = resample.source.total().curve.at_depth(_RESAMPLE_DEPTHS)
         stretch = ratio(drawn - mean.sum(), quantiles - mean.sum(), 1.0)
         moves = (table.losses - mean) * np.interp(row_sums(table.losses), quantiles, stretch)[:, None]
-        losses = moves - table.weight @ moves + np.average(observed, 0, rng.gamma(counts))
+        losses = moves - table.weight @ moves + np.average(observed, 0, rng.gamma(counts)) + shift
         yield simulate_forward(resample, Horizon(steps, ScenarioTable(losses, table.weight)))

@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from pdtail._aggregation.conditioning import Condition
 from pdtail._aggregation.default.estimate import Default
+from pdtail._aggregation.derived import TOTAL
 from pdtail._aggregation.model import PREDICTIVE, Model
 from pdtail._aggregation.predictive import DRAWS
-from pdtail._aggregation.random_factors import RandomFactors
+from pdtail._aggregation.random_factors import RandomFactors, Scale
 from pdtail._aggregation.stated import Statement
 from pdtail._core.distributions.counting import Counting
 from pdtail._core.distributions.counts import FIXED
@@ -31,15 +33,33 @@ def _headline(model: Model, has_lines: bool) -> str:
     if parent is None:
         return f"{summed_words(model.labels, model.columns.given_weights)}{_source_words(terms)}"
     before = _headline(parent.before_summing, has_lines)
-    if isinstance(terms, Treaty):
-        return f"{before}, {terms.words()}"
+    change = change_words(model)
+    if change is not None:
+        return f"{before}, {change}"
     if isinstance(terms, Horizon):
         return f"loss over the next {terms.steps:,} rows of the {before}"
     if isinstance(terms, Counting):
         count, what = terms.frequency, "total by column" if has_lines else "total"
-        items = f"{number(count.mean)} {_item_name(parent, terms)}s ({count.family})"
+        items = f"{number(count.mean)} {_item_name(parent, terms)}s ({count.family}{stress_words(terms)})"
         return f"{what} per {terms.unit} of {items}, each the {before}"
     return f"{model.adjective} {before}"
+
+
+def change_words(model: Model) -> str | None:
+    """What the last step does to the losses, if it is a treaty, a stress or a condition."""
+    terms = model.step.terms
+    if isinstance(terms, Treaty):
+        return terms.words()
+    if isinstance(terms, Scale):
+        return terms.words(model.labels)
+    if isinstance(terms, Copula):
+        return f"stressed with the copula {terms!r}"
+    return terms.words(model) if isinstance(terms, Condition) else None
+
+
+def stress_words(counting: Counting) -> str:
+    """To follow the count's family."""
+    return "" if counting.stress == 1 else f", stressed to {counting.stress:.4g} times as many"
 
 
 def _item_name(parent: Model, counting: Counting) -> str:
@@ -75,7 +95,7 @@ def method_words(model: Model, level: float) -> str:
         return "The table's own losses are used, each in proportion to its rate."
     if isinstance(terms, YearTable):
         return "The figures are those of the table's own years. Intervals show the error of having only so many."
-    if parent is None or isinstance(terms, RandomFactors) and model.engine is not None:
+    if parent is None or type(terms) is RandomFactors and model.engine is not None:
         way = "quadrature" if not model.factors and len(model.labels) <= 2 else "rare-event simulation"
         return f"Method 'auto' is 'exact': the model's own value, by {way}. It needs no limit theorem."
     if isinstance(terms, Counting):
@@ -94,6 +114,7 @@ def _counting_words(parent: Model, counting: Counting) -> str:
     else:
         source = "stated" if is_stated else f"estimated from {plural(count.periods, counting.unit)}"
         law = f"{count.family} with mean {number(count.mean)} and variance {number(count.variance)}, {source}"
+        law += stress_words(counting)
     words = (
         f"The number of {item}s is {law}; {item}s are taken to be independent, and are added up by Fourier transform."
     )
@@ -117,6 +138,12 @@ def _step_words(model: Model, parent: Model) -> str:
         if terms.has_aggregate_terms and model.source.period is None:
             words += f" Their aggregate terms may need simulated {model.unit}s; see standard_error()."
         return words
+    if isinstance(terms, Scale):
+        return "The stress multiplies the model's own losses, and nothing is refitted."
+    if isinstance(terms, Copula):
+        return "Each column keeps its distribution, and the exact engine gives the total. Before:"
+    if isinstance(terms, Condition):
+        return f"Only the {model.unit}s that meet the condition count. Without it:"
     if isinstance(terms, Horizon):
         observations = model.source.fits_for("compound").observations
         filtered = "" if observations.filtering is None else ", each of which moves the volatility of the next"
@@ -151,6 +178,12 @@ def recipe(model: Model) -> dict[str, object]:
             name, value = f"claims per {terms.unit}", terms.frequency
         elif isinstance(terms, Horizon):
             name, value = "count", terms.steps
+        elif isinstance(terms, Scale):
+            name, value = "scale", [float(factor.values[0]) for factor in terms.factors]
+        elif isinstance(terms, Copula):
+            name, value = "copula", terms
+        elif isinstance(terms, Condition):
+            name, value = "given", (TOTAL if terms.place is None else each.labels[terms.place], 1 - terms.p)
         elif isinstance(terms, RandomFactors):
             name, value = "mean factors", [round(factor.moment(1), 4) for factor in terms.factors]
         elif each.step.adjective == PREDICTIVE:

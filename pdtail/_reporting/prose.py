@@ -7,10 +7,10 @@ import pandas as pd
 
 from pdtail._aggregation.model import Model
 from pdtail._aggregation.random_factors import RandomFactors
+from pdtail._core.distributions.counting import Counting
 from pdtail._core.words import listed, number, plural, summed_words
 from pdtail._data.frames.times import YEARS
 from pdtail._data.span import shown
-from pdtail._insurance.treaty import Treaty
 from pdtail._reporting import model_words
 
 _UNITS = ((1e10, 1e9, "billion"), (1e7, 1e6, "million"), (1e5, 1e3, "thousand"))
@@ -49,9 +49,12 @@ def subject(model: Model) -> list[str]:
         sentences.append(f"The figures are for a {model.unit} of {number(count.mean)} {rows}.")
     changes = []
     for each in model.lineage:
-        if isinstance(each.step.terms, Treaty):
-            changes.append(each.step.terms.words())
-        elif isinstance(each.step.terms, RandomFactors):
+        terms, change = each.step.terms, model_words.change_words(each)
+        if change is not None:
+            changes.append(change)
+        elif isinstance(terms, Counting) and terms.stress != 1:
+            changes.append(f"stressed to {terms.stress:.4g} times as many events")
+        elif isinstance(terms, RandomFactors):
             changes.append(f"multiplied by factors that are drawn for each {each.unit}")
     if changes:
         sentences.append(f"They are {', and then '.join(changes)}.")
@@ -74,6 +77,17 @@ def drivers(model: Model, headline: pd.Series, shares: pd.DataFrame | None, leve
         side = "less" if ratio < 1 else "more"
         sentences.append(f"The total's value at risk is {abs(1 - ratio):.0%} {side} than the sum of the columns' own.")
     return sentences
+
+
+def moves(changes: pd.DataFrame) -> list[str]:
+    """For each model that is fitted to other data than the first, whether its VaR has moved by more than chance."""
+    verdicts = changes["var_significant"].dropna() if "var_significant" in changes else {}
+    sentences = [
+        f"The change in value at risk from {changes.index[0]!r} to {name!r} is "
+        f"{'more than' if is_significant else 'within'} what the limited data leave open."
+        for name, is_significant in verdicts.items()
+    ]
+    return [*sentences, "Under such a change is its 95% interval."] if sentences else []
 
 
 def doubts(model: Model, headline: pd.Series, poorly_fitted: list[Hashable], level: float) -> list[str]:

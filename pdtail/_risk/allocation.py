@@ -9,7 +9,6 @@ from pdtail._aggregation.model import Model
 from pdtail._aggregation.portfolios import group_total
 from pdtail._aggregation.scenarios import ScenarioTable
 from pdtail._core.distributions.curve import WholeDistribution
-from pdtail._core.distributions.tabulation import distinct_values
 from pdtail._core.errors import AssumptionWarning, TailRiskError, collect, warn
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.ratios import ratio, row_sums
@@ -43,33 +42,18 @@ def contributions(model: Model, p: float, measure: str) -> Array:
     with collect():  # the figure itself has warned of any imprecision
         table = model.scenarios() if model.engine is None else model.engine.tail_scenarios(p, for_mean=measure == "es")
     if measure == "es":
-        weight = _weights_beyond(table, p)
+        weight = table.weights_beyond(p)
     else:
         weight = _weights_near(table, p, figure, _BANDWIDTH if np.isinf(model.evidence.rows) else _BANDWIDTH_ON_DATA)
     is_used = weight > 0
     return _mean_at_total(table.losses[table.ranking.order[is_used]], weight[is_used], figure, model.varying)
 
 
-def _probability_ranges(table: ScenarioTable) -> tuple[Array, Array]:
-    """For each ranked scenario, the probabilities of exceeding its total and of reaching it. Ties share a range."""
-    order = table.ranking.order
-    _, mass, counts = distinct_values(table.total[order], table.weight[order])
-    reached = np.cumsum(mass)
-    return np.repeat(np.append(0.0, reached[:-1]), counts), np.repeat(reached, counts)
-
-
-def _weights_beyond(table: ScenarioTable, p: float) -> Array:
-    """The weight that each ranked scenario has within the worst `p` of the probability."""
-    exceeded, reached = _probability_ranges(table)
-    share = np.where(reached <= p, 1.0, np.clip(ratio(p - exceeded, reached - exceeded), 0, 1))
-    return table.weight[table.ranking.order] * share
-
-
 def _weights_near(table: ScenarioTable, p: float, var: float, bandwidth: float) -> Array:
     """The weight of each ranked scenario under a normal kernel about the level, in log odds."""
     order, reached = table.ranking
     totals = table.total[order]
-    middle = np.minimum(np.mean(_probability_ranges(table), axis=0), 1 - 1e-15)
+    middle = np.minimum(np.mean(table.probability_ranges(), axis=0), 1 - 1e-15)
     log_weight = (
         np.log(table.weight[order] / (middle * (1 - middle))) - 0.5 * ((logit(middle) - logit(p)) / bandwidth) ** 2
     )

@@ -49,7 +49,7 @@ def observed_ranks(model: Model) -> Ranked | None:
 
 def _limits(model: Model) -> tuple[Array, Array] | None:
     """Chi and eta in the limit. A period's lines share a count as well as their claims' copula, and so have none."""
-    is_compounded = any(each.step.combines_rows for each in model.lineage)
+    is_compounded = model.engine is None and any(each.step.makes_new_rows for each in model.lineage)
     return None if is_compounded else model.asymptotics().tail_coefficients()
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,12 +12,16 @@ from pdtail._aggregation.default.fits import Fits
 from pdtail._aggregation.engine.importance import ImportanceSample, smoothed_quantiles
 from pdtail._aggregation.engine.problem import Problem
 from pdtail._core.distributions.curve import DEPTHS, Curve, WholeDistribution
+from pdtail._core.fingerprint import digest
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.ratios import ratio
 from pdtail._core.words import number
 from pdtail._data.heaps import is_capped
 from pdtail._margins.hazard.constants import DOUBTFUL_MEAN
 from pdtail.copulas import Copula
+
+if TYPE_CHECKING:
+    from pdtail._aggregation.default.recorded import Recorded
 
 DEEPEST_SIMULATED = 25.0
 _NOTABLE_TAPER = 0.1  # a probability that is worth a mention
@@ -25,10 +30,24 @@ _FAMILY_WORDS = {"gpd": "Pareto", "lognormal": "lognormal", "weibull": "Weibull"
 
 
 class Default:
-    """The default estimate from `fits`; a `coarse` one rests on a small simulation."""
+    """The default estimate from `fits`; a `coarse` one rests on a small simulation.
+
+    It `is_anchored` if its total was set after a trade, as `_aggregation.trades` describes. One that was loaded from a
+    file has the estimates that were `recorded` there.
+    """
+
+    is_anchored = False
+    recorded: "Recorded | None" = None
 
     def __init__(self, fits: Fits, coarse: bool = False) -> None:
         self.fits, self.coarse = fits, coarse
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of the rows as they were fitted, before any weights."""
+        found = self.fits.observations
+        samples = [part for sample in found.columns for part in (sample.values, sample.weight, sample.censored)]
+        return digest(found.layout.labels, [found.rows.values, *samples])
 
     def doubtful_means(self, total_only: bool) -> list[Hashable]:
         """The series whose mean has a fair chance of being infinite."""
@@ -105,6 +124,11 @@ class Default:
 
     def words(self, level: float) -> str:
         """How the estimate at `level` is made."""
+        if self.is_anchored:
+            return (
+                "The columns that the trades leave alone add up to the distribution that they had. A fit of all the "
+                "columns gives the tails of the others, and how they go together."
+            )
         if not self.fits.total.has_tail:
             return "The total has no tail to fit, so method 'auto' is its empirical distribution."
         if self.blend is None:

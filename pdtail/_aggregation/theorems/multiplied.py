@@ -15,7 +15,7 @@ from pdtail._core.errors import TailRiskError
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.points import Points
 from pdtail._dependence.spectral import Limit
-from pdtail._margins.column_tail import ColumnTail
+from pdtail._margins.column_tail import BOUNDED_TAIL, ColumnTail
 from pdtail.theory._classes import PARETO, is_lighter_factor
 from pdtail.theory._weighted import moment_bound
 
@@ -23,14 +23,17 @@ _LIMIT_CELLS = 4e6  # points of the limit measure times columns
 
 
 def multiplied_tails(tails: Sequence[ColumnTail], factors: Sequence[Factor]) -> tuple[ColumnTail, ...]:
-    """Each column's own tail, unless its factor has the heavier one."""
+    """Each column's own tail, unless its factor has the heavier one, or is zero."""
 
-    def product(tail: ColumnTail, order: float) -> ColumnTail:
+    def product(tail: ColumnTail, factor: Factor) -> ColumnTail:
+        if factor.support[1] == 0:
+            return BOUNDED_TAIL
+        order = moment_bound(factor)
         if is_lighter_factor(order, 1 / tail.xi if tail.xi > 0 else np.inf):
             return tail
         return replace(tail, classes={PARETO: 1.0}, xi=1 / max(order, 1e-3), infinite_mean=order <= 1)
 
-    return tuple(map(product, tails, map(moment_bound, factors)))
+    return tuple(map(product, tails, factors))
 
 
 class Multiplied(Known):

@@ -205,5 +205,8 @@ class Shortcuts(ABC):
     net = _forwarded(TailModel.net)
     ceded = _forwarded(TailModel.ceded)
     layer_table = _forwarded(TailModel.layer_table)
+    stress = _forwarded(TailModel.stress)
+    given = _forwarded(TailModel.given)
     sample = _forwarded(TailModel.sample)
+    save = _forwarded(TailModel.save)
     report = _forwarded(TailModel.report)

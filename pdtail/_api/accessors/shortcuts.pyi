@@ -37,6 +37,7 @@ from pdtail._core.arguments.types import (
     Periods,
     Rates,
     Revenue,
+    RiskModel,
     RuinMethod,
     SampleMethod,
     SampleWeight,
@@ -2515,6 +2516,122 @@ class _Shortcuts(ABC):
         >>> round(float(year.layer_table(pdtail.Layer(5, 5))["expected_loss"].iloc[0]), 3)  # 10 * (1 / 5 - 1 / 10)
         1.0
         """
+    def stress(
+        self,
+        *,
+        scale: PerColumn | None = None,
+        frequency: PerColumn | None = None,
+        copula: Copula | StatsmodelsCopula | None = None,
+        columns: Labels | None = None,
+        weights: PerColumn | None = None,
+        kind: Kind = "losses",
+        missing: Missing = "drop",
+        threshold: Threshold | None = None,
+        family: FamilyName = "auto",
+        limits: Limits | None = None,
+        truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
+        sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
+        volatility: Volatility | None = None,
+        rng: Seed = 0,
+    ) -> TailModel:
+        """The same model with larger claims, more of them, or another dependence. Nothing is refitted.
+
+        The change is made at the claim, beneath the model's periods and layers. So a retention stays where it is
+        while the claims grow.
+
+        Parameters
+        ----------
+        scale : float or mapping, optional
+            Multiplies the gross losses: of all the columns, or of those named. 0 takes a column out, and a negative
+            number reverses a holding. For a column of weight zero, it is the weight that the column gets. That column,
+            and a reversed one, had no tail in the model, so theirs are fitted now.
+        frequency : float or mapping, optional
+            Multiplies the mean number of claims in a period: of all the lines, or of those named. A claim counts for
+            the line of its largest loss.
+        copula : pdtail.copulas.Copula, optional
+            Joins the columns of a claim, each of which keeps its distribution.
+        columns, weights, kind, missing, threshold, family, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
+            The options of `pdtail.fit`.
+
+        Returns
+        -------
+        TailModel
+            Columns that had a weight of zero come last.
+
+        Examples
+        --------
+        >>> import pdtail
+        >>> from scipy import stats
+        >>> claim = pdtail.TailModel.from_distributions({"fire": stats.pareto(2)})
+        >>> ceded = claim.compound(10).ceded(pdtail.Layer(5, 5))
+        >>> round(ceded.stress(scale=1.1).mean() / ceded.mean(), 2)  # 10% inflation costs this layer 21%
+        1.21
+        """
+    def given(
+        self,
+        column: Hashable,
+        level: float,
+        *,
+        columns: Labels | None = None,
+        weights: PerColumn | None = None,
+        kind: Kind = "losses",
+        missing: Missing = "drop",
+        threshold: Threshold | None = None,
+        family: FamilyName = "auto",
+        copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
+        limits: Limits | None = None,
+        truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
+        sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
+        volatility: Volatility | None = None,
+        rng: Seed = 0,
+    ) -> TailModel:
+        """The model given that one column is beyond its own VaR.
+
+        Its `var` is the CoVaR of the total, and its `mean` the total's expected loss when that column is in trouble.
+        `allocate`, `sample` and `layer_loss` show what the other columns then do.
+
+        Parameters
+        ----------
+        column : label
+            A loss column, a line of a period, or "total". Its loss is that in this model: after weights and layers.
+        level : float
+            The confidence level of that column's VaR.
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
+            The options of `pdtail.fit`.
+
+        Returns
+        -------
+        TailModel
+
+        Notes
+        -----
+        It is the distribution of the columns given ``X_i > VaR_i(level)`` [1]_. Where that VaR is an atom, the outcomes
+        at it count in part, so that the condition has probability ``1 - level``.
+
+        References
+        ----------
+        .. [1] Girardi, G. and Ergün, A. T. (2013). "Systemic risk measurement: Multivariate GARCH estimation of CoVaR".
+               Journal of Banking and Finance 37.
+
+        Examples
+        --------
+        >>> import pdtail
+        >>> from scipy import stats
+        >>> lines = {"a": stats.norm(), "b": stats.norm()}
+        >>> model = pdtail.TailModel.from_distributions(lines, pdtail.copulas.Gaussian(0.5))
+        >>> round(model.given("a", 0.99).mean(), 2)  # 1.5 times the expected shortfall of "a"
+        4.0
+        """
     def sample(
         self,
         n: int,
@@ -2569,13 +2686,10 @@ class _Shortcuts(ABC):
         >>> model.sample(3, rng=1).shape
         (3, 2)
         """
-    def report(
+    def save(
         self,
         path: str | os.PathLike[str],
         *,
-        levels: float | Several = (0.99, 0.995, 0.999),
-        level: float | None = None,
-        title: str = "Tail risk report",
         columns: Labels | None = None,
         weights: PerColumn | None = None,
         kind: Kind = "losses",
@@ -2593,7 +2707,49 @@ class _Shortcuts(ABC):
         volatility: Volatility | None = None,
         rng: Seed = 0,
     ) -> Path:
-        """Write one self-contained HTML file. It needs the ``report`` extra.
+        """Write the model to a file, which `pdtail.load` reads in this release and in any later one.
+
+        The file has the estimates, the steps, the warnings and the `provenance`. It also has rows of the data: share it
+        as you would share those.
+
+        Parameters
+        ----------
+        path : str or path
+            The file, such as "fires.pdtail"; it is replaced only when the new one is complete.
+        columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
+        sample_weight, lines, trend, as_of, volatility, rng
+            The options of `pdtail.fit`.
+
+        Returns
+        -------
+        pathlib.Path
+        """
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        levels: float | Several = (0.99, 0.995, 0.999),
+        level: float | None = None,
+        title: str = "Tail risk report",
+        compare: Mapping[Any, RiskModel] | None = None,
+        columns: Labels | None = None,
+        weights: PerColumn | None = None,
+        kind: Kind = "losses",
+        missing: Missing = "drop",
+        threshold: Threshold | None = None,
+        family: FamilyName = "auto",
+        copula: CopulaName | Copula | type[Copula] | StatsmodelsCopula = "auto",
+        limits: Limits | None = None,
+        truncation: Limits | None = None,
+        total_truncation: float | Hashable | None = None,
+        sample_weight: SampleWeight | None = None,
+        lines: Hashable | None = None,
+        trend: Trend | None = None,
+        as_of: Date | None = None,
+        volatility: Volatility | None = None,
+        rng: Seed = 0,
+    ) -> Path:
+        """Write one self-contained HTML file, or a workbook if the name ends in ".xlsx". It needs the ``report`` extra.
 
         Parameters
         ----------
@@ -2605,6 +2761,8 @@ class _Shortcuts(ABC):
             The level at which to explain, allocate and compare: by default 0.995 if listed, or else the highest.
         title : str
             The heading.
+        compare : mapping, optional
+            Models to set side by side, as for `pdtail.compare_models`. Unless this one is among them, it comes first.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
         sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.

@@ -46,6 +46,8 @@ class Counting(NamedTuple):
         Their variance over the fitted one. It is 1 unless the fit has put some of their excess down to chance.
     more_freedom
         Degrees of freedom that the draws of the dispersion have, beyond those of the periods.
+    stress
+        The factor by which stresses have multiplied the mean.
     """
 
     frequency: Frequency
@@ -55,6 +57,7 @@ class Counting(NamedTuple):
     recorded: float = 1.0
     variance_ratio: float = 1.0
     more_freedom: float = 0.0
+    stress: float = 1.0
 
     @property
     def streams(self) -> tuple[Stream, ...]:

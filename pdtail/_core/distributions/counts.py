@@ -117,6 +117,38 @@ def fixed_count(count: float, periods: float = np.inf) -> Frequency:
     return Frequency(FIXED, float(count), float(count % 1 * (1 - count % 1)), periods)
 
 
+def multiplied_count(count: Frequency, factor: float) -> Frequency:
+    """The count with `factor` times the mean.
+
+    A Poisson or negative binomial count stays one, and the relative spread of its rate stays too; a fixed count stays
+    fixed. Any other is the sum of the whole multiples, as independent copies, and of one more copy in which each claim
+    is kept with the probability that is left.
+    """
+    mean = count.mean * factor
+    if mean > MOST_CLAIMS:
+        raise TailRiskError(f"frequency makes {mean:,.0f} claims a period, and the limit is {MOST_CLAIMS:,}.")
+    if count.family == FIXED:
+        return fixed_count(mean, count.periods)
+    excess = count.variance - count.mean
+    is_listed = isinstance(count, ListedFrequency)
+    if not is_listed and (
+        excess > -_AS_POISSON * count.mean or factor <= 1 or count.family not in _CLOSED_FORMS.values()
+    ):
+        return count._replace(mean=mean, variance=max(mean + excess * factor**2, 0.0))
+
+    whole, part = divmod(factor, 1)
+    greatest = len(count.probabilities) if isinstance(count, ListedFrequency) else count.mean**2 / -excess + 1
+    size = 2 ** int(np.ceil(np.log2(greatest * (whole + 1))))
+    if size > 16 * _MOST_LISTED:
+        raise TailRiskError("frequency makes too many counts to list. Give compound() the new distribution instead.")
+    z = np.exp(-2j * np.pi * np.arange(size // 2 + 1) / size)
+    probabilities = np.fft.irfft(generating(count, z) ** int(whole) * generating(count, 1 + part * (z - 1)), size)
+    probabilities = np.trim_zeros(np.where(probabilities > _NEGLIGIBLE, probabilities, 0), "b")
+    return ListedFrequency.of(
+        f"multiplied {count.family.removeprefix('multiplied ')}", probabilities / probabilities.sum()
+    )
+
+
 def stated_frequency(given: Any, name: str = "frequency") -> Frequency:
     """From a Poisson mean, or any discrete SciPy distribution. `name` is for messages."""
     if not hasattr(given, "cdf"):

@@ -149,6 +149,14 @@ class Curve(ByScore):
         """The distribution of ``factor * X + shift``, for a positive factor."""
         return Curve(self.depth, factor * self.x + shift, self.xi)
 
+    def worst(self, p: float) -> "Curve":
+        """The distribution of the worst share `p` of the outcomes."""
+        start = -np.log(p)
+        depth = np.append(start, self.depth[self.depth > start])
+        if len(depth) < 2:  # it is all in the Pareto tail
+            depth = start + DEPTHS
+        return Curve.through(depth - start, self.at_depth(np.maximum(depth, start + 2 * SLIVER)), self.xi)
+
     def mapped(self, function: Callable[[Array], Array], kinks: Array, xi: float) -> "Curve":
         """The distribution of a function that never falls, and is straight between `kinks`."""
         kinks = kinks[np.isfinite(kinks) & (kinks > self.x[0])]

@@ -17,3 +17,5 @@ class RandomStream(IntEnum):
     FACTORS = 9
     RATES = 10
     ORDER_IN_TIME = 11
+    CONDITION = 12
+    STRESSED_YEARS = 13

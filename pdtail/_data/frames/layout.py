@@ -22,6 +22,7 @@ Amount = float | list[Hashable]
 Amounts = dict[Hashable, Amount]
 _NOUNS = {"limits": "limit", "truncation": "truncation point"}
 _EVERY = "(every column)"
+_UNHELD = "a column of weight zero"
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,11 @@ class Layout:
     def given_weights(self) -> Array:
         """The weights with the signs that the user gave."""
         return self.weights * self.signs * (1 if self.kind == "losses" else -1)
+
+    @property
+    def unheld(self) -> list[Hashable]:
+        """The columns that were given a weight of zero."""
+        return [label for label, reason in self.left_out.items() if reason == _UNHELD]
 
     @property
     def is_truncated(self) -> bool:
@@ -222,7 +228,7 @@ def plan(
     given = arguments.by_column(1.0 if weights is None else weights, columns, "weights")
     if not given.any():
         raise TailRiskError("All weights are zero. Give at least one column a weight.")
-    unweighted = {label: "a column of weight zero" for label, weight in zip(columns, given, strict=True) if not weight}
+    unweighted = {label: _UNHELD for label, weight in zip(columns, given, strict=True) if not weight}
     layout = Layout(
         labels=tuple(label for label in columns if label not in unweighted),
         signs=np.sign(given[given != 0]) * (1 if kind == "losses" else -1),

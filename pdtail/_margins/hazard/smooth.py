@@ -41,13 +41,13 @@ class SmoothTail:
         """The data."""
         return self.estimate.outline.sample
 
-    @property
+    @cached_property
     def family_weights(self) -> dict[str, float]:
         """The posterior probability of each family."""
         weights = self.posterior.regime_weights[0]
         return {str(family): float(weights[family == FAMILY_OF].sum()) for family in dict.fromkeys(FAMILY_OF)}
 
-    @property
+    @cached_property
     def taper_probability(self) -> float:
         """The posterior probability that the tail tapers off near the end of the data."""
         return float(self.posterior.regime_weights[0] @ IS_TAPERED)
@@ -85,7 +85,7 @@ class SmoothTail:
         xi, error = self.local_shape(np.array([self.last_depth]))[:, 0]
         return float(xi), float(error)
 
-    @property
+    @cached_property
     def infinite_mean_probability(self) -> float:
         """The probability that the tail has a shape of one or more, and no cap."""
         return (1 - self.estimate.outline.cap_weight) * float(shape.infinite_mean_probability(self.posterior)[0])

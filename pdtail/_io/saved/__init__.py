@@ -1,0 +1,1 @@
+"""Saved models. The manual's page on them has the format."""
