@@ -35,7 +35,7 @@ def test_page(page):
         for code, shown in re.findall(r"(?m)^(\S.*?)  # (-?[\d.]+(?:e-?\d+)?)$", block):
             digits = len(shown.split("e")[0].replace(".", "").lstrip("-0"))
             assert float(f"{eval(code, names):.{digits}g}") == float(shown), code
-    for command in re.findall(r"(?m)^pdtail (\w+ examples/.*)$", text):
+    for command in re.findall(r"(?m)^pdtail (\w+ (?:examples/|\w+\.pdtail ).*)$", text):
         assert main(shlex.split(command)) == 0, command
     for link in re.findall(r"\]\(([^)#]+)", text):
         assert (page.parent / link).exists(), link

@@ -106,8 +106,8 @@ def compare_models(
 
     References
     ----------
-    .. [1] Zou, G. Y. and Donner, A. (2008). "Construction of confidence limits about effect measures: a general
-           approach". Statistics in Medicine 27.
+    .. [1] Donner, A. and Zou, G. Y. (2012). "Closed-form confidence intervals for functions of the normal mean and
+           standard deviation". Statistical Methods in Medical Research 21.
 
     Examples
     --------

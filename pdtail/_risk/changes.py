@@ -51,8 +51,8 @@ def change_intervals(models: Models, figures: Array, p: float, confidence: float
     """The intervals of the changes in VaR and ES, given those `figures`. Axes: model, measure, end.
 
     They are NaN but for fits to other data than the first model's, and the result is None if there is no such fit.
-    The two fits are taken to be independent, and their own intervals are combined as in Zou and Donner, "Construction
-    of confidence limits about effect measures: a general approach". That keeps the skewness of each::
+    The two fits are taken to be independent, and their own intervals are combined by Donner and Zou's method of
+    variance estimates recovery, which keeps the skewness of each::
 
         low  = change - hypot(new - new low,  old high - old)
         high = change + hypot(new high - new, old - old low)

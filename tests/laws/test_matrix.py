@@ -48,9 +48,11 @@ MODELS = {
     "predictive": lambda: fitted().predictive(),
     "event table": lambda: CLAIMS.assign(rate=0.004).tail_risk.event_table(),
     "year table": lambda: YEARS.tail_risk.year_table(years=300),
+    "stressed": lambda: by_line().stress(scale={"a": 1.5}, frequency={"b": 1.5}, copula=Gaussian(0.7)),
+    "given": lambda: fitted().given("b", 0.5),
 }
 WITHOUT_ROWS = {"stated", "randomly weighted year"}
-OF_ONE_ROW = {"fitted", "stated", "net claim", "randomly weighted", "predictive"}
+OF_ONE_ROW = {"fitted", "stated", "net claim", "randomly weighted", "predictive", "given"}
 
 
 def allocate(model, rows):

@@ -82,7 +82,7 @@ def _warn_of_overruled_copula(source: Model) -> None:
             AssumptionWarning(
                 f"The observed totals of {listed(source.labels)} contradict the copula that was given, so method "
                 "'auto' follows the rows instead. For the figures under that copula, as in a stress test, use "
-                "method='exact'.",
+                "method='exact' or stress(copula=).",
                 code="copula-contradicted",
             )
         )
