@@ -64,10 +64,10 @@ def _settings(layout: Layout, options: Mapping[str, Any]) -> Settings:
         by_column = {
             label: arguments.number(u, f"the threshold of {label!r}") for label, u in threshold.items() if u is not None
         }
-        total = by_column[labels[0]] * layout.weights[0] if by_column and len(labels) == 1 else None
+        total = by_column[labels[0]] * float(layout.weights[0]) if by_column and len(labels) == 1 else None
     elif threshold is not None:
         total = arguments.number(threshold, "threshold")
-        by_column = {labels[0]: total / layout.weights[0]} if len(labels) == 1 else {}
+        by_column = {labels[0]: total / float(layout.weights[0])} if len(labels) == 1 else {}
     assert copula is None or isinstance(copula, Copula | type)
     return Settings(family, copula, total, by_column, arguments.seed(options["rng"]))
 

@@ -228,7 +228,8 @@ class TailModel(Analysis):
         title : str
             The heading.
         compare : mapping, optional
-            Models to set side by side, as for `pdtail.compare_models`. Unless this one is among them, it comes first.
+            Models to set side by side, as for `pdtail.compare_models`. Changes are from the first of them; unless
+            this one is among them, it comes last.
 
         Returns
         -------

@@ -17,7 +17,7 @@ from pdtail._reporting.plots import model_changes
 
 _READING_FLAGS = ("sheet", "separator", "decimal", "encoding", "header", "scheduler")
 _TABLE_FLAGS = ("columns", "event_table", "sd", "maximum", "year_table", "years", "sample", "samples")
-_DEFAULTS = {"kind": "losses", "missing": "drop", "family": "auto", "copula": "auto", "rng": 0}
+_MODEL_FLAGS = ("kind", "missing", "family", "copula", "rng")
 
 
 def table_or_model(file: str, args: Namespace, stack: ExitStack) -> Any:
@@ -32,8 +32,8 @@ def table_or_model(file: str, args: Namespace, stack: ExitStack) -> Any:
 
 def refuse_flags_of_a_table(args: Namespace) -> None:
     """Raise if a flag says how to read or to fit a table, when there is none."""
-    for name in (*models.FIT_FLAGS, *_TABLE_FLAGS, *_READING_FLAGS, *_DEFAULTS):
-        if getattr(args, name, None) != _DEFAULTS.get(name):
+    for name in (*models.FIT_FLAGS, *_TABLE_FLAGS, *_READING_FLAGS, *_MODEL_FLAGS):
+        if getattr(args, name, None) is not None:
             raise TailRiskError(
                 f"--{name.replace('_', '-')} is for a table, and a saved model is fitted already. Leave it out, or "
                 "give the table."

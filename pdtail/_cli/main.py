@@ -61,9 +61,8 @@ def _whole_model(args: Namespace, stack: ExitStack, notes: list[TailRiskWarning]
         return _Results("", {Path(args.save): model._as_bytes()}, subject)
     others = kept_models.named_models(args.compare or [], args, stack)
     model = model._derived(model._model, notes)
-    compared = {**others, "(this model)": model} if others else None
     path, levels = Path(args.output), args.levels or [0.99, 0.995, 0.999]
-    return _Results("", {path: report_content(model, path, levels, None, args.title, compared)}, subject)
+    return _Results("", {path: report_content(model, path, levels, None, args.title, others or None)}, subject)
 
 
 def _table_of_results(args: Namespace, stack: ExitStack) -> _Results:

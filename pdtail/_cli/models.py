@@ -100,7 +100,7 @@ def _date(args: Namespace, name: str) -> str | None:
 def fit_options(args: Namespace, present: Collection[Hashable]) -> dict[str, Any]:
     """The options of `pdtail.fit`."""
     names = ("kind", "missing", "family", "copula", "sample_weight", "lines", "volatility", "rng")
-    options = {name: getattr(args, name) for name in names}
+    options = {name: getattr(args, name) for name in names if getattr(args, name) is not None}
     options |= {
         name: _by_column(getattr(args, name), f"--{name}", present)
         for name in ("weights", "threshold", "limits", "truncation")
@@ -159,7 +159,7 @@ def gross(frame: Any, args: Namespace) -> TailModel:
         return per_period(saved, args) if has_count else saved
     if not is_table(args):
         return per_period(frame.tail_risk.fit(**fit_options(args, frame.columns)), args)
-    options = {"columns": parts(args.columns, frame.columns) or None, "samples": args.samples, "rng": args.rng}
+    options = {"columns": parts(args.columns, frame.columns) or None, "samples": args.samples, "rng": args.rng or 0}
     if args.event_table is not None:
         return frame.tail_risk.event_table(
             _rate(args.event_table, frame.columns), sd=args.sd, maximum=args.maximum, **options

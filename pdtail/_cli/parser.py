@@ -91,13 +91,13 @@ def _shared(parser: argparse.ArgumentParser, is_series: bool) -> None:
     model = parser.add_argument_group("model")
     model.add_argument("--columns", action="append", metavar="A,B", help="the loss columns (default: found)")
     model.add_argument("--weights", action="append", metavar="A=1,B=0.5", help="by name, or as numbers in column order")
-    model.add_argument("--kind", choices=get_args(Kind), default="losses", help="what the values are (default: losses)")
-    model.add_argument("--missing", choices=get_args(Missing), default="drop", help="what an empty cell means")
+    model.add_argument("--kind", choices=get_args(Kind), help="what the values are (default: losses)")
+    model.add_argument("--missing", choices=get_args(Missing), help="what an empty cell means")
     model.add_argument(
         "--threshold", action="append", metavar="U|A=U", help="for the total, or by column (default: chosen)"
     )
-    model.add_argument("--family", choices=["auto", *FAMILIES], default="auto", help="the tail family")
-    model.add_argument("--copula", choices=["auto", *COPULAS], default="auto", help="the copula family")
+    model.add_argument("--family", choices=["auto", *FAMILIES], help="the tail family")
+    model.add_argument("--copula", choices=["auto", *COPULAS], help="the copula family")
     model.add_argument("--limits", action="append", metavar="A=LIMIT", help="policy limits, each an amount or a column")
     model.add_argument(
         "--truncation", action="append", metavar="A=POINT", help="below which no loss was recorded: amounts or columns"
@@ -112,7 +112,7 @@ def _shared(parser: argparse.ArgumentParser, is_series: bool) -> None:
     model.add_argument(
         "--volatility", choices=get_args(Volatility), help="give the risk of the next row, by this filter"
     )
-    model.add_argument("--rng", type=int, default=0, metavar="SEED", help="the seed of the simulations")
+    model.add_argument("--rng", type=int, metavar="SEED", help="the seed of the simulations")
     (_series if is_series else _periods)(parser)
     _reading(parser)
 

@@ -115,10 +115,10 @@ def _header(records: list[Record], kinds: list[str]) -> int | None:
     return best
 
 
-def _left_out(record: Record, why: str) -> None:
+def _left_out(record: Record, why: str, code: str = "line-left-out") -> None:
     shown = ", ".join(filter(None, record.cells)).replace(UNCALCULATED, "a formula")
     shown = re.sub(r"(?<=\d)e0\b", "", shown)  # which `number_text` has added
-    warn(DataWarning(f"Line {record.line} ({shown!r:.70}) is left out: it looks like {why}.", code="line-left-out"))
+    warn(DataWarning(f"Line {record.line} ({shown!r:.70}) is left out: it looks like {why}.", code=code))
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,7 +170,7 @@ class Head:
         while last > max(int(alone), len(records) - _MOST_FOOTNOTES):
             record = records[last - 1]
             if self._is_totals_row(record.cells, rows):
-                _left_out(record, "a totals row")
+                _left_out(record, "a totals row", "totals-left-out")
             elif self._is_note(record.cells):
                 _left_out(record, "a note")
             else:

@@ -106,7 +106,7 @@ def _changes(
         return None, None
     models: Mapping[Any, Any] = others
     if arguments.is_mapping(others) and not any(each is model for each in others.values()):
-        models = {"(this model)": model, **others}
+        models = {**others, "(this model)": model}
     in_total = compare_models(models, level)
     has_lines = any(len(each._model.before_summing.labels) > 1 for each in models.values())
     if not has_lines or not np.isfinite(in_total["es"]).all():

@@ -50,12 +50,12 @@ def test_every_warning_has_a_code_that_the_manual_lists():
     used = set()
     for path in (ROOT / "pdtail").rglob("*.py"):
         text = path.read_text(encoding="utf-8")
-        used.update(re.findall(r'\bcode ?= ?"([a-z-]+)"', text))
+        used.update(re.findall(r'\bcode(?:: str)? ?= ?"([a-z-]+)"', text))
         for node in ast.walk(ast.parse(text)):
             if isinstance(node, ast.Call) and getattr(node.func, "id", "").endswith("Warning"):
                 assert "code" in [keyword.arg for keyword in node.keywords], f"{path}:{node.lineno}"
     table = (ROOT / "docs/warnings.md").read_text(encoding="utf-8")
-    assert set(re.findall(r"(?m)^\| `([a-z-]+)` \|", table)) == used
+    assert set(re.findall(r"(?m)^\| `([a-z-]+)` \|", table)) == used - {"other"}
 
 
 def test_the_warnings_file_is_written_whatever_happens(capsys):
@@ -78,7 +78,7 @@ def test_commands_take_a_saved_model_in_place_of_a_table(capsys):
     (layer,) = run(capsys, "layers year --layer 1xs1 --no-intervals --format json")
     assert layer["expected_loss"] == saved.layer_table(Layer(1, 1), confidence=None)["expected_loss"].item()
     assert "net of 2 xs 3" in run(capsys, "var year")
-    assert "--family is for a table" in run(capsys, "var year --family gpd", status=1)
+    assert "--missing is for a table" in run(capsys, "var year --missing drop", status=1)
     assert "Give the table" in run(capsys, "backtest year", status=1)
     Path("year").write_bytes(Path("year").read_bytes()[:500])
     assert "is damaged" in run(capsys, "var year", status=1)
@@ -131,7 +131,7 @@ def test_the_workbook_has_numbers_as_numbers_and_names_as_text():
     assert sheets["Summary"]["var"].item() == pytest.approx(model.var(0.99), rel=1e-14)
     assert sheets["Allocation"]["column"].tolist() == ["=1+1", "007\\x07", "total"]
     np.testing.assert_allclose(sheets["Allocation"]["contribution"][:2], model.allocate(0.99))
-    assert sheets["Comparison"]["model"].tolist() == ["(this model)", "-gross"]
+    assert sheets["Comparison"]["model"].tolist() == ["-gross", "(this model)"]
     assert sheets["About"].loc[0].tolist() == ["title", "@title"]
 
 

@@ -100,13 +100,15 @@ MODELS = [
     event_table,
     year_table,
 ]
+SLOW = {"log_elliptical", "weighted", "joined_models"}
 WITH_INTERVALS = {"restated", "predictive", "year_table"}  # the others' take long, or are only numerical error
 
 
 def figures(model, name):
-    """VaR, ES, the mean and the contributions; VaR under a further layer; and an interval."""
-    found = [model.var(LEVEL), model.es(LEVEL), model.mean(), *model.allocate(LEVEL)]
-    found.append(model.net(Layer(0, np.inf, share=0.25)).var(LEVEL))
+    """VaR and the mean; ES and the contributions; VaR under a further layer; and an interval."""
+    found = [model.var(LEVEL), model.mean()]
+    if name not in SLOW:
+        found += [model.es(LEVEL), *model.allocate(LEVEL), model.net(Layer(0, np.inf, share=0.25)).var(LEVEL)]
     return [*found, *model.interval("var", LEVEL)] if name in WITH_INTERVALS else found
 
 

@@ -19,7 +19,7 @@ from pdtail._aggregation.default import composition, replicates
 from pdtail._io.saved import container, model_files
 from pdtail._margins.hazard.outline import Outline
 
-from .kinds import CLAIMS, FILES, MODELS, figures
+from .kinds import CLAIMS, DAYS, FILES, MODELS, figures
 
 pytestmark = pytest.mark.filterwarnings("ignore::pdtail.TailRiskWarning")
 OLD_FILES = sorted(FILES.glob("*/*.pdtail"))
@@ -92,11 +92,18 @@ def test_a_loaded_model_can_trade_a_column_of_weight_zero(tmp_path):
     assert b"private" not in zipfile.ZipFile(path).read("model.json")
 
 
+def test_numbers_as_labels_give_the_same_words_and_so_the_same_samples(tmp_path):
+    model = pdtail.fit(CLAIMS[["a"]].set_axis([2020], axis=1), threshold=1.5)
+    loaded = pdtail.load(model.save(tmp_path / "model"))
+    assert loaded.provenance == model.provenance and loaded.sample(3).equals(model.sample(3))
+
+
 def test_the_fingerprint_is_of_the_data():
     changed = CLAIMS.copy()
     changed.iloc[7, 0] += 1e-9
     prints = [each.provenance["fingerprint"] for each in (pdtail.fit(CLAIMS), pdtail.fit(changed))]
-    assert prints[0] != prints[1]
+    prints += [pdtail.fit(CLAIMS.set_axis(days)).provenance["fingerprint"] for days in (DAYS, DAYS.shift(1, "D"))]
+    assert len(set(prints)) == 4
     assert pdtail.fit(CLAIMS, weights=2, family="gpd").compound(3).provenance["fingerprint"] == prints[0]
 
 
@@ -157,6 +164,7 @@ def test_no_damage_goes_unseen(small):
     [
         ("pdtail.json", lambda old: old.replace(b'_version": 1', b'_version": 2'), False, "newer pdtail.*Upgrade"),
         ("arrays/0.npy", lambda old: old[:-1] + b"\x00", False, "arrays/0.npy' has changed"),
+        ("pdtail.json", lambda old: old.replace(b'"pandas"', b'"polars"'), False, "its header has changed"),
         ("more.py", lambda old: b"", False, "not those that its header lists"),
         ("arrays/0.npy", lambda old: npy(np.array([print], object)), True, "not plain numbers"),
         ("arrays/0.npy", lambda old: old.replace(b"(400, 2), }      ", b"(400000000, 2), }"), True, "of the shape"),
@@ -190,7 +198,9 @@ class Impostor(stats.rv_continuous):
         return 1 - 1 / (1 + x) ** 3
 
 
-@pytest.mark.parametrize("law", [Impostor(a=0, name="expon")(), stats.exp(stats.Normal())])
+@pytest.mark.parametrize(
+    "law", [Impostor(a=0, name="expon")(), stats.exp(stats.Normal()), type(stats.pareto)(a=1, b=9, name="pareto")(2)]
+)
 def test_a_distribution_without_a_name_is_refused_and_the_old_file_stays(small, law):
     before, plain = small.read_bytes(), TailModel.from_distributions({"fire": stats.expon()})
     for model in (TailModel.from_distributions({"fire": law}), plain.randomly_weighted(law)):

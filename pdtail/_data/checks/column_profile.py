@@ -38,18 +38,19 @@ class Column:
     def of(cls, column: pd.Series, picked: Array) -> "Column":
         """From a column, and the places of the rows to probe."""
         blank = np.full(len(picked), np.nan)
+        label = column.name.item() if isinstance(column.name, np.number) else column.name  # as messages should show it
         if not holds_numbers(column):
             has_dates = is_time(column)
             text = TextCells(int(column.count())) if has_dates else text_cells(column)
             hashes = blank if has_dates else _hashes(column.iloc[picked])
-            return cls(column.name, 0, text, np.inf, -np.inf, 0.0, True, blank, hashes)
+            return cls(label, 0, text, np.inf, -np.inf, 0.0, True, blank, hashes)
         values = np.ascontiguousarray(as_floats(column))
         filled = values[~np.isnan(values)] if has_nan(values) else values
         is_whole = all(np.array_equal(part, np.floor(part)) for part in (filled[:100], filled))
         low, high = filled.min(initial=np.inf), filled.max(initial=-np.inf)
         with np.errstate(over="ignore"):
             size = float(np.sum(filled if low >= 0 else np.abs(filled)))
-        return cls(column.name, len(filled), TextCells(), low, high, size, is_whole, values[picked], blank)
+        return cls(label, len(filled), TextCells(), low, high, size, is_whole, values[picked], blank)
 
     def merge(self, later: "Column", probe: Array, label_hashes: Array) -> "Column":
         """The facts of both parts."""

@@ -65,11 +65,17 @@ def array_of(content: bytes) -> Array:
     return values.reshape(shape, order="F" if is_by_column else "C")
 
 
+def _header_digest(header: Mapping[str, Any]) -> str:
+    """That of the header without its list of digests, as one line of JSON."""
+    return hashlib.sha256(as_json(header)).hexdigest()
+
+
 def packed(about: Mapping[str, Any], members: Mapping[str, bytes]) -> bytes:
     """The archive. The same content gives the same bytes."""
     _check_sizes({name: len(content) for name, content in members.items()}, "The model")
     digests = {name: hashlib.sha256(content).hexdigest() for name, content in members.items()}
-    header = {"format": FORMAT, "format_version": FORMAT_VERSION, **about, "sha256": digests}
+    header = {"format": FORMAT, "format_version": FORMAT_VERSION, **about}
+    header["sha256"] = {HEADER: _header_digest(header), **digests}
     return zipped({HEADER: as_json(header, indent=2), **members})
 
 
@@ -89,13 +95,16 @@ def unpacked(source: Path | io.BytesIO, name: str) -> tuple[dict[str, Any], dict
 
         header = json.loads(read(HEADER))
         _check_version(header, name)
-        if set(sizes) != {HEADER, *header["sha256"]}:
+        digests = header.pop("sha256")
+        if set(sizes) != set(digests):
             raise DamagedError("its members are not those that its header lists")
-        for member, digest in header["sha256"].items():
+        if digests.pop(HEADER) != _header_digest(header):
+            raise DamagedError("its header has changed since it was saved")
+        for member, digest in digests.items():
             with archive.open(member) as stream:
                 if hashlib.file_digest(stream, "sha256").hexdigest() != digest:  # type: ignore[call-overload]
                     raise DamagedError(f"{member!r:.60} has changed since it was saved")
-        return header, {member: read(member) for member in header["sha256"]}
+        return header, {member: read(member) for member in digests}
 
 
 def no_model_error(name: str) -> TailRiskError:

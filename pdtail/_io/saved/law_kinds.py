@@ -20,7 +20,7 @@ from pdtail.copulas._table import COPULAS
 from pdtail.theory._classes import form_of
 
 _FROZEN = type(stats.norm())
-_QUARTILES = [0.25, 0.5, 0.75]
+_ENDS_AND_QUARTILES = [0, 0.25, 0.5, 0.75, 1]
 
 
 def _frozen(name: str, args: list[float], keywords: dict[str, float]) -> Any:
@@ -45,7 +45,8 @@ def _has_name(source: Any) -> bool:
         return type(source) in (stats.Normal, type(stats.Normal()), stats.Uniform)
     if type(source.dist) is not type(getattr(stats, str(source.dist.name), None)):
         return False
-    return np.allclose(_frozen(**_frozen_fields(source)).ppf(_QUARTILES), source.ppf(_QUARTILES), rtol=1e-9, atol=0)
+    again = _frozen(**_frozen_fields(source))
+    return np.allclose(again.ppf(_ENDS_AND_QUARTILES), source.ppf(_ENDS_AND_QUARTILES), rtol=1e-9, atol=0)
 
 
 def check_has_name(law: object, what: str) -> None:

@@ -27,7 +27,9 @@ def _cells(values: pd.Series | pd.Index) -> Any:
     dtype = values.dtype
     if isinstance(dtype, np.dtype) and dtype.kind in ARRAY_KINDS:
         return values.to_numpy()
-    if isinstance(dtype, pd.CategoricalDtype | pd.DatetimeTZDtype | pd.PeriodDtype):
+    if isinstance(dtype, pd.CategoricalDtype):  # without the names in rows that were filtered out
+        return values.array.remove_unused_categories()
+    if isinstance(dtype, pd.DatetimeTZDtype | pd.PeriodDtype):
         return values.array
     return values.to_numpy(float, na_value=np.nan) if dtype.kind == "f" else values.tolist()
 

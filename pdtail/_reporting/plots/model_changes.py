@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 _COLOURS = (BLUE, ORANGE, GREY, "#3d8f5f", "#8a5aa8", "#b8a11f", DARK)
 _MOST_COLUMNS = 12
+_LEGEND_LINE = 0.08  # as a share of the height of the bars
+_WIDEST = 8  # times the longest bar, so that a long interval does not hide the bars
 _FILLED = 0.76  # the share of a row's height that its bars take
 
 
@@ -31,7 +33,10 @@ def comparison(ax: Axes, table: pd.DataFrame) -> Axes:
         _bars(ax, _largest_moves(table))
         title = f"Change from {short(first)} in the contributions to ES{level}"
     ax.axvline(0, color=DARK, linewidth=0.8)
-    return finish(ax, title, "change", "", amounts="x")
+    bottom, top = ax.get_ylim()
+    entries = len(ax.get_legend_handles_labels()[0])
+    ax.set_ylim(bottom + _LEGEND_LINE * entries * (bottom - top), top)  # room for the legend under the bars
+    return finish(ax, title, "change", "", amounts="x", legend="lower right")
 
 
 def _bars(ax: Axes, changes: pd.DataFrame) -> list[np.ndarray]:
@@ -47,13 +52,14 @@ def _bars(ax: Axes, changes: pd.DataFrame) -> list[np.ndarray]:
 
 
 def _intervals(ax: Axes, table: pd.DataFrame, rows: list[np.ndarray]) -> None:
-    """A line through each change that has sampling error. One without an end runs to the edge of the plot."""
+    """A line through each change that has sampling error. A very long one runs to the edge of the plot."""
     if "var_change_lower" not in table:
         return
     ends = [table[[f"{measure}_change_lower", f"{measure}_change_upper"]].to_numpy() for measure in ("var", "es")]
-    finite = np.append(np.array(ends)[np.isfinite(ends)], ax.get_xlim())
-    edge = finite.min() - 0.05 * np.ptp(finite), finite.max() + 0.05 * np.ptp(finite)
-    for places, both, label in zip(rows, ends, ("sampling error", ""), strict=True):
+    reach = _WIDEST * np.abs(ax.get_xlim()).max()
+    shown = np.append(np.clip(1.05 * np.nan_to_num(ends, posinf=reach, neginf=-reach), -reach, reach), ax.get_xlim())
+    edge = shown.min(), shown.max()
+    for places, both, label in zip(rows, ends, (" interval of the change", ""), strict=True):
         ax.hlines(places, *np.clip(both, *edge).T, color=DARK, linewidth=1.2, label=label)
     ax.set_xlim(edge)
 
