@@ -5,15 +5,22 @@ import re
 from collections.abc import Callable
 from typing import Any, NoReturn, get_args
 
-from pdtail._aggregation.methods import METHODS
 from pdtail._core.arguments.spelling import suggestion
-from pdtail._core.arguments.types import AmountMeasure, DecimalMark, Kind, Missing, Periods, Volatility
+from pdtail._core.arguments.types import (
+    AmountMeasure,
+    CopulaName,
+    DecimalMark,
+    FamilyName,
+    Kind,
+    MethodName,
+    Missing,
+    Periods,
+    RuinMethod,
+    Volatility,
+)
 from pdtail._core.errors import TailRiskError
 from pdtail._insurance.layer import Layer
-from pdtail._margins.families import FAMILIES
-from pdtail._risk.ruin.questions import RUIN_METHODS
 from pdtail._version import VERSION
-from pdtail.copulas._table import COPULAS
 
 SERIES_COMMANDS = ("forecasts", "backtest")
 
@@ -96,8 +103,8 @@ def _shared(parser: argparse.ArgumentParser, is_series: bool) -> None:
     model.add_argument(
         "--threshold", action="append", metavar="U|A=U", help="for the total, or by column (default: chosen)"
     )
-    model.add_argument("--family", choices=["auto", *FAMILIES], help="the tail family")
-    model.add_argument("--copula", choices=["auto", *COPULAS], help="the copula family")
+    model.add_argument("--family", choices=get_args(FamilyName), help="the tail family")
+    model.add_argument("--copula", choices=get_args(CopulaName), help="the copula family")
     model.add_argument("--limits", action="append", metavar="A=LIMIT", help="policy limits, each an amount or a column")
     model.add_argument(
         "--truncation", action="append", metavar="A=POINT", help="below which no loss was recorded: amounts or columns"
@@ -223,7 +230,7 @@ def parser() -> argparse.ArgumentParser:
         elif name not in ("report", "fit"):
             command.add_argument(
                 "--method",
-                choices=RUIN_METHODS if name == "ruin" else list(METHODS),
+                choices=get_args(RuinMethod) if name == "ruin" else get_args(MethodName),
                 default="auto",
                 metavar="METHOD",
                 help="%(choices)s",

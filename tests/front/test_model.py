@@ -36,11 +36,9 @@ def test_no_two_modules_share_a_name(root):
     assert sorted(names) == sorted(set(names))
 
 
-def test_import_loads_no_extra():
-    code = (
-        "import sys, pdtail; print({'matplotlib', 'jinja2', 'tqdm', 'openpyxl', 'dask', 'statsmodels', 'arch'} & "
-        "set(sys.modules))"
-    )
+def test_import_loads_no_extra_and_no_scipy():
+    late = {"matplotlib", "jinja2", "tqdm", "openpyxl", "dask", "statsmodels", "arch", "scipy"}
+    code = f"import sys, pdtail._cli.main; print({late} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "set()\n"
 
 

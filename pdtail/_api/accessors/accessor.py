@@ -19,8 +19,6 @@ from pdtail._core.arguments.types import Forecasts, GroupKey, MethodName, Severa
 from pdtail._data.frames.foreign import as_frame
 
 
-@pd.api.extensions.register_dataframe_accessor("tail_risk")
-@pd.api.extensions.register_series_accessor("tail_risk")
 class TailRiskAccessor(Shortcuts):
     """``frame.tail_risk``. It keeps no fit: to ask several questions, call `fit` once."""
 

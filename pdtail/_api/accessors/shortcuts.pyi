@@ -2762,7 +2762,8 @@ class _Shortcuts(ABC):
         title : str
             The heading.
         compare : mapping, optional
-            Models to set side by side, as for `pdtail.compare_models`. Unless this one is among them, it comes first.
+            Models to set side by side, as for `pdtail.compare_models`. Changes are from the first of them; unless
+            this one is among them, it comes last.
         columns, weights, kind, missing, threshold, family, copula, limits, truncation, total_truncation,
         sample_weight, lines, trend, as_of, volatility, rng
             The options of `pdtail.fit`.
