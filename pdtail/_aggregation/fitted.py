@@ -21,6 +21,7 @@ from pdtail._aggregation.theorems.estimated import Estimated
 from pdtail._core.distributions.curve import SCORE_DEPTHS, Curve, WholeDistribution
 from pdtail._core.distributions.tabulation import matched_weights
 from pdtail._core.errors import TooFewRowsError
+from pdtail._core.threads import in_parallel
 from pdtail._margins.hazard.constants import WIDENING
 
 BESIDE_MARGINS = "beside margins"  # the variant of a resample whose total errs together with its margins, for Q
@@ -77,7 +78,8 @@ def _margins(default: Default, scenarios: Callable[[], ScenarioTable]) -> Sequen
     if len(fits.varying) < 2:
         return _beside_constants(default.distribution.curve, fits)
     table = scenarios()
-    return [table.distribution(column, own) for column, own in zip(table.losses.T, fits.weighted_curves, strict=True)]
+    columns = zip(table.losses.T, fits.weighted_curves, strict=True)
+    return in_parallel(lambda pair: table.distribution(*pair), columns, len(table.weight))
 
 
 def _beside_constants(total: Curve, fits: Fits) -> list[Curve]:

@@ -7,16 +7,19 @@ There are three tools, from the lightest to the heaviest:
 - `match_to_total` reweights and then rescales the rows, so that the total is met exactly. Sources use it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from pdtail._aggregation.scenarios import Control, ScenarioTable
 from pdtail._core.distributions.curve import Curve, WholeDistribution
 from pdtail._core.distributions.tabulation import SLICE_DEPTHS, matched_weights, slice_means, thin_slices
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.ratios import ratio, row_shares, row_sums
+from pdtail._core.threads import in_parallel, in_row_blocks
 
 _FAR = 1e-30  # the tail probability whose quantile stands for a column's greatest value
 _RAKING_ROUNDS = 5
@@ -44,25 +47,46 @@ class Support:
         origin = np.where(least < 0, median, least)
         return cls(least, greatest, origin, high - least, tuple(law.atoms for law in margins))
 
+    @cached_property
+    def _with_atoms(self) -> list[int]:
+        return [i for i, atoms in enumerate(self.atoms) if len(atoms)]
+
     def sizes(self, losses: Array) -> Array:
         """How much of a change in its row each loss takes: its size, or nothing if it is at an atom."""
-        is_atom = np.column_stack([np.isin(column, atoms) for column, atoms in zip(losses.T, self.atoms, strict=True)])
-        return np.abs(losses - self.origin) * ~is_atom
+        sizes = np.abs(losses - self.origin)
+        for i in self._with_atoms:
+            sizes[np.isin(losses[:, i], self.atoms[i]), i] = 0
+        return sizes
 
     def room(self, losses: Array, change: Array) -> Array:
         """How far each loss can go in the direction of its row's `change`.
 
         A gain beyond any in the data shows that the column has no limit on that side.
         """
-        is_rising = change[:, None] > 0
-        room = np.where(is_rising, self.greatest - losses, losses - self.least)
-        if room.size and room.min() < 0:
-            room = np.where(room < 0, np.where(is_rising, 0, np.inf), room)
+        is_rising = change > 0
+        room = losses - self.least
+        room[room < 0] = np.inf
+        room[is_rising] = np.maximum(self.greatest - losses[is_rising], 0)
         return room
 
 
 def move_towards(losses: Array, change: Array, support: Support, most: float) -> Array:
     """The rows with up to `change` added to their totals. No loss moves by more than the share `most` of its size."""
+    return _by_blocks(partial(_moved_towards, support=support, most=most), losses, change)
+
+
+def _by_blocks(function: Callable[[Array, Array], Array], losses: Array, amounts: Array) -> Array:
+    """A function of rows and of an amount for each, without its temporary copies of a large table."""
+    result, amounts = np.empty(losses.shape), np.broadcast_to(amounts, len(losses))
+
+    def fill(rows: slice) -> None:
+        result[rows] = function(losses[rows], amounts[rows])
+
+    in_row_blocks(fill, *losses.shape)
+    return result
+
+
+def _moved_towards(losses: Array, change: Array, support: Support, most: float) -> Array:
     allowed = most * np.minimum(support.sizes(losses), support.room(losses, change))
     possible = row_sums(allowed)
     return losses + row_shares(allowed) * np.clip(change, -possible, possible)[:, None]
@@ -73,8 +97,11 @@ def rescale_to_total(losses: Array, totals: Array, support: Support) -> Array:
 
     Where that cannot make the total, losses leave their atoms, and as a last resort their limits.
     """
-    losses = move_towards(losses, totals - row_sums(losses), support, 1.0)
-    totals, left = np.broadcast_to(totals, len(losses)), np.arange(len(losses))
+    return _by_blocks(partial(_rescaled, support=support), losses, totals)
+
+
+def _rescaled(losses: Array, totals: Array, support: Support) -> Array:
+    losses, left = _moved_towards(losses, totals - row_sums(losses), support, 1.0), np.arange(len(losses))
 
     def by_size(rows: Array) -> Array:
         return np.abs(rows - support.origin)
@@ -87,6 +114,8 @@ def rescale_to_total(losses: Array, totals: Array, support: Support) -> Array:
         change = totals[left] - row_sums(losses[left])
         is_off = np.abs(change) > 1e-12 * np.abs(totals[left])
         left, change = left[is_off], change[is_off]
+        if not len(left):
+            return losses
         room = support.room(losses[left], change)
         moves = row_shares(shares_by(losses[left]) * (room > 0)) * change[:, None]
         losses[left] += np.clip(moves, -room, room)
@@ -100,10 +129,14 @@ def raked(losses: Array, weight: Array, margins: Sequence[Curve], total: Curve, 
     This is iterative proportional fitting, on bands that halve in probability towards both ends, down to `rarest`.
     """
     p = 0.5 ** np.arange(1, max(-np.log2(rarest), 1) + 1e-9)
-    bands = []
-    for values, law in zip((*losses.T, row_sums(losses)), (*margins, total), strict=True):
+
+    def banded(series: tuple[Array, Curve]) -> tuple[Array, Array]:
+        """Each row's band, and each band's probability."""
+        values, law = series
         edges = _band_edges(law, p)
-        bands.append((np.searchsorted(edges, values), -np.diff(law.sf(edges), prepend=1, append=0)))
+        return np.searchsorted(edges, values).astype(np.int16), -np.diff(law.sf(edges), prepend=1, append=0)
+
+    bands = in_parallel(banded, zip((*losses.T, row_sums(losses)), (*margins, total), strict=True), len(weight))
 
     start = weight / weight.sum()
     weight = start.copy()
@@ -140,7 +173,12 @@ def match_to_total(losses: Array, weight: Array, total: WholeDistribution, suppo
     edges = np.union1d(np.append(reached, 0), np.exp(-SLICE_DEPTHS))
     owners = order[np.searchsorted(reached, edges[:-1], side="right")]
     means = slice_means(total, edges)
-    rows = rescale_to_total(losses[owners], means, support)
+    rows = np.empty((len(owners), losses.shape[1]))
+
+    def fill(block: slice) -> None:
+        rows[block] = _rescaled(losses[owners[block]], means[block], support)
+
+    in_row_blocks(fill, *rows.shape)
     return ScenarioTable(rows, np.diff(edges), controls=(Control(means, total.curve),))
 
 

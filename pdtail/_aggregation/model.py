@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -25,6 +24,7 @@ from pdtail._core.distributions.counts import Frequency
 from pdtail._core.distributions.curve import Curve, WholeDistribution
 from pdtail._core.distributions.factor import Factor
 from pdtail._core.errors import TailRiskError
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail._margins.column_tail import ColumnTail
 from pdtail.copulas import Independent

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from pdtail._aggregation.events import Events
 from pdtail._core.distributions.curve import Curve
 from pdtail._core.distributions.tabulation import discrete_distribution, distinct_values, matched_weights, tabulate
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.ratios import ratio, row_sums
 from pdtail._data.rows import leading_lines

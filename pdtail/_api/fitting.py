@@ -28,15 +28,19 @@ from pdtail._data.frames.layout import Layout, plan, reserved_columns
 from pdtail._data.frames.long_tables import with_line_columns
 from pdtail._data.frames.oasis import OasisColumns, rows_to_fit, with_key_columns
 from pdtail._data.frames.prices import price_changes
-from pdtail._data.frames.restating import restated, restatement
+from pdtail._data.frames.restating import Restatement, restated, restatement, stated_restatement
 from pdtail._data.frames.sample_weight import with_weight_column
+from pdtail._data.loss_arrays import loss_arrays
 from pdtail._data.observations import Inputs, Observations
 from pdtail._data.order import as_series, with_daily_rows
-from pdtail._data.summary import Summary, loss_arrays, summarise
+from pdtail._data.summary import Summary, summarise
 from pdtail._margins.families import FAMILIES
 from pdtail.copulas import Copula
 from pdtail.copulas._rotated import turned
 from pdtail.copulas._table import COPULAS, as_copula
+
+# A pass over rows that are not in memory: it takes their layout, and how to restate them if they are to be.
+Summariser = Callable[[Layout, Restatement | None], Summary]
 
 
 def completed(options: Mapping[str, Any]) -> dict[str, Any]:
@@ -83,6 +87,14 @@ def _restated(nominal: Observations, frame: pd.DataFrame, options: Mapping[str, 
     if layout.total_truncation is not None:
         check_truncation(found.total)
     return replace(found, layout=nominal.layout, suspects=(), restatement=how)
+
+
+def _restated_elsewhere(nominal: Observations, summary: Summariser, options: Mapping[str, Any]) -> Observations:
+    """The same, for rows that are not in memory."""
+    how = stated_restatement(nominal.timeline, nominal.layout, options["trend"], options["as_of"])
+    restated_summary = summary(nominal.layout, how)
+    with collect():
+        return replace(Observations.of(restated_summary, nominal.layout, None, is_checked=False), restatement=how)
 
 
 def _filtered(frame: pd.DataFrame, layout: Layout, name: str, seed: int) -> Observations:
@@ -166,7 +178,7 @@ def fitted_with_columns(fits: Fits, added: Mapping[Hashable, float]) -> Fits:
 def fitted(
     present: pd.Index,
     profile: Callable[[], Profile],
-    rows: pd.DataFrame | Callable[[Layout, int], Summary],
+    rows: pd.DataFrame | Summariser,
     options: Mapping[str, Any],
 ) -> tuple[Model, list[TailRiskWarning]]:
     """The model and its warnings, which are also issued.
@@ -179,11 +191,13 @@ def fitted(
         layout, settings = _planned(present, profile, options)
         if frame is not None:
             frame = _steps_in_time(frame, layout, is_filtered=volatility is not None)
-        summary = rows(layout, settings.seed) if frame is None else summarise(frame, layout, settings.seed)
+        summary = rows(layout, None) if frame is None else summarise(frame, layout, settings.seed)
         found = Observations.of(summary, layout, None if frame is None else frame.index)
         fits = nominal = Fits(found, settings)
         if options["trend"] is not None and frame is not None:
             fits = Fits(_restated(found, frame, options, settings.seed), settings)
+        elif options["trend"] is not None:
+            fits = Fits(_restated_elsewhere(found, rows, options), settings)
         if fits is nominal or not layout.is_truncated:  # under a restated threshold, old losses are rightly larger
             check_drift(fits.observations.timeline, layout.labels, layout.kind, fits is not nominal)
         if volatility is None:

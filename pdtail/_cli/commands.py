@@ -25,8 +25,6 @@ from pdtail._reporting.model_words import headline
 
 def _on_dask(folder: str, args: Namespace, stack: ExitStack) -> Any:
     importlib.import_module("pdtail.dask")
-    if getattr(args, "by", None):
-        raise TailRiskError("--by needs a single file. Run the command on each group's folder instead.")
     if args.scheduler:
         try:
             stack.enter_context(require("distributed", "dask").Client(args.scheduler, timeout=10))
@@ -122,6 +120,6 @@ def results(frame: Any, args: Namespace) -> tuple[pd.DataFrame, str]:
     groups = frame.tail_risk.by(parts(args.by, frame.columns), **fit_options(args, frame.columns))
     table = groups._each(lambda model: ask(finished(per_period(model, args), args)), blank, {})
     unit = "row" if args.period is None and args.frequency is None and args.count is None else "period"
-    layout = groups._settled({})[1]
+    layout = groups._layout({})
     words = summed_words(layout.labels, layout.given_weights, len(layout.labels))
     return table, f"the {words}, per {unit}, in each group{_later_steps(args)}"

@@ -6,12 +6,12 @@ to the book's own rescaled loss while each column keeps its standard deviation t
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from pdtail._core.arguments import FEWEST_ROWS
 from pdtail._core.errors import TooFewRowsError
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.ratios import ratio
 from pdtail._core.words import listed

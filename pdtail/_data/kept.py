@@ -7,6 +7,8 @@ import numpy as np
 
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.scanning import MIXERS, among_largest, chunks
+from pdtail._core.threads import in_parallel
+from pdtail._data.frames.sparse import HeldColumn
 from pdtail._data.rows import Rows
 
 
@@ -39,16 +41,23 @@ def sampling_keys(total: Array, seed: int, part: int) -> Array:
     return keys
 
 
-def _select(criteria: Sequence[Array], floors: Array) -> tuple[Array, Array]:
+def _select(criteria: Sequence[HeldColumn], floors: Array) -> tuple[Array, Array]:
     """Which rows are within the quota of any criterion, and the value each criterion must exceed."""
-    kept, floors = np.zeros(len(criteria[0]), dtype=bool), floors.copy()
-    for i, (values, quota) in enumerate(zip(criteria, _quotas(len(criteria) - 2), strict=True)):
-        places = among_largest(values, quota + 1)
+    quotas = _quotas(len(criteria) - 2)
+
+    def within_quota(i: int) -> tuple[Array, float]:
+        values, floor = np.asarray(criteria[i]), floors[i]
+        places = among_largest(values, quotas[i] + 1)
         candidates = values[places]
-        if len(candidates) > quota:
-            floors[i] = max(floors[i], np.partition(candidates, -quota - 1)[-quota - 1])
-        kept[places[candidates > floors[i]]] = True
-    return np.flatnonzero(kept), floors
+        if len(candidates) > quotas[i]:
+            floor = max(floor, np.partition(candidates, -quotas[i] - 1)[-quotas[i] - 1])
+        return places[candidates > floor], floor
+
+    chosen = in_parallel(within_quota, range(len(criteria)), len(criteria[0]))
+    kept = np.zeros(len(criteria[0]), dtype=bool)
+    for places, _ in chosen:
+        kept[places] = True
+    return np.flatnonzero(kept), np.array([floor for _, floor in chosen])
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +81,7 @@ class KeptRows:
     @classmethod
     def of(
         cls,
-        columns: Sequence[Array],
+        columns: Sequence[HeldColumn],
         total: Array,
         censored: Sequence[Array | None],
         position: Array,
@@ -82,13 +91,17 @@ class KeptRows:
     ) -> "KeptRows":
         """Reduce complete rows."""
         kept, floors = _select([key, total, *columns], np.full(len(columns) + 2, -np.inf))
-        flags = [np.zeros(len(kept), dtype=bool) if mask is None else mask[kept] for mask in censored]
-        values = np.column_stack([column[kept] for column in columns])
-        places, weight = (
-            (position[kept], number[kept], key[kept]),
-            np.ones(len(kept)) if weight is None else weight[kept],
-        )
-        return cls(len(total), values, total[kept], np.column_stack(flags), *places, weight, floors)
+        values = np.empty((len(kept), len(columns)), order="F")  # each column's values lie together
+        flags = np.zeros(values.shape, dtype=bool, order="F")
+
+        def gather(i: int) -> None:
+            values[:, i], mask = np.asarray(columns[i]).take(kept), censored[i]
+            if mask is not None:
+                flags[:, i] = mask[kept]
+
+        in_parallel(gather, range(len(columns)), len(kept))
+        weight = np.ones(len(kept)) if weight is None else weight[kept]
+        return cls(len(total), values, total[kept], flags, position[kept], number[kept], key[kept], weight, floors)
 
     def _arrays(self) -> Iterator[Array]:
         return iter((self.values, self.total, self.censored, self.position, self.number, self.key, self.weight))

@@ -9,6 +9,7 @@ import pandas as pd
 from pdtail._core.errors import TailRiskError
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.ratios import row_sums
+from pdtail._core.threads import in_parallel
 from pdtail._data.checks.suspect_cells import Suspect, suspects
 from pdtail._data.checks.validation import check_columns, check_rows, check_truncation
 from pdtail._data.filtering import Filtering
@@ -66,7 +67,8 @@ class Observations:
     def of(cls, summary: Summary, layout: Layout, index: pd.Index | None, is_checked: bool = True) -> "Observations":
         """Raise or warn about what the summary shows, if that `is_checked`; and unpack it."""
         check_rows(summary, layout)
-        *columns, total = (Sample.from_sketches(*pair) for pair in summary.sketches)
+        largest = len(summary.sketches[0][0].top)
+        *columns, total = in_parallel(lambda pair: Sample.from_sketches(*pair), summary.sketches, largest)
         series = [*columns, total if summary.sums is None else Sample.from_sketches(*summary.sums)]
         for i, sketch in summary.truncation.items():
             if len(sketch.top):

@@ -1,10 +1,11 @@
 """Complete rows, for everything that needs the columns together."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail._data.sample import Sample
 
@@ -82,10 +83,12 @@ class Rows:
         return replace(self, values=self.values[:, kept], total=self.values @ weights, censored=self.censored[:, kept])
 
 
-def leading_lines(columns: list[Array]) -> Array:
+def leading_lines(columns: Iterable[Array]) -> Array:
     """The column of each row's largest loss; one past the last if it has none."""
-    lines, largest = np.full(len(columns[0]), len(columns)), np.zeros(len(columns[0]))
-    for i, column in enumerate(columns):
-        lines[column > largest] = i
-        largest = np.maximum(largest, column)
-    return lines
+    each = iter(columns)
+    largest = np.maximum(next(each), 0)
+    lines, count = np.zeros(len(largest), dtype=int), 1
+    for column in each:
+        lines[column > largest] = count
+        largest, count = np.maximum(largest, column), count + 1
+    return np.where(largest > 0, lines, count)

@@ -1,13 +1,13 @@
 """One series of losses: the sorted sample that fits read."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import digamma
 
 from pdtail._core.distributions.curve import SLIVER, Curve, WholeDistribution, depth_of
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array, Values
 from pdtail._data.sketch import Sketch
 from pdtail._data.truncation import Truncation

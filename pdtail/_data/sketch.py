@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from pdtail._core.numerics import Array
-from pdtail._core.numerics.scanning import among_largest, chunks
+from pdtail._core.numerics.scanning import among_largest, chunks, thinned
 
 _DROPPED_BITS = 13  # of a single-precision float, which leaves ten of mantissa: a bin is at most 0.1% wide
+_PROBE_ROWS = 100
 
 
 def _keys(values: Array) -> Array:
@@ -29,6 +30,15 @@ def _binned(values: Array, without: Array) -> tuple[Array, Array]:
             np.add.at(counts, _keys(array[part]), counts.dtype.type(step))
     occupied = np.flatnonzero(counts != 0)
     return occupied, counts[None, occupied].astype(float)
+
+
+def _few_losses(values: Array, keep: int) -> Array | None:
+    """The values other than zero, if they are a minority, fewer than `keep`, and all positive; otherwise None."""
+    probe = thinned(values, _PROBE_ROWS)
+    if 2 * np.count_nonzero(probe) >= len(probe) - 2:
+        return None
+    losses = values[values != 0]
+    return losses if len(losses) < keep and losses.min(initial=0) == 0 else None
 
 
 def _powers(weight: Array) -> Array:
@@ -58,6 +68,10 @@ class Sketch:
     @classmethod
     def of(cls, values: Array, keep: int, weight: Array | None = None) -> "Sketch":
         """Sketch values in any order, none missing."""
+        losses = _few_losses(values, keep) if weight is None else None
+        if losses is not None:  # one zero stays among the exact values, which then reach down to it
+            in_the_bin = np.array([[len(values) - len(losses) - 1.0]])
+            return cls(np.sort(np.append(losses, 0.0)), None, _keys(np.zeros(1)), in_the_bin, keep)
         places = among_largest(values, keep)
         if weight is None:
             top = np.sort(values.take(places))[-keep:].copy()
@@ -71,13 +85,19 @@ class Sketch:
         both, weight = np.append(self.top, other.top), None
         if self.weight is None or other.weight is None:
             both.sort(kind="stable")  # two sorted runs, which this merges in one pass
-            spilt, sums = _binned(both[: -self.keep], both[:0])
         else:
             order = np.argsort(both, kind="stable")
             both, weight = both[order], np.append(self.weight, other.weight)[order]
-            spilt, sums, weight = _keys(both[: -self.keep]), _powers(weight[: -self.keep]), weight[-self.keep :].copy()
+
+        # Below the point where either has bins, the exact values are not all that there are.
+        floor = max((each.top[0] for each in (self, other) if len(each.keys)), default=-np.inf)
+        cut = max(len(both) - self.keep, int(np.searchsorted(both, floor)))
+        if weight is None:
+            spilt, sums = _binned(both[:cut], both[:0])
+        else:
+            spilt, sums, weight = _keys(both[:cut]), _powers(weight[:cut]), weight[cut:].copy()
         bins = _gathered(np.concatenate([self.keys, other.keys, spilt]), np.hstack([self.sums, other.sums, sums]))
-        return Sketch(both[-self.keep :].copy(), weight, *bins, self.keep)
+        return Sketch(both[cut:].copy(), weight, *bins, self.keep)
 
     def points(self) -> tuple[Array, Array]:
         """Ascending values and their `sums`. The bin that holds the least exact value stands at that value."""

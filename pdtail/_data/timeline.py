@@ -2,16 +2,17 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.scanning import thinned
 from pdtail._data.frames.layout import Layout
 from pdtail._data.frames.schedules import in_years
+from pdtail._data.frames.sparse import HeldColumn
 from pdtail._data.frames.times import NUMBERS, YEARS, clocks
 from pdtail._data.record import rows_a_year
 from pdtail._data.rows import leading_lines
@@ -79,11 +80,11 @@ class Timeline:
         layout: Layout,
         filled: Array,
         complete: Array,
-        series: list[Array],
+        series: list[HeldColumn],
         points: dict[int, Array],
     ) -> tuple["Timeline", Array]:
         """The timeline, and each complete row's place in time. `series` is the total, then the columns."""
-        found, total = clocks(frame, layout.labels, with_years=True), series[0]
+        found, total = clocks(frame, layout.labels, with_years=True), np.asarray(series[0])
         position, ordered = np.arange(len(total)), total[:_ORDERED_TOTALS].copy()
         dated = next((clock.times for clock in found.values() if clock.rank < YEARS), None)
         if dated is not None:
@@ -93,9 +94,11 @@ class Timeline:
         if (
             found
             and 1 < len(columns) <= MOST_LINES
-            and np.mean([thinned(each, 500) == 0 for each in columns] if len(total) else 0) > 0.2
+            and np.mean([thinned(np.asarray(each), 500) == 0 for each in columns] if len(total) else 0) > 0.2
         ):
-            lines = leading_lines([each * weight for each, weight in zip(columns, layout.weights, strict=True)])
+            lines = leading_lines(
+                np.asarray(each) * weight for each, weight in zip(columns, layout.weights, strict=True)
+            )
         for label, (rank, times) in found.items():
             days = times if rank >= YEARS else times.astype("datetime64[D]")
             calendars[label] = Calendar(
@@ -109,7 +112,7 @@ class Timeline:
                 {i: thinned(each[complete], _DATED_TOTALS).copy() for i, each in points.items()},
                 thinned(np.zeros(len(total), dtype=int) if lines is None else lines, _DATED_TOTALS).copy(),
             )
-        in_time_order = dated is not None or not any(map(_is_sorted, series))
+        in_time_order = dated is not None or not any(_is_sorted(np.asarray(each)) for each in series)
         return cls(calendars, int(filled.sum()), ordered if in_time_order else None), position
 
     def keeping(self, rows: Array) -> "Timeline":

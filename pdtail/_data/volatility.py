@@ -2,13 +2,13 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.signal import lfilter
 
 from pdtail._core.errors import AssumptionWarning, warn
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.ratios import ratio
 from pdtail._core.words import series_name

@@ -4,11 +4,11 @@ Coles, Heffernan and Tawn, "Dependence measures for extreme value analyses".
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.special import betaincinv, ndtri
 
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail._data.sample import Sample
 from pdtail._dependence.ranges import RankRanges

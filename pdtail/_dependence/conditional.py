@@ -8,14 +8,15 @@ gain. A column that lies close to a line in another, as a recovery does, follows
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from pdtail._core.distributions.curve import Curve
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.ratios import ratio
+from pdtail._core.threads import in_parallel
 from pdtail._dependence.spectral import default_count
 
 _GOLDEN = (np.sqrt(5) - 1) / 2
@@ -92,10 +93,14 @@ class Conditional:
         return np.where(np.sum(self._series > found, axis=0) >= 3, found, np.inf)
 
     @cached_property
+    def _has_gains(self) -> Array:
+        return np.asarray(self.losses.min(axis=0) < 0)
+
+    @cached_property
     def _excess(self) -> Array:
         """The part of each loss that can grow: its distance from the median, downwards only if gains are possible."""
         excess = self.losses - self._centres[:-1]
-        return np.where(self.losses.min(axis=0) < 0, excess, np.maximum(excess, 0))
+        return np.where(self._has_gains, excess, np.maximum(excess, 0))
 
     @cached_property
     def _powers(self) -> Array:
@@ -138,9 +143,10 @@ class Conditional:
         rows = self.losses[chosen] + self._excess[chosen] * (change[:, None] ** self._powers[s] - 1)
         if s < rows.shape[1]:
             linear, slope, residual, power = _lines(values[pool] - centre, self.losses[pool], self._overall_slopes[s])
-            linear &= (slope > 0) | (self.losses.min(axis=0) < 0)
-            moved = np.outer(amounts - values[chosen], slope) + residual[picks] * (change[:, None] ** power - 1)
-            rows[:, linear] = (self.losses[chosen] + moved)[:, linear]
+            linear &= (slope > 0) | self._has_gains
+            spreading = residual[:, linear][picks] * (change[:, None] ** power[linear] - 1)
+            along = np.outer(amounts - values[chosen], slope[linear])
+            rows[:, linear] = self.losses[np.ix_(chosen, linear)] + along + spreading
             rows[:, s] = amounts
         else:
             grown = np.abs(self._excess[chosen]) * change[:, None] ** self._powers[s]
@@ -176,12 +182,18 @@ class Conditional:
         copied = np.flatnonzero(np.isfinite(self._thresholds))
         if not len(copied):
             return self.losses, self.weight
-        rows, weight = map(np.concatenate, zip(*(self._copies(s, count) for s in copied.tolist()), strict=True))
+        rows, weight = np.empty((len(copied) * count, self.losses.shape[1]), order="F"), np.empty(len(copied) * count)
+
+        def fill(place: int) -> None:
+            block = slice(place * count, (place + 1) * count)
+            rows[block], weight[block] = self._copies(int(copied[place]), count)
+
+        in_parallel(fill, range(len(copied)), count * rows.shape[1])
         for i, column in enumerate(rows.T):
             self._keep_to_atoms(i, column)
         source, own, every = np.repeat(copied, count), np.zeros(len(rows)), np.full(len(rows), 1e-300)
         for s, values in enumerate((*rows.T, rows.sum(axis=1))):
-            rarity = self._rarity(s, values)
+            rarity, copies = self._rarity(s, values), slice(*np.searchsorted(source, [s, s + 1]))
             every += rarity
-            own[source == s] = rarity[source == s]
+            own[copies] = rarity[copies]
         return np.vstack([self.losses[ordinary], rows]), np.append(self.weight[ordinary], weight * own / every)

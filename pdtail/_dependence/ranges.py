@@ -2,17 +2,47 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import partial
 
 import numpy as np
 from scipy.special import ndtr
 
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
+from pdtail._core.threads import in_parallel
 from pdtail._data.sample import run_starts
 from pdtail._dependence.correlation import score_correlation
 from pdtail._dependence.pair_tables import PairTables, chosen_pairs
 
 _FINEST = ndtr(np.arange(-6, 6, 0.01))  # past this many distinct values, neighbours share a range
+
+
+def _ascending(values: Array) -> Array:
+    """The order of the values. Zeros, which may be nearly all, need no sorting."""
+    others = np.flatnonzero(values != 0)
+    if 2 * len(others) > len(values):
+        return np.argsort(values)
+    others = others[np.argsort(values[others])]
+    gains = np.searchsorted(values[others], 0)
+    return np.concatenate([others[:gains], np.flatnonzero(values == 0), others[gains:]])
+
+
+def _ranges(column: Array, counts: Array) -> tuple[Array, Array]:
+    """One column's `RankRanges.ends` and `RankRanges.places`."""
+    values = np.ascontiguousarray(column)
+    order = _ascending(values)
+    starts, below = run_starts(values.take(order)), np.append(0.0, np.cumsum(counts.take(order)))
+    if len(starts) > len(_FINEST):
+        near = np.searchsorted(below[starts], _FINEST * below[-1])
+        is_kept = np.zeros(len(starts), dtype=bool)
+        is_kept[np.clip(np.concatenate([[0], near - 1, near]), 0, len(starts) - 1)] = True
+        starts = starts[is_kept]
+    # Rows of next to no weight join the range before them.
+    starts = starts[np.append(True, np.diff(below[np.append(starts[1:], len(values))]) > 1e-12 * below[-1])]
+    starts = starts[(starts == 0) | (below[starts] > 1e-12 * below[-1])]
+    places = np.empty(len(values), dtype=np.int16)
+    places[order] = np.repeat(np.arange(len(starts), dtype=np.int16), np.diff(starts, append=len(values)))
+    return np.append(below[starts] / below[-1], 1.0), places
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,20 +59,8 @@ class RankRanges:
     @classmethod
     def of(cls, columns: Iterable[Array], counts: Array) -> "RankRanges":
         """From the columns' values."""
-        ends, places = [], []
-        for values in map(np.ascontiguousarray, columns):
-            order = np.argsort(values)
-            starts, below = run_starts(values[order]), np.append(0.0, np.cumsum(counts[order]))
-            if len(starts) > len(_FINEST):
-                near = np.searchsorted(below[starts], _FINEST * below[-1])
-                starts = starts[np.unique(np.clip(np.concatenate([[0], near - 1, near]), 0, len(starts) - 1))]
-            # Rows of next to no weight join the range before them.
-            starts = starts[np.append(True, np.diff(below[np.append(starts[1:], len(values))]) > 1e-12 * below[-1])]
-            starts = starts[(starts == 0) | (below[starts] > 1e-12 * below[-1])]
-            places.append(np.empty(len(values), dtype=np.int16))
-            places[-1][order] = np.repeat(np.arange(len(starts), dtype=np.int16), np.diff(starts, append=len(values)))
-            ends.append(np.append(below[starts] / below[-1], 1.0))
-        return cls(ends, places, counts)
+        found = in_parallel(partial(_ranges, counts=counts), columns, len(counts))
+        return cls([ends for ends, _ in found], [places for _, places in found], counts)
 
     @property
     def low(self) -> Array:
@@ -59,7 +77,10 @@ class RankRanges:
         joined = [max(int(np.searchsorted(ends, 0.5, side="right")) - 2, 0) for ends in self.ends]
         return RankRanges(
             [np.append(0.0, ends[count + 1 :]) for ends, count in zip(self.ends, joined, strict=True)],
-            [np.maximum(places - count, 0) for places, count in zip(self.places, joined, strict=True)],
+            [
+                np.maximum(places - count, 0) if count else places
+                for places, count in zip(self.places, joined, strict=True)
+            ],
             self.counts,
         )
 

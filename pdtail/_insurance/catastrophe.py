@@ -5,8 +5,9 @@ from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
+from scipy import sparse
 
-from pdtail._aggregation.events import Events
+from pdtail._aggregation.events import Events, Lumps, renumbered
 from pdtail._aggregation.model import Columns, Evidence, Model, Period, Step
 from pdtail._aggregation.scenarios import ScenarioTable
 from pdtail._core.distributions.counting import Counting
@@ -17,7 +18,7 @@ from pdtail._core.numerics.streams import RandomStream
 from pdtail._insurance.compounding import compound
 from pdtail._insurance.event_tables import EventTable
 from pdtail._insurance.secondary_uncertainty import sliced_events
-from pdtail._insurance.year_tables import YearTable
+from pdtail._insurance.year_tables import SmallEvents, YearTable
 from pdtail._margins.column_tail import BOUNDED_TAIL
 
 
@@ -35,7 +36,19 @@ def one_event_model(table: EventTable, seed: int) -> Model:
 def year_table_model(table: YearTable, seed: int) -> Model:
     """The table's years: each that has an event, and last one for all that have none."""
     events = Events.listed(table.losses, table.years, len(table.weight))
+    if table.small is not None:
+        events = _with_small_events(events, table.small)
     return _tabled_years(table, ScenarioTable(events.sums(), table.weight, lambda: events, is_exact=True), seed)
+
+
+def _with_small_events(listed: Events, small: SmallEvents) -> Events:
+    losses, groups = np.concatenate([listed.losses, small.members]), small.groups.max() + 1
+    shares = 1 / np.bincount(small.member_groups)[small.member_groups]
+    places = np.arange(len(listed.losses), len(losses))
+    members = sparse.csr_array((shares, (small.member_groups, places)), shape=(groups, len(losses)))
+    counts = sparse.csr_array((small.counts, (np.arange(len(small.groups)), small.groups)))
+    occurrences = renumbered(listed.occurrences, listed.occurrences.indices, len(losses))
+    return Events(losses, occurrences, Lumps(members, counts, small.sums))
 
 
 def _tabled_years(table: YearTable, years: ScenarioTable, seed: int, is_resample: bool = False) -> Model:

@@ -64,6 +64,11 @@ def with_events_joined(table: YearTable, copula: Copula, seed: int) -> YearTable
 
 def _copies(table: YearTable, rounds: int) -> tuple[Array, Array]:
     """The year that each copy is of, and its probability. The year without events has copies in proportion."""
+    if table.small is not None:
+        raise TailRiskError(
+            "This year loss table was condensed on Dask, and does not list its small events, so only their scale can "
+            "be stressed. Call .compute() on a part of its years, and stress that."
+        )
     with_events, empty = len(table.weight) - 1, table.weight[-1]
     each = max(min(_YEARS // with_events, _CELLS // (table.losses.size * rounds)), 1)
     of_empty = int(min(np.ceil(each * with_events * empty / (1 - empty)), _YEARS))

@@ -1,6 +1,6 @@
 """What event loss tables and year loss tables share: their losses, their samples, and Oasis's summaries."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -54,17 +54,29 @@ class Losses(NamedTuple):
     values: Array
 
 
-def table_losses(frame: pd.DataFrame, oasis: OasisColumns, columns: Labels | None, others: list[Hashable]) -> Losses:
+def loss_labels(
+    present: pd.Index,
+    profile: Callable[[], Profile],
+    oasis: OasisColumns,
+    columns: Labels | None,
+    others: list[Hashable],
+) -> tuple[Hashable, ...]:
     """The loss columns: those named, or Oasis's, or those that are found among all but the `others`."""
     if columns is None and oasis.is_standard:
         columns = [oasis.loss]
     options = dict.fromkeys(("weights", "threshold", "limits", "truncation", "total_truncation", "sample_weight"))
     options |= {"columns": columns, "kind": "losses", "missing": "raise"}
     keys = [*others, oasis.event, oasis.summary, oasis.statistic]
-    labels = plan(frame.columns, lambda: Profile.of(frame), options, keys, has_spreads=True).labels
+    labels = plan(present, profile, options, keys, has_spreads=True).labels
     both = [label for label in labels if label in others]
     if both:
         raise TailRiskError(f"Column {both[0]!r} has another use here, so it is no loss. Leave it out of columns=.")
+    return labels
+
+
+def table_losses(frame: pd.DataFrame, oasis: OasisColumns, columns: Labels | None, others: list[Hashable]) -> Losses:
+    """The values of the `loss_labels`."""
+    labels = loss_labels(frame.columns, lambda: Profile.of(frame), oasis, columns, others)
     return Losses(labels, np.column_stack([finite_numbers(frame, label, may_be_negative=True) for label in labels]))
 
 

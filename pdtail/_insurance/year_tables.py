@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import astuple, dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -24,12 +25,26 @@ from pdtail._insurance.table_columns import (
 _UNLIKELY_GAP = 15  # mean gaps between the years that have events: by chance, with probability exp(-15)
 
 
+class SmallEvents(NamedTuple):
+    """Each year's unlisted events: their `counts`, their `sums` by column, and which of some `groups` they are like.
+
+    `members` are a sample of such events, each in one of the `member_groups`.
+    """
+
+    counts: Array
+    sums: Array
+    groups: Array
+    members: Array
+    member_groups: Array
+
+
 @dataclass(frozen=True, eq=False)
 class YearTable:
     """Each event's `losses`, and which of the `years` it is in.
 
     `weight` is each year's probability, and last that of a year with no event. Samples of one year have one of the
-    `origins`. `count` is the number of years, samples included.
+    `origins`. `count` is the number of years, samples included. A table that was condensed lists only some events, and
+    has the `small` ones beside them.
     """
 
     labels: tuple[Hashable, ...]
@@ -39,6 +54,7 @@ class YearTable:
     origins: Array
     count: int
     words: str
+    small: SmallEvents | None = None
 
 
 def needed_for_years(
@@ -63,7 +79,7 @@ def year_table(
 ) -> YearTable:
     """Check a table with a row per event of a simulated year. Each sample of a year is a year of its own."""
     frame, oasis = table_of_events(frame)
-    year = _year_column(frame, oasis, year)
+    year = year_column(frame, oasis, year)
     sample = oasis.sample if sample is None else column_for(frame, sample, "sample")
     sampled = sampled_rows(frame, oasis, sample, samples)
     frame = sampled.rows
@@ -72,7 +88,7 @@ def year_table(
     if oasis.is_standard and oasis.period == year and sample == oasis.sample:
         check_distinct(frame, oasis)
     if oasis.is_standard and columns is None:
-        _check_spread(frame, oasis)
+        check_spread(frame, oasis)
 
     is_blank = frame[year].isna()
     if is_blank.any():
@@ -102,7 +118,8 @@ def year_table(
     )
 
 
-def _year_column(frame: pd.DataFrame, oasis: OasisColumns, given: Hashable | None) -> Hashable:
+def year_column(frame: pd.DataFrame, oasis: OasisColumns, given: Hashable | None) -> Hashable:
+    """The column that the user names, or Oasis's, or the one that is named as a year."""
     year = oasis.period if given is None else given
     if year is None and oasis.is_standard and "year" not in map(named_role, frame.columns):
         raise TailRiskError(
@@ -112,7 +129,7 @@ def _year_column(frame: pd.DataFrame, oasis: OasisColumns, given: Hashable | Non
     return column_for(frame, year, "year")
 
 
-def _check_spread(frame: pd.DataFrame, oasis: OasisColumns) -> None:
+def check_spread(frame: pd.DataFrame, oasis: OasisColumns) -> None:
     """Warn if the events have a standard deviation, which the years of a table cannot show."""
     if oasis.sd is not None and (pd.to_numeric(frame[oasis.sd], errors="coerce") > 0).any():
         warn(

@@ -8,13 +8,13 @@ import io
 import re
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from pdtail._core.errors import TailRiskError
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail._data.frames.amounts import MISSING
 from pdtail._io.delimited import unclosed_quote

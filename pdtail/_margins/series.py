@@ -1,12 +1,12 @@
 """Everything that is fitted to one series, each part when it is first needed."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from pdtail._core.distributions.curve import Curve
 from pdtail._core.errors import TooFewRowsError
+from pdtail._core.lazy import cached_property
 from pdtail._data.sample import Sample
 from pdtail._margins.hazard.outline import Outline
 from pdtail._margins.hazard.smooth import SmoothTail, smooth_tails

@@ -1,12 +1,12 @@
 """One family fitted above one threshold by maximum likelihood, spliced to the empirical body."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from scipy.optimize import minimize, minimize_scalar
 
 from pdtail._core.distributions.curve import DEPTHS, ByScore, Curve, depth_of, growth_inverse
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array, Values
 from pdtail._data.heaps import is_capped
 from pdtail._data.sample import Sample

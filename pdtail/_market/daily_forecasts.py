@@ -1,7 +1,6 @@
 """One fit's figures, carried through the rows that follow it by the book's own filter."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ from scipy.special import ndtri
 from scipy.stats import norm
 
 from pdtail._aggregation.model import Model
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.ratios import ratio
 from pdtail._data.log_moves import book_curvature, loss_to_move, move_to_loss

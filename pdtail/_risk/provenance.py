@@ -21,7 +21,7 @@ def fingerprint(model: Model) -> str | None:
         return digest(of_parts, []) if of_parts else None
     if isinstance(terms, EventTable):
         return digest(terms.labels, [x for x in (terms.losses, terms.rates, terms.sd, terms.maximum) if x is not None])
-    return digest(terms.labels, [terms.losses, terms.years, terms.weight])
+    return digest(terms.labels, [terms.losses, terms.years, terms.weight, *(terms.small or ())])
 
 
 def installed_versions() -> dict[str, str]:

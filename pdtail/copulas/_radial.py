@@ -1,7 +1,6 @@
 """The elliptical copula of a radius in the Gumbel domain: that of a log-elliptical model. It is never fitted."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from scipy.special import ndtr, ndtri
 from pdtail._core.arguments.types import Correlation
 from pdtail._core.distributions.spherical import Spherical
 from pdtail._core.errors import TailRiskError
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array, Values
 from pdtail._dependence.ranges import RankRanges
 from pdtail.copulas._base import Copula

@@ -27,7 +27,7 @@ def _quantile(df: float, z: Values) -> Array:
     """The t quantile at normal score `z`, precise in both tails and at the centre."""
     outside = 2 * ndtr(-np.abs(np.asarray(z, dtype=float)))
     far = betaincinv(df / 2, 0.5, outside)
-    near = np.where(outside > 0.01, betaincinv(0.5, df / 2, 1 - outside), 1 - far)
+    near = betaincinv(0.5, df / 2, 1 - outside, out=np.array(1 - far), where=outside > 0.01)
     return np.sign(z) * np.sqrt(df * near / np.maximum(far, df / _LARGEST**2))
 
 

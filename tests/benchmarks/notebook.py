@@ -2,8 +2,8 @@
 
     python tests/benchmarks/notebook.py [NAME ...]
 
-Times are also in *units*: the time of pandas' ``sum(axis=1).quantile`` on a million rows of ten columns, in the same run.
-Each case runs in a process of its own, whose peak memory is given, with Python, the libraries and the data.
+Times are also in *units*: the time of pandas' ``sum(axis=1).quantile`` on a million rows of ten columns, in the same
+run. Each case has a process of its own, whose peak memory is given, with Python, the libraries and the data.
 """
 
 import resource

@@ -10,12 +10,14 @@ import decimal
 import json
 import warnings
 from pathlib import Path
+from unittest.mock import patch
 
+import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-import pdtail
+import pdtail.dask
 from pdtail import Layer, TailModel, copulas
 from pdtail._io.saved.container import FORMAT_VERSION
 
@@ -87,7 +89,14 @@ def year_table():
     return CLAIMS.assign(year=np.arange(400) // 2 + 1).tail_risk.year_table(years=250).given("a", 0.5)
 
 
+def condensed_years():
+    table = dd.from_pandas(CLAIMS.assign(year=np.arange(400) // 8 + 1), 2)
+    with patch.multiple("pdtail._api.on_dask.condensed_years", MOST_GATHERED=0, LARGEST_EVENTS=20):
+        return table.tail_risk.year_table(years=50)
+
+
 MODELS = [
+    condensed_years,
     net_year,
     restated,
     book,

@@ -6,11 +6,11 @@ dependence, but sees only one series.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from pdtail._core.distributions.curve import DEPTHS, Curve, WholeDistribution, depth_of
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array, Values
 from pdtail._core.numerics.ramps import ramp
 from pdtail._core.numerics.ratios import ratio

@@ -1,7 +1,6 @@
 """How the default's totals are made up: as in the copula, where the rows bear it out, and otherwise as in the rows."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from pdtail._aggregation.matching import Support, match_to_total, move_towards, 
 from pdtail._aggregation.scenarios import ScenarioTable
 from pdtail._core.distributions.curve import Curve, depth_of
 from pdtail._core.distributions.tabulation import is_at_an_atom, matched_weights, matching_places, slice_means
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail._dependence.conditional import Conditional
 from pdtail._dependence.spectral import default_count, largest_rows
@@ -22,6 +22,8 @@ _MOST_STRETCH = 0.01  # of a loss, before its scenario is reweighted
 _FEWEST_IN_A_BAND = 10  # observed rows, for a column to be held to their share
 _COPIES, _COARSE_COPIES = 4e4, 1e4  # of the large rows, over all the columns and the total
 _LEAST_COPIES, _MOST_COPIES = 300, 8000  # for each of those series
+# Rows times columns of those copies. Past 290 columns each has fewer: the others' copies show its tail too.
+_MOST_CARRIED_CELLS, _FEWEST_OF_A_WIDE_TABLE = 2.5e7, 100
 _COPIES_A_ROW = 20  # of each large row, where that is more
 _CELLS = 2.2e5  # scenarios times columns from each source, unless the data can use more
 _DRAWS_A_ROW = 8  # from the copula, which make the simulation's error small beside that of the data
@@ -98,7 +100,8 @@ class Composition:
         """The table, with the columns in the user's order."""
         losses, weight = self._one_at_a_time() if self._is_exclusive else self._mixture()
         table = match_to_total(losses, weight, self.default.distribution, self._support)
-        return replace(table, losses=table.losses[:, np.argsort(self.default.fits.order)])
+        del losses
+        return replace(table, losses=table.losses.take(np.argsort(self.default.fits.order), axis=1))
 
     def _mixture(self) -> tuple[Array, Array]:
         """The rows carried past the data, and the copula's scenarios, each source with its weight at each depth."""
@@ -111,6 +114,7 @@ class Composition:
             rows, weight, depth = self._following_the_total(*self._simulated)
             sources.append((rows, weight * self.copula_weight(depth)))
         rows, weight = map(np.concatenate, zip(*sources, strict=True))
+        del sources  # a wide table takes much memory
         rarest = _FEWEST_IN_A_BAND / self.default.fits.observations.rows.size
         return rows, raked(rows, weight, self._laws, self.default.distribution.curve, rarest)
 
@@ -120,6 +124,7 @@ class Composition:
         in_all = min(_COARSE_COPIES if self.default.coarse else _COPIES, _CELLS / len(fits.varying))
         series, size = len(fits.varying) + 1, fits.observations.rows.size
         copies = int(np.clip(in_all / series, _LEAST_COPIES, _MOST_COPIES))
+        copies = int(np.clip(_MOST_CARRIED_CELLS / series**2, _FEWEST_OF_A_WIDE_TABLE, copies))
         if not self.default.coarse:  # a long frame has so many large rows that those copies would use few of them
             copies = int(max(copies, min(_COPIES_A_ROW * default_count(size), _CELLS / series**2)))
         laws = [*self._laws, self.default.distribution.curve]

@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,6 +12,7 @@ from pdtail._aggregation.engine.importance import ImportanceSample, smoothed_qua
 from pdtail._aggregation.engine.problem import Problem
 from pdtail._core.distributions.curve import DEPTHS, Curve, WholeDistribution
 from pdtail._core.fingerprint import digest
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.ratios import ratio
 from pdtail._core.words import number
@@ -74,13 +74,14 @@ class Default:
         count = 2**12 if self.coarse else 2 ** int(np.clip(np.log2(_CELLS / len(order)), 12, 15))
         draws = ImportanceSample.of(Problem(joint.subset(order)), count).draws
         last = min(draws.deepest - 1, DEEPEST_SIMULATED)
-        simulated = smoothed_quantiles(draws, np.minimum(DEPTHS, last)) + self.fits.constants.sum()
+        last_stretch = np.array([last - 3, last])
+        quantiles = smoothed_quantiles(draws, np.append(np.minimum(DEPTHS, last), last_stretch))
+        simulated, rise = quantiles[:-2] + self.fits.constants.sum(), np.diff(quantiles[-2:])
 
         def added_up(depth: Array) -> Array:
             return joint.isf(np.exp(-depth)).sum(axis=0)
 
-        last_stretch = np.array([last - 3, last])
-        pace = ratio(np.diff(smoothed_quantiles(draws, last_stretch)), np.diff(added_up(last_stretch)))
+        pace = ratio(rise, np.diff(added_up(last_stretch)))
         beyond = added_up(np.maximum(DEPTHS, last))
         return simulated + np.minimum(pace, 1.0) * (beyond - beyond[0])
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
 from pdtail._aggregation.engine.joint import Joint
 from pdtail._core.distributions.curve import Curve
 from pdtail._core.distributions.products import as_curve
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail._data.observations import Observations
 from pdtail._data.rows import Rows

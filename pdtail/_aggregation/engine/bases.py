@@ -5,18 +5,22 @@ copulas, the projection on the direction in which the outcome grows fastest.
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
 import numpy as np
 
 from pdtail._aggregation.engine.joint import Joint
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail.copulas._elliptical import Elliptical
 
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(7)
 _WEIGHTS = _WEIGHTS / _WEIGHTS.sum()
 _PRECISION_RANGE = (0.45, 10.0)  # of a shifted base, relative to the model
+_ROUNDS, _MANY_COLUMNS = 4, 100  # of the search for a direction and a stretch
+
+Conditions: TypeAlias = Array | slice
+EVERY_CONDITION = slice(None)
 
 
 class Base(Protocol):
@@ -36,8 +40,8 @@ class Base(Protocol):
     def scores(self, points: Array) -> Array:
         """The normal scores of the losses."""
 
-    def compare(self, points: Array) -> tuple[Array, Array]:
-        """The log of this law's density over the model's, and every condition's score under this law."""
+    def compare(self, points: Array, used: Conditions = EVERY_CONDITION) -> tuple[Array, Array]:
+        """The log of this law's density over the model's, and each `used` condition's score under this law."""
 
     def path(self, score: Array) -> Array:
         """A typical row of losses for each condition, given its score."""
@@ -68,9 +72,9 @@ class Plain:
         """The points themselves."""
         return points
 
-    def compare(self, points: Array) -> tuple[Array, Array]:
+    def compare(self, points: Array, used: Conditions = EVERY_CONDITION) -> tuple[Array, Array]:
         """No change of density."""
-        return np.zeros(len(points)), points
+        return np.zeros(len(points)), points[:, used]
 
     def path(self, score: Array) -> Array:
         """The columns that share a condition's extremes follow it."""
@@ -80,7 +84,10 @@ class Plain:
 
 @dataclass(frozen=True, eq=False)
 class Shifted:
-    """The spherical vector behind an elliptical copula, moved by ``shift * direction`` and stretched by `stretch`."""
+    """The spherical vector behind an elliptical copula, moved by ``shift * direction`` and stretched by `stretch`.
+
+    `spread` is how far each column's score varies across that direction.
+    """
 
     joint: Joint
     copula: Elliptical
@@ -89,6 +96,7 @@ class Shifted:
     shift: float
     stretch: Array
     centre: Array
+    spread: Array
 
     @classmethod
     def towards(cls, joint: Joint, slopes: Array, depth: float, start: "Shifted | None" = None) -> "Shifted":
@@ -109,7 +117,11 @@ class Shifted:
             first, second = _WEIGHTS * _NODES @ losses, _WEIGHTS * (_NODES**2 - 1) @ losses
             return _WEIGHTS @ losses, slopes * first / (width * spread), slopes * second / (width * spread) ** 2
 
-        for _ in range(4 if shift else 1):
+        # Each round costs the cube of the number of columns; and among many, the last base's shape is nearly right.
+        is_nearly_known = start is not None and start.shift and joint.size > _MANY_COLUMNS
+        if start is not None and is_nearly_known:
+            spread = start.spread
+        for _ in range(_ROUNDS if shift and not is_nearly_known else 1):
             _, first, second = moments()
             gradient = loadings.T @ first
             length = np.linalg.norm(gradient)
@@ -123,7 +135,7 @@ class Shifted:
                 bend, axes = np.linalg.eigh((across.T * (second * shift / length)) @ across)
                 stretch = (axes / np.sqrt(np.clip(1 - bend, *_PRECISION_RANGE))) @ axes.T
                 spread = np.maximum(np.linalg.norm(across @ stretch, axis=1), 0.05)
-        return cls(joint, copula, loadings, direction, shift, width * stretch, moments()[0])
+        return cls(joint, copula, loadings, direction, shift, width * stretch, moments()[0], spread)
 
     def around(self, points: Array, weight: Array) -> "Shifted":
         """The base with the mean of weighted points, and a little more than their covariance.
@@ -163,16 +175,16 @@ class Shifted:
         """The normal scores of the losses."""
         return self.copula._to_scores(points @ self.loadings.T)
 
-    def compare(self, points: Array) -> tuple[Array, Array]:
-        """The log of this law's density over the model's, and every condition's score under this law."""
+    def compare(self, points: Array, used: Conditions = EVERY_CONDITION) -> tuple[Array, Array]:
+        """The log of this law's density over the model's, and each `used` condition's score under this law."""
         log_ratio, spherical = np.zeros(len(points)), points
         if self.shift:
-            spherical = (points - self.shift * self.direction) @ self._unstretch[0]
+            spherical = (self._unstretch[0].T @ (points - self.shift * self.direction).T).T  # by column, as it came
             own, model = (
                 self.copula._log_density(np.einsum("ij,ij->i", v, v), v.shape[1]) for v in (spherical, points)
             )
             log_ratio = own - model - self._unstretch[1]
-        return log_ratio, self.copula._to_scores(spherical @ self._directions.T)
+        return log_ratio, self.copula._to_scores((self._directions[used] @ spherical.T).T)
 
     def path(self, score: Array) -> Array:
         """The centre, moved as the medians move when each condition has its score."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtri
@@ -15,6 +14,7 @@ from pdtail._aggregation.engine.tabulated import tabulated
 from pdtail._core.distributions.curve import Curve, WholeDistribution, limited_mean
 from pdtail._core.distributions.survival import excess_integral
 from pdtail._core.errors import PrecisionWarning, warn
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array, Values
 from pdtail._core.numerics.solve import integrate, invert_survival
 

@@ -1,16 +1,22 @@
 """Margins joined by a copula."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
+from scipy.special import log_ndtr
 
-from pdtail._core.distributions.curve import Margin
+from pdtail._core.distributions.curve import Curve, Margin
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.solve import Table, centred_knots
 from pdtail.copulas import Copula
 
 SCORES = np.arange(-9 * 128, 20 * 128 + 1) / 128  # down to tail probabilities of 1e-89
+_DEPTHS_OF_SCORES = -log_ndtr(-SCORES)
+
+
+def _at_scores(margin: Margin) -> Array:
+    return margin.at_depth(_DEPTHS_OF_SCORES) if isinstance(margin, Curve) else margin.at_score(SCORES)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +41,7 @@ class Joint:
     def losses(self) -> Table:
         """From the scores of the losses to their weighted amounts."""
         with np.errstate(over="ignore"):
-            distinct = {margin: margin.at_score(SCORES) for margin in set(self.margins)}
+            distinct = {margin: _at_scores(margin) for margin in set(self.margins)}
             values = np.array([distinct[margin] for margin in self.margins]) * self.weights[:, None]
         return Table(SCORES[0], SCORES[1] - SCORES[0], centred_knots(np.clip(values, -1e150, 1e150)))
 

@@ -12,10 +12,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import logit, ndtri
 
-from pdtail._aggregation.engine.bases import Base
+from pdtail._aggregation.engine.bases import EVERY_CONDITION, Base, Conditions
 from pdtail._aggregation.engine.problem import Problem
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.points import Points
+from pdtail._core.threads import in_row_blocks
 
 _ROOT_TWO_PI = np.sqrt(2 * np.pi)
 
@@ -30,11 +31,11 @@ class Proposal:
     scale: Array
     shift: Array
 
-    def parts(self, points: Array, extra: Array) -> tuple[Array, Array, Array]:
+    def parts(self, points: Array, extra: Array, used: Conditions = EVERY_CONDITION) -> tuple[Array, Array, Array]:
         """Factors of each component's mass times its density over the model's: common, by condition; and the scores."""
-        log_ratio, scores = self.base.compare(points)
-        distance = np.abs(scores - self.location)
-        distance *= -1 / self.scale
+        log_ratio, scores = self.base.compare(points, used)
+        distance = np.abs(scores - self.location[used])
+        distance *= -1 / self.scale[used]
         by_condition = np.minimum(scores * scores, 600)
         by_condition *= 0.5
         by_condition += distance
@@ -42,7 +43,7 @@ class Proposal:
         np.exp(distance, out=distance)
         distance += 1
         by_condition /= distance * distance
-        by_condition *= self.mass[:-1] * _ROOT_TWO_PI / self.scale
+        by_condition *= (self.mass[:-1] * _ROOT_TWO_PI / self.scale)[used]
         return (
             np.exp(np.minimum(log_ratio + extra @ self.shift - self.shift @ self.shift / 2, 300)),
             by_condition,
@@ -51,7 +52,7 @@ class Proposal:
 
     def density(self, points: Array, extra: Array) -> Array:
         """The proposal's mass times its density over the model's."""
-        common, by_condition, _ = self.parts(points, extra)
+        common, by_condition, _ = self.parts(points, extra, np.flatnonzero(self.mass[:-1]))
         return common * (by_condition @ np.ones(by_condition.shape[1]) + self.mass[-1])
 
 
@@ -86,7 +87,7 @@ def draw(problem: Problem, proposals: Sequence[Proposal], source: Points, count:
     The first coordinate picks the component and its condition's score together, so both are evenly spread.
     """
     u = source.take(count)
-    u = u[np.argsort(u[:, 0])]
+    u = u.take(np.argsort(u[:, 0]), axis=0)
     mass = np.concatenate([proposal.mass for proposal in proposals])
     ends = np.cumsum(mass)
     component = np.minimum(np.searchsorted(ends, u[:, 0]), len(mass) - 1)
@@ -101,10 +102,21 @@ def draw(problem: Problem, proposals: Sequence[Proposal], source: Points, count:
         extra[rows] += proposal.shift
         first += len(proposal.mass)
     points = np.concatenate(pieces)
-    scores = proposals[0].base.scores(points)
-    losses = problem.transform(problem.joint.losses(scores), extra)
+    scores, losses = np.empty(points.shape), np.empty(points.shape)
+
+    def fill(rows: slice) -> None:
+        scores[rows] = proposals[0].base.scores(points[rows])
+        losses[rows] = problem.joint.losses(scores[rows])
+
+    in_row_blocks(fill, *points.shape)
+    losses = problem.transform(losses, extra)
     outcome = problem.outcome(losses, extra)
     if floor > -np.inf:
         points, extra, scores, losses, outcome = (a[outcome > floor] for a in (points, extra, scores, losses, outcome))
-    densities = np.array([proposal.density(points, extra) for proposal in proposals])
+
+    def weigh(rows: slice) -> Array:
+        block = np.asfortranarray(points[rows])  # NumPy is slow along a short last axis
+        return np.array([proposal.density(block, extra[rows]) for proposal in proposals])
+
+    densities = np.hstack(in_row_blocks(weigh, *points.shape))
     return Batch(points, extra, scores, losses, outcome, densities, 1 / densities.sum(axis=0))

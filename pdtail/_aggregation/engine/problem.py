@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pdtail._aggregation.engine.joint import Joint
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 
 
@@ -62,14 +62,18 @@ class Draws:
     weight: Array
 
     @cached_property
+    def _order(self) -> Array:
+        return np.argsort(-self.outcome)
+
+    @cached_property
     def _descending(self) -> tuple[Array, Array]:
-        order = np.argsort(-self.outcome)
-        return self.outcome[order], np.cumsum(self.weight[order]) - self.weight[order] / 2
+        weight = self.weight.take(self._order)
+        return self.outcome.take(self._order), np.cumsum(weight) - weight / 2
 
     @cached_property
     def deepest(self) -> float:
         """The depth down to which at least a hundred draws lie beyond a quantile."""
-        return float(-np.log(max(self.weight[np.argsort(self.outcome)[-100:]].sum(), 1e-300)))
+        return float(-np.log(max(self.weight[self._order[:100]].sum(), 1e-300)))
 
     def sf(self, x: float) -> float:
         """The probability of exceeding `x`."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from pdtail._aggregation.engine.simulate import at_probability
 from pdtail._aggregation.matching import Support, match_to_total, sliced_table
 from pdtail._aggregation.scenarios import ScenarioTable
 from pdtail._core.distributions.curve import WholeDistribution
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail._margins.column_tail import ColumnTail
 

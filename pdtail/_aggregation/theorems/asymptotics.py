@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from pdtail._aggregation.engine.joint import Joint
 from pdtail._aggregation.theorems.verdict import Verdict
 from pdtail._core.distributions.curve import Curve
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail._dependence.spectral import Limit
 from pdtail._margins.column_tail import BOUNDED_TAIL, ColumnTail

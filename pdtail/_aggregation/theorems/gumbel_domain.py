@@ -4,7 +4,6 @@ Everything is a comparison of growth as the *depth* ``t = -log p`` of the leadin
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.special import logsumexp
 
 from pdtail._aggregation.engine.joint import Joint
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail.copulas import Gaussian
 from pdtail.copulas._elliptical import PERFECT

@@ -1,7 +1,7 @@
 """The far tail of margins whose formulas are known."""
 
 from collections.abc import Callable, Hashable
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 from scipy.special import log_ndtr
@@ -11,6 +11,7 @@ from pdtail._aggregation.theorems.gumbel_domain import GumbelDomain, UndecidedEr
 from pdtail._aggregation.theorems.verdict import Verdict, all_of, verdict_of
 from pdtail._core.distributions.curve import Margin
 from pdtail._core.distributions.law import Law
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail._margins.column_tail import ColumnTail
 from pdtail.copulas import Gaussian

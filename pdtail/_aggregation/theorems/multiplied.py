@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtri
@@ -12,6 +11,7 @@ from pdtail._aggregation.theorems.asymptotics import Asymptotics, PairConditions
 from pdtail._aggregation.theorems.known import Known
 from pdtail._core.distributions.factor import Factor
 from pdtail._core.errors import TailRiskError
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.points import Points
 from pdtail._dependence.spectral import Limit

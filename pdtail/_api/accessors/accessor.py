@@ -28,12 +28,8 @@ class TailRiskAccessor(Shortcuts):
     def _fit(self, options: Mapping[str, Any]) -> TailModel:
         return TailModel._of(*fitted_frame(self._data, options))
 
-    def _gathered(self, labels: list[Hashable] | None) -> pd.DataFrame:
+    def _gathered(self) -> pd.DataFrame:
         return as_frame(self._data)
-
-    @property
-    def _labels(self) -> list[Hashable]:
-        return list(as_frame(self._data).columns)
 
     @with_fit_options
     def by(self, keys: GroupKey | list[Any], **options: Unpack[FitOptions]) -> Pieces:

@@ -38,11 +38,8 @@ class _TailRiskAccessor(Shortcuts):
         """Initialize self.  See help(type(self)) for accurate signature."""
     def _fit(self, options: Mapping[str, Any]) -> TailModel:
         """The model of the data."""
-    def _gathered(self, labels: list[Hashable] | None) -> pd.DataFrame:
-        """The data in memory: at least these columns, or all for None."""
-    @property
-    def _labels(self) -> list[Hashable]:
-        """The labels of the data's columns."""
+    def _gathered(self) -> pd.DataFrame:
+        """The data in memory."""
     def by(
         self,
         keys: GroupKey | list[Any],

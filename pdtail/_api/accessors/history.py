@@ -18,8 +18,8 @@ from pdtail._core.words import listed
 from pdtail._data.frames.layout import Layout
 from pdtail._data.frames.prices import PriceChanges, price_changes
 from pdtail._data.log_moves import loss_to_move, move_to_loss
+from pdtail._data.loss_arrays import loss_arrays
 from pdtail._data.order import joined_by_day, time_order
-from pdtail._data.summary import loss_arrays
 from pdtail._market.forward import MOST_STEPS
 from pdtail._market.holdings import by_row, dated
 

@@ -1,9 +1,10 @@
 """Groups and rolling windows: many fits of one frame, as tidy tables."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, Unpack
+from functools import partial
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 import pandas as pd
@@ -31,11 +32,17 @@ _INDEX_FIELDS = ["xi", "alpha", "lower", "upper", "k"]
 
 
 def settled(
-    frame: pd.DataFrame, options: Mapping[str, Any], by: Iterable[Hashable] = ()
+    frame: pd.DataFrame,
+    options: Mapping[str, Any],
+    by: Iterable[Hashable] = (),
+    profile: Callable[[], Profile] | None = None,
 ) -> tuple[Layout, dict[str, Any]]:
-    """Choose the loss columns once, on the whole frame, so that every piece adds up the same ones."""
+    """Choose the loss columns once, on the whole frame, so that every piece adds up the same ones.
+
+    Rows that are not in memory bring their own pass for the `profile`.
+    """
     options = completed(options)
-    layout = plan(frame.columns, lambda: Profile.of(frame), options, by)
+    layout = plan(frame.columns, profile or (lambda: Profile.of(frame)), options, by)
     return layout, options | {
         "columns": list(layout.labels),
         "weights": layout.given_weights if layout.has_weights else None,
@@ -43,6 +50,17 @@ def settled(
         "truncation": layout.given(layout.truncation),
         "rng": arguments.seed(options["rng"]),
     }
+
+
+class Piece(NamedTuple):
+    """A group or a window: how many `rows` it has, and what makes its `model`."""
+
+    rows: int
+    model: Callable[[], TailModel]
+
+
+def _model_of(rows: pd.DataFrame, options: Mapping[str, Any]) -> TailModel:
+    return TailModel._of(*fitted_frame(rows, options))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,7 +82,7 @@ class Pieces:
     def __repr__(self) -> str:
         summed = ""
         with collect(), suppress(TailRiskError):
-            layout = self._settled({})[1]
+            layout = self._layout({})
             summed = f", each the {summed_words(layout.labels, layout.given_weights)}"
         return f"<Pieces: {len(self._rows):,} {self._noun}s by {listed(self._keys.columns)}{summed}>"
 
@@ -79,20 +97,26 @@ class Pieces:
                 return returns, layout, options | {"kind": "log_returns"}
         return frame, layout, options
 
+    def _layout(self, options: Mapping[str, Any]) -> Layout:
+        return self._settled(options)[1]
+
+    def _pieces(self, options: Mapping[str, Any]) -> Iterator[Piece]:
+        frame, _, options = self._settled(options)
+        return (
+            Piece(len(piece), partial(_model_of, piece, options)) for piece in (frame.iloc[rows] for rows in self._rows)
+        )
+
     def _each(
         self, work: Callable[[TailModel], pd.DataFrame], blank: pd.DataFrame, options: Mapping[str, Any]
     ) -> pd.DataFrame:
         """The table of every piece, one under another; `blank` stands for a piece that cannot be fitted."""
-        frame, _, options = self._settled(options)
         tables, small = [], []
         raised: dict[tuple[type[TailRiskWarning], str], dict[Hashable, TailRiskWarning]] = {}
-        for key, rows in zip(
-            self._keys.itertuples(index=False, name=None), tracked(self._rows, f"{self._noun}s"), strict=True
-        ):
-            piece, name = frame.iloc[rows], ", ".join(map(str, key))
+        names = [", ".join(map(str, key)) for key in self._keys.itertuples(index=False, name=None)]
+        for piece, name in zip(self._pieces(options), tracked(names, f"{self._noun}s"), strict=True):
             with collect() as notes:
                 try:
-                    tables.append(work(TailModel._of(*fitted_frame(piece, options))))
+                    tables.append(work(piece.model()))
                 except TooFewRowsError as error:
                     tables.append(blank)
                     small.append((name, error))
@@ -100,7 +124,7 @@ class Pieces:
                 except TailRiskError as error:
                     raise TailRiskError(f"In {self._noun} {name!r}: {error}") from error
             tables[-1] = pd.concat(
-                [pd.DataFrame({"rows": [len(piece)] * len(blank)}), tables[-1].reset_index(drop=True)], axis=1
+                [pd.DataFrame({"rows": [piece.rows] * len(blank)}), tables[-1].reset_index(drop=True)], axis=1
             )
             for note in notes:
                 raised.setdefault((type(note), note.code), {}).setdefault(name, note)
@@ -231,7 +255,7 @@ class Pieces:
             A row per piece and `column`.
         """
         with collect():  # `_each` gives the warnings
-            layout = self._settled(options)[1]
+            layout = self._layout(options)
         blank = pd.DataFrame({"column": list(layout.labels), **dict.fromkeys(_INDEX_FIELDS, np.nan)})
         return self._each(
             lambda model: blank[["column"]].join(model.tail_index(method, k)[_INDEX_FIELDS].reset_index(drop=True)),
@@ -256,6 +280,17 @@ def _is_column(key: GroupKey, label: Hashable, column: pd.Series) -> bool:
         key = key.reindex(column.index)
     theirs, own = np.asarray(key), column.to_numpy()
     return all(pd.Index(theirs[:n], dtype=object).equals(pd.Index(own[:n], dtype=object)) for n in (20, len(own)))
+
+
+def without_keys(frame: pd.DataFrame, key_columns: list[Hashable]) -> pd.DataFrame:
+    """The frame without the columns that name its groups."""
+    rest = frame.drop(columns=key_columns)
+    if key_columns:  # a row with a key is not empty, even if it has nothing else
+        has_key = spare_label(frame, _HAS_KEY)
+        rest[has_key] = pd.arrays.BooleanArray(
+            np.ones(len(frame), bool), frame[key_columns].isna().all(axis=1).to_numpy()
+        )
+    return rest
 
 
 def by_keys(frame: pd.DataFrame, keys: GroupKey | list[Any], options: Mapping[str, Any]) -> Pieces:
@@ -287,13 +322,7 @@ def by_keys(frame: pd.DataFrame, keys: GroupKey | list[Any], options: Mapping[st
             )
         )
     own = tuple(label for label, column in frame.items() if any(_is_column(key, label, column) for key in given))
-    key_columns = [label for label in labels if label in frame.columns]
-    rest = frame.drop(columns=key_columns)
-    if key_columns:  # a row with a key is not empty, even if it has nothing else
-        has_key = spare_label(frame, _HAS_KEY)
-        rest[has_key] = pd.arrays.BooleanArray(
-            np.ones(len(frame), bool), frame[key_columns].isna().all(axis=1).to_numpy()
-        )
+    rest = without_keys(frame, [label for label in labels if label in frame.columns])
     return Pieces(rest, table, rows, options, "group", own)
 
 

@@ -65,13 +65,12 @@ class Shortcuts(ABC):
         return self._fit(options)
 
     @abstractmethod
-    def _gathered(self, labels: list[Hashable] | None) -> pd.DataFrame:
-        """The data in memory: at least these columns, or all for None."""
+    def _gathered(self) -> pd.DataFrame:
+        """The data in memory."""
 
-    @property
-    @abstractmethod
-    def _labels(self) -> list[Hashable]:
-        """The labels of the data's columns."""
+    def _year_table(self, *arguments: Any) -> year_tables.YearTable:
+        """The data as a year loss table."""
+        return year_tables.year_table(self._gathered(), *arguments)
 
     @checked
     def event_table(
@@ -114,7 +113,7 @@ class Shortcuts(ABC):
         [5.0, 80.0]
         """
         with collect() as notes:
-            table = event_tables.event_table(self._gathered(None), rate, columns, sd, maximum, samples)
+            table = event_tables.event_table(self._gathered(), rate, columns, sd, maximum, samples)
         return _with_notes(event_table_model(table, arguments.seed(rng)), notes)
 
     @checked
@@ -159,9 +158,8 @@ class Shortcuts(ABC):
         >>> events.tail_risk.year_table(years=10).var(0.85)
         8.0
         """
-        needed = year_tables.needed_for_years(self._labels, year, columns, sample)
         with collect() as notes:
-            table = year_tables.year_table(self._gathered(needed), year, years, columns, sample, samples)
+            table = self._year_table(year, years, columns, sample, samples)
         return _with_notes(year_table_model(table, arguments.seed(rng)), notes)
 
     @property

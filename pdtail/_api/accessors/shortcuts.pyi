@@ -52,6 +52,7 @@ from pdtail._core.arguments.types import (
     Volatility,
 )
 from pdtail._data.serial import SerialDependence
+from pdtail._insurance import year_tables
 from pdtail._insurance.layer import Layer
 from pdtail._reporting.plots.plot_methods import Plots
 from pdtail._risk.intervals import Interval
@@ -153,11 +154,10 @@ class _Shortcuts(ABC):
         >>> model.var(0.99, method="empirical")
         1980.0
         """
-    def _gathered(self, labels: list[Hashable] | None) -> pd.DataFrame:
-        """The data in memory: at least these columns, or all for None."""
-    @property
-    def _labels(self) -> list[Hashable]:
-        """The labels of the data's columns."""
+    def _gathered(self) -> pd.DataFrame:
+        """The data in memory."""
+    def _year_table(self, *arguments: Any) -> year_tables.YearTable:
+        """The data as a year loss table."""
     def event_table(
         self,
         rate: Hashable | None = None,

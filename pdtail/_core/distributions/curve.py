@@ -3,12 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 from scipy.special import exprel, log_ndtr, ndtri
 
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array, Values
 
 # A depth is -log of a tail probability. This grid reaches 1e-20 and is finest where levels are reported.

@@ -1,7 +1,6 @@
 """A random factor, given as a number, as scenarios or as a distribution."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TypeGuard
 
 import numpy as np
@@ -11,6 +10,7 @@ from pdtail._core import arguments
 from pdtail._core.arguments.types import RandomFactor, SciPyDistribution
 from pdtail._core.distributions.law import Law
 from pdtail._core.errors import TailRiskError
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.solve import Table
 

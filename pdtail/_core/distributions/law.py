@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from scipy.special import log_ndtr, ndtr, ndtri
 
 from pdtail._core.arguments.types import SciPyDistribution
 from pdtail._core.errors import TailRiskError
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array, Values
 from pdtail._core.numerics.solve import bisect, integrate
 

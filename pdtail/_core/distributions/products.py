@@ -1,7 +1,6 @@
 """A distribution times a number, or times an independent random factor."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from pdtail._core.distributions.curve import (
 )
 from pdtail._core.distributions.factor import Factor
 from pdtail._core.distributions.tabulation import curve_of_survival
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array, Values
 from pdtail._core.numerics.solve import centred_knots
 

@@ -5,7 +5,6 @@ of their own, and each marginal or conditional law is an integral of one along a
 """
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from scipy.interpolate import CubicSpline, RegularGridInterpolator
 from scipy.special import logsumexp, ndtri, ndtri_exp
 
 from pdtail._core.distributions.law import Law
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array, Values
 
 _LAST = 1e-300  # the tail probability of the longest radius that is tabulated

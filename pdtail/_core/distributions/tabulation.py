@@ -34,9 +34,11 @@ def distinct_values(descending: Array, weight: Array) -> tuple[Array, Array, Arr
 
 def _descending(values: Array, weight: Array) -> tuple[Array, Array]:
     """The values that have any weight, largest first, and their probabilities."""
-    values, weight = values[weight > 0], weight[weight > 0]
-    order = np.argsort(-values)
-    return values[order], weight[order] / weight.sum()
+    if not weight.min(initial=1) > 0:
+        values, weight = values[weight > 0], weight[weight > 0]
+    negated = -values
+    order = np.argsort(negated)
+    return -negated.take(order), weight.take(order) / weight.sum()
 
 
 def discrete_distribution(values: Array, weight: Array, xi: float = 0.0) -> Curve:

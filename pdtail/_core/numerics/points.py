@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 from scipy.special import gammainccinv, gammaincinv, gammaln, ndtr, ndtri
 from scipy.stats import qmc
 
@@ -25,10 +26,11 @@ class Points:
 
 @lru_cache(maxsize=32)
 def _log_gamma_table(shape: float) -> Table:
-    z = np.arange(-832, 833) / 128
-    quantile = np.where(z < 0, gammaincinv(shape, ndtr(z)), gammainccinv(shape, ndtr(-z)))
+    z = np.arange(-208, 209) / 32
+    quantile = np.append(gammaincinv(shape, ndtr(z[z < 0])), gammainccinv(shape, ndtr(-z[z >= 0])))
     near_zero = (np.log(ndtr(z)) + gammaln(shape + 1)) / shape
-    return Table(z[0], 1 / 128, np.where(quantile > 1e-100, np.log(np.maximum(quantile, 1e-100)), near_zero)[None])
+    logs = np.where(quantile > 1e-100, np.log(np.maximum(quantile, 1e-100)), near_zero)
+    return Table(z[0], 1 / 128, CubicSpline(z, logs)(np.arange(-832, 833) / 128)[None])  # quicker than SciPy's inverse
 
 
 def log_gamma_quantile(shape: float, u: Array) -> Array:

@@ -9,7 +9,7 @@ from pdtail._core.numerics import Array
 MIXERS = np.array([0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB], dtype=np.uint64)  # odd, for hashing
 
 
-def chunks(length: int, size: int = 12_000) -> Iterator[slice]:
+def chunks(length: int, size: int = 2**16) -> Iterator[slice]:
     """Slices short enough for their temporaries to stay in the cache."""
     return (slice(start, start + size) for start in range(0, length, size))
 
@@ -20,9 +20,13 @@ def among_largest(values: Array, count: int) -> Array:
     expected = len(probe) * count / max(len(values), 1)
     rank = int(expected + 4 * np.sqrt(expected)) + 2
     if rank < len(probe):
-        parts = [np.flatnonzero(values[part] >= probe[-rank]) + part.start for part in chunks(len(values), 100_000)]
-        if sum(map(len, parts)) >= count:
-            return np.concatenate(parts)
+        places = np.flatnonzero(values > probe[-rank])
+        for part in chunks(len(values)):  # of a common value such as zero, just enough
+            if len(places) < count:
+                ties = np.flatnonzero(values[part] == probe[-rank])[: count - len(places)]
+                places = np.append(places, part.start + ties)
+        if len(places) >= count:
+            return places
     return np.arange(len(values))
 
 

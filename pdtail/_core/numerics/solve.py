@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array, Values
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
@@ -76,18 +77,23 @@ class Table:
     step: float
     values: Array
 
+    @cached_property
+    def _steps(self) -> Array:
+        return np.diff(self.values, append=0.0)
+
     def __call__(self, x: Array) -> Array:
         """Function `i` at ``x[..., i]``; a table of one function takes any shape."""
         count, length = self.values.shape
+        if count == 1 and np.ndim(x) == 2 and not x.flags.c_contiguous and x.flags.f_contiguous:
+            return self(x.T).T  # a look-up gives its result row by row
         position = np.clip((x - self.start) * (1 / self.step), 0, length - 1.000001)
         index = position.astype(np.intp)
         position -= index
         if count > 1:
             index += np.arange(count) * length
-        flat = self.values.ravel()
-        low = flat.take(index)
-        position *= flat[1:].take(index) - low
-        return position + low
+        position *= self._steps.take(index)
+        position += self.values.take(index)
+        return position
 
 
 def centred_knots(values: Array) -> Array:

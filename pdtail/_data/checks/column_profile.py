@@ -2,13 +2,14 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.scanning import has_nan, thinned
+from pdtail._core.threads import in_parallel
 from pdtail._data.frames.cells import TextCells, as_floats, holds_numbers, text_cells
 from pdtail._data.frames.times import as_times, is_time
 
@@ -123,7 +124,7 @@ class Profile:
     def of(cls, frame: pd.DataFrame) -> "Profile":
         """Profile a frame, or one partition of it."""
         picked = np.sort(np.random.default_rng(0).choice(len(frame), min(len(frame), _PROBE_ROWS), replace=False))
-        columns = tuple(Column.of(column, picked) for _, column in frame.items())
+        columns = tuple(in_parallel(lambda pair: Column.of(pair[1], picked), frame.items(), len(frame)))
         others = (frame.iloc[picked, i] for i, column in enumerate(columns) if column.text.filled)
         found = (times for times in map(as_times, (frame.index[picked], *others)) if times is not None)
         return cls(columns, next(found, np.full(len(picked), np.datetime64("NaT", "s"))), len(frame))

@@ -26,13 +26,18 @@ def _wanders(totals: Array) -> bool:
     return bool(np.median(np.abs(totals[25:] - totals[:-25])) > 3.6 * np.median(np.abs(moves)))
 
 
+def _quartiles(values: Array) -> Array:
+    """As ``np.quantile``, whose checks take ten times as long on a short array."""
+    return np.interp(np.array([0.25, 0.5, 0.75]) * (len(values) - 1), np.arange(len(values)), np.sort(values))
+
+
 def _other_units(totals: Array) -> str | None:
     """Where the typical total leaps, unless the rows are sorted by size."""
     used = np.flatnonzero(totals > 0)
     if len(used) < 10 * _STRETCHES or np.mean(totals < 0) > 0.05:
         return None
     parts = np.array_split(used, _STRETCHES)
-    low, middle, high = np.array([np.quantile(totals[part], [0.25, 0.5, 0.75]) for part in parts]).T
+    low, middle, high = np.transpose([_quartiles(totals[part]) for part in parts])
     first = int(np.abs(np.log(middle[2:] / middle[:-2])).argmax())
     least, most = sorted((first, first + 2), key=middle.__getitem__)
     is_sorted = abs(np.mean(np.sign(np.diff(totals[used])))) > 0.5

@@ -127,6 +127,8 @@ def text_error(label: Hashable, cell: str, was_read: bool) -> TailRiskError:
 
 def as_floats(column: pd.Series) -> Array:
     """The column as floats, NaN where missing. The result may share the caller's memory: never write to it."""
+    if isinstance(column.dtype, pd.SparseDtype) and column.dtype.subtype == np.float64:
+        return np.asarray(column.array)
     if isinstance(column.dtype, pd.CategoricalDtype):
         column = column.astype(object)
     if not holds_numbers(column) and column.count():

@@ -121,6 +121,13 @@ def _day_first(name: str, either: list[tuple[Shape, dict[str, Array]]], lines: A
     )
 
 
+def is_day_first(days: list[str]) -> bool:
+    """How some dates such as 03/04/2020 are read. An order that cannot be told raises."""
+    matches = ((shape, _match(shape.text, _DAYS)) for shape in shapes_of(np.array(days, dtype=object)))
+    either = [(shape, _fields(shape, found)) for shape, found in matches if found and "first" in found.groupdict()]
+    return not either or _day_first("", either, np.arange(len(days)))
+
+
 def parse_dates(name: str, shapes: list[Shape], lines: Array, dayfirst: bool | None) -> Array:
     """A ``datetime64[us]`` for each line, NaT where the cell is no date. An order that cannot be told raises."""
     matches = ((shape, _match(shape.text, _DAYS + _WHOLE_MONTHS)) for shape in shapes)

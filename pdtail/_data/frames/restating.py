@@ -18,7 +18,9 @@ from pdtail._data.frames.inflation import Sizes, estimated_rate
 from pdtail._data.frames.layout import Amounts, Layout
 from pdtail._data.frames.sample_weight import spare_label
 from pdtail._data.frames.schedules import Schedule, in_years, year_words
-from pdtail._data.frames.times import NUMBERS, YEARS, ClockName, clocks
+from pdtail._data.frames.sparse import is_sparse
+from pdtail._data.frames.times import NUMBERS, YEARS, Clock, ClockName, clocks
+from pdtail._data.timeline import Calendar, Timeline
 
 _VAGUEST = 0.35  # the standard error, in logs, of the factor for a loss of average age
 
@@ -54,33 +56,61 @@ class Restatement:
         return f"restated to {year_words(self.as_of)} {how}"
 
 
+def _no_clock_error() -> TailRiskError:
+    return TailRiskError(
+        "trend needs the dates or the years of the losses, and no column holds them. Add one, or convert it with "
+        "pandas.to_datetime."
+    )
+
+
+def _years_by(label: Hashable, clock: Clock | None, frame: pd.DataFrame, layout: Layout) -> Array:
+    """Each row's decimal year by the `clock` of this `label`. Only a row without any loss may lack one."""
+    years = (
+        np.full(len(frame), np.nan) if clock is None else np.where(pd.isna(clock.times), np.nan, in_years(clock.times))
+    )
+    undated = np.flatnonzero(np.isnan(years))
+    count = int(frame.iloc[undated][list(layout.labels)].notna().any(axis=1).sum()) if len(undated) else 0
+    if count:
+        raise TailRiskError(
+            f"{ClockName(label)} has no date in {count:,} rows, which cannot be restated. Fill them in."
+        )
+    return years
+
+
 def _row_years(frame: pd.DataFrame, layout: Layout) -> tuple[Hashable, Array, bool]:
     """The frame's clock, each row's decimal year by it, and whether it gives only the year."""
     found = {label: clock for label, clock in clocks(frame, layout.labels, True).items() if clock.rank < NUMBERS}
     if not found:
-        raise TailRiskError(
-            "trend needs the dates or the years of the losses, and no column holds them. Add one, or convert it with "
-            "pandas.to_datetime."
-        )
-    label, (rank, times) = next(iter(found.items()))
-    years = np.where(pd.isna(times), np.nan, in_years(times))
-    undated = np.isnan(years) & frame[list(layout.labels)].notna().any(axis=1).to_numpy()
-    if undated.any():
-        raise TailRiskError(
-            f"{ClockName(label)} has no date in {undated.sum():,} rows, which cannot be restated. Fill them in."
-        )
-    return label, np.where(np.isnan(years), np.nanmax(years), years), rank >= YEARS
+        raise _no_clock_error()
+    label, clock = next(iter(found.items()))
+    years = _years_by(label, clock, frame, layout)
+    return label, np.where(np.isnan(years), np.nanmax(years), years), clock.rank >= YEARS
+
+
+def _calendar(timeline: Timeline) -> tuple[Hashable, Calendar]:
+    """The same clock, among the calendars of a summary."""
+    found = {label: calendar for label, calendar in timeline.calendars.items() if calendar.rank < NUMBERS}
+    if not found:
+        raise _no_clock_error()
+    return min(found.items(), key=lambda pair: pair[1].rank)
+
+
+def last_time(timeline: Timeline) -> tuple[float, bool]:
+    """The last day or year of a summary as a decimal year, and whether its clock gives only the year."""
+    calendar = _calendar(timeline)[1]
+    return float(in_years(calendar.counts.index.dropna().to_numpy()).max()), calendar.rank >= YEARS
+
+
+def day_or_year(time: float, by_year: bool) -> Any:
+    """A decimal year, as a user would give it."""
+    year = pd.Period(year=int(time), freq="Y")
+    return year.year if by_year else year.start_time + time % 1 * (year.end_time - year.start_time) + pd.Timedelta("1s")
 
 
 def last_date(frame: pd.DataFrame, layout: Layout) -> Any:
     """The default of `as_of`, as a user would give it."""
     _, years, by_year = _row_years(frame, layout)
-    year = pd.Period(year=int(years.max()), freq="Y")
-    return (
-        year.year
-        if by_year
-        else year.start_time + years.max() % 1 * (year.end_time - year.start_time) + pd.Timedelta("1s")
-    )
+    return day_or_year(years.max(), by_year)
 
 
 def _as_of(given: Any, years: Array) -> float:
@@ -118,7 +148,7 @@ def _amount(frame: pd.DataFrame, amounts: Amounts, label: Hashable, none: float)
 
 def _sums(frame: pd.DataFrame, layout: Layout) -> Array:
     """The plain sum of each row's losses."""
-    return np.nansum([as_floats(frame[label]) for label in layout.labels], axis=0)
+    return sum((np.nan_to_num(as_floats(frame[label])) for label in layout.labels), np.zeros(len(frame)))
 
 
 def _total_points(frame: pd.DataFrame, layout: Layout) -> Array:
@@ -183,25 +213,56 @@ def _estimated(frame: pd.DataFrame, layout: Layout, years: Array) -> tuple[float
     return rate, error
 
 
-def restatement(frame: pd.DataFrame, layout: Layout, trend: Any, as_of: Any) -> tuple[Restatement, Array]:
-    """What the options ask for, and each row's time."""
-    if layout.kind != "losses":
-        raise TailRiskError("trend restates amounts of money, so it needs kind='losses'. Leave it out for returns.")
-    clock, years, by_year = _row_years(frame, layout)
-    error, trends = 0.0, list[float | Schedule]()
-    if isinstance(trend, str) and trend == "auto":
-        rate, error = _estimated(frame, layout, years)
-        trends = [rate] * len(layout.labels)
-    elif arguments.is_mapping(trend) and any(key in layout.labels for key in list(trend.keys())):
+def _stated_trends(trend: Any, layout: Layout, by_year: bool) -> tuple[float | Schedule, ...]:
+    """Each column's."""
+    if arguments.is_mapping(trend) and any(key in layout.labels for key in list(trend.keys())):
         arguments.known(trend.keys(), [*layout.labels, *layout.left_out], "trend")
         arguments.every_column(trend, layout.labels, "trend")
-        trends = [_stated(trend[label], f"The trend of {label!r}", by_year) for label in layout.labels]
+        return tuple(_stated(trend[label], f"The trend of {label!r}", by_year) for label in layout.labels)
+    return (_stated(trend, "trend", by_year),) * len(layout.labels)
+
+
+def _check_kind(layout: Layout) -> None:
+    if layout.kind != "losses":
+        raise TailRiskError("trend restates amounts of money, so it needs kind='losses'. Leave it out for returns.")
+
+
+def restatement(frame: pd.DataFrame, layout: Layout, trend: Any, as_of: Any) -> tuple[Restatement, Array]:
+    """What the options ask for, and each row's time."""
+    _check_kind(layout)
+    clock, years, by_year = _row_years(frame, layout)
+    if isinstance(trend, str) and trend == "auto":
+        rate, error = _estimated(frame, layout, years)
+        trends: tuple[float | Schedule, ...] = (rate,) * len(layout.labels)
     else:
-        trends = [_stated(trend, "trend", by_year)] * len(layout.labels)
+        trends, error = _stated_trends(trend, layout, by_year), 0.0
     if not layout.is_truncated:
         _check_threshold(layout.labels, _sums(frame, layout), years)
     date = _as_of(as_of, years)
-    return Restatement(clock, tuple(trends), date, error, date - float(years.mean()), trend), years
+    return Restatement(clock, trends, date, error, date - float(years.mean()), trend), years
+
+
+def stated_restatement(timeline: Timeline, layout: Layout, trend: Any, as_of: Any) -> Restatement:
+    """As `restatement`, for a stated trend and for rows that are known only by the `timeline` of their summary."""
+    _check_kind(layout)
+    (clock, calendar), (last, by_year) = _calendar(timeline), last_time(timeline)
+    is_dated = ~np.isnan(calendar.years)
+    if not np.ptp(layout.weights):  # so that the totals are in proportion to the sums
+        _check_threshold(layout.labels, calendar.totals[is_dated] / layout.weights[0], calendar.years[is_dated])
+    date = _as_of(as_of, np.array([last]))
+    age = date - float(calendar.years[is_dated].mean()) if is_dated.any() else 0.0
+    return Restatement(clock, _stated_trends(trend, layout, by_year), date, 0.0, age, trend)
+
+
+def restated_part(part: pd.DataFrame, layout: Layout, how: Restatement) -> tuple[pd.DataFrame, Layout]:
+    """As `restated`, for some of the rows that `how` was made for."""
+    years = _years_by(how.clock, clocks(part, layout.labels, True).get(how.clock), part, layout)
+    is_dated = ~np.isnan(years)
+    return (
+        restated(part, layout, how, np.where(is_dated, years, years[is_dated].max()))
+        if is_dated.any()
+        else (part, layout)
+    )
 
 
 def restated(frame: pd.DataFrame, layout: Layout, how: Restatement, years: Array) -> tuple[pd.DataFrame, Layout]:
@@ -221,7 +282,8 @@ def restated(frame: pd.DataFrame, layout: Layout, how: Restatement, years: Array
                 f"trend multiplies losses of {label!r} by {factors.min():.3g} to {factors.max():.3g}. Check it, "
                 "as_of, and the dates."
             )
-        result[label] = losses = as_floats(frame[label]) * factors
+        losses = as_floats(frame[label]) * factors
+        result[label] = pd.arrays.SparseArray(losses, fill_value=0.0) if is_sparse(frame[label]) else losses
         if label in layout.limits:
             limits[label] = added(f"(limit {i})", _amount(frame, layout.limits, label, np.inf) * factors)
         if label in layout.truncation:

@@ -41,7 +41,7 @@ from pdtail._insurance.layer import Layer
 from pdtail._insurance.line_counts import one_line_at_a_time
 from pdtail._insurance.reinsurance import apply_layers
 from pdtail._insurance.treaty import Cover, Treaty
-from pdtail._insurance.year_tables import YearTable
+from pdtail._insurance.year_tables import SmallEvents, YearTable
 from pdtail._io.saved.codec import Kind, plain_kind
 from pdtail._io.saved.law_kinds import check_has_name
 from pdtail._margins.column_tail import ColumnTail
@@ -139,7 +139,8 @@ _DATA = [
     plain_kind("recursion", Recursion, "omega alpha gamma beta power weight"),
     plain_kind("inputs", Inputs, "frame options"),
     plain_kind("event table", EventTable, "labels losses rates sd maximum words"),
-    plain_kind("year table", YearTable, "labels losses years weight origins count words"),
+    plain_kind("year table", YearTable, "labels losses years weight origins count words small"),
+    plain_kind("small events", SmallEvents, "counts sums groups members member_groups"),
 ]
 _ESTIMATES = [
     plain_kind("settings", Settings, "family copula total_threshold thresholds seed"),

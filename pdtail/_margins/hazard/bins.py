@@ -2,16 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import isotonic_regression
 from scipy.special import digamma, gammainc, zeta
 
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.ramps import log_ramp
 from pdtail._core.numerics.ratios import ratio
+from pdtail._core.threads import in_parallel
 from pdtail._margins.hazard.constants import (
     EDGE_ROWS,
     EDGE_WIDTH,
@@ -55,7 +56,7 @@ def _edges(ranks: Ranks, threshold: float | None) -> _Edges:
     # An edge in the body moves with every new row. The mean of the amounts about it moves more evenly than any one.
     reach = np.minimum(EDGE_WIDTH * np.maximum(at - TOP_RANKS[-1], 0), EDGE_ROWS)
     about = at[:, None] + np.outer(reach, np.linspace(-1, 1, 2 * EDGE_ROWS + 1))
-    x = ranks.at(about.ravel()).x.reshape(about.shape).mean(axis=1)
+    x = ranks.amounts(about.ravel()).reshape(about.shape).mean(axis=1)
 
     events = np.diff(depth) ** 2 / -np.diff(variance)
     x, narrowness = _widen_narrow_bins(x, depth, events)
@@ -110,7 +111,8 @@ class Bins:
     @classmethod
     def of(cls, series: Sequence[Ranks], thresholds: Sequence[float | None]) -> "Bins":
         """Of each series' losses above its threshold, if it has one."""
-        edges = [_edges(ranks, threshold) for ranks, threshold in zip(series, thresholds, strict=True)]
+        pairs = zip(series, thresholds, strict=True)
+        edges = in_parallel(lambda pair: _edges(*pair), pairs, len(series[0].sample.values))
         most = np.arange(max(len(each.x) for each in edges))
         places, x, depth, variance, in_a_heap = (
             np.array([each.take(most, mode="clip") for each in part]) for part in zip(*edges, strict=True)

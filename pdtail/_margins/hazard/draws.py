@@ -5,12 +5,12 @@ Series that are given the same `Chance` err together, as a total and its columns
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtri
 
 from pdtail._core.distributions.curve import DEPTHS, Curve
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.solve import interpolated
 from pdtail._margins.hazard.constants import FURTHEST_DEPARTURE, Constants

@@ -1,11 +1,11 @@
 """What the bins say of each regime, calm or restless, and above each break."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.special import exprel
 
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail._margins.hazard.bins import Bins
 from pdtail._margins.hazard.constants import LEVEL_DEVIATION, Constants

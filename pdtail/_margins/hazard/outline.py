@@ -1,12 +1,12 @@
 """What the data fix of any fitted distribution: a band around the order statistics, atoms, a lattice and a cap."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from pdtail._core.distributions.curve import SLIVER, Curve, depth_of
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.ramps import ramp
 from pdtail._core.numerics.ratios import ratio

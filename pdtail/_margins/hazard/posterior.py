@@ -1,11 +1,11 @@
 """The posterior of the log scale: a mixture of normal distributions."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from scipy.special import softmax
 
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail._margins.hazard import body
 from pdtail._margins.hazard.bins import Bins

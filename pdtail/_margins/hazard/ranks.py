@@ -4,12 +4,12 @@ A rounded amount is an interval: the rows of a tied value are spread over the am
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import digamma, zeta
 
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.ramps import ramp
 from pdtail._data.heaps import COARSEST_STEP, cap_weight
@@ -97,21 +97,34 @@ class Ranks:
             return 0.0
         return float(self.at(np.array([self.losses + 1])).depth[0])
 
+    def _about(self, ranks: Array) -> tuple[Array, Array, Array]:
+        """The places of the values that hold some ranks, and of their neighbours; and their first and last ranks."""
+        holder = self._holders(ranks)
+        near = np.sort(np.clip([holder - 1, holder, holder + 1], 0, len(self._seen) - 1), axis=None)
+        near = near[np.append(True, near[1:] > near[:-1])]
+        places, lowest_row = self._seen[near], self._reached[near]
+        return places, lowest_row - np.maximum(self.sample.uncensored_ties[places] - 1, 0), lowest_row
+
+    def _holders(self, ranks: Array) -> Array:
+        return np.minimum(np.searchsorted(self._reached, ranks - 1e-9), len(self._seen) - 1)
+
+    def amounts(self, ranks: Array) -> Array:
+        """The amounts alone."""
+        ranks = ranks + self._uncounted
+        places, *both_rows = self._about(ranks)
+        return np.interp(
+            digamma(ranks), digamma(np.column_stack(both_rows).ravel()), _spread(self.sample, places).ravel()
+        )
+
     def at(self, ranks: Array) -> OrderStatistics:
         """Within a tie, depth is straight in the digamma of the rank, as it is among distinct rows."""
-        sample, ranks = self.sample, ranks + self._uncounted
-        holder = np.minimum(np.searchsorted(self._reached, ranks - 1e-9), len(self._seen) - 1)
-        near = np.unique(np.clip([holder - 1, holder, holder + 1], 0, len(self._seen) - 1))
-        places, lowest_row = self._seen[near], self._reached[near]
-        highest_row = lowest_row - np.maximum(sample.uncensored_ties[places] - 1, 0)
+        sample, x, ranks = self.sample, self.amounts(ranks), ranks + self._uncounted
+        holder, (places, highest_row, _) = self._holders(ranks), self._about(ranks)
 
         # Under the least value stands a row of depth zero.
         rows = np.append(highest_row, self._reached[-1] + 1)
         depth = np.interp(-digamma(ranks), -digamma(rows[::-1]), np.append(sample.hazard[0][places], 0)[::-1])
         variance = np.interp(zeta(2, ranks), zeta(2, rows[::-1]), np.append(sample.hazard[1][places], 0)[::-1])
-
-        both_rows = np.column_stack([highest_row, lowest_row]).ravel()
-        x = np.interp(digamma(ranks), digamma(both_rows), _spread(sample, places).ravel())
 
         others = sample.ties[self._seen[holder]] - 1
         tied_pairs = self._tied_pairs[holder] - others * (self._reached[holder] - ranks)

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from pdtail._core.distributions.curve import Curve
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail._data.heaps import is_capped
 from pdtail._data.sample import Sample

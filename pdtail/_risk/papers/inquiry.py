@@ -1,7 +1,6 @@
 """A question to the papers, and one of their answers."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from pdtail._aggregation.model import Model
 from pdtail._aggregation.sampling import observed_rows
 from pdtail._aggregation.theorems.verdict import Verdict
 from pdtail._core.distributions.products import Scaled
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 
 _DRAWS = 2**16

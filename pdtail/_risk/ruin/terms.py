@@ -1,7 +1,6 @@
 """The premiums and rates of a ruin problem, checked."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import get_args
 
 import numpy as np
@@ -13,6 +12,7 @@ from pdtail._core import arguments
 from pdtail._core.arguments.types import Numbers, Periods, Rates, SciPyDistribution
 from pdtail._core.distributions.factor import Factor, is_distribution
 from pdtail._core.errors import DataWarning, TailRiskError, warn
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail._core.numerics.points import Points
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 from scipy.stats import spearmanr
@@ -17,6 +17,7 @@ from pdtail._aggregation.theorems.verdict import Verdict, all_of
 from pdtail._core.distributions.curve import Distribution, WholeDistribution
 from pdtail._core.distributions.survival import FromSurvival
 from pdtail._core.errors import TailRiskError
+from pdtail._core.lazy import cached_property
 from pdtail._core.numerics import Array
 from pdtail._data.sample import Sample
 from pdtail._dependence.spectral import default_count, largest_rows
