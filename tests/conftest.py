@@ -1,7 +1,10 @@
 import os
 
-for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # the tests run in parallel processes
+for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "PDTAIL_THREADS"):  # the tests run in parallel processes
     os.environ.setdefault(name, "1")
+# Those processes make and drop many large arrays. glibc would hand each back to the system, and fresh pages are slow.
+os.environ.setdefault("MALLOC_MMAP_MAX_", "0")
+os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(2**31))
 os.environ["MPLBACKEND"] = "agg"
 
 from pathlib import Path  # noqa: E402

@@ -77,6 +77,11 @@ class Columns(NamedTuple):
         ones = np.ones(len(labels))
         return cls(labels, ones, ones, ones, names)
 
+    def traded(self, multiples: Array) -> Columns:
+        """With each holding in that multiple. A closed one keeps its unit, though its losses are all zero."""
+        weights = self.weights * np.where(multiples > 0, multiples, 1)
+        return self._replace(weights=weights, given_weights=self.given_weights * multiples)
+
 
 class Evidence(NamedTuple):
     """What stands behind a model.
@@ -273,6 +278,11 @@ class Model:
     def is_predictive(self) -> bool:
         """Whether the model is an average over its parameters."""
         return self.adjective == PREDICTIVE
+
+    @property
+    def is_book(self) -> bool:
+        """Whether the columns are assets, whose weights are holdings."""
+        return self.source.fits is not None and self.source.fits.observations.layout.kind != "losses"
 
     @property
     def before_factors(self) -> Model:

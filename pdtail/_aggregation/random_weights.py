@@ -25,7 +25,7 @@ from pdtail._aggregation.engine.discrete import is_discrete
 from pdtail._aggregation.engine.problem import Problem
 from pdtail._aggregation.model import Model, Step
 from pdtail._aggregation.predictive import beneath_averaging
-from pdtail._aggregation.random_factors import RandomFactors, paired_with_scores
+from pdtail._aggregation.random_factors import RandomFactors, Scale, paired_with_scores
 from pdtail._aggregation.scenarios import ScenarioTable
 from pdtail._aggregation.theorems.asymptotics import Asymptotics
 from pdtail._aggregation.theorems.multiplied import Multiplied, multiplied_tails
@@ -69,6 +69,14 @@ def apply_factors(parent: Model, terms: RandomFactors) -> Model:
     return _weighted(step, parent, terms, stream)
 
 
+def without_trades(model: Model) -> Model:
+    """A book before any stress changed the size of its holdings; any other model itself."""
+    if model.parent is None or not model.is_book:
+        return model
+    before = without_trades(model.parent)
+    return before if isinstance(model.step.terms, Scale) else model.rebuilt_on(before)
+
+
 def _weighted(step: Step, parent: Model, terms: RandomFactors, stream: tuple[int, int]) -> Model:
     """The total comes from the exact engine, or from a common factor times the parent's, or else from the scenarios."""
     product, common = partial(_product, parent.evidence.is_resample), terms.common
@@ -92,9 +100,10 @@ def _weighted(step: Step, parent: Model, terms: RandomFactors, stream: tuple[int
     else:
         total, scenarios = total_of_scenarios(multiplied, lambda: heaviest_margin(margins()), parent), multiplied
 
+    is_trade = isinstance(terms, Scale) and parent.is_book  # which changes a holding, where inflation changes a claim
     return Model(
         step=step,
-        columns=parent.columns,
+        columns=parent.columns.traded(terms.constants) if is_trade and terms.constants is not None else parent.columns,
         evidence=parent.evidence,
         seed=parent.seed,
         total=total.distribution,

@@ -85,13 +85,12 @@ class WhatIf(Core):
             if not is_left:
                 raise TailRiskError(f"{name} is 0 for every column, which leaves no loss. For no change, give 1.")
 
+        joined_by = None if copula is None else as_copula(copula)
         with collect() as notes:
             wider = fitted_with_columns(source.fits, added) if added and source.fits else None
+            model = stressed(self._model, Stress(sizes, counts, joined_by, added, wider))
         known = {(note.code, note.column) for note in self._notes}
         notes = [note for note in notes if (note.code, note.column) not in known]
-        model = stressed(
-            self._model, Stress(sizes, counts, None if copula is None else as_copula(copula), added, wider)
-        )
         for note in notes:
             warn(note)
         return self._derived(model, notes)

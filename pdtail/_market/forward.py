@@ -182,16 +182,32 @@ def _shocks(fit: Model, observations: Observations) -> ScenarioTable:
     return ScenarioTable.of(losses, np.append(table.weight[is_far], near))
 
 
+def _widening(one_step: Model) -> Array:
+    """How many times as large as the fit's are the drawn rows' moves: in each column, and last in the total.
+
+    Under another copula a hedge moves several times as much as its filter expects. That is its new size, and no news
+    that would raise the volatility further with every step.
+    """
+    redrawn, fit = _drawn_from(one_step), one_step.source
+    if redrawn is fit:
+        return np.ones(len(fit.labels) + 1)
+    new, old = (np.column_stack([each.scenarios().losses, each.scenarios().total]) for each in (redrawn, fit))
+    mean = fit.scenarios().weight @ old
+    return ratio(redrawn.scenarios().weight @ np.abs(new - mean), fit.scenarios().weight @ np.abs(old - mean), 1.0)
+
+
 def _paths(one_step: Model, observations: Observations, shocks: ScenarioTable, horizon: Horizon) -> ScenarioTable:
     rng, layout = np.random.default_rng([one_step.seed, RandomStream.PATHS]), observations.layout
     rarities, steps, paths = rarity(shocks.losses, shocks.weight), horizon.steps, path_count(one_step, horizon)
     chances = shocks.weight * (rarities >= _RAREST)
     drawn, weight = draw_items(np.full((paths, 1), steps), chances[None], importance(rarities), rng)
 
+    widening = _widening(one_step)
+
     def cumulative_moves() -> Iterator[Array]:
         """After each step; in logs if the holding is known."""
         so_far = np.zeros(1)
-        for step in _walk(observations, shocks.losses / layout.weights, drawn.indices.reshape(-1, steps)):
+        for step in _walk(observations, shocks.losses / layout.weights, drawn.indices.reshape(-1, steps), widening):
             so_far = so_far + step
             yield so_far
 
@@ -224,7 +240,7 @@ def _paths(one_step: Model, observations: Observations, shocks: ScenarioTable, h
     return ScenarioTable(losses, weight / weight.sum(), cache(events))
 
 
-def _walk(observations: Observations, losses: Array, places: Array) -> Iterator[Array]:
+def _walk(observations: Observations, losses: Array, places: Array, widening: Array) -> Iterator[Array]:
     """Each step's moves in every path, from their `places` among the rows of `losses`. Axes of `places`: path, step.
 
     As in the fit, each column follows its own filter, and the row is then moved to the total that the book's gives.
@@ -234,8 +250,11 @@ def _walk(observations: Observations, losses: Array, places: Array) -> Iterator[
     if filtering is None:
         yield from (moves[step] for step in places.T)
         return
-    futures = [_Future(each) for each in filtering.filters]
-    book, book_moves = _Future(filtering.total), loss_to_move(losses @ filtering.weights, filtering.curvature)
+    futures = [_Future(*pair) for pair in zip(filtering.filters, widening[:-1], strict=True)]
+    book, book_moves = (
+        _Future(filtering.total, widening[-1]),
+        loss_to_move(losses @ filtering.weights, filtering.curvature),
+    )
     for step in places.T:
         moved = np.stack([future.rescaled(column[step]) for future, column in zip(futures, moves.T, strict=True)], 1)
         if len(futures) > 1:
@@ -249,9 +268,10 @@ def _walk(observations: Observations, losses: Array, places: Array) -> Iterator[
 
 
 class _Future:
-    """One series' volatility in every path, as the steps go by."""
+    """One series' volatility in every path, as the steps go by. Its moves are `widening` times those of the past."""
 
-    def __init__(self, past: VolatilityFilter) -> None:
+    def __init__(self, past: VolatilityFilter, widening: float) -> None:
+        self.widening = widening or 1.0
         self.now, self.first, self.wildest = past.at(-1), past.sigma[-1], _WILDEST * past.sigma.max()
 
     def rescaled(self, moves: Array) -> Array:
@@ -260,7 +280,7 @@ class _Future:
 
     def advance(self, moves: Array) -> None:
         """Go on to the next step."""
-        self.now = self.now.updated(moves - self.now.mean)
+        self.now = self.now.updated((moves - self.now.mean) / self.widening)
 
 
 def _resamples(

@@ -13,6 +13,7 @@ from pdtail._aggregation.engine.problem import Draws
 from pdtail._aggregation.engine.solver import Engine
 from pdtail._aggregation.model import Model
 from pdtail._aggregation.portfolios import own_model, portfolio_total
+from pdtail._aggregation.random_weights import without_trades
 from pdtail._aggregation.scenarios import ScenarioTable
 from pdtail._aggregation.theorems.conditions import pareto_tails
 from pdtail._core import arguments
@@ -57,6 +58,7 @@ class Choice(NamedTuple):
 def choose(model: Model, goal: Goal, admissible: Admissible, method: str) -> tuple[Choice, Choice, float]:
     """The method's choice, the asymptotic rule's, and what that rule costs against the best that was found."""
     arguments.count(len(model.labels), "To optimise, the number of columns", 1, MOST_OPTIMIZED_COLUMNS)
+    model = without_trades(model)  # the holdings are chosen anew
     if model.labels == model.source.labels:  # a step changes the losses, but not the units of the weights
         model = replace(model, columns=model.source.columns)
     if model.columns.given_weights.min() < 0:  # it is the tails of the columns as they were given that count

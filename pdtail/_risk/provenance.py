@@ -17,8 +17,8 @@ def fingerprint(model: Model) -> str | None:
     if source.default is not None:
         return source.default.fingerprint
     if isinstance(terms, Statement):
-        of_parts = list(filter(None, map(fingerprint, terms.parts.values())))
-        return digest(of_parts, []) if of_parts else None
+        of_parts = sorted(set(filter(None, map(fingerprint, terms.parts.values()))))
+        return digest(of_parts, []) if len(of_parts) > 1 else next(iter(of_parts), None)
     if isinstance(terms, EventTable):
         return digest(terms.labels, [x for x in (terms.losses, terms.rates, terms.sd, terms.maximum) if x is not None])
     return digest(terms.labels, [terms.losses, terms.years, terms.weight, *(terms.small or ())])

@@ -20,7 +20,8 @@ from pdtail._aggregation.random_weights import apply_factors
 from pdtail._aggregation.stated import Statement, stated_model
 from pdtail._aggregation.trades import after_trades
 from pdtail._core.distributions.counting import Counting
-from pdtail._core.errors import TailRiskError
+from pdtail._core.distributions.counts import FIXED
+from pdtail._core.errors import AssumptionWarning, TailRiskError, warn
 from pdtail._core.numerics import Array
 from pdtail._core.words import listed
 from pdtail._insurance.catastrophe import year_table_model
@@ -63,6 +64,7 @@ def stressed(model: Model, stress: Stress) -> Model:
     copula = stress.copula if len(source.labels) + len(stress.added) > 1 else None
     if copula is not None:
         _check_columns_go_together(model)
+        _warn_of_counts_by_line(model, stress.frequency)
     if stress.added:
         _check_no_counts_by_line(model, list(stress.added))
     claim = _after_trades(source, stress) if stress.has_trades else source
@@ -82,23 +84,46 @@ def stressed(model: Model, stress: Stress) -> Model:
     claim, scale, frequency = _within_periods(claim, scale, frequency)
     result = apply_factors(claim, Scale.by(scale))
 
+    counted = None if claim.period or (frequency == 1).all() else _count_of_claims(steps)
+    if counted is None and (frequency != 1).any():
+        raise _no_count_error(model, [label for label, each in zip(claim.labels, frequency, strict=True) if each != 1])
     for each in steps:
         terms = _for_columns(each.step.terms, len(result.labels))
-        if isinstance(terms, Counting) and result.period is None:
+        if copula is not None and isinstance(terms, Counting) and result.period is None:
             assert each.parent is not None
-            terms = terms if copula is None else for_other_claims(terms, each.parent, result)
-            terms = terms if (frequency == 1).all() else multiplied_counting(terms, result, frequency)
-            frequency = np.ones(len(frequency))
+            terms = for_other_claims(terms, each.parent, result)
+        if each is counted:
+            terms = multiplied_counting(terms, result, frequency)
         result = each.rebuilt_on(result) if terms is each.step.terms else each.step.operation(result, terms)
-    if (frequency != 1).any():
-        raise _no_count_error(model)
     return result
 
 
-def _no_count_error(model: Model) -> TailRiskError:
-    remedy = "Call compound() first" if model.period is None else "For another number of rows, call compound(count=)"
+def _count_of_claims(steps: list[Model]) -> Model | None:
+    """The step whose count a stress multiplies: the first that is random, or else the first."""
+    counted = [each for each in steps if isinstance(each.step.terms, Counting)]
+    return min(counted, key=lambda each: each.step.terms.frequency.family == FIXED, default=None)
+
+
+def _warn_of_counts_by_line(model: Model, frequency: Array) -> None:
+    """Warn if lines have factors of their own, now or from an earlier stress, when the copula changes."""
+    countings = [each.step.terms for each in model.lineage if isinstance(each.step.terms, Counting)]
+    if np.ptp(frequency) or any(each.line_streams and each.stress != 1 for each in countings):
+        warn(
+            AssumptionWarning(
+                f"The counts of {listed(model.source.labels, 4)} are stressed by line, and a claim counts for the line "
+                "of its largest loss under the new copula. A small line may then lead hardly any claims, and its "
+                "factor do little. Compare the mean with that of each stress alone.",
+                code="lines-reassigned",
+            )
+        )
+
+
+def _no_count_error(model: Model, lines: list[Hashable]) -> TailRiskError:
+    remedy = "Call compound() first"
+    if model.period is not None:
+        remedy = "Name only the lines that have one; for another number of rows, call compound(count=)"
     return TailRiskError(
-        f"frequency multiplies the number of claims in a period, and {listed(model.before_summing.labels, 4)} have no "
+        f"frequency multiplies the number of claims in a period, and {listed(lines, 4)} have no "
         f"such count in this model. {remedy}."
     )
 

@@ -58,7 +58,7 @@ def test_every_call_that_fits_has_the_options():
 def test_a_keyword_of_both_the_method_and_fit_goes_to_the_method(lomax):
     """A new clash needs a decision, and a line in docs/conventions.md."""
     clashes = {(name, key) for name, method in methods(pdtail.TailModel).items() for key in parameters(method)}
-    assert {clash for clash in clashes if clash[1] in OPTIONS} == {("sample", "rng")}
+    assert {clash for clash in clashes if clash[1] in OPTIONS} == {("sample", "rng"), ("stress", "copula")}
     for options in ({}, {"family": "gpd"}):
         expected = lomax.tail_risk.fit(**options).sample(3, rng=1)
         pd.testing.assert_frame_equal(lomax.tail_risk.sample(3, rng=1, **options), expected, check_exact=True)

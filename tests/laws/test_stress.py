@@ -172,6 +172,33 @@ def test_a_book_over_several_days():
         days.stress(frequency=2)
 
 
+def test_a_broken_hedge_does_not_feed_on_its_own_filter():
+    """Two independent legs, each under its own EWMA, have a ten-day VaR of 3.25 times a day's in a plain simulation."""
+    returns = pd.DataFrame(stats.multivariate_normal(cov=[[1, 0.9], [0.9, 1]], seed=1).rvs(1000) / 100)
+    day = pdtail.fit(returns, kind="returns", weights=[100, -100], volatility="ewma").stress(copula=Independent())
+    assert day.compound(count=10).var(0.99) / day.var(0.99) == pytest.approx(3.25, rel=0.1)
+
+
+def test_a_trade_changes_the_holding_and_not_the_asset():
+    book = pdtail.fit(RETURNS, kind="returns", weights=[50, 50])
+    traded, closed = book.stress(scale={"a": 0.5}), book.stress(scale={"a": 0})
+    assert (traded.weights.tolist(), closed.weights.tolist()) == ([25, 50], [0, 50])
+    pd.testing.assert_frame_equal(traded.sample(5), book.sample(5))
+    assert closed.optimize("es", level=0.95).value == book.optimize("es", level=0.95).value
+
+
+def test_a_random_count_is_stressed_before_a_fixed_one():
+    """Law 1: the variance is the Poisson mean times the claim's second moment."""
+    year = TailModel.from_distributions([stats.expon()]).compound(count=1).compound(5)
+    assert year.stress(frequency=2).std() ** 2 == pytest.approx(10 * 2, rel=1e-3)
+
+
+def test_counts_by_line_under_a_new_copula_are_warned_of():
+    year = TailModel.from_distributions({"a": stats.expon(scale=2), "b": stats.expon()}).compound(10)
+    with pytest.warns(pdtail.AssumptionWarning, match="largest loss under the new copula"):
+        year.stress(frequency={"b": 2}).stress(copula=Gaussian(0.9))
+
+
 def test_stresses_meet_the_same_years():
     """No outside value: a change of 0.1% in one line moves no contribution by more than about that."""
     year = pdtail.fit(CLAIMS).compound(4, keep_columns=True).net(Layer(3, 4, reinstatements=1))

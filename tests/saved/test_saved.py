@@ -104,6 +104,7 @@ def test_the_fingerprint_is_of_the_data():
     prints = [each.provenance["fingerprint"] for each in (pdtail.fit(CLAIMS), pdtail.fit(changed))]
     prints += [pdtail.fit(CLAIMS.set_axis(days)).provenance["fingerprint"] for days in (DAYS, DAYS.shift(1, "D"))]
     assert len(set(prints)) == 4
+    assert TailModel.from_distributions([pdtail.fit(CLAIMS[::-1])]).provenance["fingerprint"] == prints[0]
     assert pdtail.fit(CLAIMS, weights=2, family="gpd").compound(3).provenance["fingerprint"] == prints[0]
 
 

@@ -44,11 +44,11 @@ class Default:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A digest of the rows and their dates as they were fitted, before any weights."""
+        """A digest of the rows and their dates as they were fitted, in any order and before any weights."""
         found = self.fits.observations
         samples = [part for sample in found.columns for part in (sample.values, sample.weight, sample.censored)]
-        dates = [found.timeline.calendars[label].years for label in found.timeline.surest]
-        return digest(found.layout.labels, [found.rows.values, *samples, *dates])
+        dates = [np.sort(found.timeline.calendars[label].years) for label in found.timeline.surest]
+        return digest(found.layout.labels, [np.sort(found.rows.values.sum(axis=1)), *samples, *dates])
 
     def doubtful_means(self, total_only: bool) -> list[Hashable]:
         """The series whose mean has a fair chance of being infinite."""

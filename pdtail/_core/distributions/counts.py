@@ -15,6 +15,7 @@ _CLOSED_FORMS = {"poisson": "poisson", "nbinom": "negative binomial", "binom": "
 _AS_POISSON = 1e-7  # a variance that is within this share of the mean
 _MOST_LISTED = 2**17  # counts whose probabilities are listed
 _NEGLIGIBLE, _MOST_UNLISTED = 1e-15, 1e-9  # probabilities: of a further count, and of all that are left off the list
+_VANISHING = 1e-40  # far below the rounding error of a transform
 _POINTS_AT_ONCE = 2**12
 
 
@@ -66,18 +67,24 @@ def _polynomial(coefficients: Array, z: Array) -> Array:
     return np.concatenate(values).reshape(np.shape(z))
 
 
+def _power(z: Array, exponent: int) -> Array:
+    """A high power of points in the unit disc is slow to work out, and mostly as good as zero."""
+    matters = np.abs(z) >= _VANISHING ** (1 / max(exponent, 1))
+    return np.power(z, exponent, out=np.full_like(z, exponent == 0), where=matters)
+
+
 def generating(frequency: Frequency, z: Array) -> Array:
     """``E z ** N``."""
     if isinstance(frequency, ListedFrequency):
         return _polynomial(frequency.probabilities, z)
     if frequency.family == FIXED:
         whole, part = divmod(frequency.mean, 1)
-        return z ** int(whole) * (1 + part * (z - 1))
+        return _power(z, int(whole)) * (1 + part * (z - 1))
     spread = frequency.variance / frequency.mean - 1
     if abs(spread) < _AS_POISSON:
         return np.exp(frequency.mean * (z - 1))
     if spread < 0:
-        return (1 + spread * (1 - z)) ** round(-frequency.mean / spread)
+        return _power(1 + spread * (1 - z), round(-frequency.mean / spread))
     return np.exp(-frequency.mean / spread * np.log1p(spread * (1 - z)))
 
 
