@@ -13,7 +13,6 @@ from pdtail._insurance.event_tables import EventTable
 
 _SLICES = 300_000  # that are shared out among the events, by their importance in the tail
 _FEWEST_SLICES, _MOST_SLICES = 12, 3072  # of one event
-_MANY_EVENTS = 100_000  # whose slices interleave so finely that the lesser ones need only half as many
 _LOWER_TAIL, _UPPER_TAIL = 1e-6, 1e-7  # the probabilities of an event's first and last slice
 _SKEWED = 3.0  # a beta distribution whose first parameter is less has finer slices near zero
 
@@ -29,9 +28,8 @@ def sliced_events(table: EventTable) -> tuple[Array, Array]:
     # The few events that make the far tail need far finer slices than the many that do not.
     large_loss = np.minimum(total + 2 * table.sd, table.maximum)
     need = is_uncertain * table.rates * importance(rarity(large_loss[:, None], table.rates / table.rates.sum()))
-    fewest = _FEWEST_SLICES if len(total) < _MANY_EVENTS else _FEWEST_SLICES // 2
-    wanted = np.clip(_SLICES * ratio(need, need.sum()), fewest, _MOST_SLICES)
-    counts = is_uncertain * fewest * 2 ** np.round(np.log2(wanted / fewest)).astype(int)
+    wanted = np.clip(_SLICES * ratio(need, need.sum()), _FEWEST_SLICES, _MOST_SLICES)
+    counts = is_uncertain * _FEWEST_SLICES * 2 ** np.round(np.log2(wanted / _FEWEST_SLICES)).astype(int)
 
     for count in np.unique(counts[is_uncertain]):
         rows = counts == count

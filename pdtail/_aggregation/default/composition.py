@@ -22,8 +22,6 @@ _MOST_STRETCH = 0.01  # of a loss, before its scenario is reweighted
 _FEWEST_IN_A_BAND = 10  # observed rows, for a column to be held to their share
 _COPIES, _COARSE_COPIES = 4e4, 1e4  # of the large rows, over all the columns and the total
 _LEAST_COPIES, _MOST_COPIES = 300, 8000  # for each of those series
-# Rows times columns of those copies. Past 290 columns each has fewer: the others' copies show its tail too.
-_MOST_CARRIED_CELLS, _FEWEST_OF_A_WIDE_TABLE = 2.5e7, 100
 _COPIES_A_ROW = 20  # of each large row, where that is more
 _CELLS = 2.2e5  # scenarios times columns from each source, unless the data can use more
 _DRAWS_A_ROW = 8  # from the copula, which make the simulation's error small beside that of the data
@@ -124,7 +122,6 @@ class Composition:
         in_all = min(_COARSE_COPIES if self.default.coarse else _COPIES, _CELLS / len(fits.varying))
         series, size = len(fits.varying) + 1, fits.observations.rows.size
         copies = int(np.clip(in_all / series, _LEAST_COPIES, _MOST_COPIES))
-        copies = int(np.clip(_MOST_CARRIED_CELLS / series**2, _FEWEST_OF_A_WIDE_TABLE, copies))
         if not self.default.coarse:  # a long frame has so many large rows that those copies would use few of them
             copies = int(max(copies, min(_COPIES_A_ROW * default_count(size), _CELLS / series**2)))
         laws = [*self._laws, self.default.distribution.curve]
