@@ -1,8 +1,6 @@
-"""Speed and memory beside the peers, in one run. Needs openturns and pyextremes."""
+"""Speed beside the peers, in one run. Needs openturns and pyextremes."""
 
-import tracemalloc
 import warnings
-from pathlib import Path
 
 import numpy as np
 import openturns as ot
@@ -39,34 +37,6 @@ def losses(rows, columns):
     return pd.DataFrame(np.exp(one_factor(rng, rows, columns, 0.3)))
 
 
-def large_frames():
-    """Each time is also given in units of pandas' own quantile of the totals of a million rows of ten columns."""
-    million = losses(10**6, 10)
-    unit = best_time(lambda: million.sum(axis=1).quantile(0.995), 9)
-    print(f"The unit: {unit * 1e3:.1f} ms")
-    shapes = (1000, 20), (10_000, 200), (100_000, 10), (10**6, 10), (10**7, 10)
-    for rows, columns, level in [(*shape, 0.995) for shape in shapes] + [(10**6, 10, 0.99999)]:
-        frame = losses(rows, columns)
-        seconds = best_time(lambda frame=frame, level=level: frame.tail_risk.var(level), 3)
-        tracemalloc.start()
-        frame.tail_risk.var(level)
-        peak = tracemalloc.get_traced_memory()[1] / frame.memory_usage().sum()
-        tracemalloc.stop()
-        print(
-            f"var({level}), {rows:,} x {columns}: {seconds:.2f} s, {seconds / unit:.1f} units, {peak:.2f} frames more"
-        )
-
-
-def allocation():
-    frame = losses(1000, 20)
-    print(f"allocation_table, 1,000 x 20, with its fit: {best_time(frame.tail_risk.allocation_table, 3):.2f} s")
-
-
-def danish():
-    frame = pd.read_csv(Path(__file__).parents[2] / "examples/data/danish_multi.csv")
-    print(f"Danish: var {best_time(frame.tail_risk.var):.2f} s, summary {best_time(frame.tail_risk.summary, 3):.2f} s")
-
-
 def interval():
     series = pd.Series(
         stats.genpareto(0.3).rvs(100_000, random_state=rng), pd.date_range("1900", periods=100_000, freq="12h")
@@ -90,5 +60,5 @@ def interval():
 
 
 if __name__ == "__main__":
-    for part in (pareto_fit, danish, interval, allocation, large_frames):
+    for part in (pareto_fit, interval):
         part()
