@@ -8,8 +8,9 @@ import pandas as pd
 
 from pdtail._aggregation.model import Model
 from pdtail._core.arguments.types import Numbers
-from pdtail._core.errors import TailRiskWarning, warning_record
+from pdtail._core.errors import TailRiskWarning, collect, warn, warning_record
 from pdtail._core.numerics import Array
+from pdtail._insurance.small_events import check_small_events
 
 
 class Core:
@@ -33,7 +34,11 @@ class Core:
 
     def _derived(self, model: Model, notes: Sequence[TailRiskWarning] = ()) -> Self:
         """A model that was made from this one, and so has its warnings, beside any new `notes`."""
-        return self._of(model, (*self._notes, *notes), self._versions)
+        with collect() as more:
+            check_small_events(model)
+        for note in more:
+            warn(note)
+        return self._of(model, (*self._notes, *notes, *more), self._versions)
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("A TailModel is immutable. Fit again with other options.")

@@ -29,7 +29,8 @@ class Calendar(NamedTuple):
     `blanks` are rows with a time but no loss in any column. `by_line` counts the rows by the column of their largest
     loss, if many cells are zero. `kept` are the years of the kept rows, which do not survive a merge. `points` are
     the truncation points of the rows that have `years`, as `Summary.truncation` numbers them; NaN where a row has no
-    loss. `lines` are those rows' lines, as in `by_line`.
+    loss. `lines` are those rows' lines, as in `by_line`. `last` is the year of the latest row, with a loss or without;
+    only a fit needs it, so it is not saved.
     """
 
     rank: int
@@ -41,6 +42,7 @@ class Calendar(NamedTuple):
     kept: Array | None
     points: dict[int, Array]
     lines: Array
+    last: float = np.nan
 
     def merge(self, later: "Calendar") -> "Calendar":
         """That of both parts. Each is thinned in proportion to its rows."""
@@ -58,7 +60,9 @@ class Calendar(NamedTuple):
             else None
         )
         rank, blanks = max(self.rank, later.rank), self.blanks + later.blanks
-        return Calendar(rank, counts, years, totals, blanks, by_line, None, points, lines)
+        return Calendar(
+            rank, counts, years, totals, blanks, by_line, None, points, lines, np.fmax(self.last, later.last)
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +115,7 @@ class Timeline:
                 times,
                 {i: thinned(each[complete], _DATED_TOTALS).copy() for i, each in points.items()},
                 thinned(np.zeros(len(total), dtype=int) if lines is None else lines, _DATED_TOTALS).copy(),
+                _last_year(days),
             )
         in_time_order = dated is not None or not any(_is_sorted(np.asarray(each)) for each in series)
         return cls(calendars, int(filled.sum()), ordered if in_time_order else None), position
@@ -153,6 +158,11 @@ class Timeline:
 
 def _years(times: Array) -> Array:
     return np.where(pd.isna(times), np.nan, in_years(times))
+
+
+def _last_year(times: Array) -> float:
+    known = times[pd.notna(times)]
+    return float(in_years(known.max(keepdims=True))[0]) if len(known) else np.nan
 
 
 def _by_line(days: Array, lines: Array, columns: int) -> pd.DataFrame:

@@ -16,6 +16,7 @@ from pdtail._core.numerics import Array
 from pdtail._insurance.layer import Layer, capacity
 from pdtail._insurance.reinsurance import apply_layers, most_paid
 from pdtail._insurance.simulation import stream_weights
+from pdtail._insurance.small_events import check_small_events
 from pdtail._insurance.treaty import Cover, Treaty
 from pdtail._risk.measures.moments import curve_mean, curve_variance
 from pdtail._risk.measures.reach import check_reach, warn_of_infinite_mean
@@ -59,7 +60,9 @@ def _net_of(model: Model, treaty: Treaty) -> Model:
 def _paid_by(model: Model, treaty: Treaty, cover: Cover) -> Model:
     """The model of what one layer pays, after those that inure to it."""
     inuring = treaty.only(lambda other: other.stage < cover.stage)
-    return apply_layers(_net_of(model, inuring), Treaty((cover,), is_net=False))
+    ceded = apply_layers(_net_of(model, inuring), Treaty((cover,), is_net=False))
+    check_small_events(ceded)
+    return ceded
 
 
 def _premium(layer: Layer, payments: Curve, rates: float | Array) -> float:

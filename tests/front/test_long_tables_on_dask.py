@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import pdtail.dask
-from pdtail import Layer, TailRiskError
+from pdtail import Layer, PrecisionWarning, TailRiskError
 from pdtail._api.on_dask import condensed_years, groups
 from pdtail._core.errors import collect
 
@@ -96,13 +96,52 @@ def test_a_condensed_year_table(monkeypatch, tmp_path):
     pd.testing.assert_frame_equal(model.exceedance([1.01, 2, 200]), expected.exceedance([1.01, 2, 200]))
     np.testing.assert_allclose(model.allocate(), expected.allocate())
     for layer in (Layer(30, 50, reinstatements=0), Layer(3, 10), Layer(2, 5, column="wind")):
-        net, expected_net = (each.net(layer) for each in (model, expected))
+        with collect() as notes:
+            net, expected_net = (each.net(layer) for each in (model, expected))
+        assert [note.code for note in notes] == ["small-events-estimated"] * (layer.attachment < 30)
         np.testing.assert_allclose(
             [net.mean(), net.var(0.99)], [expected_net.mean(), expected_net.var(0.99)], rtol=0.01
         )
-    assert pdtail.load(model.save(tmp_path / "years")).net(layer).var() == net.var()
+    with pytest.warns(PrecisionWarning, match="condensed on Dask"):
+        assert pdtail.load(model.save(tmp_path / "years")).net(layer).var() == net.var()
     with pytest.raises(TailRiskError, match="condensed on Dask"):
         model.stress(frequency=2)
+
+
+def test_a_condensed_table_is_exact_or_says_that_it_is_not(monkeypatch):
+    """Line b is rare and small, so that none of its events is among the largest."""
+    monkeypatch.setattr(condensed_years, "MOST_GATHERED", 0)
+    monkeypatch.setattr(condensed_years, "LARGEST_EVENTS", 4000)
+    rng = np.random.default_rng(3)
+    size, is_b = rng.lognormal(0, 1.3, 50_000), rng.random(50_000) < 0.03
+    frame = pd.DataFrame({"year": rng.integers(1, 501, 50_000), "a": size * ~is_b, "b": 0.1 * size * is_b})
+    model, expected = both(frame, lambda accessor: accessor.year_table(years=500), 4)
+
+    for exact in (
+        lambda each: each.ceded(Layer(0.5, 1, column="b")),
+        lambda each: each.stress(scale=2).net(Layer(0, np.inf, share=0.3)),
+        lambda each: each.net(Layer(300, 100, per="period")),
+    ):
+        assert exact(model).warnings.empty
+        pd.testing.assert_frame_equal(exact(model).exceedance([2, 50]), exact(expected).exceedance([2, 50]))
+    for estimated in (
+        lambda each: each.stress(scale={"b": 100}),
+        lambda each: each.ceded(Layer(0, np.inf, column="b")),
+        lambda each: each.stress(scale=100).ceded(Layer(50, 100)),
+    ):
+        with pytest.warns(PrecisionWarning, match="condensed on Dask"):
+            assert estimated(model).warnings["code"].tolist() == ["small-events-estimated"]
+    with pytest.warns(PrecisionWarning, match="condensed on Dask"):
+        model.layer_table(Layer(1, 1), level=0.9, confidence=None)
+
+
+@pytest.mark.parametrize("blank", ["loss", "weight"])
+def test_losses_are_restated_to_the_last_date_though_its_rows_count_for_nothing(blank):
+    frame = CLAIMS[["date", "loss"]].assign(weight=1.0)
+    frame.loc[frame["date"] >= "2019", blank] = {"loss": np.nan, "weight": 0.0}[blank]
+    options = {"columns": "loss", "trend": 0.1, "sample_weight": "weight"}
+    mean, expected = both(frame, lambda accessor: accessor.fit(**options).mean(method="empirical"))
+    assert mean == pytest.approx(expected, rel=1e-6)
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,8 @@
 """A year loss table on Dask, condensed on the workers to a size that depends on its years and not on its rows.
 
-Each year keeps its sums by column and its largest event, so the gross AEP and OEP are exact. The largest events of all
-are kept too. The others are known only by their number, their sums and a sample, like the small events of `compound`.
+Each year keeps its sums by column and its largest event, so the gross AEP and OEP are exact. The largest events of all,
+and of each column, are kept too. The others are known only by their number, their sums and a sample, like the small
+events of `compound`.
 """
 
 from collections.abc import Hashable
@@ -23,6 +24,7 @@ from pdtail._insurance.year_tables import SmallEvents, YearTable
 
 MOST_GATHERED = 2_000_000  # rows, up to which a table is simply brought to the client
 LARGEST_EVENTS = 500_000
+_COLUMNS_SHARE = 0.25  # so many more are each column's largest, so that a small line is not left with none
 _SAMPLED_EVENTS = 100_000
 _BANDS = np.append(2.0 ** np.arange(-12, -5), np.arange(1, 32) / 32)  # shares of the years, by their largest event
 _ROWS_OF_A_PARTITION = 2**40  # more than any has
@@ -48,6 +50,9 @@ def _condensed(years: pd.DataFrame, listed: pd.DataFrame, sampled: pd.DataFrame,
     is_kept = np.zeros(len(listed), dtype=bool)
     is_kept[by_year.idxmax().to_numpy(int)] = True
     is_kept[_least(-np.abs(losses).sum(axis=1), LARGEST_EVENTS)] = True
+    for column in losses.T:
+        hit = np.flatnonzero(column)
+        is_kept[hit[_least(-np.abs(column[hit]), int(_COLUMNS_SHARE * LARGEST_EVENTS / losses.shape[1]))]] = True
     return _Condensed(
         years.groupby(keys, dropna=False, sort=False, as_index=False).sum(),
         listed[is_kept],

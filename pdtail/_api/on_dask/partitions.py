@@ -8,7 +8,7 @@ from uuid import uuid4
 
 import pandas as pd
 
-from pdtail._core.errors import collect, require
+from pdtail._core.errors import TailRiskError, collect, require
 from pdtail._core.threads import on_one_thread
 from pdtail._data.checks.column_profile import Profile
 from pdtail._data.frames.foreign import as_frame
@@ -22,7 +22,10 @@ Change = Callable[[pd.DataFrame], pd.DataFrame]
 def _read(partition: Any, part: int, changes: tuple[Change, ...], read: Callable[[pd.DataFrame, int], Any]) -> Any:
     """Dask runs several partitions at a time, and a warning of one partition's would say little of the whole."""
     with on_one_thread(), collect():
-        return read(reduce(lambda frame, change: change(frame), changes, as_frame(partition)), part)
+        try:
+            return read(reduce(lambda frame, change: change(frame), changes, as_frame(partition)), part)
+        except TailRiskError as error:  # whose count of rows is of this partition alone
+            raise type(error)(f"In partition {part}: {error}") from error
 
 
 def _merged(merge: Callable[[Any, Any], Any], *parts: Any) -> Any:

@@ -98,7 +98,7 @@ def _calendar(timeline: Timeline) -> tuple[Hashable, Calendar]:
 def last_time(timeline: Timeline) -> tuple[float, bool]:
     """The last day or year of a summary as a decimal year, and whether its clock gives only the year."""
     calendar = _calendar(timeline)[1]
-    return float(in_years(calendar.counts.index.dropna().to_numpy()).max()), calendar.rank >= YEARS
+    return float(calendar.last), calendar.rank >= YEARS
 
 
 def day_or_year(time: float, by_year: bool) -> Any:
