@@ -8,7 +8,7 @@ import pandas as pd
 
 from pdtail._aggregation.model import Model
 from pdtail._core.arguments.types import Numbers
-from pdtail._core.errors import TailRiskWarning, collect, warn, warning_record
+from pdtail._core.errors import WARNING_FIELDS, TailRiskWarning, noting, warning_record
 from pdtail._core.numerics import Array
 from pdtail._insurance.small_events import check_small_events
 
@@ -34,10 +34,8 @@ class Core:
 
     def _derived(self, model: Model, notes: Sequence[TailRiskWarning] = ()) -> Self:
         """A model that was made from this one, and so has its warnings, beside any new `notes`."""
-        with collect() as more:
+        with noting() as more:
             check_small_events(model)
-        for note in more:
-            warn(note)
         return self._of(model, (*self._notes, *notes, *more), self._versions)
 
     def __setattr__(self, name: str, value: object) -> None:
@@ -65,8 +63,7 @@ class Core:
 
         `column` is None unless the warning is about just one. Those of later questions, such as `var`, are not here.
         """
-        fields = ["category", "code", "column", "message"]
-        return pd.DataFrame([warning_record(note) for note in self._notes], columns=fields, dtype=object)
+        return pd.DataFrame([warning_record(note) for note in self._notes], columns=WARNING_FIELDS, dtype=object)
 
     def _with_total(self) -> pd.Index:
         """The column labels, and one for the total that none of them has."""

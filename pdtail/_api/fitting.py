@@ -16,7 +16,7 @@ from pdtail._aggregation.model import Model
 from pdtail._api.options import DEFAULTS
 from pdtail._core import arguments
 from pdtail._core.arguments.types import Data, Volatility
-from pdtail._core.errors import DataWarning, TailRiskError, TailRiskWarning, TooFewRowsError, collect, warn
+from pdtail._core.errors import DataWarning, TailRiskError, TailRiskWarning, TooFewRowsError, collect, noting, warn
 from pdtail._core.words import listed
 from pdtail._data.checks.column_profile import Profile
 from pdtail._data.checks.drift import check_drift
@@ -187,7 +187,7 @@ def fitted(
     """
     options = completed(options)
     volatility, frame = options["volatility"], rows if isinstance(rows, pd.DataFrame) else None
-    with collect() as notes:
+    with noting() as notes:
         layout, settings = _planned(present, profile, options)
         if frame is not None:
             frame = _steps_in_time(frame, layout, is_filtered=volatility is not None)
@@ -224,8 +224,6 @@ def fitted(
             fits.observations = replace(fits.observations, inputs=_inputs(rows, found, options, settings.seed))
         as_recorded = Default(nominal)
         warn_of_suspects(as_recorded)
-    for note in notes:
-        warn(note)
     return fitted_model(as_recorded if fits is nominal else Default(fits)), notes
 
 
@@ -234,13 +232,11 @@ def fitted_frame(data: Data, options: Mapping[str, Any]) -> tuple[Model, list[Ta
     frame = as_frame(data)
     if not len(frame):
         raise TooFewRowsError("The frame is empty: it has no rows. Check the filter or the file it came from.")
-    with collect() as notes:
+    with noting() as notes:
         frame = with_key_columns(frame)
         oasis = OasisColumns.among(frame.columns)
         has_lines = options.get("lines") is not None
         frame, options = prepared(frame, options)
         frame = rows_to_fit(frame, oasis, has_lines)
-    for note in notes:
-        warn(note)
     model, more = fitted(frame.columns, lambda: Profile.of(frame), frame, options)
     return model, [*notes, *more]

@@ -19,7 +19,7 @@ from pdtail._api.results import Text, TheoremTable, card
 from pdtail._api.time import RUIN_MEASURES, compared, ruin_statistic
 from pdtail._core import arguments
 from pdtail._core.arguments.types import AmountMeasure, IntervalMeasure, MethodName, PerColumn, Several, TailMeasure
-from pdtail._core.errors import TailRiskError, collect, warn
+from pdtail._core.errors import TailRiskError, collect, noting
 from pdtail._core.numerics import Array
 from pdtail._reporting.explanation import explanation
 from pdtail._reporting.model_words import headline
@@ -208,7 +208,7 @@ class Overview(Core):
             )
         else:
             del statistics["diversification"]
-        with collect() as notes:
+        with noting():
             table = {name: asked.answer(model) for name, asked in statistics.items()}
             if confidence is not None:
                 confidence = arguments.level(confidence, "confidence")
@@ -225,8 +225,6 @@ class Overview(Core):
                     table[f"{name}_lower"], table[f"{name}_upper"] = _under_ceiling(
                         model, name, both if direct is None else direct
                     )
-        for note in notes:
-            warn(note)
         parts = [""] if confidence is None else ["", "_lower", "_upper"]
         fields = [name + part for name in _HEADLINE for part in parts]
         found = pd.DataFrame(table, pd.Index(levels, name="level"), fields, dtype=float)

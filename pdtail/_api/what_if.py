@@ -12,7 +12,7 @@ from pdtail._api.core import Core
 from pdtail._api.fitting import fitted_with_columns
 from pdtail._core import arguments
 from pdtail._core.arguments.types import PerColumn, StatsmodelsCopula
-from pdtail._core.errors import TailRiskError, collect, warn
+from pdtail._core.errors import TailRiskError, collect, noting, warn
 from pdtail._core.numerics import Array
 from pdtail._risk.measures.reach import check_reach
 from pdtail._risk.stress import Stress, stressed, unheld_columns
@@ -133,8 +133,6 @@ class WhatIf(Core):
         4.0
         """
         condition = Condition.of(self._model, column, 1 - arguments.level(level))
-        with collect() as notes:
+        with noting() as notes:
             check_reach(self._model, np.array([condition.p]))
-        for note in notes:
-            warn(note)
         return self._derived(conditioned(self._model, condition), notes)

@@ -58,7 +58,7 @@ def _whole_model(args: Namespace, stack: ExitStack, notes: list[TailRiskWarning]
     if args.command == "fit":
         return Results("", {Path(args.save): model._as_bytes()}, subject)
     others = kept_models.named_models(args.compare or [], args, stack)
-    model = model._derived(model._model, notes)
+    model = model._derived(model._model, notes)  # again, for what reading the others has warned of
     path, levels = Path(args.output), args.levels or [0.99, 0.995, 0.999]
     return Results("", {path: report_content(model, path, levels, None, args.title, others or None)}, subject)
 

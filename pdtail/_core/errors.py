@@ -62,16 +62,13 @@ class PrecisionWarning(TailRiskWarning):
 
 
 WARNING_CLASSES: list[type[TailRiskWarning]] = [TailRiskWarning, *TailRiskWarning.__subclasses__()]
+WARNING_FIELDS = ["category", "code", "column", "message"]
 
 
 def warning_record(warning: TailRiskWarning) -> dict[str, Hashable]:
     """A warning as a row of a table."""
-    return {
-        "category": type(warning).__name__,
-        "code": warning.code,
-        "column": warning.column,
-        "message": str(warning),
-    }
+    cells = type(warning).__name__, warning.code, warning.column, str(warning)
+    return dict(zip(WARNING_FIELDS, cells, strict=True))
 
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
@@ -102,6 +99,15 @@ def collect() -> Iterator[list[TailRiskWarning]]:
         yield collected
     finally:
         _collector.reset(token)
+
+
+@contextmanager
+def noting() -> Iterator[list[TailRiskWarning]]:
+    """As `collect`, but each distinct warning is also issued when the block has ended without an error."""
+    with collect() as notes:
+        yield notes
+    for note in notes:
+        warn(note)
 
 
 @contextmanager

@@ -26,7 +26,7 @@ from pdtail._data.timeline import Timeline
 
 EXACT_COLUMN_VALUES = 50_000
 EXACT_TOTALS = 250_000
-_ROWS_OF_A_PARTITION_IN_BITS = 40
+ROWS_OF_A_PARTITION = 2**40  # more than any has, so that rows can be numbered without counting the earlier partitions
 _ROUNDED_PARTS = 1e-3  # the share by which the sum of rounded parts may fall short of the total that was recorded
 
 
@@ -196,7 +196,7 @@ def summarise(frame: pd.DataFrame, layout: Layout, seed: int, part: int = 0, exa
     ]
     total_sketches, keys, (timeline, position) = in_parallel(operator.call, passes, len(total))
 
-    position += part << _ROWS_OF_A_PARTITION_IN_BITS
+    position += part * ROWS_OF_A_PARTITION
     rows = KeptRows.of(columns, total, censored, position, np.flatnonzero(complete), keys, weight)
     incomplete = int(filled.sum() - len(total)) + unvalued
     return Summary(

@@ -32,7 +32,7 @@ def with_counts_multiplied(table: YearTable, factors: Array, seed: int) -> YearT
     rng = np.random.default_rng([seed, RandomStream.STRESSED_YEARS])
     rounds = max(int(np.ceil(factors.max())), 1)
     own, weight = _copies(table, rounds)
-    factor_of_event = np.append(factors, 1.0)[leading_lines(list(table.losses.T))]
+    factor_of_event = np.append(factors, 1.0)[leading_lines(table.losses.T)]
 
     years, events, times = [], [], []
     for done in range(rounds):

@@ -251,10 +251,8 @@ def _walk(observations: Observations, losses: Array, places: Array, widening: Ar
         yield from (moves[step] for step in places.T)
         return
     futures = [_Future(*pair) for pair in zip(filtering.filters, widening[:-1], strict=True)]
-    book, book_moves = (
-        _Future(filtering.total, widening[-1]),
-        loss_to_move(losses @ filtering.weights, filtering.curvature),
-    )
+    book = _Future(filtering.total, widening[-1])
+    book_moves = loss_to_move(losses @ filtering.weights, filtering.curvature)
     for step in places.T:
         moved = np.stack([future.rescaled(column[step]) for future, column in zip(futures, moves.T, strict=True)], 1)
         if len(futures) > 1:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from pdtail._core.errors import TailRiskWarning, warning_record
+from pdtail._core.errors import WARNING_FIELDS, TailRiskWarning, warning_record
 from pdtail._io.xlsx import workbook_bytes
 from pdtail._reporting import prose
 from pdtail._reporting.content import Tables, is_tabled, provenance
@@ -60,7 +60,7 @@ def report_workbook(tables: Tables, title: str, notes: Sequence[TailRiskWarning]
         "Methods": tables.methods if is_fitted_or_stated else None,
     }
     sheets = {name: table.reset_index() for name, table in indexed.items() if table is not None}
-    sheets["Warnings"] = pd.DataFrame(list(distinct), columns=["category", "code", "column", "message"], dtype=object)
+    sheets["Warnings"] = pd.DataFrame(list(distinct), columns=WARNING_FIELDS, dtype=object)
     return workbook_bytes({**sheets, "About": _about(tables, title, today, len(distinct))}, title, today)
 
 

@@ -11,7 +11,7 @@ from pdtail._api.accessors.pieces import settled
 from pdtail._api.fitting import fitted_frame, prepared
 from pdtail._core import arguments
 from pdtail._core.arguments import FEWEST_ROWS
-from pdtail._core.errors import TailRiskError, TooFewRowsError, collect, warn
+from pdtail._core.errors import TailRiskError, TooFewRowsError, noting
 from pdtail._core.numerics import Array
 from pdtail._core.progress import tracked
 from pdtail._core.words import listed
@@ -74,14 +74,12 @@ class History:
                 raise TailRiskError(f"weights has {listed(holdings)}. Give it the columns {listed(layout.labels)}.")
             weights = by_row(holdings[list(layout.labels)], index, times, "weights", is_carried=True)
 
-        with collect() as notes:  # so that a warning that both give comes once
+        with noting():  # so that a warning that both give comes once
             if will_fit:
                 fitted_frame(frame, options if holdings is None else options | {"weights": _ever_held(weights)})
             changes = (
                 price_changes(frame, layout, times, _calendar_columns(weights)) if layout.kind == "prices" else None
             )
-        for note in notes:
-            warn(note)
         if changes is not None:
             frame, places, options = changes.frame, changes.places, options | {"kind": "log_returns"}
         unit_losses = np.column_stack(loss_arrays(frame, layout).columns)

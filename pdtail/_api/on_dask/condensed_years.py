@@ -18,6 +18,7 @@ from pdtail._core.arguments.types import Labels
 from pdtail._core.numerics import Array
 from pdtail._data.frames.foreign import as_frame
 from pdtail._data.frames.oasis import table_of_events
+from pdtail._data.summary import ROWS_OF_A_PARTITION
 from pdtail._insurance import year_tables
 from pdtail._insurance.table_columns import column_for, finite_numbers, loss_labels
 from pdtail._insurance.year_tables import SmallEvents, YearTable
@@ -27,7 +28,6 @@ LARGEST_EVENTS = 500_000
 _COLUMNS_SHARE = 0.25  # so many more are each column's largest, so that a small line is not left with none
 _SAMPLED_EVENTS = 100_000
 _BANDS = np.append(2.0 ** np.arange(-12, -5), np.arange(1, 32) / 32)  # shares of the years, by their largest event
-_ROWS_OF_A_PARTITION = 2**40  # more than any has
 
 
 class _Condensed(NamedTuple):
@@ -68,7 +68,7 @@ def _read(frame: pd.DataFrame, part: int, keys: dict[str, Hashable], labels: tup
     cells: dict[Any, Array] = {name: np.asarray(frame[label]) for name, label in keys.items()}
     cells |= {i: finite_numbers(frame, label, may_be_negative=True) for i, label in enumerate(labels)}
     events = pd.DataFrame(cells, copy=False)
-    listed = events.assign(order=part * _ROWS_OF_A_PARTITION + np.arange(len(events)))
+    listed = events.assign(order=part * ROWS_OF_A_PARTITION + np.arange(len(events)))
     sampled = listed.assign(draw=np.random.default_rng(part).random(len(events)))
     return _condensed(events.assign(count=1), listed, sampled, list(keys))
 

@@ -1,7 +1,7 @@
 """Fits on Dask. Each partition is reduced to the summary that a pandas frame is, and the summaries are merged."""
 
 from collections.abc import Callable, Hashable, Mapping
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -13,7 +13,7 @@ from pdtail._api.on_dask.day_order import DayOrders, spelt_out
 from pdtail._api.on_dask.partitions import Partitions, event_rows
 from pdtail._api.tail_model import TailModel
 from pdtail._core import arguments
-from pdtail._core.errors import TailRiskError, collect, require, warn
+from pdtail._core.errors import TailRiskError, noting, require
 from pdtail._data.checks.column_profile import Profile
 from pdtail._data.checks.loss_columns import likely_losses
 from pdtail._data.frames.foreign import as_frame
@@ -66,7 +66,7 @@ class _Reading:
     def __call__(self, frame: pd.DataFrame, part: int) -> _Pass:
         summaries = None
         if self.layout is not None:
-            with suppress(*[TailRiskError] if self.is_guessed else []):
+            with suppress(TailRiskError) if self.is_guessed else nullcontext():
                 summaries = {i: self._summary(rows, self.layout, part) for i, rows in self.groups(frame).items()}
         return _Pass(Profile.of(frame) if self.is_guessed else None, summaries, DayOrders.of(frame))
 
@@ -134,10 +134,8 @@ class DaskTable:
 
 def fit_on_dask(data: Any, options: Mapping[str, Any]) -> TailModel:
     """The model of a Dask frame or Series, with the warnings of preparing it too."""
-    with collect() as notes:
+    with noting() as notes:
         model = DaskTable(data, options).fit()
-    for note in notes:
-        warn(note)
     return TailModel._of(model._model, notes)
 
 

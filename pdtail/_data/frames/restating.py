@@ -245,11 +245,12 @@ def restatement(frame: pd.DataFrame, layout: Layout, trend: Any, as_of: Any) -> 
 def stated_restatement(timeline: Timeline, layout: Layout, trend: Any, as_of: Any) -> Restatement:
     """As `restatement`, for a stated trend and for rows that are known only by the `timeline` of their summary."""
     _check_kind(layout)
-    (clock, calendar), (last, by_year) = _calendar(timeline), last_time(timeline)
+    clock, calendar = _calendar(timeline)
+    by_year = calendar.rank >= YEARS
     is_dated = ~np.isnan(calendar.years)
     if not np.ptp(layout.weights):  # so that the totals are in proportion to the sums
         _check_threshold(layout.labels, calendar.totals[is_dated] / layout.weights[0], calendar.years[is_dated])
-    date = _as_of(as_of, np.array([last]))
+    date = _as_of(as_of, np.array([calendar.last]))
     age = date - float(calendar.years[is_dated].mean()) if is_dated.any() else 0.0
     return Restatement(clock, _stated_trends(trend, layout, by_year), date, 0.0, age, trend)
 
@@ -258,11 +259,9 @@ def restated_part(part: pd.DataFrame, layout: Layout, how: Restatement) -> tuple
     """As `restated`, for some of the rows that `how` was made for."""
     years = _years_by(how.clock, clocks(part, layout.labels, True).get(how.clock), part, layout)
     is_dated = ~np.isnan(years)
-    return (
-        restated(part, layout, how, np.where(is_dated, years, years[is_dated].max()))
-        if is_dated.any()
-        else (part, layout)
-    )
+    if not is_dated.any():
+        return part, layout
+    return restated(part, layout, how, np.where(is_dated, years, years[is_dated].max()))
 
 
 def restated(frame: pd.DataFrame, layout: Layout, how: Restatement, years: Array) -> tuple[pd.DataFrame, Layout]:

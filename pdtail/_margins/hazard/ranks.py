@@ -30,6 +30,14 @@ class OrderStatistics(NamedTuple):
     tied_pairs: Array
 
 
+class _Neighbours(NamedTuple):
+    """Some values' `places` in the sample, and the ranks of the highest and of the lowest of each one's tied rows."""
+
+    places: Array
+    highest_row: Array
+    lowest_row: Array
+
+
 @dataclass(frozen=True, eq=False)
 class Ranks:
     """Ranks count the uncensored rows of the `sample`.
@@ -97,32 +105,35 @@ class Ranks:
             return 0.0
         return float(self.at(np.array([self.losses + 1])).depth[0])
 
-    def _about(self, ranks: Array) -> tuple[Array, Array, Array]:
-        """The places of the values that hold some ranks, and of their neighbours; and their first and last ranks."""
-        holder = self._holders(ranks)
+    def _holders(self, ranks: Array) -> Array:
+        """Which of the seen values holds each rank."""
+        return np.minimum(np.searchsorted(self._reached, ranks - 1e-9), len(self._seen) - 1)
+
+    def _about(self, holder: Array) -> _Neighbours:
+        """The values that hold some ranks, and those next to them."""
         near = np.sort(np.clip([holder - 1, holder, holder + 1], 0, len(self._seen) - 1), axis=None)
         near = near[np.append(True, near[1:] > near[:-1])]
         places, lowest_row = self._seen[near], self._reached[near]
-        return places, lowest_row - np.maximum(self.sample.uncensored_ties[places] - 1, 0), lowest_row
+        return _Neighbours(places, lowest_row - np.maximum(self.sample.uncensored_ties[places] - 1, 0), lowest_row)
 
-    def _holders(self, ranks: Array) -> Array:
-        return np.minimum(np.searchsorted(self._reached, ranks - 1e-9), len(self._seen) - 1)
+    def _amounts_among(self, near: _Neighbours, ranks: Array) -> Array:
+        both_rows = np.column_stack([near.highest_row, near.lowest_row]).ravel()
+        return np.interp(digamma(ranks), digamma(both_rows), _spread(self.sample, near.places).ravel())
 
     def amounts(self, ranks: Array) -> Array:
-        """The amounts alone."""
+        """The `x` of `at`, without the work of the rest."""
         ranks = ranks + self._uncounted
-        places, *both_rows = self._about(ranks)
-        return np.interp(
-            digamma(ranks), digamma(np.column_stack(both_rows).ravel()), _spread(self.sample, places).ravel()
-        )
+        return self._amounts_among(self._about(self._holders(ranks)), ranks)
 
     def at(self, ranks: Array) -> OrderStatistics:
         """Within a tie, depth is straight in the digamma of the rank, as it is among distinct rows."""
-        sample, x, ranks = self.sample, self.amounts(ranks), ranks + self._uncounted
-        holder, (places, highest_row, _) = self._holders(ranks), self._about(ranks)
+        sample, ranks = self.sample, ranks + self._uncounted
+        holder = self._holders(ranks)
+        near = self._about(holder)
+        places, x = near.places, self._amounts_among(near, ranks)
 
         # Under the least value stands a row of depth zero.
-        rows = np.append(highest_row, self._reached[-1] + 1)
+        rows = np.append(near.highest_row, self._reached[-1] + 1)
         depth = np.interp(-digamma(ranks), -digamma(rows[::-1]), np.append(sample.hazard[0][places], 0)[::-1])
         variance = np.interp(zeta(2, ranks), zeta(2, rows[::-1]), np.append(sample.hazard[1][places], 0)[::-1])
 
